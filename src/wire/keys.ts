@@ -1,0 +1,45 @@
+import { createCipheriv, createDecipheriv, pbkdf2 } from 'node:crypto';
+import { promisify } from 'node:util';
+
+export const blockSize = 16;
+const zeroIv = Buffer.alloc(blockSize);
+
+/** A 16-octet AES key and a 32-octet HMAC-SHA1 key, of a control connection or a test session. */
+export interface SessionKeys {
+  aes: Uint8Array;
+  hmac: Uint8Array;
+}
+
+/** What a client proves its shared secret with (RFC 4656 section 3.1). */
+export interface Token {
+  challenge: Buffer;
+  keys: SessionKeys;
+}
+
+/** The key that seals a Token. It is slow by design, so it runs off the event loop. */
+export function deriveTokenKey(secret: Uint8Array, salt: Buffer, count: number): Promise<Buffer> {
+  return promisify(pbkdf2)(secret, salt, count, blockSize, 'sha1');
+}
+
+export function sealToken({ challenge, keys }: Token, tokenKey: Buffer): Buffer {
+  return encrypt(tokenKey, Buffer.concat([challenge, keys.aes, keys.hmac]));
+}
+
+export function openToken(sealed: Buffer, tokenKey: Buffer): Token {
+  const decipher = createDecipheriv('aes-128-cbc', tokenKey, zeroIv).setAutoPadding(false);
+  const plain = decipher.update(sealed);
+  return {
+    challenge: plain.subarray(0, 16),
+    keys: { aes: plain.subarray(16, 32), hmac: plain.subarray(32, 64) },
+  };
+}
+
+/** A test session's keys are the control keys encrypted under its SID (RFC 4656 section 4.1.2). */
+export function deriveTestKeys(control: SessionKeys, sid: Uint8Array): SessionKeys {
+  // The RFC asks for ECB on the AES key, which for one block is CBC with a zero IV.
+  return { aes: encrypt(sid, control.aes), hmac: encrypt(sid, control.hmac) };
+}
+
+function encrypt(key: Uint8Array, blocks: Uint8Array): Buffer {
+  return createCipheriv('aes-128-cbc', key, zeroIv).setAutoPadding(false).update(blocks);
+}
