@@ -1,0 +1,18 @@
+export const exitStatus = { success: 0, failed: 1, usage: 2, inconclusive: 3 } as const;
+
+/** Ends a command with a one-line message, no stack, and an exit status. */
+export class CommandError extends Error {
+  constructor(
+    message: string,
+    readonly status: number = exitStatus.failed,
+  ) {
+    super(message);
+  }
+}
+
+/** Wrong usage or configuration. */
+export class UsageError extends CommandError {
+  constructor(message: string) {
+    super(message, exitStatus.usage);
+  }
+}
