@@ -118,7 +118,8 @@ export function routed() {
   router.sysctl('net.ipv4.ip_forward=1', 'net.ipv6.conf.all.forwarding=1');
   const behind = (link: string, v4: string, v6: string) => {
     const host = attach(router, link, `${v4}2`, `${v6}2`);
-    router.raise(link, `${v4}1/24`, `${v6}1/64`);
+    // Neighbour discovery for forwarded packets would wait a second for a link-local address.
+    router.raise(link, `${v4}1/24`, `${v6}1/64`, 'fe80::1/64');
     host.ip(`route add default via ${v4}1`, `route add default via ${v6}1`);
     return host;
   };
