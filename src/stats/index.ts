@@ -1,0 +1,1 @@
+export { blankReply, type ProbeSink, type Reply, type TimestampSource } from './probe-sink.js';

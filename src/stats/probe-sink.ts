@@ -1,0 +1,107 @@
+export type TimestampSource = 'user' | 'kernel' | 'hardware';
+
+/**
+ * What came back for one probe. The caller may reuse the object; a number that the packet does not
+ * carry is NaN. Timestamps are whole Unix seconds and nanoseconds, whatever the wire format.
+ */
+export interface Reply {
+  /** The sender's 32-bit sequence number. Formats with a shorter one widen it first. */
+  sequence: number;
+  /** When the reply was read. */
+  at: number;
+  /** The reflector's own sequence number. */
+  reflectorSequence: number;
+  /** The reflector received the probe. */
+  t2Seconds: number;
+  t2Nanos: number;
+  /** The reflector sent the reply. */
+  t3Seconds: number;
+  t3Nanos: number;
+  /** The reply, or a one-way packet, reached its receiver. */
+  t4Seconds: number;
+  t4Nanos: number;
+  t4Source: TimestampSource;
+  /** Both ends' Error Estimates have the S bit. */
+  synchronized: boolean;
+  /** The sum of both ends' Error Estimates, in nanoseconds. */
+  clockError: number;
+  /** TTL, DSCP and ECN as the reflector saw them. Both ends are taken to send with TTL 255. */
+  forwardTtl: number;
+  forwardDscp: number;
+  forwardEcn: number;
+  /** TTL, DSCP and ECN of the packet that arrived at T4. */
+  ttl: number;
+  dscp: number;
+  ecn: number;
+  /** The reflector recognised the Follow-Up Telemetry TLV (RFC 8972 section 4.7). */
+  followsUp: boolean;
+  /** The reflector's number for an earlier reply and that reply's true T3; NaN while zeroed. */
+  followUpSequence: number;
+  followUpSeconds: number;
+  followUpNanos: number;
+  /** The RCODE of a DNS response. */
+  responseCode: number;
+}
+
+/**
+ * Takes the events of one stream of probes, in the order in which they happened. Every `at` is
+ * nanoseconds on one monotonic clock, and the sink reads no clock of its own.
+ */
+export interface ProbeSink {
+  /** The first event: the schedule begins at `at`, which is this wall time. */
+  started(at: number, seconds: number, nanos: number): void;
+  /** A probe left with this T1; `at` was read before sending. Numbers rise, and may skip or wrap. */
+  sent(sequence: number, at: number, seconds: number, nanos: number): void;
+  /** A better T1, from the kernel or the NIC. It counts only if it precedes the probe's reply. */
+  transmitted(sequence: number, seconds: number, nanos: number, source: TimestampSource): void;
+  /** Any well-formed reply: the sink tells first copies from duplicate, late and unasked ones. */
+  replied(reply: Readonly<Reply>): void;
+  /** Probes were due, but this host was too far behind to send them. */
+  skipped(count: number, at: number): void;
+  /** The kernel refused to send a probe, with an error such as `ENETUNREACH`. */
+  unsent(at: number, code: string): void;
+  /** The socket's receive queue overflowed by this many packets, at some time before `at`. */
+  hostDropped(count: number, at: number): void;
+  /** A packet was too short, failed its HMAC or did not belong to the session. */
+  invalid(at: number): void;
+  /** This host's wall clock was set. Comes before any reply whose T4 may be on the new clock. */
+  clockStepped(at: number): void;
+  /**
+   * Everything that reached the socket up to `watermark` has been reported. This alone makes time
+   * pass: call it with each batch, which is cheap when nothing is due.
+   */
+  advance(watermark: number): void;
+  /** The last event. Probes not yet timed out at `watermark` are neither received nor lost. */
+  ended(watermark: number): void;
+  /** Probes that are neither answered nor timed out. */
+  readonly inFlight: number;
+}
+
+/** A reply that carries nothing yet. */
+export function blankReply(): Reply {
+  return {
+    sequence: NaN,
+    at: NaN,
+    reflectorSequence: NaN,
+    t2Seconds: NaN,
+    t2Nanos: NaN,
+    t3Seconds: NaN,
+    t3Nanos: NaN,
+    t4Seconds: NaN,
+    t4Nanos: NaN,
+    t4Source: 'user',
+    synchronized: false,
+    clockError: NaN,
+    forwardTtl: NaN,
+    forwardDscp: NaN,
+    forwardEcn: NaN,
+    ttl: NaN,
+    dscp: NaN,
+    ecn: NaN,
+    followsUp: false,
+    followUpSequence: NaN,
+    followUpSeconds: NaN,
+    followUpNanos: NaN,
+    responseCode: NaN,
+  };
+}
