@@ -1,0 +1,84 @@
+// Where the fields of TWAMP and STAMP test packets lie. A Sequence Number leads every packet.
+
+export type SecurityMode = 'open' | 'authenticated' | 'encrypted';
+
+export interface Layout {
+  /** The first three are the same in both directions; only STAMP has an SSID. */
+  readonly timestamp: number;
+  readonly errorEstimate: number;
+  readonly ssid: number;
+  readonly receiveTimestamp: number;
+  /** A reply repeats the request's first fields from here on, each at its offset in the request. */
+  readonly echo: number;
+  readonly senderTtl: number;
+  /** S-DSCP-ECN follows Sender TTL (RFC 7750). */
+  readonly hasSenderTos: boolean;
+  readonly hasSsid: boolean;
+  /** Octets before the padding, or before STAMP's TLVs. */
+  readonly senderSize: number;
+  readonly reflectorSize: number;
+  /** The least that is read as a request, and as a reply. */
+  readonly shortestRequest: number;
+  readonly shortestReply: number;
+}
+
+export interface TwampVariant {
+  mode: SecurityMode;
+  /** RFC 6038. Its Reflect Octets needs no layout of its own: padding always comes back. */
+  symmetricalSize?: boolean;
+  /** RFC 7750. */
+  dscpEcn?: boolean;
+}
+
+/** RFC 5357 sections 4.1.2 and 4.2.1. */
+const open: Layout = {
+  timestamp: 4,
+  errorEstimate: 12,
+  ssid: 14,
+  receiveTimestamp: 16,
+  echo: 24,
+  senderTtl: 40,
+  hasSenderTos: false,
+  hasSsid: false,
+  senderSize: 14,
+  reflectorSize: 41,
+  shortestRequest: 14,
+  shortestReply: 41,
+};
+
+/** The reflector's packet has the 112 octets of the RFC's figure; its text's 104 is an erratum. */
+const keyed: Layout = {
+  timestamp: 16,
+  errorEstimate: 24,
+  ssid: 26,
+  receiveTimestamp: 32,
+  echo: 48,
+  senderTtl: 80,
+  hasSenderTos: false,
+  hasSsid: false,
+  senderSize: 48,
+  reflectorSize: 112,
+  shortestRequest: 48,
+  shortestReply: 112,
+};
+
+/** RFC 7750 draws a reply of 44 octets, but sizes requests for one without the last two MBZ. */
+const openWithTos: Layout = { ...open, hasSenderTos: true, reflectorSize: 44, shortestReply: 42 };
+const keyedWithTos: Layout = { ...keyed, hasSenderTos: true };
+
+/** RFC 8762 sections 4.2 and 4.3. Open STAMP reads TWAMP Light's shorter packets (section 4.6). */
+const openStamp: Layout = { ...open, hasSsid: true, senderSize: 44, reflectorSize: 44 };
+const keyedStamp: Layout = { ...keyed, hasSsid: true, senderSize: 112, shortestRequest: 112 };
+
+export function twampLayout({ mode, symmetricalSize, dscpEcn }: TwampVariant): Layout {
+  const [plain, withTos] = mode === 'open' ? [open, openWithTos] : [keyed, keyedWithTos];
+  const layout = dscpEcn ? withTos : plain;
+  return symmetricalSize ? { ...layout, senderSize: layout.shortestReply } : layout;
+}
+
+export const stampLayout = (authenticated: boolean): Layout =>
+  authenticated ? keyedStamp : openStamp;
+
+/** The least padding with which a request is as long as its reply. */
+export const paddingForEqualSizes = (layout: Layout): number =>
+  layout.reflectorSize - layout.senderSize;

@@ -1,0 +1,62 @@
+/** A moment in UTC since 1970. A double would blur it to a quarter of a microsecond. */
+export interface WallTime {
+  seconds: number;
+  nanoseconds: number;
+}
+
+/** NTP's 64-bit format (RFC 4656 section 4.1.2) or PTP's truncated one (RFC 8186). */
+export type TimestampFormat = 'ntp' | 'ptp';
+
+const from1900To1970 = 2_208_988_800;
+const era = 2 ** 32;
+const fractionsPerNanosecond = 2 ** 32 / 1e9;
+
+export const zeroTime = (): WallTime => ({ seconds: 0, nanoseconds: 0 });
+
+export function writeNtp(bytes: Buffer, offset: number, time: WallTime): void {
+  bytes.writeUInt32BE((time.seconds + from1900To1970) >>> 0, offset);
+  bytes.writeUInt32BE(Math.floor(time.nanoseconds * fractionsPerNanosecond), offset + 4);
+}
+
+/** Reads a time between 1968 and 2104: a clear top bit means the era that begins in 2036. */
+export function readNtp(bytes: Buffer, offset: number, into = zeroTime()): WallTime {
+  const seconds = bytes.readUInt32BE(offset);
+  const nanoseconds = Math.round(bytes.readUInt32BE(offset + 4) / fractionsPerNanosecond);
+  into.seconds = seconds + (seconds < era / 2 ? era : 0) - from1900To1970;
+  into.nanoseconds = Math.min(nanoseconds, 999_999_999);
+  return into;
+}
+
+/** PTP counts TAI, which is `taiOffset` seconds ahead of UTC. */
+export function writeTimestamp(
+  bytes: Buffer,
+  offset: number,
+  time: WallTime,
+  format: TimestampFormat,
+  taiOffset: number,
+): void {
+  if (format === 'ntp') return writeNtp(bytes, offset, time);
+  bytes.writeUInt32BE((time.seconds + taiOffset) >>> 0, offset);
+  bytes.writeUInt32BE(time.nanoseconds, offset + 4);
+}
+
+/** Returns false where the octets are no time at all: PTP nanoseconds of a second or more. */
+export function readTimestamp(
+  bytes: Buffer,
+  offset: number,
+  into: WallTime,
+  format: TimestampFormat,
+  taiOffset: number,
+): boolean {
+  if (format === 'ntp') {
+    readNtp(bytes, offset, into);
+    return true;
+  }
+  into.seconds = bytes.readUInt32BE(offset) - taiOffset;
+  into.nanoseconds = bytes.readUInt32BE(offset + 4);
+  return into.nanoseconds < 1e9;
+}
+
+/** All zeros stand for "not known" in either format. */
+export const isUnsetTimestamp = (bytes: Buffer, offset: number): boolean =>
+  bytes.readInt32BE(offset) === 0 && bytes.readInt32BE(offset + 4) === 0;

@@ -1,0 +1,59 @@
+// The Type-Length-Value extensions that follow a STAMP packet (RFC 8972 section 4).
+import { hmacSize, verify, type Mac } from './protection.js';
+
+export const tlvType = {
+  extraPadding: 1,
+  timestampInformation: 3,
+  classOfService: 4,
+  directMeasurement: 5,
+  followUp: 7,
+  hmac: 8,
+} as const;
+
+export const tlvFlag = { unrecognized: 0x80, malformed: 0x40, integrityFailed: 0x20 } as const;
+
+/** Section 5.4. */
+export const syncSource = { ntp: 1, ptp: 2, ssu: 3, gnss: 4, freeRunning: 5 } as const;
+
+/** Section 5.5. */
+export const timestampMethod = { hardware: 1, software: 2, controlPlane: 3 } as const;
+
+export const tlvHeaderSize = 4;
+
+/** The Length of each type that has a fixed one. Timestamp Information may have more. */
+export const valueSize = {
+  [tlvType.timestampInformation]: 4,
+  [tlvType.classOfService]: 4,
+  [tlvType.directMeasurement]: 12,
+  [tlvType.followUp]: 16,
+  [tlvType.hmac]: hmacSize,
+} as const;
+
+export const flagsAt = (packet: Buffer, at: number): number => packet.readUInt8(at);
+export const typeAt = (packet: Buffer, at: number): number => packet.readUInt8(at + 1);
+export const lengthAt = (packet: Buffer, at: number): number => packet.readUInt16BE(at + 2);
+
+/** Where the TLV that begins at `at` ends. */
+export const endOf = (packet: Buffer, at: number): number =>
+  at + tlvHeaderSize + lengthAt(packet, at);
+
+/** Fills in the HMAC TLV at `hmacTlv`, for the TLVs from `first` on (section 4.8). */
+export function signTlvs(mac: Mac, packet: Buffer, first: number, hmacTlv: number): void {
+  const displaced = leadWithSequence(packet, first);
+  mac.sign(packet, first - 4, hmacTlv, packet, hmacTlv + tlvHeaderSize);
+  packet.writeInt32BE(displaced, first - 4);
+}
+
+export function verifyTlvs(mac: Mac, packet: Buffer, first: number, hmacTlv: number): boolean {
+  const displaced = leadWithSequence(packet, first);
+  const isAuthentic = verify(mac, packet, first - 4, hmacTlv, hmacTlv + tlvHeaderSize);
+  packet.writeInt32BE(displaced, first - 4);
+  return isAuthentic;
+}
+
+/** The signed text is the Sequence Number and the TLVs; borrowing four octets saves a copy. */
+function leadWithSequence(packet: Buffer, first: number): number {
+  const displaced = packet.readInt32BE(first - 4);
+  packet.writeInt32BE(packet.readInt32BE(0), first - 4);
+  return displaced;
+}
