@@ -1,0 +1,22 @@
+import type { SocketOptions } from './driver.js';
+import { Endpoint } from './endpoint.js';
+import { SocketError } from './errors.js';
+
+export const DEFAULT_TTL = 255;
+
+/** The kernel cuts this to net.core.rmem_max for a process without CAP_NET_ADMIN. */
+export const BUSY_QUEUE_BYTES = 4 << 20;
+
+/** Binds the given address; given none, both families, or IPv4 alone on a host without IPv6. */
+export function bindEitherFamily<Bound>(
+  { address, port }: SocketOptions,
+  bind: (local: Endpoint, dualStack: boolean) => Bound,
+): Bound {
+  if (address !== undefined) return bind(Endpoint.parse(address, port), false);
+  try {
+    return bind(Endpoint.parse('::', port), true);
+  } catch (error) {
+    if (!(error instanceof SocketError && error.code === 'EAFNOSUPPORT')) throw error;
+    return bind(Endpoint.parse('0.0.0.0', port), false);
+  }
+}

@@ -1,0 +1,87 @@
+import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
+import { addon, type Addon } from './addon.js';
+
+const BLOCK_LENGTH = 16;
+const TAG_LENGTH = 16;
+
+/** AES-128 in CBC mode from a zero IV, in place on the first `length` octets. One block is ECB. */
+export interface Aes {
+  encrypt(bytes: Uint8Array, length: number): void;
+  decrypt(bytes: Uint8Array, length: number): void;
+  /** The packet thread runs no finalizers, so every context must be closed. */
+  close(): void;
+}
+
+/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[at]`. */
+export interface Hmac {
+  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
+  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
+  close(): void;
+}
+
+export type Digest = 'sha1' | 'sha256';
+
+export function openAes(key: Uint8Array): Aes {
+  return addon ? new NativeAes(addon, addon.openAes(key)) : portableAes(key);
+}
+
+export function openHmac(digest: Digest, key: Uint8Array): Hmac {
+  if (!addon) return portableHmac(digest, key);
+  return new NativeHmac(addon, addon.openHmac(digest === 'sha1' ? 160 : 256, key));
+}
+
+const CLOSED = -1;
+
+class NativeContext {
+  constructor(
+    protected readonly native: Addon,
+    protected context: number,
+  ) {}
+
+  close(): void {
+    if (this.context !== CLOSED) this.native.closeCipher(this.context);
+    this.context = CLOSED;
+  }
+}
+
+class NativeAes extends NativeContext implements Aes {
+  encrypt(bytes: Uint8Array, length: number): void {
+    this.native.encrypt(this.context, bytes, length);
+  }
+
+  decrypt(bytes: Uint8Array, length: number): void {
+    this.native.decrypt(this.context, bytes, length);
+  }
+}
+
+class NativeHmac extends NativeContext implements Hmac {
+  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void {
+    this.native.sign(this.context, text, length, tag, at);
+  }
+
+  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean {
+    return this.native.verify(this.context, text, length, tag, at) === 1;
+  }
+}
+
+export function portableAes(key: Uint8Array): Aes {
+  const zeroIv = Buffer.alloc(BLOCK_LENGTH);
+  const inPlace =
+    (create: typeof createCipheriv | typeof createDecipheriv) =>
+    (bytes: Uint8Array, length: number): void => {
+      const cipher = create('aes-128-cbc', key, zeroIv).setAutoPadding(false);
+      bytes.set(cipher.update(bytes.subarray(0, length)));
+    };
+  return { encrypt: inPlace(createCipheriv), decrypt: inPlace(createDecipheriv), close() {} };
+}
+
+export function portableHmac(digest: Digest, key: Uint8Array): Hmac {
+  const tagOf = (text: Uint8Array, length: number): Buffer =>
+    createHmac(digest, key).update(text.subarray(0, length)).digest().subarray(0, TAG_LENGTH);
+  return {
+    sign: (text, length, tag, at) => tag.set(tagOf(text, length), at),
+    verify: (text, length, tag, at) =>
+      timingSafeEqual(tagOf(text, length), tag.subarray(at, at + TAG_LENGTH)),
+    close() {},
+  };
+}

@@ -1,0 +1,70 @@
+import type { HardwareStamp, WallTime } from './clock.js';
+import type { Endpoint } from './endpoint.js';
+import type { Outgoing, Packet } from './packet.js';
+
+export type DriverName = 'native' | 'dgram';
+
+/**
+ * Owns the packet thread's loop. The native loop blocks, so code on that thread lives in these
+ * callbacks and never uses promises or timers. Monotonic times are those of `monotonicNow`.
+ */
+export interface Driver {
+  readonly name: DriverName;
+  /** Every packet that reached any socket before this monotonic time has been handed over. */
+  readonly drainedUntil: number;
+  /** Binds a socket, or throws a `SocketError`. */
+  open(options: SocketOptions, listener: SocketListener): Socket;
+  /** Asks for one `onTimer` at this monotonic time, in place of the last. Infinity cancels. */
+  setTimer(deadline: number): void;
+  /** Serves until `PacketThread.stop`. Make it the thread's last statement: it may not block. */
+  run(listener: LoopListener): void;
+}
+
+export interface LoopListener {
+  /** A value given to `PacketThread.post`. */
+  onCommand(command: unknown): void;
+  onTimer(now: number): void;
+  /** The loop may sleep next: the moment to flush and to set the timer. Comes at least each second. */
+  onRoundEnd(now: number): void;
+  /** The wall clock jumped by this much. Comes before any packet that is read after the jump. */
+  onClockStep(nanoseconds: number): void;
+}
+
+export interface SocketOptions {
+  /** An IP literal. `0.0.0.0` and `::` are one family each; absent is every address of both. */
+  address?: string | undefined;
+  /** Absent or 0 lets the kernel choose. For ICMP it is the echo identifier. */
+  port?: number | undefined;
+  /** `icmp` is an unprivileged ping socket, whose packets begin at the ICMP header. */
+  protocol?: 'udp' | 'icmp';
+  /** 255 unless given. */
+  ttl?: number;
+  /** Many peers will send here, so ask for a deep receive queue. */
+  busy?: boolean;
+}
+
+/** Objects passed to these callbacks are reused: copy what must outlive the call. */
+export interface SocketListener {
+  onPacket(packet: Packet): void;
+  /** This host dropped so many more packets because the receive queue was full. */
+  onDrops(count: number): void;
+  /** The packet with this tag never left. Comes after `send` has returned; `code` is as EPERM. */
+  onSendError(tag: number, code: string): void;
+  /** When the kernel sent a packet that had `wantsTransmitStamp`. It may never come. */
+  onTransmitStamp?(tag: number, time: WallTime): void;
+  /** The same by the NIC's own clock, where the NIC stamps this socket's packets. */
+  onHardwareTransmitStamp?(tag: number, stamp: HardwareStamp): void;
+  /**
+   * An ICMP error came back, such as ECONNREFUSED for a closed port. Having this callback also
+   * makes a drop in this host's transmit queue an `onSendError`, so senders should have it.
+   */
+  onNetworkError?(code: string): void;
+}
+
+export interface Socket {
+  readonly local: Endpoint;
+  /** Sends at once and fills in `outgoing.time`. The caller may then reuse `outgoing`. */
+  send(outgoing: Outgoing): void;
+  /** No callback comes after this. It may be called from one, and more than once. */
+  close(): void;
+}

@@ -1,0 +1,49 @@
+import type { SocketOptions } from './driver.js';
+
+const CAUSES: Partial<Record<string, string>> = {
+  EADDRINUSE: 'the port is in use',
+  EADDRNOTAVAIL: 'this host has no such address',
+  EAFNOSUPPORT: 'this host has that address family turned off',
+  EMFILE: 'the process is out of file descriptors; raise its limit (ulimit -n)',
+  ENFILE: 'the host is out of file descriptors; raise fs.file-max',
+  ENODEV: 'the zone names no interface',
+  EAGAIN: 'the transmit queue of this host is full',
+  ENOBUFS: 'the transmit queue of this host is full',
+  EPERM: 'a firewall on this host refuses it',
+  EMSGSIZE: 'the packet is too large for the path',
+  ENETUNREACH: 'there is no route to the network',
+  ENETDOWN: 'the interface is down',
+  EHOSTUNREACH: 'the host is unreachable',
+  ECONNREFUSED: 'nothing listens on that port',
+};
+
+/** Words for an error code from `onSendError` or `onNetworkError`, with the code. */
+export function explainCode(code: string): string {
+  return `${CAUSES[code] ?? 'the system refused'} (${code})`;
+}
+
+const ICMP_CAUSES: Partial<Record<string, string>> = {
+  EACCES: "the sysctl net.ipv4.ping_group_range must include this process's group (EACCES)",
+  ENOTSUP: 'ICMP needs the native addon',
+};
+
+const UDP_CAUSES: Partial<Record<string, string>> = {
+  EACCES:
+    'a low port needs CAP_NET_BIND_SERVICE, or the sysctl ' +
+    'net.ipv4.ip_unprivileged_port_start at or below it (EACCES)',
+  EINVAL: 'the address cannot be bound; a link-local one needs its zone, as fe80::1%eth0 (EINVAL)',
+};
+
+/** A socket could not be opened. The message is one sentence that says how to mend it. */
+export class SocketError extends Error {
+  constructor(
+    readonly code: string,
+    { protocol, address, port }: SocketOptions,
+  ) {
+    const isIcmp = protocol === 'icmp';
+    const udp = port ? `UDP port ${port}` : 'a UDP port';
+    const action = isIcmp ? 'open an ICMP socket' : `bind ${udp}`;
+    const cause = (isIcmp ? ICMP_CAUSES : UDP_CAUSES)[code] ?? explainCode(code);
+    super(`cannot ${action}${address ? ` on ${address}` : ''}: ${cause}`);
+  }
+}

@@ -1,0 +1,23 @@
+export { chooseDriver, type DriverChoice } from './addon.js';
+export { openAes, openHmac, type Aes, type Digest, type Hmac } from './ciphers.js';
+export {
+  HardwareStamp,
+  monotonicNow,
+  readClockState,
+  readWallClock,
+  WallTime,
+  type ClockState,
+} from './clock.js';
+export { createDriver } from './create-driver.js';
+export type {
+  Driver,
+  DriverName,
+  LoopListener,
+  Socket,
+  SocketListener,
+  SocketOptions,
+} from './driver.js';
+export { Endpoint } from './endpoint.js';
+export { explainCode, SocketError } from './errors.js';
+export { MAX_PACKET_LENGTH, Outgoing, Packet, UNKNOWN, type ClockFormat } from './packet.js';
+export { PacketThread, type PacketThreadOptions, type ThreadData } from './thread.js';

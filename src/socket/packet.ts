@@ -1,0 +1,61 @@
+import { HardwareStamp, WallTime } from './clock.js';
+import { Endpoint } from './endpoint.js';
+
+/** No UDP payload is longer. */
+export const MAX_PACKET_LENGTH = 65_535;
+
+/** The value of a header field that the driver cannot read. */
+export const UNKNOWN = -1;
+
+/** A received datagram. It starts at offset 0; octets past `length` are left from older ones. */
+export class Packet {
+  readonly view: DataView;
+  length = 0;
+  readonly from = new Endpoint();
+  /** The address that it was sent to, or the socket's own where the driver cannot tell. */
+  readonly to = new Endpoint();
+  /** It was sent to a broadcast or multicast address. */
+  toGroup = false;
+  interfaceIndex = 0;
+  ttl = UNKNOWN;
+  /** The DSCP in the upper six bits and ECN in the lower two. */
+  tos = UNKNOWN;
+  /** When it arrived, by the system clock. */
+  readonly time = new WallTime();
+  /** Whether the kernel took `time`, or this process did on reading the packet. */
+  kernelStamped = false;
+  /** `time` on the monotonic clock. */
+  arrivedAt = 0;
+  readonly hardware = new HardwareStamp();
+
+  constructor(readonly bytes: Buffer) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+}
+
+/** How to write a time as two big-endian 32-bit words. */
+export interface ClockFormat {
+  /** Added to Unix seconds, modulo 2^32. */
+  readonly epochOffset: number;
+  /** The second word counts 2^-32 s, rounded up, if true; nanoseconds if false. */
+  readonly binaryFraction: boolean;
+}
+
+/** A datagram to send. Make one and fill it in again for each packet. */
+export class Outgoing {
+  length = 0;
+  to = new Endpoint();
+  /** The source address, for a socket that is bound to all of them. */
+  from: Endpoint | undefined = undefined;
+  tos = 0;
+  /** The driver writes the clock here right before the system call, if `clockFormat` is set. */
+  clockOffset = 0;
+  clockFormat: ClockFormat | undefined = undefined;
+  /** Any number; it names this packet in `onTransmitStamp` and `onSendError`. */
+  tag = 0;
+  wantsTransmitStamp = false;
+  /** Set by `send`: the clock right before the system call. */
+  readonly time = new WallTime();
+
+  constructor(public bytes: Uint8Array) {}
+}
