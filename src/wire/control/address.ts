@@ -16,7 +16,3 @@ export function decodeAddress(field: Buffer, ipVersion: 4 | 6): string | undefin
 export function withoutZone(address: string): string {
   return address.replace(/%.*/s, '');
 }
-
-export function isSameAddress(one: string, other: string): boolean {
-  return encodeAddress(one).equals(encodeAddress(other));
-}

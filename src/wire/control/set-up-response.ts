@@ -26,3 +26,8 @@ export const setUpResponse = defineMessage<SetUpResponse>({
     clientIv: octetsAt(bytes, 148, 16),
   }),
 });
+
+/** A response that needs no key: open mode, or none. */
+export function unkeyedResponse(mode: number): SetUpResponse {
+  return { mode, keyId: '', token: Buffer.alloc(64), clientIv: Buffer.alloc(16) };
+}

@@ -1,7 +1,6 @@
 import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import type { SessionKeys } from '../keys.js';
-
-export const hmacSize = 16;
+import { hmacSize } from '../protection.js';
 
 /** Writes one direction of a control connection. All data is whole 16-octet blocks. */
 export interface Sealer {
