@@ -1,0 +1,95 @@
+import { readFile, stat } from 'node:fs/promises';
+import { getSystemErrorMap } from 'node:util';
+import type { DataObject } from './data.js';
+import { decodeTree, unwrap } from './decode.js';
+import { Decoder } from './decoder.js';
+import { YangError } from './error.js';
+import { limits } from './limits.js';
+import { decodeText } from './parse/charset.js';
+import { parseDocument, type Language } from './parse/document.js';
+import type { Element } from './parse/element.js';
+import { formatPath, type Path } from './path.js';
+import type { Schema } from './schema.js';
+import { validate } from './validate.js';
+
+/** A fault in a configuration file, as one line: `file:line: cause (at path)`. */
+export class ConfigFileError extends Error {
+  override readonly name = 'ConfigFileError';
+
+  constructor(file: string, cause: YangError, line = cause.line) {
+    const place = cause.path?.length ? ` (at ${formatPath(cause.path)})` : '';
+    super(`${file}${line ? `:${line}` : ''}: ${cause.message}${place}`, { cause });
+  }
+}
+
+export interface ConfigFile {
+  /** Canonical, and valid by the model. */
+  readonly config: DataObject;
+  /** Gives a later objection to the content its place in the file. */
+  locate(error: YangError): ConfigFileError;
+}
+
+/** Reads JSON, YAML or XML as people save it, or throws a `ConfigFileError`. */
+export async function readConfigFile(schema: Schema, file: string): Promise<ConfigFile> {
+  let document: Element | undefined;
+  const locate = (error: YangError): ConfigFileError =>
+    new ConfigFileError(
+      file,
+      error,
+      error.line ?? (document && lineOf(schema, document, error.path ?? [])),
+    );
+  try {
+    const text = decodeText(await readBytes(file));
+    document = await parseDocument(text, languageOf(file, text), true);
+    const config = decodeTree(schema, document, { lenient: true });
+    validate(schema, config);
+    return { config, locate };
+  } catch (error) {
+    throw error instanceof YangError ? locate(error) : error;
+  }
+}
+
+async function readBytes(file: string): Promise<Buffer> {
+  try {
+    if ((await stat(file)).size <= limits.fileBytes) return await readFile(file);
+  } catch (cause) {
+    const { errno = 0, message } = cause as NodeJS.ErrnoException;
+    const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
+    throw new YangError('operation-failed', `cannot be read: ${reason}`, { cause });
+  }
+  throw new YangError('too-big', `the file is larger than ${limits.fileBytes / 2 ** 20} MiB`);
+}
+
+/** The content decides, since a mounted or piped file may have any name. */
+function languageOf(file: string, text: string): Language {
+  const start = /^[^\S\n]*([^\s#])/m.exec(text)?.[1];
+  // A file that is being written is empty for a moment, which must not remove every session.
+  if (start === undefined) {
+    throw new YangError('malformed-message', 'the file is empty; for no configuration, write {}');
+  }
+  if (start === '<') return 'xml';
+  const looksLikeJson = /^\s*[{[/]/.test(text);
+  return looksLikeJson && !/\.ya?ml$/i.test(file) ? 'json' : 'yaml';
+}
+
+/** The line of the node at `path`, or of its nearest ancestor that the file holds. */
+function lineOf(schema: Schema, document: Element, path: Path): number | undefined {
+  const decoder = new Decoder(schema, true);
+  let parent = unwrap(schema, document);
+  let line: number | undefined;
+  for (const { node, keys } of path) {
+    const hasKeys = (element: Element): boolean => {
+      if (!keys) return true;
+      if (element.form === 'null' || element.form === 'nothing') return false;
+      if (node.kind === 'leaf-list') return decoder.entry(node, element, path) === keys[0];
+      return (
+        node.kind === 'list' && decoder.keys(node, element, path).every((key, i) => key === keys[i])
+      );
+    };
+    const found = parent.children.find((element) => element.name === node.name && hasKeys(element));
+    if (!found) break;
+    parent = found;
+    line = found.line;
+  }
+  return line;
+}

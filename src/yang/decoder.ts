@@ -1,0 +1,189 @@
+import { pruned } from './combine.js';
+import { keyOf, keysOf, type Data, type DataObject, type Entry, type Scalar } from './data.js';
+import { quote, YangError, type ErrorTag } from './error.js';
+import { expectation } from './expectation.js';
+import { limits } from './limits.js';
+import { unknownChild } from './near-miss.js';
+import type { Element } from './parse/element.js';
+import type { Path } from './path.js';
+import { findChild, isCollection } from './schema.js';
+import type { LeafListNode, LeafNode, ListNode, ParentNode, Schema, SchemaNode } from './schema.js';
+import { readValue } from './values.js';
+
+export const refusal = (tag: ErrorTag, message: string, path: Path, { line }: Element): YangError =>
+  new YangError(tag, message, { path, line });
+
+/** Turns elements into canonical data, checking names, shapes, values and keys. */
+export class Decoder {
+  /** `lenient` reads what a person wrote, where a protocol would insist on RFC 7951's form. */
+  constructor(
+    private readonly schema: Schema,
+    private readonly lenient = false,
+  ) {}
+
+  /** The module that an element is written to be in, if any. */
+  moduleOf({ form, qualifier }: Element): string | undefined {
+    if (form !== 'xml' || qualifier === undefined) return qualifier;
+    return this.schema.modules.find(({ namespace }) => namespace === qualifier)?.name ?? qualifier;
+  }
+
+  /** The configuration node that an element inside `parent` stands for. */
+  childFor(parent: ParentNode, element: Element, path: Path): SchemaNode {
+    const node = findChild(parent, element.name, this.moduleOf(element));
+    if (!node) throw this.unknown(parent, element, path);
+    if (node.config) return node;
+    const message = `${node.name} is state, which only the agent sets; leave it out`;
+    throw refusal('invalid-value', message, [...path, { node }], element);
+  }
+
+  /** A container or a list entry. */
+  object(node: ParentNode, element: Element, path: Path): DataObject {
+    this.checkIsObject(node, element, path);
+    const groups = new Map<SchemaNode, [Element, ...Element[]]>();
+    for (const inner of element.children.filter((child) => !isDefaultTag(child))) {
+      const child = this.childFor(node, inner, path);
+      const group = groups.get(child);
+      if (group) group.push(inner);
+      else groups.set(child, [inner]);
+    }
+    const members: Record<string, Data> = {};
+    for (const child of node.children) {
+      const group = groups.get(child);
+      const value = group && pruned(child, this.member(child, group, [...path, { node: child }]));
+      if (value !== undefined) members[child.member] = value;
+    }
+    return members;
+  }
+
+  /** All the elements of one node. */
+  member(node: SchemaNode, elements: readonly [Element, ...Element[]], path: Path): Data {
+    if (isCollection(node)) return this.entries(node, elements, path);
+    const [element, second] = elements;
+    const isEmptyLeaf = element.form === 'null' && node.kind === 'leaf';
+    if ((element.inArray && !isEmptyLeaf) || element.form === 'nothing') {
+      const expected = node.kind === 'leaf' ? expectation(node.type) : 'an object';
+      throw refusal(
+        'invalid-value',
+        `${node.name} must be ${expected}, not an array`,
+        path,
+        element,
+      );
+    }
+    if (second) throw refusal('bad-element', `${node.name} is given twice`, path, second);
+    if (node.kind === 'anydata') return element;
+    return node.kind === 'leaf'
+      ? this.value(node, element, path)
+      : this.object(node, element, path);
+  }
+
+  /** One entry of the list at `path`. Keys that the element leaves out come from `known`. */
+  entry(
+    node: ListNode | LeafListNode,
+    element: Element,
+    path: Path,
+    known?: readonly Scalar[],
+  ): Entry {
+    if (node.kind === 'leaf-list') return this.value(node, element, path) as Scalar;
+    const keys = this.keys(node, element, path, known);
+    const members = this.object(node, element, [...path.slice(0, -1), { node, keys }]);
+    return known
+      ? { ...Object.fromEntries(node.keys.map((key, i) => [key, keys[i]])), ...members }
+      : members;
+  }
+
+  keys(node: ListNode, element: Element, path: Path, known?: readonly Scalar[]): Scalar[] {
+    this.checkIsObject(node, element, path);
+    return node.children.slice(0, node.keys.length).map((leaf, i) => {
+      const given = element.children.find(({ name }) => name === leaf.name);
+      const key = given ? this.member(leaf, [given], [...path, { node: leaf }]) : known?.[i];
+      if (key !== undefined) return key as Scalar;
+      // A misspelt key is better reported as that.
+      this.object(node, element, path);
+      throw refusal(
+        'missing-element',
+        `each ${node.name} needs its key, ${leaf.name}`,
+        path,
+        element,
+      );
+    });
+  }
+
+  private entries(
+    node: ListNode | LeafListNode,
+    elements: readonly Element[],
+    path: Path,
+  ): Entry[] {
+    const lines = new Map<string, number>();
+    return elements
+      .filter(({ form }) => form !== 'nothing' && !(form === 'null' && this.lenient))
+      .map((element, index) => {
+        if (index >= limits.listEntries) {
+          throw refusal(
+            'too-big',
+            `${node.name} has more than ${limits.listEntries} entries`,
+            path,
+            element,
+          );
+        }
+        if (!element.inArray && element.form !== 'xml' && !this.lenient) {
+          throw refusal('invalid-value', `${node.name} must be an array`, path, element);
+        }
+        const entry = this.entry(node, element, path);
+        const key = keyOf(node, entry);
+        if (lines.has(key)) {
+          const message = `${node.name} ${quote(key)} was already given at line ${lines.get(key)}`;
+          const entryPath = [...path.slice(0, -1), { node, keys: keysOf(node, entry) }];
+          throw refusal('bad-element', message, entryPath, element);
+        }
+        lines.set(key, element.line);
+        return entry;
+      });
+  }
+
+  private value(node: LeafNode | LeafListNode, element: Element, path: Path): Data {
+    const { form, text, line } = element;
+    if (form === 'object' || form === 'nothing' || element.children.length > 0) {
+      const message = `${node.name} must be ${expectation(node.type)}, with nothing inside it`;
+      throw refusal('invalid-value', message, path, element);
+    }
+    const exact = form === 'xml' ? 'text' : form;
+    return readValue(node, text, this.lenient && form !== 'null' ? 'loose' : exact, { path, line });
+  }
+
+  private checkIsObject(node: ParentNode, element: Element, path: Path): void {
+    const { form, text } = element;
+    if (form === 'object' || (form === 'xml' && text.trim() === '')) return;
+    if (form === 'null' && this.lenient) return;
+    const what = node.kind === 'list' ? `each ${node.name}` : node.name;
+    const example = node.children[0] ? `, such as ${node.children[0].member}` : '';
+    throw refusal(
+      'invalid-value',
+      `${what} must hold named members${example}, not a value`,
+      path,
+      element,
+    );
+  }
+
+  private unknown(parent: ParentNode, element: Element, path: Path): YangError {
+    const { name, qualifier, form, line } = element;
+    if (form !== 'xml')
+      return unknownChild(parent, qualifier ? `${qualifier}:${name}` : name, { path, line });
+    const namesake = parent.children.find((child) => child.name === name);
+    if (!namesake) return unknownChild(parent, name, { path, line });
+    const module = this.schema.modules.find((candidate) => candidate.name === namesake.module);
+    return refusal(
+      'unknown-namespace',
+      `${name} needs xmlns="${module?.namespace}"`,
+      path,
+      element,
+    );
+  }
+}
+
+/** The annotation that a read with report-all-tagged puts beside a default (RFC 8040, section 5.3.2). */
+export function isDefaultTag({ name, qualifier = name, form, children }: Element): boolean {
+  if (!qualifier.startsWith('@') || form !== 'object') return false;
+  return children.every(
+    (tag) => tag.qualifier === 'ietf-netconf-with-defaults' && tag.name === 'default',
+  );
+}

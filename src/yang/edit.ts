@@ -1,0 +1,120 @@
+import { merge, mergeEntries, replace, replaceEntries, withMembers } from './combine.js';
+import { asEntries, asObject, getAt, indexOfEntry, reuseEntries } from './data.js';
+import type { Data, DataObject, Entry, Scalar } from './data.js';
+import { YangError } from './error.js';
+import { formatPath, nodeAt, type Path } from './path.js';
+import { isCollection, isParent } from './schema.js';
+import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './schema.js';
+
+/** Where an entry goes in a user-ordered list. `point` is the path of another entry. */
+export type Position =
+  | { readonly where: 'first' | 'last' }
+  | { readonly where: 'before' | 'after'; readonly point: Path };
+
+/** The operations of RFC 8072, section 2.5; its `insert` is `create` with a position. */
+export type Edit = { readonly path: Path; readonly position?: Position } & (
+  | { readonly operation: 'create' | 'replace' | 'merge'; readonly value: Data }
+  | { readonly operation: 'delete' | 'remove' | 'move' }
+);
+
+/** A new tree with the edit made, or `tree` itself if it changes nothing. It is not validated. */
+export function applyEdit(schema: Schema, tree: DataObject, edit: Edit): DataObject {
+  const { operation, path } = edit;
+  checkTarget(schema, edit);
+  const current = getAt(tree, path);
+  if (current !== undefined && operation === 'create') {
+    throw new YangError('data-exists', `${nodeAt(schema, path).name} already exists`, { path });
+  }
+  if (current === undefined && (operation === 'delete' || operation === 'move')) {
+    throw new YangError('data-missing', `${nodeAt(schema, path).name} does not exist`, { path });
+  }
+  const next = editedValue(nodeAt(schema, path), current, edit);
+  if (next === current && !edit.position) return tree;
+  return path.length === 0 ? asObject(next) : setAt(schema.root, tree, edit, 0, next);
+}
+
+function checkTarget(schema: Schema, edit: Edit): void {
+  const { path } = edit;
+  const node = nodeAt(schema, path);
+  const refuse = (message: string): YangError => new YangError('invalid-value', message, { path });
+  if (!node.config) throw refuse(`${node.name} is state, which cannot be edited`);
+  if (edit.position && !(isCollection(node) && node.userOrdered && path.at(-1)?.keys)) {
+    throw refuse(`${node.name} is not an entry of a list that is ordered by the user`);
+  }
+  const { node: parent, keys } = path.at(-2) ?? {};
+  const key = parent?.kind === 'list' ? keys?.[parent.keys.indexOf(node.member)] : undefined;
+  if (key !== undefined && !('value' in edit && edit.value === key)) {
+    throw refuse(`${node.name} is the entry's key; delete the entry and create another`);
+  }
+}
+
+function editedValue(node: SchemaNode, current: Data | undefined, edit: Edit): Data | undefined {
+  if (!('value' in edit)) return edit.operation === 'move' ? current : undefined;
+  if (isCollection(node) && !edit.path.at(-1)?.keys) {
+    return (edit.operation === 'merge' ? mergeEntries : replaceEntries)(node, current, edit.value);
+  }
+  return (edit.operation === 'merge' ? merge : replace)(node, current, edit.value);
+}
+
+/** Copies the objects from `object` down to the edit's target, making those that are missing. */
+function setAt(
+  parent: ParentNode,
+  object: DataObject,
+  edit: Edit,
+  depth: number,
+  value: Data | undefined,
+): DataObject {
+  const step = edit.path[depth];
+  if (!step) return object;
+  const { node, keys } = step;
+  const isTarget = depth === edit.path.length - 1;
+  const below = (inner: Data | undefined): Data | undefined =>
+    !isTarget && isParent(node) ? setAt(node, asObject(inner), edit, depth + 1, value) : value;
+
+  let member = object[node.member];
+  if (keys && isCollection(node)) {
+    const entries = asEntries(member);
+    const index = indexOfEntry(node, entries, keys);
+    const entry = below(entries[index] ?? newEntry(node, keys)) as Entry | undefined;
+    member = withEntry(node, entries, index, entry, isTarget ? edit : undefined);
+  } else {
+    member = below(member);
+  }
+  return withMembers(parent, object, new Map([[node, member]]));
+}
+
+function newEntry(node: ListNode | LeafListNode, keys: readonly Scalar[]): DataObject {
+  return node.kind === 'list' ? Object.fromEntries(node.keys.map((key, i) => [key, keys[i]])) : {};
+}
+
+function withEntry(
+  node: ListNode | LeafListNode,
+  entries: readonly Entry[],
+  index: number,
+  entry: Entry | undefined,
+  edit: Edit | undefined,
+): readonly Entry[] {
+  if (entry === undefined) return entries.toSpliced(index, 1);
+  if (!edit?.position) return index < 0 ? entries.concat([entry]) : entries.with(index, entry);
+  const others = index < 0 ? entries : entries.toSpliced(index, 1);
+  const place = placeOf(node, others, edit.position, edit.path);
+  return reuseEntries(entries, others.toSpliced(place, 0, entry));
+}
+
+function placeOf(
+  node: ListNode | LeafListNode,
+  others: readonly Entry[],
+  position: Position,
+  path: Path,
+): number {
+  if (!('point' in position)) return position.where === 'first' ? 0 : others.length;
+  const { point, where } = position;
+  const isSameList =
+    point.at(-1)?.node === node && formatPath(point.slice(0, -1)) === formatPath(path.slice(0, -1));
+  const index = isSameList ? indexOfEntry(node, others, point.at(-1)?.keys ?? []) : -1;
+  if (index < 0) {
+    const message = `the point ${formatPath(point)} is not another entry of this list`;
+    throw new YangError('bad-attribute', message, { path, appTag: 'missing-instance' });
+  }
+  return where === 'before' ? index : index + 1;
+}

@@ -1,0 +1,40 @@
+export { applies } from './conditions.js';
+export { ConfigFileError, readConfigFile, type ConfigFile } from './config-file.js';
+export { asEntries, asObject, getAt, keyOf, keysOf } from './data.js';
+export type { Data, DataObject, Entry, LeafValue, Scalar } from './data.js';
+export { decodeChild, decodeMessage, decodeObject, decodeTarget, decodeTree } from './decode.js';
+export { defaultOf, withDefaults } from './defaults.js';
+export { diffList, type ListDiff } from './diff.js';
+export { applyEdit, type Edit, type Position } from './edit.js';
+export { encodeJson } from './encode-json.js';
+export { encodeXml, escapeXml } from './encode-xml.js';
+export { quote, YangError, type ErrorDetails, type ErrorTag } from './error.js';
+export { limits } from './limits.js';
+export { mergeChanges } from './merge-changes.js';
+export { nearMiss, unknownChild } from './near-miss.js';
+export { decimal64 } from './numbers.js';
+export type { EncodeOptions, View, ViewObject } from './output.js';
+export { parseDocument } from './parse/document.js';
+export type { Element } from './parse/element.js';
+export { descend, formatPath, formatResource, nodeAt, parsePath, pathOf } from './path.js';
+export type { Path, Step } from './path.js';
+export {
+  findChild,
+  isCollection,
+  isNonPresence,
+  isParent,
+  qualifiedName,
+  splitName,
+} from './schema.js';
+export type {
+  ContainerNode,
+  LeafListNode,
+  LeafNode,
+  ListNode,
+  Module,
+  ParentNode,
+  Rpc,
+  Schema,
+  SchemaNode,
+} from './schema.js';
+export { validate, validateMessage } from './validate.js';

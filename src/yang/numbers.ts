@@ -1,0 +1,33 @@
+import type { Range } from './schema.js';
+
+const decimal = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+
+/** A decimal number times 10^digits, exactly, or undefined if that is not whole. */
+export function scale(text: string, digits: number): bigint | undefined {
+  const [, sign, whole = '', fraction = '', exponent = '0'] = decimal.exec(text) ?? [];
+  if (whole === '' && fraction === '') return undefined;
+  const mantissa = BigInt(`${sign}${whole}${fraction}`);
+  const shift = digits + Number(exponent) - fraction.length;
+  const factor = 10n ** BigInt(Math.abs(shift));
+  if (shift >= 0) return mantissa * factor;
+  return mantissa % factor === 0n ? mantissa / factor : undefined;
+}
+
+/** The inverse of `scale`, in canonical form (RFC 7950, sections 9.2.2 and 9.3.2). */
+export function unscale(scaled: bigint, digits: number): string {
+  if (digits === 0) return String(scaled);
+  const figures = String(scaled < 0n ? -scaled : scaled).padStart(digits + 1, '0');
+  const fraction = figures.slice(-digits).replace(/0+$/, '') || '0';
+  return `${scaled < 0n ? '-' : ''}${figures.slice(0, -digits)}.${fraction}`;
+}
+
+export function inRanges(scaled: bigint, ranges: readonly Range[], digits = 0): boolean {
+  const bound = (text: string): bigint => scale(text, digits) ?? 0n;
+  return ranges.some(([min, max]) => bound(min) <= scaled && scaled <= bound(max));
+}
+
+/** A number as a canonical decimal64, rounded to the type's fraction digits. */
+export function decimal64(value: number, fractionDigits: number): string {
+  const text = value.toFixed(fractionDigits).replace(/(?<=\.\d+?)0+$/, '');
+  return text === '-0.0' ? '0.0' : text;
+}

@@ -1,0 +1,91 @@
+import { emptyList } from '../data.js';
+import { quote, YangError } from '../error.js';
+import { limits } from '../limits.js';
+import { splitName } from '../schema.js';
+import { malformed, tooDeep, tooManyValues, type Element } from './element.js';
+
+interface Frame {
+  readonly children: Element[];
+  /** The line of each member so far; an array has none. */
+  readonly members?: Map<string, number>;
+  member: string;
+  line: number;
+  items: number;
+}
+
+/** Builds elements from the objects, arrays and scalars of JSON or YAML, within the limits. */
+export class DocumentBuilder {
+  private readonly top: Element[] = [];
+  private readonly frames: Frame[] = [];
+  private values = 0;
+
+  constructor(private readonly language: string) {}
+
+  beginObject(line: number): void {
+    const children: Element[] = [];
+    this.add('object', '', line, children);
+    this.push({ children, members: new Map(), member: '', line, items: 0 });
+  }
+
+  /** JSON.parse would keep the last of two members with one name, and lose the first unseen. */
+  member(name: string, line: number): void {
+    const frame = this.frames.at(-1);
+    if (!frame?.members) return;
+    const first = frame.members.get(name);
+    if (first !== undefined) {
+      throw malformed(this.language, `${quote(name)} was already given at line ${first}`, line);
+    }
+    frame.members.set(name, line);
+    frame.member = name;
+    frame.line = line;
+  }
+
+  beginArray(line: number): void {
+    const frame = this.frames.at(-1);
+    if (!frame) throw notAnObject(line);
+    if (!frame.members)
+      throw malformed(this.language, 'no YANG data has an array in an array', line);
+    this.push({ children: frame.children, member: frame.member, line: frame.line, items: 0 });
+  }
+
+  end(): void {
+    const frame = this.frames.pop();
+    if (frame && !frame.members && frame.items === 0) this.add('nothing', '', frame.line);
+  }
+
+  add(
+    form: Element['form'],
+    text: string,
+    line: number,
+    children: readonly Element[] = emptyList,
+  ): void {
+    if (++this.values > limits.values) throw tooManyValues(line);
+    const frame = this.frames.at(-1);
+    const { module: qualifier, name } = splitName(frame?.member ?? '');
+    const inArray = frame !== undefined && !frame.members;
+    const start = frame?.members ? frame.line : line;
+    (frame?.children ?? this.top).push({
+      name,
+      qualifier,
+      form,
+      inArray,
+      text,
+      children,
+      line: start,
+    });
+    if (frame) frame.items++;
+  }
+
+  finish(): Element {
+    const [document] = this.top;
+    if (document?.form !== 'object') throw notAnObject(document?.line ?? 1);
+    return document;
+  }
+
+  private push(frame: Frame): void {
+    if (this.frames.push(frame) > limits.nesting) throw tooDeep(frame.line);
+  }
+}
+
+const notAnObject = (line: number): YangError =>
+  new YangError('malformed-message', 'the document must be an object with named members', { line });

@@ -1,0 +1,174 @@
+import type { LeafValue, Scalar } from './data.js';
+
+/** Compiled YANG modules, with groupings, augments and deviations already applied. */
+export interface Schema {
+  /** The datastore as a container. It is encoded as `ietf-restconf:data`. */
+  readonly root: ContainerNode;
+  readonly rpcs: readonly Rpc[];
+  readonly notifications: readonly ContainerNode[];
+  /** Messages that lie outside the datastore (RFC 8040, section 8: yang-data). */
+  readonly structures: readonly ContainerNode[];
+  readonly modules: readonly Module[];
+}
+
+export interface Module {
+  readonly name: string;
+  readonly revision: string;
+  readonly namespace: string;
+  readonly prefix: string;
+  readonly features: readonly string[];
+  /** The modules that deviate this one. */
+  readonly deviations: readonly string[];
+  /** False for a module that only lends its types. */
+  readonly implemented: boolean;
+  /** The text of the module, for those that a client cannot get from the IETF. */
+  readonly source?: string;
+}
+
+export interface Rpc {
+  readonly name: string;
+  readonly module: string;
+  readonly member: string;
+  readonly input: ContainerNode;
+  readonly output: ContainerNode;
+}
+
+export type SchemaNode = ContainerNode | ListNode | LeafNode | LeafListNode | AnydataNode;
+export type ParentNode = ContainerNode | ListNode;
+
+interface Node {
+  readonly name: string;
+  readonly module: string;
+  /** The name in JSON: with the module's name, where that is not the parent's (RFC 7951, section 4). */
+  readonly member: string;
+  /** False for state. */
+  readonly config: boolean;
+  readonly secret?: boolean;
+  readonly mandatory?: boolean;
+  readonly case?: Case;
+  readonly when?: Condition;
+}
+
+interface Parent {
+  /** In schema order with a list's keys first. Choices are flattened. */
+  readonly children: readonly SchemaNode[];
+  readonly mandatoryChoices?: readonly Choice[];
+}
+
+interface Collection {
+  readonly minElements?: number;
+  readonly maxElements?: number;
+  readonly userOrdered?: boolean;
+}
+
+export interface ContainerNode extends Node, Parent {
+  readonly kind: 'container';
+  readonly presence?: boolean;
+}
+
+export interface ListNode extends Node, Parent, Collection {
+  readonly kind: 'list';
+  readonly keys: readonly string[];
+  readonly unique?: readonly (readonly string[])[];
+}
+
+export interface LeafNode extends Node {
+  readonly kind: 'leaf';
+  readonly type: LeafType;
+  readonly default?: LeafValue;
+}
+
+export interface LeafListNode extends Node, Collection {
+  readonly kind: 'leaf-list';
+  readonly type: LeafType;
+  readonly default?: readonly Scalar[];
+}
+
+export interface AnydataNode extends Node {
+  readonly kind: 'anydata';
+}
+
+export interface Choice {
+  readonly name: string;
+  /** The members of all its cases. */
+  readonly members: readonly string[];
+  /** The case of another choice that this one lies in. */
+  readonly outer?: Case;
+}
+
+export interface Case {
+  readonly choice: string;
+  readonly members: readonly string[];
+  /** The members that cannot exist together with this case. */
+  readonly rivals: readonly string[];
+  readonly isDefault?: boolean;
+  readonly outer?: Case;
+}
+
+/** A `when` statement. It holds if one comparison of each clause does. */
+export interface Condition {
+  readonly text: string;
+  readonly clauses: readonly (readonly Comparison[])[];
+}
+
+export interface Comparison {
+  readonly sibling: string;
+  readonly operator: '=' | '!=' | 'exists';
+  readonly value?: string;
+}
+
+/** Inclusive bounds, as decimal text since 64 bits do not fit a number. */
+export type Range = readonly [min: string, max: string];
+
+export type StringFormat =
+  'ipv4-address' | 'ipv6-address' | 'ipv4-prefix' | 'ipv6-prefix' | 'domain-name' | 'date-and-time';
+
+export type LeafType =
+  SimpleType | { readonly base: 'union'; readonly members: readonly SimpleType[] };
+
+export type SimpleType = {
+  /** The type's JSON Schema, compiled by ajv. */
+  readonly accepts: (value: unknown) => boolean;
+} & (
+  | { readonly base: 'integer' | 'integer64'; readonly ranges: readonly Range[] }
+  | {
+      readonly base: 'decimal64';
+      readonly ranges: readonly Range[];
+      readonly fractionDigits: number;
+    }
+  | {
+      readonly base: 'string';
+      readonly lengths?: readonly Range[];
+      readonly patterns?: readonly string[];
+      readonly format?: StringFormat;
+    }
+  | { readonly base: 'binary'; readonly lengths?: readonly Range[] }
+  | { readonly base: 'enumeration' | 'bits' | 'identityref'; readonly names: readonly string[] }
+  | { readonly base: 'boolean' | 'empty' | 'instance-identifier' }
+);
+
+export const isParent = (node: SchemaNode): node is ParentNode =>
+  node.kind === 'container' || node.kind === 'list';
+
+export const isCollection = (node: SchemaNode): node is ListNode | LeafListNode =>
+  node.kind === 'list' || node.kind === 'leaf-list';
+
+/** A container that only groups its children, and means the same empty as absent. */
+export const isNonPresence = (node: SchemaNode): node is ContainerNode =>
+  node.kind === 'container' && !node.presence;
+
+export const qualifiedName = (node: SchemaNode): string => `${node.module}:${node.name}`;
+
+/** Splits `module:name`. */
+export function splitName(text: string): { module?: string; name: string } {
+  const colon = text.indexOf(':');
+  return colon < 0 ? { name: text } : { module: text.slice(0, colon), name: text.slice(colon + 1) };
+}
+
+export function findChild(
+  parent: ParentNode,
+  name: string,
+  module = parent.module,
+): SchemaNode | undefined {
+  return parent.children.find((child) => child.name === name && child.module === module);
+}

@@ -1,0 +1,121 @@
+import { applies, caseInEffect, hasAny, whenHolds } from './conditions.js';
+import { asEntries, asObject, keyOf, keysOf, type Data, type DataObject } from './data.js';
+import { defaultOf } from './defaults.js';
+import { diffList } from './diff.js';
+import { alternatives, quote, YangError } from './error.js';
+import { limits } from './limits.js';
+import type { Path } from './path.js';
+import { isCollection, isNonPresence } from './schema.js';
+import type {
+  ContainerNode,
+  LeafListNode,
+  ListNode,
+  ParentNode,
+  Schema,
+  SchemaNode,
+} from './schema.js';
+
+/**
+ * Checks the constraints between nodes (RFC 7950, section 8.1); decoding has checked each value
+ * and key. Whatever `tree` shares with `previous`, which was valid, is not looked at again.
+ */
+export function validate(schema: Schema, tree: DataObject, previous?: DataObject): void {
+  checkObject(schema.root, tree, previous, []);
+}
+
+/** The same for something outside the datastore, such as an operation's input. */
+export function validateMessage(node: ContainerNode, message: DataObject): void {
+  checkObject(node, message, undefined, [{ node }]);
+}
+
+function checkObject(
+  node: ParentNode,
+  object: DataObject,
+  previous: Data | undefined,
+  path: Path,
+): void {
+  if (object === previous) return;
+  for (const child of node.children) {
+    if (object[child.member] !== undefined) checkAllowed(node, object, child, path);
+  }
+  for (const child of node.children) {
+    const data = object[child.member];
+    if (data !== undefined) checkMember(child, data, asObject(previous)[child.member], path);
+    else if (child.config && applies(node, object, child)) checkAbsent(child, path);
+  }
+  for (const { name, members, outer } of node.mandatoryChoices ?? []) {
+    if (!hasAny(object, members) && caseInEffect(object, outer)) {
+      const message = `the choice ${name} needs one of ${alternatives(members)}`;
+      throw new YangError('data-missing', message, { path, appTag: 'missing-choice' });
+    }
+  }
+}
+
+function checkAllowed(parent: ParentNode, object: DataObject, node: SchemaNode, above: Path): void {
+  const rival = node.case?.rivals.find((member) => object[member] !== undefined);
+  if (rival) {
+    const message = `${node.name} and ${rival} exclude each other; keep one of them`;
+    throw new YangError('bad-element', message, { path: [...above, { node }] });
+  }
+  if (!whenHolds(parent, object, node)) {
+    const message = `${node.name} is allowed only when ${node.when?.text}`;
+    throw new YangError('unknown-element', message, { path: [...above, { node }] });
+  }
+}
+
+function checkAbsent(node: SchemaNode, above: Path): void {
+  if (node.mandatory) {
+    const path = [...above, { node }];
+    throw new YangError('missing-element', `${node.name} is mandatory, and is missing`, { path });
+  }
+  if (isCollection(node)) checkLength(node, 0, above);
+  if (isNonPresence(node)) checkMember(node, {}, undefined, above);
+}
+
+function checkMember(node: SchemaNode, data: Data, previous: Data | undefined, above: Path): void {
+  if (data === previous) return;
+  if (node.kind === 'container') checkObject(node, asObject(data), previous, [...above, { node }]);
+  if (isCollection(node)) checkLength(node, asEntries(data).length, above);
+  if (node.kind === 'list') checkList(node, asEntries(data), asEntries(previous), above);
+}
+
+function checkLength(node: ListNode | LeafListNode, length: number, above: Path): void {
+  const { minElements = 0, maxElements = limits.listEntries } = node;
+  if (minElements <= length && length <= maxElements) return;
+  const [bound, appTag] =
+    length < minElements
+      ? [`needs at least ${minElements}`, 'too-few-elements']
+      : [`may have at most ${maxElements}`, 'too-many-elements'];
+  const message = `${node.name} has ${length} entries, and ${bound}`;
+  throw new YangError('operation-failed', message, { path: [...above, { node }], appTag });
+}
+
+function checkList(
+  node: ListNode,
+  entries: readonly DataObject[],
+  previous: readonly DataObject[],
+  above: Path,
+): void {
+  const pathTo = (entry: DataObject): Path => [...above, { node, keys: keysOf(node, entry) }];
+  const { added, changed } = diffList(previous, entries, (entry) => keyOf(node, entry));
+  for (const entry of added) checkObject(node, entry, undefined, pathTo(entry));
+  for (const { before, after } of changed) checkObject(node, after, before, pathTo(after));
+
+  for (const members of node.unique ?? []) {
+    const leaves = node.children.filter((child) => members.includes(child.member));
+    const seen = new Map<string, DataObject>();
+    for (const entry of entries) {
+      const values = leaves.map((leaf) => entry[leaf.member] ?? defaultOf(node, entry, leaf));
+      if (values.includes(undefined)) continue;
+      const twin = seen.get(JSON.stringify(values));
+      if (twin) {
+        const message = `${members.join(' with ')} must be unique, and ${node.name} ${quote(keyOf(node, twin))} has the same`;
+        throw new YangError('operation-failed', message, {
+          path: pathTo(entry),
+          appTag: 'data-not-unique',
+        });
+      }
+      seen.set(JSON.stringify(values), entry);
+    }
+  }
+}
