@@ -1,0 +1,107 @@
+import { crc32 } from 'node:zlib';
+import type { Database, Statement } from 'better-sqlite3';
+import { asEntries, asObject, diffList, isParent, keyOf } from '../yang/index.js';
+import type { Data, DataObject, ListNode, ParentNode } from '../yang/index.js';
+import { damaged } from './error.js';
+
+/** One container or list entry, with its leaves and leaf-lists as JSON. */
+interface Row {
+  /** The parent's id, or '' for the root of a tree. */
+  readonly parent: string;
+  /** The member's name, and for a list entry `=` and its percent-encoded key. */
+  readonly name: string;
+  readonly leaves: string;
+  readonly checksum: number;
+}
+
+type Place = Pick<Row, 'parent' | 'name'>;
+
+const idOf = ({ parent, name }: Place): string => `${parent}/${name}`;
+
+/** SQLite checks the structure of its pages, but would not notice a changed digit in one. */
+const checksumOf = (place: Place, leaves: string): number => crc32(`${idOf(place)} ${leaves}`);
+
+/** Every stored tree, by name. No schema is needed, so nothing stored is ever dropped unseen. */
+export function readTrees(database: Database): DataObject {
+  const rows = database.prepare<[], Row>('SELECT * FROM node ORDER BY position').all();
+  const objects = new Map<string, Record<string, unknown>>([['', {}]]);
+  for (const row of rows) {
+    if (row.checksum !== checksumOf(row, row.leaves)) {
+      throw damaged(database.name, 'a row fails its checksum');
+    }
+    objects.set(idOf(row), JSON.parse(row.leaves) as Record<string, unknown>);
+  }
+  for (const row of rows) {
+    const parent = objects.get(row.parent);
+    if (!parent) throw damaged(database.name, 'a row has lost its parent');
+    const [member = '', key] = row.name.split('=');
+    const object = objects.get(idOf(row));
+    if (key === undefined) parent[member] = object;
+    else ((parent[member] ??= []) as unknown[]).push(object);
+  }
+  return objects.get('') as DataObject;
+}
+
+/** Writes only the rows in which two versions of a tree differ. */
+export class TreeWriter {
+  readonly #put: Statement<Row>;
+  readonly #delete: Statement<Place>;
+  readonly #moveToEnd: Statement<Place>;
+
+  constructor(database: Database) {
+    const atPlace = 'WHERE parent = @parent AND name = @name';
+    // A new row gets the highest position, and so comes last in its list.
+    this.#put = database.prepare(`
+      INSERT INTO node (parent, name, leaves, checksum) VALUES (@parent, @name, @leaves, @checksum)
+      ON CONFLICT DO UPDATE SET leaves = @leaves, checksum = @checksum`);
+    this.#delete = database.prepare(`DELETE FROM node ${atPlace}`);
+    this.#moveToEnd = database.prepare(
+      `UPDATE node SET position = (SELECT max(position) + 1 FROM node) ${atPlace}`,
+    );
+  }
+
+  write(node: ParentNode, place: Place, before?: Data, after?: Data): void {
+    if (before === after) return;
+    if (after === undefined) this.#delete.run(place);
+    else {
+      const leaves = leavesOf(node, after);
+      if (before === undefined || leaves !== leavesOf(node, before)) {
+        this.#put.run({ ...place, leaves, checksum: checksumOf(place, leaves) });
+      }
+    }
+    const parent = idOf(place);
+    for (const child of node.children) {
+      const [old, next] = [asObject(before)[child.member], asObject(after)[child.member]];
+      if (old === next) continue;
+      if (child.kind === 'container') this.write(child, { parent, name: child.member }, old, next);
+      if (child.kind === 'list') this.#writeList(child, parent, asEntries(old), asEntries(next));
+    }
+  }
+
+  #writeList(
+    node: ListNode,
+    parent: string,
+    before: readonly DataObject[],
+    after: readonly DataObject[],
+  ): void {
+    const key = (entry: DataObject): string => keyOf(node, entry);
+    const placeOf = (entry: DataObject): Place => ({
+      parent,
+      name: `${node.member}=${encodeURIComponent(key(entry))}`,
+    });
+    const { removed, changed, added, reordered } = diffList(before, after, key);
+    for (const entry of removed) this.write(node, placeOf(entry), entry, undefined);
+    for (const pair of changed) this.write(node, placeOf(pair.after), pair.before, pair.after);
+    for (const entry of added) this.write(node, placeOf(entry), undefined, entry);
+    if (reordered) for (const entry of after) this.#moveToEnd.run(placeOf(entry));
+  }
+}
+
+function leavesOf(node: ParentNode, data: Data): string {
+  const leaves: Record<string, Data> = {};
+  for (const child of node.children) {
+    const value = asObject(data)[child.member];
+    if (value !== undefined && !isParent(child)) leaves[child.member] = value;
+  }
+  return JSON.stringify(leaves);
+}

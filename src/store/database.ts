@@ -1,0 +1,105 @@
+import { chmodSync, closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import Sqlite, { type Database } from 'better-sqlite3';
+import { damaged, hasCode, messageOf, StoreError } from './error.js';
+
+/** What one database file holds, and how it is kept. */
+export interface DatabaseFormat {
+  readonly file: string;
+  /** SQL scripts: the nth turns format n-1 into format n. A released script never changes. */
+  readonly migrations: readonly string[];
+  /** Set on a new file before its first table, such as `auto_vacuum = INCREMENTAL`. */
+  readonly creationPragmas?: readonly string[];
+  /** Set at every start, once the file is known to be sound, such as `journal_mode = WAL`. */
+  readonly pragmas: readonly string[];
+}
+
+export const ownerOnly = 0o600;
+
+/** "TWMP", in the header of every file of ours. */
+const applicationId = 0x54574d50;
+
+export function openInMemory(format: DatabaseFormat): Database {
+  return initialize(new Sqlite(':memory:'), format);
+}
+
+/** Creates or opens a file, and brings it to the newest format. Refuses any it cannot trust. */
+export function openFile(path: string, format: DatabaseFormat): Database {
+  let database: Database | undefined;
+  try {
+    if (!existsSync(path)) create(path, format);
+    database = new Sqlite(path, { fileMustExist: true, timeout: 0 });
+    database.pragma('locking_mode = EXCLUSIVE');
+    check(database, format);
+    chmodSync(path, ownerOnly);
+    for (const pragma of format.pragmas) database.pragma(pragma);
+    migrate(database, format);
+    return database;
+  } catch (error) {
+    database?.close();
+    if (error instanceof StoreError) throw error;
+    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB')) throw damaged(path, messageOf(error));
+    throw new StoreError(`cannot open ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** The file appears whole or not at all, so an empty one is damage and never a first start. */
+function create(path: string, format: DatabaseFormat): void {
+  const draft = `${path}.new`;
+  const leftovers = [draft, `${draft}-journal`, `${path}-journal`, `${path}-wal`];
+  for (const leftover of leftovers) rmSync(leftover, { force: true });
+  closeSync(openSync(draft, 'wx', ownerOnly));
+  const database = new Sqlite(draft);
+  try {
+    initialize(database, format);
+  } finally {
+    database.close();
+  }
+  renameSync(draft, path);
+  syncDirectory(dirname(path));
+}
+
+function initialize(database: Database, format: DatabaseFormat): Database {
+  for (const pragma of format.creationPragmas ?? []) database.pragma(pragma);
+  database.pragma(`application_id = ${applicationId}`);
+  migrate(database, format);
+  return database;
+}
+
+function check(database: Database, format: DatabaseFormat): void {
+  if (database.pragma('application_id', { simple: true }) !== applicationId) {
+    throw damaged(database.name, 'it is empty, or the database of another program');
+  }
+  const version = versionOf(database);
+  if (version > format.migrations.length) {
+    throw new StoreError(
+      `${database.name} has format ${version}, from a newer release; this one reads up to format ` +
+        `${format.migrations.length}. It was left as it is: upgrade, or use another --state-dir`,
+    );
+  }
+  const finding = String(database.pragma('quick_check(1)', { simple: true }));
+  if (finding !== 'ok') throw damaged(database.name, finding.replaceAll('\n', ' '));
+}
+
+/** All steps share one transaction, so a failed upgrade leaves a file the old release can read. */
+function migrate(database: Database, { migrations }: DatabaseFormat): void {
+  const pending = migrations.slice(versionOf(database));
+  if (pending.length === 0) return;
+  database.transaction(() => {
+    for (const script of pending) database.exec(script);
+    database.pragma(`user_version = ${migrations.length}`);
+  })();
+}
+
+function versionOf(database: Database): number {
+  return Number(database.pragma('user_version', { simple: true }));
+}
+
+export function syncDirectory(path: string): void {
+  const descriptor = openSync(path, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}

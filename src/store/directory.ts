@@ -1,0 +1,60 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import Sqlite, { type Database } from 'better-sqlite3';
+import {
+  type DatabaseFormat,
+  openFile,
+  openInMemory,
+  ownerOnly,
+  syncDirectory,
+} from './database.js';
+import { hasCode, messageOf, StoreError } from './error.js';
+
+/** The agent's --state-dir, held by one process at a time. Without a path, all is in memory. */
+export class StateDirectory {
+  readonly #databases: Database[] = [];
+
+  /** Throws a StoreError if the directory cannot be made, or another agent holds it. */
+  constructor(readonly path?: string) {
+    if (path !== undefined) this.#databases.push(lock(path));
+  }
+
+  /** Throws a StoreError for a file that is damaged or newer, and leaves that file as it is. */
+  open(format: DatabaseFormat): Database {
+    const database =
+      this.path === undefined
+        ? openInMemory(format)
+        : openFile(join(this.path, format.file), format);
+    this.#databases.push(database);
+    return database;
+  }
+
+  /** Closes every database, and gives the directory up last. */
+  close(): void {
+    for (const database of this.#databases.splice(0).reverse()) database.close();
+  }
+}
+
+/**
+ * Node has no file locks, but SQLite takes one for a transaction. The kernel drops it however
+ * the process ends, and since nothing is committed it needs no room on the disk.
+ */
+function lock(directory: string): Database {
+  const path = join(directory, 'lock');
+  let database: Database | undefined;
+  try {
+    const firstMade = mkdirSync(directory, { recursive: true, mode: 0o700 });
+    if (firstMade !== undefined) syncDirectory(dirname(firstMade));
+    if (!existsSync(path)) writeFileSync(path, '', { mode: ownerOnly });
+    database = new Sqlite(path, { timeout: 0 });
+    database.pragma('journal_mode = MEMORY');
+    return database.exec('BEGIN EXCLUSIVE');
+  } catch (error) {
+    database?.close();
+    throw new StoreError(
+      hasCode(error, 'SQLITE_BUSY')
+        ? `${directory} is in use by another agent: give each its own --state-dir`
+        : `cannot use ${directory} as the state directory: ${messageOf(error)}`,
+    );
+  }
+}
