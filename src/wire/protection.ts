@@ -6,28 +6,13 @@ export interface Cipher {
   decrypt(bytes: Uint8Array, length: number): void;
 }
 
-/** An HMAC, cut to 16 octets. */
+/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[at]`. */
 export interface Mac {
-  sign(bytes: Uint8Array, start: number, end: number, out: Uint8Array, outOffset: number): void;
+  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
+  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
 }
 
 export const hmacSize = 16;
-const expected = new Uint8Array(hmacSize);
-
-/** Checks the HMAC at `hmacAt`, in a time that does not depend on where it differs. */
-export function verify(
-  mac: Mac,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  hmacAt: number,
-): boolean {
-  mac.sign(bytes, start, end, expected, 0);
-  let difference = 0;
-  for (let at = 0; at < hmacSize; at++)
-    difference |= (expected[at] ?? 0) ^ (bytes[hmacAt + at] ?? 0);
-  return difference === 0;
-}
 
 /** Guards the packets of one direction: an HMAC of their first octets, which TWAMP also encrypts. */
 export class Protection {
@@ -44,14 +29,14 @@ export class Protection {
   }
 
   seal(packet: Uint8Array): void {
-    this.mac.sign(packet, 0, this.covered, packet, this.hmacAt);
+    this.mac.sign(packet, this.covered, packet, this.hmacAt);
     this.cipher?.encrypt(packet, this.covered);
   }
 
   /** Decrypts in place, and tells whether the packet is authentic. */
   open(packet: Uint8Array): boolean {
     this.cipher?.decrypt(packet, this.covered);
-    return verify(this.mac, packet, 0, this.covered, this.hmacAt);
+    return this.mac.verify(packet, this.covered, packet, this.hmacAt);
   }
 }
 

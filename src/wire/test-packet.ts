@@ -1,7 +1,7 @@
 // TWAMP and STAMP test packets in the clear. Everything works in place and allocates nothing.
 import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
-import { readTimestamp, writeTimestamp, type WallTime } from './timestamp.js';
+import { readTimestamp, writeTimestamp, zeroTime, type WallTime } from './timestamp.js';
 
 /** What the sender of either kind of packet says of it, apart from its Timestamp. */
 export interface Header {
@@ -22,6 +22,16 @@ export interface Reply extends Reflection {
   sent: WallTime;
   senderSequence: number;
 }
+
+export const blankReflection = (): Reply => ({
+  sequence: 0,
+  errorEstimate: 0,
+  received: zeroTime(),
+  sent: zeroTime(),
+  senderSequence: 0,
+  ttl: 0,
+  tos: 0,
+});
 
 export const sequenceOf = (packet: Buffer): number => packet.readUInt32BE(0);
 

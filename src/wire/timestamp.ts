@@ -7,14 +7,15 @@ export interface WallTime {
 /** NTP's 64-bit format (RFC 4656 section 4.1.2) or PTP's truncated one (RFC 8186). */
 export type TimestampFormat = 'ntp' | 'ptp';
 
-const from1900To1970 = 2_208_988_800;
+/** Seconds from 1900, where NTP begins, to 1970. */
+export const ntpEpochOffset = 2_208_988_800;
 const era = 2 ** 32;
 const fractionsPerNanosecond = 2 ** 32 / 1e9;
 
 export const zeroTime = (): WallTime => ({ seconds: 0, nanoseconds: 0 });
 
 export function writeNtp(bytes: Buffer, offset: number, time: WallTime): void {
-  bytes.writeUInt32BE((time.seconds + from1900To1970) >>> 0, offset);
+  bytes.writeUInt32BE((time.seconds + ntpEpochOffset) >>> 0, offset);
   bytes.writeUInt32BE(Math.floor(time.nanoseconds * fractionsPerNanosecond), offset + 4);
 }
 
@@ -22,7 +23,7 @@ export function writeNtp(bytes: Buffer, offset: number, time: WallTime): void {
 export function readNtp(bytes: Buffer, offset: number, into = zeroTime()): WallTime {
   const seconds = bytes.readUInt32BE(offset);
   const nanoseconds = Math.round(bytes.readUInt32BE(offset + 4) / fractionsPerNanosecond);
-  into.seconds = seconds + (seconds < era / 2 ? era : 0) - from1900To1970;
+  into.seconds = seconds + (seconds < era / 2 ? era : 0) - ntpEpochOffset;
   into.nanoseconds = Math.min(nanoseconds, 999_999_999);
   return into;
 }

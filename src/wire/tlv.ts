@@ -1,5 +1,5 @@
 // The Type-Length-Value extensions that follow a STAMP packet (RFC 8972 section 4).
-import { hmacSize, verify, type Mac } from './protection.js';
+import { hmacSize, type Mac } from './protection.js';
 
 export const tlvType = {
   extraPadding: 1,
@@ -39,21 +39,17 @@ export const endOf = (packet: Buffer, at: number): number =>
 
 /** Fills in the HMAC TLV at `hmacTlv`, for the TLVs from `first` on (section 4.8). */
 export function signTlvs(mac: Mac, packet: Buffer, first: number, hmacTlv: number): void {
-  const displaced = leadWithSequence(packet, first);
-  mac.sign(packet, first - 4, hmacTlv, packet, hmacTlv + tlvHeaderSize);
-  packet.writeInt32BE(displaced, first - 4);
+  mac.sign(signedText, gatherText(packet, first, hmacTlv), packet, hmacTlv + tlvHeaderSize);
 }
 
-export function verifyTlvs(mac: Mac, packet: Buffer, first: number, hmacTlv: number): boolean {
-  const displaced = leadWithSequence(packet, first);
-  const isAuthentic = verify(mac, packet, first - 4, hmacTlv, hmacTlv + tlvHeaderSize);
-  packet.writeInt32BE(displaced, first - 4);
-  return isAuthentic;
-}
+export const verifyTlvs = (mac: Mac, packet: Buffer, first: number, hmacTlv: number): boolean =>
+  mac.verify(signedText, gatherText(packet, first, hmacTlv), packet, hmacTlv + tlvHeaderSize);
 
-/** The signed text is the Sequence Number and the TLVs; borrowing four octets saves a copy. */
-function leadWithSequence(packet: Buffer, first: number): number {
-  const displaced = packet.readInt32BE(first - 4);
-  packet.writeInt32BE(packet.readInt32BE(0), first - 4);
-  return displaced;
+const signedText = Buffer.alloc(2 ** 16);
+
+/** Joins the Sequence Number and the TLVs, and returns their length. */
+function gatherText(packet: Buffer, first: number, end: number): number {
+  signedText.writeInt32BE(packet.readInt32BE(0));
+  for (let at = first; at < end; at++) signedText[4 + at - first] = packet[at] ?? 0;
+  return 4 + end - first;
 }

@@ -1,0 +1,36 @@
+import { randomInt } from 'node:crypto';
+import { Outgoing, type Packet } from '../../socket/index.js';
+import type { Reply } from '../../stats/index.js';
+import {
+  encodeQuery,
+  isResponseTo,
+  queryIdOf,
+  responseCodeOf,
+  writeQueryId,
+} from '../../wire/dns.js';
+import { fault, type Fault } from '../probe-events.js';
+import { widen, type Probe } from './probe.js';
+import type { DnsFormat } from './stream.js';
+
+/** DNS queries, told apart by an ID that counts up from a random one (RFC 8912 section 6). */
+export class DnsProbe implements Probe {
+  readonly outgoing: Outgoing;
+  private readonly query: Buffer;
+  private readonly firstId = randomInt(2 ** 16);
+
+  constructor({ queryName, queryType }: DnsFormat) {
+    this.query = encodeQuery(queryName, queryType);
+    this.outgoing = new Outgoing(this.query);
+  }
+
+  write(sequence: number): void {
+    writeQueryId(this.query, (this.firstId + sequence) & 0xffff);
+  }
+
+  read({ bytes, length }: Packet, latest: number, into: Reply): Fault | undefined {
+    if (!isResponseTo(this.query, bytes, length)) return fault.unasked;
+    into.sequence = widen(queryIdOf(bytes) - this.firstId, latest);
+    into.responseCode = responseCodeOf(bytes);
+    return undefined;
+  }
+}

@@ -1,0 +1,77 @@
+import { randomInt } from 'node:crypto';
+import { openHmac, type Hmac, type Packet } from '../../socket/index.js';
+import type { Reply } from '../../stats/index.js';
+import { stampLayout } from '../../wire/layout.js';
+import { stampProtections } from '../../wire/protection.js';
+import { ssidOf } from '../../wire/test-packet.js';
+import { SenderTlvs, TlvFindings } from '../../wire/tlv-sender.js';
+import type { HostClock } from '../host-clock.js';
+import type { Fault } from '../probe-events.js';
+import { pad } from './probe.js';
+import type { StampFormat, Stream } from './stream.js';
+import { setForwardTos, TestProbe } from './test-probe.js';
+
+const largestSsid = 0xffff;
+let lastSsid = randomInt(largestSsid);
+const nextSsid = (): number => (lastSsid = (lastSsid % largestSsid) + 1);
+
+const found = new TlvFindings();
+
+/** STAMP test packets (RFC 8762) with the SSID and TLVs of RFC 8972. */
+export class StampProbe extends TestProbe {
+  private readonly ssid: number;
+  private readonly tlvs: SenderTlvs;
+  private readonly mac: Hmac | undefined;
+  private readonly firstSequence: number;
+
+  /** `onReport` gets the findings of each reply in which the reflector describes itself. */
+  constructor(
+    stream: Stream,
+    format: StampFormat,
+    clock: HostClock,
+    private readonly onReport: (found: TlvFindings) => void,
+  ) {
+    const mac = format.key && openHmac('sha256', format.key);
+    const layout = stampLayout(mac !== undefined);
+    const wanted = { ...format, followUp: format.followUp ?? true };
+    const tlvs = new SenderTlvs(layout, wanted, stream.padding, mac);
+    const request = pad(Buffer.alloc(layout.senderSize + tlvs.size), tlvs.paddingAt, stream);
+    tlvs.prepare(request);
+
+    const protections = mac && stampProtections(mac);
+    super({ layout, request, timestampFormat: format.timestampFormat, protections }, clock);
+    this.ssid = format.ssid ?? nextSsid();
+    this.tlvs = tlvs;
+    this.mac = mac;
+    this.firstSequence = stream.firstSequence ?? 0;
+  }
+
+  protected override extend(sequence: number): void {
+    this.request.writeUInt16BE(this.ssid, this.layout.ssid);
+    this.tlvs.update(this.request, sequence - this.firstSequence + 1);
+  }
+
+  override read(packet: Packet, latest: number, into: Reply): Fault | undefined {
+    const fault = super.read(packet, latest, into);
+    // A reflector that does not return the SSID knows no TLVs, and what follows is mere padding.
+    if (fault !== undefined || ssidOf(this.layout, packet.bytes) !== this.ssid) return fault;
+
+    found.reset();
+    this.tlvs.read(packet.bytes, packet.length, found, this.clock.taiOffset);
+    into.followsUp = found.followsUp;
+    if (found.followUpSequence >= 0) {
+      into.followUpSequence = found.followUpSequence;
+      into.followUpSeconds = found.followUpTime.seconds;
+      into.followUpNanos = found.followUpTime.nanoseconds;
+    }
+    if (found.tos >= 0) setForwardTos(into, found.tos);
+    // With RP set, only the forward direction can be judged (RFC 8972 section 4.4).
+    if (found.dscpRefused) into.dscp = NaN;
+    if (found.sentPackets >= 0 || found.timestampInformation >= 0) this.onReport(found);
+    return undefined;
+  }
+
+  close(): void {
+    this.mac?.close();
+  }
+}

@@ -1,0 +1,96 @@
+// How the main thread describes a sender and its packets. Durations are in seconds.
+import type { SessionKeys } from '../../wire/keys.js';
+import {
+  paddingForEqualSizes,
+  stampLayout,
+  twampLayout,
+  type TwampVariant,
+} from '../../wire/layout.js';
+import type { TimestampFormat } from '../../wire/timestamp.js';
+import type { WantedTlvs } from '../../wire/tlv-sender.js';
+
+export interface SenderOptions {
+  family: 'ipv4' | 'ipv6';
+  /** An IP literal of that family. Without it, the kernel chooses for each packet. */
+  address?: string | undefined;
+  /** Without it, the kernel chooses. */
+  port?: number | undefined;
+  /** `udp` unless given. */
+  protocol?: 'udp' | 'icmp' | undefined;
+}
+
+export type Schedule =
+  | { kind: 'periodic'; interval: number }
+  | { kind: 'poisson'; meanInterval: number; maxInterval?: number | undefined }
+  /** `size` packets `spacing` apart (back to back unless given), beginning every `headway`. */
+  | { kind: 'burst'; size: number; headway: number; spacing?: number | undefined }
+  /** Periodic, but each packet first waits up to `timeout` for the last one's reply. */
+  | { kind: 'send-on-receive'; interval: number; timeout: number };
+
+/** TWAMP Light is this too, in open mode. */
+export interface TwampFormat extends TwampVariant {
+  protocol: 'twamp';
+  /** The test session's own keys, in the keyed modes. */
+  keys?: SessionKeys | undefined;
+  timestampFormat?: TimestampFormat | undefined;
+  /** The 16-bit value that is to lead the padding (RFC 6038 section 5.1.2). */
+  serverOctets?: number | undefined;
+}
+
+/** Follow-Up Telemetry is asked for unless `followUp` is false. */
+export interface StampFormat extends WantedTlvs {
+  protocol: 'stamp';
+  /** With it, the mode is authenticated and the TLVs are signed. */
+  key?: Uint8Array | undefined;
+  ssid?: number | undefined;
+  timestampFormat?: TimestampFormat | undefined;
+}
+
+export interface DnsFormat {
+  protocol: 'dns';
+  queryName: string;
+  queryType: number;
+}
+
+export interface IcmpFormat {
+  protocol: 'icmp';
+}
+
+export type ProbeFormat = TwampFormat | StampFormat | DnsFormat | IcmpFormat;
+
+export interface Stream {
+  /** An IP literal. ICMP needs no port. */
+  peer: { address: string; port?: number | undefined };
+  format: ProbeFormat;
+  schedule: Schedule;
+  /** Packets that fall due, whether sent or skipped. Without it the stream has no end. */
+  count?: number | undefined;
+  /** Milliseconds since 1970. Without it, or if it is past, the stream begins now. */
+  startAt?: number | undefined;
+  /**
+   * The first packet leaves at a random moment up to so long after the start, to keep streams out
+   * of step (RFC 3432's dT). Unless given, it is one interval but at most half a second.
+   */
+  spread?: number | undefined;
+  /**
+   * Octets after `headerSize`; a DNS query has none. STAMP's TLVs lie in them, as far as they fit.
+   * Without it, both directions are equal in size, and STAMP has just its TLVs.
+   */
+  padding?: number | undefined;
+  fill?: 'zero' | 'random' | undefined;
+  dscp?: number | undefined;
+  /** The two bits of the ECN field. */
+  ecn?: number | undefined;
+  /** 0 unless given. */
+  firstSequence?: number | undefined;
+}
+
+/** The octets of UDP payload that come before the padding. */
+export function headerSize(format: TwampFormat | StampFormat): number {
+  if (format.protocol === 'twamp') return twampLayout(format).senderSize;
+  return stampLayout(format.key !== undefined).senderSize;
+}
+
+/** The padding that makes both directions equal in size, and lets Server octets come back. */
+export const defaultPadding = (format: TwampFormat): number =>
+  paddingForEqualSizes(twampLayout(format)) + (format.serverOctets ? 2 : 0);

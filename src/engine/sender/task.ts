@@ -1,0 +1,68 @@
+import type {
+  HardwareStamp,
+  Packet,
+  Socket,
+  SocketListener,
+  WallTime,
+} from '../../socket/index.js';
+import type { Task, TaskContext } from '../task.js';
+import { Run } from './run.js';
+import type { SenderOptions, Stream } from './stream.js';
+
+/** A sender's socket. It is bound before its run begins, since TWAMP-Control must name its port. */
+export class SenderTask implements Task<{ port: number }>, SocketListener {
+  readonly opened: { port: number };
+  private readonly socket: Socket;
+  private run: Run | undefined;
+
+  constructor(
+    private readonly context: TaskContext,
+    {
+      family,
+      address = family === 'ipv4' ? '0.0.0.0' : '::',
+      port,
+      protocol = 'udp',
+    }: SenderOptions,
+  ) {
+    this.socket = context.driver.open({ address, port, protocol }, this);
+    this.opened = { port: this.socket.local.port };
+  }
+
+  /** `id` names the stream in its events. */
+  start(id: number, stream: Stream): void {
+    this.run = new Run(this.context, this.socket, id, stream);
+  }
+
+  stop(): void {
+    this.run?.stop();
+  }
+
+  close(): void {
+    this.run?.close();
+    this.socket.close();
+  }
+
+  onPacket(packet: Packet): void {
+    this.run?.onPacket(packet);
+  }
+
+  onDrops(count: number): void {
+    this.run?.onDrops(count);
+  }
+
+  onSendError(tag: number, code: string): void {
+    this.run?.onSendError(tag, code);
+  }
+
+  onNetworkError(code: string): void {
+    this.run?.onNetworkError(code);
+  }
+
+  onTransmitStamp(tag: number, time: WallTime): void {
+    this.run?.onTransmitStamp(tag, time);
+  }
+
+  onHardwareTransmitStamp(tag: number, stamp: HardwareStamp): void {
+    this.run?.onHardwareTransmitStamp(tag, stamp);
+  }
+}

@@ -1,0 +1,110 @@
+import { Outgoing, readWallClock, WallTime, type Packet } from '../../socket/index.js';
+import type { Reply } from '../../stats/index.js';
+import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
+import type { Layout } from '../../wire/layout.js';
+import type { Protections } from '../../wire/protection.js';
+import { blankReflection, readReply, writeHeader, writeSendTime } from '../../wire/test-packet.js';
+import { isUnsetTimestamp, readTimestamp, type TimestampFormat } from '../../wire/timestamp.js';
+import type { HostClock } from '../host-clock.js';
+import { fault, type Fault } from '../probe-events.js';
+import type { Probe } from './probe.js';
+
+/** Replies to so many of the latest requests must return the very Timestamp that was sent. */
+const remembered = 64;
+
+const header = { sequence: 0, errorEstimate: 0 };
+const fields = blankReflection();
+const time = new WallTime();
+
+export interface TestPackets {
+  layout: Layout;
+  /** The whole request, with its padding. */
+  request: Buffer;
+  timestampFormat: TimestampFormat | undefined;
+  protections: Protections | undefined;
+}
+
+/** What TWAMP and STAMP have in common: a numbered, timestamped request and its reflection. */
+export abstract class TestProbe implements Probe {
+  readonly outgoing: Outgoing;
+  protected readonly layout: Layout;
+  protected readonly request: Buffer;
+  private readonly timestampFormat: TimestampFormat;
+  private readonly protections: Protections | undefined;
+  private readonly sentNanoseconds = new Int32Array(remembered);
+
+  constructor(
+    packets: TestPackets,
+    protected readonly clock: HostClock,
+  ) {
+    this.layout = packets.layout;
+    this.request = packets.request;
+    this.timestampFormat = packets.timestampFormat ?? 'ntp';
+    this.protections = packets.protections;
+    this.outgoing = new Outgoing(this.request);
+    if (this.protections?.request.coversTimestamp) return;
+    this.outgoing.clockOffset = this.layout.timestamp;
+    this.outgoing.clockFormat = clock.format[this.timestampFormat];
+  }
+
+  write(sequence: number): void {
+    header.sequence = sequence;
+    header.errorEstimate = this.clock.errorEstimate[this.timestampFormat];
+    writeHeader(this.layout, this.request, header);
+    this.extend?.(sequence);
+    if (!this.outgoing.clockFormat) {
+      writeSendTime(this.layout, this.request, readWallClock(time), this.clock.taiOffset);
+    }
+    this.protections?.request.seal(this.request);
+  }
+
+  /** Adds to a request that has its header and is not yet sealed. */
+  protected extend?(sequence: number): void;
+
+  sent(sequence: number): void {
+    const written = this.outgoing.clockFormat ? this.outgoing.time : time;
+    this.sentNanoseconds[sequence % remembered] = written.nanoseconds;
+  }
+
+  read({ bytes, length }: Packet, latest: number, into: Reply): Fault | undefined {
+    if (length < this.layout.shortestReply) return fault.short;
+    if (this.protections && !this.protections.reply.open(bytes)) return fault.forged;
+    if (!readReply(this.layout, bytes, fields, this.clock.taiOffset)) return fault.timestamp;
+    if (!this.echoesTimestamp(bytes, fields.senderSequence, latest)) return fault.unasked;
+
+    into.sequence = fields.senderSequence;
+    into.reflectorSequence = fields.sequence;
+    if (this.hasTimestamps(bytes)) this.copyTimes(into);
+    // No packet arrives with a TTL of zero: such a reflector has left the field alone.
+    if (fields.ttl > 0) into.forwardTtl = fields.ttl;
+    if (this.layout.hasSenderTos) setForwardTos(into, fields.tos);
+    return undefined;
+  }
+
+  /** This tells our replies from those to an earlier stream on the same port, and from guesses. */
+  private echoesTimestamp(reply: Buffer, sequence: number, latest: number): boolean {
+    if ((latest - sequence) >>> 0 >= remembered) return true;
+    const { echo, timestamp } = this.layout;
+    readTimestamp(reply, echo + timestamp, time, this.timestampFormat, 0);
+    return time.nanoseconds === this.sentNanoseconds[sequence % remembered];
+  }
+
+  private hasTimestamps(reply: Buffer): boolean {
+    const { timestamp, receiveTimestamp } = this.layout;
+    return !isUnsetTimestamp(reply, timestamp) && !isUnsetTimestamp(reply, receiveTimestamp);
+  }
+
+  private copyTimes(into: Reply): void {
+    into.t2Seconds = fields.received.seconds;
+    into.t2Nanos = fields.received.nanoseconds;
+    into.t3Seconds = fields.sent.seconds;
+    into.t3Nanos = fields.sent.nanoseconds;
+    into.synchronized = this.clock.synchronized && isSynchronized(fields.errorEstimate);
+    into.clockError = (errorOf(this.clock.errorEstimate.ntp) + errorOf(fields.errorEstimate)) * 1e9;
+  }
+}
+
+export function setForwardTos(reply: Reply, tos: number): void {
+  reply.forwardDscp = tos >> 2;
+  reply.forwardEcn = tos & 3;
+}

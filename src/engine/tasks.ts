@@ -1,0 +1,10 @@
+import { SenderTask } from './sender/task.js';
+
+/** Every kind of task. */
+export const tasks = {
+  sender: SenderTask,
+};
+
+export type TaskKind = keyof typeof tasks;
+export type TaskOf<Kind extends TaskKind> = InstanceType<(typeof tasks)[Kind]>;
+export type OptionsOf<Kind extends TaskKind> = ConstructorParameters<(typeof tasks)[Kind]>[1];

@@ -1,0 +1,90 @@
+import { monotonicNow, PacketThread, type DriverChoice, type DriverName } from '../socket/index.js';
+import { SharedState, type Answer, type Batch, type Command } from './messages.js';
+import { Streams } from './streams.js';
+
+// The same path leads there from src/ and from dist/.
+const entry = new URL('../../dist/engine/worker.js', import.meta.url);
+
+/** A thread beats at least once a second, so this long a silence is no accident of scheduling. */
+const stallSeconds = 5;
+
+/** The packet path makes almost no garbage, and a small nursery keeps its collections short. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6 };
+
+/** The main thread's end of one packet thread. */
+export class Thread {
+  readonly streams = new Streams();
+  /** Tasks that are open on it. */
+  load = 0;
+  private readonly shared = new SharedState();
+  private readonly thread: PacketThread;
+  private readonly waiting = new Map<number, (answer: Answer) => void>();
+  private asked = 0;
+  private answered = 0;
+  private endedBy: string | undefined;
+
+  constructor(
+    driver: DriverName | undefined,
+    private readonly onDeath: (error: Error) => void,
+  ) {
+    this.thread = new PacketThread(entry, { data: this.shared.buffer, driver, resourceLimits });
+    this.thread.worker
+      .on('message', (batch: Batch) => this.receive(batch))
+      .on('error', (error) => this.die(error))
+      .on('exit', (status) => this.die(new Error(`it exited with status ${status}`)));
+  }
+
+  get driver(): DriverChoice {
+    return this.thread.driver;
+  }
+
+  get isRunning(): boolean {
+    return this.endedBy === undefined;
+  }
+
+  get isStalled(): boolean {
+    return !this.isRunning || monotonicNow() / 1e9 - this.shared.heartbeat > stallSeconds + 1;
+  }
+
+  ask(command: Command): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.endedBy !== undefined) throw new Error(this.endedBy);
+      this.thread.post(command);
+      this.waiting.set(this.asked++, (answer) => {
+        if ('value' in answer) return resolve(answer.value);
+        reject(Object.assign(new Error(answer.failure.message), { code: answer.failure.code }));
+      });
+    });
+  }
+
+  stop(): Promise<void> {
+    this.end('the engine has stopped');
+    return this.thread.stop();
+  }
+
+  private receive(batch: Batch): void {
+    if (!this.isRunning) return;
+    this.streams.replay(batch.events, batch.watermark);
+    this.shared.taken(batch);
+    this.shared.hasStreams = this.streams.size > 0;
+    this.shared.awaitsReplies = this.streams.awaitReplies;
+    for (const answer of batch.answers) {
+      this.waiting.get(this.answered)?.(answer);
+      this.waiting.delete(this.answered++);
+    }
+  }
+
+  private die(cause: Error): void {
+    if (!this.isRunning) return;
+    const message = `the packet thread died: ${cause.message}`;
+    this.end(message);
+    this.onDeath(new Error(message, { cause }));
+  }
+
+  private end(message: string): void {
+    this.endedBy ??= message;
+    for (const settle of this.waiting.values()) settle({ failure: { message, code: undefined } });
+    this.waiting.clear();
+    this.streams.abandon();
+  }
+}

@@ -1,0 +1,168 @@
+// A STAMP Session-Sender's part in the TLVs of RFC 8972.
+import { timestampFormatOf } from './error-estimate.js';
+import type { Layout } from './layout.js';
+import type { Mac } from './protection.js';
+import { errorEstimateOf } from './test-packet.js';
+import { isUnsetTimestamp, readTimestamp, zeroTime } from './timestamp.js';
+import {
+  flagsAt,
+  lengthAt,
+  signTlvs,
+  tlvFlag,
+  tlvHeaderSize,
+  tlvType,
+  typeAt,
+  valueSize,
+  verifyTlvs,
+} from './tlv.js';
+
+export interface WantedTlvs {
+  followUp?: boolean | undefined;
+  /** Asks for replies with this DSCP, and for the DSCP and ECN that the reflector saw. */
+  classOfService?: { replyDscp: number } | undefined;
+  directMeasurement?: boolean | undefined;
+  timestampInformation?: boolean | undefined;
+}
+
+/** What the TLVs of one reply said. A number that none of them gave is NaN. */
+export class TlvFindings {
+  followsUp = false;
+  followUpSequence = NaN;
+  readonly followUpTime = zeroTime();
+  /** The request's, as it reached the reflector. */
+  tos = NaN;
+  /** The reflector would not give the reply the DSCP that was asked for. */
+  dscpRefused = false;
+  receivedPackets = NaN;
+  sentPackets = NaN;
+  /** Sync Src In, Timestamp In, Sync Src Out and Timestamp Out, an octet each. */
+  timestampInformation = NaN;
+
+  reset(): void {
+    this.followsUp = this.dscpRefused = false;
+    this.followUpSequence = this.tos = this.timestampInformation = NaN;
+    this.receivedPackets = this.sentPackets = NaN;
+  }
+}
+
+type FixedType = keyof typeof valueSize;
+
+const sizeOf = (types: FixedType[]): number =>
+  types.reduce((sum, type) => sum + tlvHeaderSize + valueSize[type], 0);
+
+/** The TLVs of one session. Each has the same place in every request and in its reply. */
+export class SenderTlvs {
+  /** Octets after the base packet. */
+  readonly size: number;
+  /** Where the Value of the Extra Padding TLV begins; the packet's end if there is none. */
+  readonly paddingAt: number;
+  private readonly places: { type: FixedType; at: number }[];
+  private readonly hmacAt: number | undefined;
+
+  /** Given a `size`, TLVs that do not fit in it are left out, and Extra Padding fills the rest. */
+  constructor(
+    private readonly layout: Layout,
+    private readonly wanted: WantedTlvs,
+    size?: number,
+    private readonly mac?: Mac,
+  ) {
+    const types = chooseTypes(wanted, size, mac !== undefined);
+    const end = layout.senderSize + sizeOf(types);
+    this.size = size ?? sizeOf(types);
+    this.paddingAt = Math.min(end + tlvHeaderSize, layout.senderSize + this.size);
+    this.places = types.map((type, index) => ({
+      type,
+      at: layout.senderSize + sizeOf(types.slice(0, index)),
+    }));
+    this.hmacAt = this.places.find(({ type }) => type === tlvType.hmac)?.at;
+  }
+
+  /** Writes what never changes into a zeroed packet of the full size. */
+  prepare(packet: Buffer): void {
+    for (const { type, at } of this.places) {
+      writeTlvHeader(packet, at, type, valueSize[type]);
+      if (type !== tlvType.classOfService) continue;
+      packet[at + tlvHeaderSize] = (this.wanted.classOfService?.replyDscp ?? 0) << 2;
+    }
+    const at = this.layout.senderSize + sizeOf(this.places.map(({ type }) => type));
+    if (at + tlvHeaderSize > packet.length) return;
+    writeTlvHeader(packet, at, tlvType.extraPadding, packet.length - this.paddingAt);
+  }
+
+  /** Completes a request that has its Sequence Number. `sentPackets` includes this one. */
+  update(packet: Buffer, sentPackets: number): void {
+    for (const { type, at } of this.places) {
+      if (type === tlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, at + 4);
+    }
+    if (this.mac && this.hmacAt) signTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
+  }
+
+  /** Adds to `into` what the reflector answered, under the rules of section 4 on the flags. */
+  read(packet: Buffer, length: number, into: TlvFindings, taiOffset: number): void {
+    if (length < this.layout.senderSize + this.size || !this.isIntact(packet)) return;
+    for (const { type, at } of this.places) {
+      const flags = flagsAt(packet, at);
+      const isInPlace = typeAt(packet, at) === type && lengthAt(packet, at) === valueSize[type];
+      if (!isInPlace || flags & tlvFlag.malformed) return;
+      if (flags & tlvFlag.unrecognized) continue;
+      this.readValue(packet, type, at + tlvHeaderSize, into, taiOffset);
+    }
+  }
+
+  private isIntact(packet: Buffer): boolean {
+    for (const { at } of this.places) {
+      if (flagsAt(packet, at) & tlvFlag.integrityFailed) return false;
+    }
+    if (!this.mac || !this.hmacAt) return true;
+    return verifyTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
+  }
+
+  private readValue(
+    packet: Buffer,
+    type: FixedType,
+    value: number,
+    into: TlvFindings,
+    taiOffset: number,
+  ): void {
+    if (type === tlvType.followUp) {
+      const format = timestampFormatOf(errorEstimateOf(this.layout, packet));
+      const isKnown =
+        !isUnsetTimestamp(packet, value + 4) &&
+        readTimestamp(packet, value + 4, into.followUpTime, format, taiOffset);
+      into.followsUp = true;
+      if (isKnown) into.followUpSequence = packet.readUInt32BE(value);
+    } else if (type === tlvType.classOfService) {
+      const fields = packet.readUInt16BE(value);
+      into.tos = (fields >> 2) & 0xff;
+      into.dscpRefused = (fields & 3) !== 0;
+    } else if (type === tlvType.directMeasurement) {
+      into.receivedPackets = packet.readUInt32BE(value + 4);
+      into.sentPackets = packet.readUInt32BE(value + 8);
+    } else if (type === tlvType.timestampInformation) {
+      into.timestampInformation = packet.readUInt32BE(value);
+    }
+  }
+}
+
+/** The most useful come first. What is left of `size` must be nothing, or room for a TLV. */
+function chooseTypes(wanted: WantedTlvs, size: number | undefined, signed: boolean): FixedType[] {
+  const names = [
+    'followUp',
+    'classOfService',
+    'directMeasurement',
+    'timestampInformation',
+  ] as const;
+  const closing: FixedType[] = signed ? [tlvType.hmac] : [];
+  const chosen: FixedType[] = [];
+  for (const name of names.filter((name) => wanted[name])) {
+    const spare = (size ?? Infinity) - sizeOf([...chosen, tlvType[name], ...closing]);
+    if (spare === 0 || spare >= tlvHeaderSize) chosen.push(tlvType[name]);
+  }
+  return chosen.length > 0 ? [...chosen, ...closing] : [];
+}
+
+function writeTlvHeader(packet: Buffer, at: number, type: number, length: number): void {
+  packet[at] = tlvFlag.unrecognized;
+  packet[at + 1] = type;
+  packet.writeUInt16BE(length, at + 2);
+}
