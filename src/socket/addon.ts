@@ -2,15 +2,12 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { DriverName } from './driver.js';
 
-/**
- * The C addon; native/addon.h describes the shared arrays. A call that fails returns the
- * negated errno.
- */
+/** The C addon. A call that fails returns the negated errno. See shared-arrays.ts for the buffers. */
 export interface Addon {
+  /** Leaves the time in `wallClock`, as `send` does. */
   readWallClock(): number;
-  readClockState(state: Float64Array): number;
-  /** Seconds and nanoseconds, as left by `readWallClock` and `send`. */
-  readonly wallClock: Uint32Array;
+  readonly wallClock: ArrayBuffer;
+  readClockState(fourDoubles: Uint8Array): number;
 
   openDoorbell(): number;
   ringDoorbell(fd: number): number;
@@ -19,30 +16,40 @@ export interface Addon {
   openLoop(doorbell: number): number;
   /** Sleeps until a socket is ready, the doorbell rings or the deadline comes; fills `ready`. */
   wait(deadline: number): number;
-  readonly ready: Int32Array;
+  readonly ready: ArrayBuffer;
 
-  /** Binds to the endpoint at the start of `request`, and leaves the bound one there. */
-  openSocket(flags: number, ttl: number): number;
+  /** Binds to the `from` of `request`, and leaves the bound endpoint there. */
+  openSocket(flags: number, ttl: number, queueBytes: number): number;
   closeSocket(fd: number): number;
-  /** Both fill `records`; the first fills `payloads` too. */
+  /** Both fill `records` and `payloads`, and return how many. */
   receive(fd: number): number;
   receiveErrors(fd: number): number;
-  readonly records: Int32Array;
-  readonly payloads: Uint8Array;
+  readonly records: ArrayBuffer;
+  readonly payloads: ArrayBuffer;
   countDrops(fd: number): number;
   /** Sends as `request` says. */
   send(fd: number, bytes: Uint8Array): number;
-  readonly request: Int32Array;
-  /** Numbers transmit stamps from 0 again, unless an older one may still come. */
-  restartStamps(fd: number, noneAwaited: number): number;
+  readonly request: ArrayBuffer;
+  /** Numbers transmit stamps from 0 again, unless one that is awaited may still come. */
+  restartStamps(fd: number, anyAwaited: 0 | 1): number;
   useHardwareStamps(fd: number): number;
+
+  setTos(fd: number, tos: number): number;
+  saveSyn(fd: number): number;
+  readSyn(fd: number, headers: Uint8Array): number;
 
   openAes(key: Uint8Array): number;
   encrypt(context: number, bytes: Uint8Array, length: number): number;
   decrypt(context: number, bytes: Uint8Array, length: number): number;
-  openHmac(digestBits: number, key: Uint8Array): number;
-  sign(context: number, text: Uint8Array, length: number, tag: Uint8Array, at: number): number;
-  verify(context: number, text: Uint8Array, length: number, tag: Uint8Array, at: number): number;
+  openHmac(digest: string, key: Uint8Array): number;
+  sign(
+    context: number,
+    text: Uint8Array,
+    start: number,
+    end: number,
+    out: Uint8Array,
+    at: number,
+  ): number;
   closeCipher(context: number): number;
 }
 

@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac } from 'node:crypto';
 import { addon, type Addon } from './addon.js';
 
 const BLOCK_LENGTH = 16;
@@ -12,10 +12,9 @@ export interface Aes {
   close(): void;
 }
 
-/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[at]`. */
+/** Writes the first 16 octets of the HMAC of a stretch of `text` at `out[at]`. */
 export interface Hmac {
-  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
-  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
+  sign(text: Uint8Array, start: number, end: number, out: Uint8Array, at: number): void;
   close(): void;
 }
 
@@ -26,8 +25,7 @@ export function openAes(key: Uint8Array): Aes {
 }
 
 export function openHmac(digest: Digest, key: Uint8Array): Hmac {
-  if (!addon) return portableHmac(digest, key);
-  return new NativeHmac(addon, addon.openHmac(digest === 'sha1' ? 160 : 256, key));
+  return addon ? new NativeHmac(addon, addon.openHmac(digest, key)) : portableHmac(digest, key);
 }
 
 const CLOSED = -1;
@@ -55,12 +53,8 @@ class NativeAes extends NativeContext implements Aes {
 }
 
 class NativeHmac extends NativeContext implements Hmac {
-  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void {
-    this.native.sign(this.context, text, length, tag, at);
-  }
-
-  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean {
-    return this.native.verify(this.context, text, length, tag, at) === 1;
+  sign(text: Uint8Array, start: number, end: number, out: Uint8Array, at: number): void {
+    this.native.sign(this.context, text, start, end, out, at);
   }
 }
 
@@ -76,12 +70,11 @@ export function portableAes(key: Uint8Array): Aes {
 }
 
 export function portableHmac(digest: Digest, key: Uint8Array): Hmac {
-  const tagOf = (text: Uint8Array, length: number): Buffer =>
-    createHmac(digest, key).update(text.subarray(0, length)).digest().subarray(0, TAG_LENGTH);
   return {
-    sign: (text, length, tag, at) => tag.set(tagOf(text, length), at),
-    verify: (text, length, tag, at) =>
-      timingSafeEqual(tagOf(text, length), tag.subarray(at, at + TAG_LENGTH)),
+    sign(text, start, end, out, at) {
+      const tag = createHmac(digest, key).update(text.subarray(start, end)).digest();
+      out.set(tag.subarray(0, TAG_LENGTH), at);
+    },
     close() {},
   };
 }

@@ -8,8 +8,9 @@ const SMALLEST_STEP = 20_000;
  * only when the wall clock steps.
  */
 export class ClockWatch {
+  /** The monotonic time of the last check. */
+  checkedAt = 0;
   private readonly anchor = new WallTime();
-  private anchoredAt = 0;
   private readonly wall = new WallTime();
 
   constructor(
@@ -20,7 +21,7 @@ export class ClockWatch {
   }
 
   toMonotonic(time: WallTime): number {
-    return this.anchoredAt + time.nanosecondsSince(this.anchor);
+    return this.checkedAt + time.nanosecondsSince(this.anchor);
   }
 
   /** The nanoseconds by which the wall clock has stepped since the last call; mostly 0. */
@@ -43,6 +44,6 @@ export class ClockWatch {
 
   private anchorAt(now: number): void {
     this.anchor.copyFrom(this.wall);
-    this.anchoredAt = now;
+    this.checkedAt = now;
   }
 }

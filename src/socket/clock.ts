@@ -48,12 +48,14 @@ export function monotonicNow(): number {
   return time[0] * NANOSECONDS + time[1];
 }
 
+const nativeWallClock = new Uint32Array(addon?.wallClock ?? new ArrayBuffer(0));
+
 /** Reads the system clock into `time`, and returns it. */
 export function readWallClock(time = new WallTime()): WallTime {
   if (!addon) return estimateWallClock(time);
   addon.readWallClock();
-  time.seconds = addon.wallClock[0] ?? 0;
-  time.nanoseconds = addon.wallClock[1] ?? 0;
+  time.seconds = nativeWallClock[0] ?? 0;
+  time.nanoseconds = nativeWallClock[1] ?? 0;
   return time;
 }
 
@@ -87,7 +89,7 @@ const UNKNOWN_ERROR = 16;
 
 export function readClockState(): ClockState {
   const state = Float64Array.of(0, UNKNOWN_ERROR, UNKNOWN_ERROR, 0);
-  addon?.readClockState(state);
+  addon?.readClockState(new Uint8Array(state.buffer));
   const [synchronized, estimatedError = 0, maximumError = 0, taiOffset = 0] = state;
   return { synchronized: synchronized === 1, estimatedError, maximumError, taiOffset };
 }

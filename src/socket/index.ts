@@ -20,4 +20,5 @@ export type {
 export { Endpoint } from './endpoint.js';
 export { explainCode, SocketError } from './errors.js';
 export { MAX_PACKET_LENGTH, Outgoing, Packet, UNKNOWN, type ClockFormat } from './packet.js';
+export { saveSyn, setTcpDscp, synDscp } from './tcp.js';
 export { PacketThread, type PacketThreadOptions, type ThreadData } from './thread.js';

@@ -1,0 +1,176 @@
+import { constants } from 'node:os';
+import { getSystemErrorName } from 'node:util';
+import type { Addon } from './addon.js';
+import { AwaitedStamps } from './awaited-stamps.js';
+import { BUSY_QUEUE_BYTES, DEFAULT_TTL, bindEitherFamily } from './binding.js';
+import type { Socket, SocketListener, SocketOptions } from './driver.js';
+import { Endpoint } from './endpoint.js';
+import { SocketError } from './errors.js';
+import type { NativeBatch } from './native-batch.js';
+import type { Outgoing } from './packet.js';
+import {
+  openFlag,
+  readEndpoint,
+  readTime,
+  requestField,
+  sendFlag,
+  writeEndpoint,
+} from './shared-arrays.js';
+
+const { EAGAIN, ENOBUFS, EPERM } = constants.errno;
+
+/** What the sockets of one thread share. */
+export interface NativeLoop {
+  readonly addon: Addon;
+  readonly batch: NativeBatch;
+  readonly request: Int32Array;
+  readonly wallClock: Int32Array;
+  /** Runs the action later in this round. */
+  defer(action: () => void): void;
+  forget(fd: number): void;
+}
+
+export class NativeSocket implements Socket {
+  readonly fd: number;
+  readonly local = new Endpoint();
+  isOpen = true;
+  private drops = 0;
+  private awaited = new AwaitedStamps();
+  /** A failed send may or may not have used up one of the kernel's stamp numbers. */
+  private hasLostCount = false;
+  private hasHardwareStamps = false;
+
+  constructor(
+    private readonly loop: NativeLoop,
+    options: SocketOptions,
+    private readonly listener: SocketListener,
+  ) {
+    const flags =
+      (options.protocol === 'icmp' ? openFlag.icmp : 0) |
+      (listener.onNetworkError ? openFlag.withErrors : 0);
+    this.fd = bindEitherFamily(options, (local, dualStack) => {
+      writeEndpoint(loop.request, requestField.from, local);
+      const fd = loop.addon.openSocket(
+        flags | (dualStack ? openFlag.dualStack : 0),
+        options.ttl ?? DEFAULT_TTL,
+        options.busy ? BUSY_QUEUE_BYTES : 0,
+      );
+      if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
+      return fd;
+    });
+    readEndpoint(loop.request, requestField.from, this.local);
+  }
+
+  send(outgoing: Outgoing): void {
+    if (!this.isOpen) return;
+    let result = this.trySend(outgoing);
+    if (result < 0 && this.listener.onNetworkError && mayBeOldNews(-result)) {
+      result = this.trySend(outgoing);
+    }
+    if (result < 0) this.reportSendError(outgoing.tag, getSystemErrorName(result));
+  }
+
+  close(): void {
+    if (!this.isOpen) return;
+    this.isOpen = false;
+    this.loop.forget(this.fd);
+    this.loop.addon.closeSocket(this.fd);
+  }
+
+  /** Hands over the packets of a batch that was just read from this socket. */
+  deliverPackets(count: number): void {
+    // A queue that has overflowed holds more than one packet.
+    if (count > 1) this.checkDrops();
+    for (let index = 0; index < count && this.isOpen; index++) {
+      const packet = this.loop.batch.packet(index, this.local);
+      if (packet.hardware.clock !== 0 && !this.hasHardwareStamps) this.useHardwareStamps();
+      this.listener.onPacket(packet);
+    }
+  }
+
+  /** The same for transmit stamps and ICMP errors, which share the queue's room with packets. */
+  deliverErrors(count: number): void {
+    if (count > 1) this.checkDrops();
+    // A callback that sends may begin a new count; this batch still belongs to the old one.
+    const { awaited, listener } = this;
+    for (let index = 0; index < count && this.isOpen; index++) {
+      const { error, stampId, time, hardware } = this.loop.batch.notice(index);
+      const tag = error === 0 ? awaited.take(stampId) : undefined;
+      if (error !== 0) listener.onNetworkError?.(getSystemErrorName(-error));
+      else if (tag === undefined) continue;
+      else if (time.seconds !== 0) listener.onTransmitStamp?.(tag, time);
+      else if (hardware.clock !== 0) listener.onHardwareTransmitStamp?.(tag, hardware);
+    }
+  }
+
+  private trySend(outgoing: Outgoing): number {
+    const { addon, request, wallClock } = this.loop;
+    const stamps = outgoing.wantsTransmitStamp ? this.stampsOnOffer() : 0;
+    const flags =
+      describe(outgoing, request) |
+      (this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket) |
+      (stamps > 0 ? sendFlag.stamp : 0) |
+      (stamps > 1 ? sendFlag.hardwareStamp : 0);
+    request[requestField.flags] = flags;
+    const result = addon.send(this.fd, outgoing.bytes);
+    readTime(wallClock, 0, outgoing.time);
+
+    if (stamps > 0 && result < 0) this.hasLostCount = true;
+    else if (stamps > 0) this.awaited.add(outgoing.tag, outgoing.time.seconds, stamps);
+    return result;
+  }
+
+  /** None while the count is lost and cannot begin anew: no stamp is better than another's. */
+  private stampsOnOffer(): number {
+    if (this.hasLostCount) {
+      if (this.loop.addon.restartStamps(this.fd, this.awaited.isEmpty ? 0 : 1) < 0) return 0;
+      this.awaited = new AwaitedStamps();
+      this.hasLostCount = false;
+    }
+    return this.hasHardwareStamps ? 2 : 1;
+  }
+
+  /**
+   * Many NICs can stamp only one outgoing packet at a time, and ptp4l needs that. So a socket asks
+   * only once its received packets show that the NIC is set to stamp everything.
+   */
+  private useHardwareStamps(): void {
+    if (!this.listener.onHardwareTransmitStamp) return;
+    this.hasHardwareStamps = this.loop.addon.useHardwareStamps(this.fd) === 0;
+  }
+
+  private checkDrops(): void {
+    const drops = this.loop.addon.countDrops(this.fd);
+    if (drops < 0 || drops === this.drops) return;
+    const count = (drops - this.drops) >>> 0;
+    this.drops = drops;
+    this.listener.onDrops(count);
+  }
+
+  private reportSendError(tag: number, code: string): void {
+    this.loop.defer(() => {
+      if (this.isOpen) this.listener.onSendError(tag, code);
+    });
+  }
+}
+
+/** Fills in the request, and returns the flags for it. */
+function describe(outgoing: Outgoing, request: Int32Array): number {
+  const { from, clockFormat } = outgoing;
+  writeEndpoint(request, requestField.to, outgoing.to);
+  if (from) writeEndpoint(request, requestField.from, from);
+  request[requestField.length] = outgoing.length;
+  request[requestField.tos] = outgoing.tos;
+  request[requestField.clockOffset] = outgoing.clockOffset;
+  request[requestField.epochOffset] = clockFormat?.epochOffset ?? 0;
+  return (
+    (from ? sendFlag.from : 0) |
+    (clockFormat ? sendFlag.clock : 0) |
+    (clockFormat?.binaryFraction ? sendFlag.binaryFraction : 0)
+  );
+}
+
+/** The kernel fails one send to tell of an ICMP error for an earlier packet. */
+function mayBeOldNews(errno: number): boolean {
+  return errno !== EAGAIN && errno !== ENOBUFS && errno !== EPERM;
+}

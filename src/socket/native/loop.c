@@ -1,0 +1,115 @@
+// Sleeping until a socket is ready, a deadline comes or another thread rings.
+#include "addon.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+struct loop {
+  int epoll;
+  // Unlike a timeout of epoll, a timerfd is not delayed by the thread's timer slack.
+  int timer;
+  double armed_for;
+  // The kernel begins to stamp packets only a while after the first socket asks, so this one does.
+  int stamp_keeper;
+  // Indexed by descriptor.
+  bool *owned;
+  size_t owned_size;
+  struct epoll_event events[MAX_READY];
+};
+
+double open_doorbell(const struct call *call) {
+  (void)call;
+  return checked(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+}
+
+double ring_doorbell(const struct call *call) {
+  return checked(eventfd_write(int_argument(call, 0), 1));
+}
+
+double close_doorbell(const struct call *call) { return checked(close(int_argument(call, 0))); }
+
+static int watch(struct loop *loop, int fd, uint32_t events, int name) {
+  struct epoll_event event = {.events = events, .data.fd = name};
+  return checked(epoll_ctl(loop->epoll, EPOLL_CTL_ADD, fd, &event));
+}
+
+double open_loop(const struct call *call) {
+  if (call->thread->loop) return misuse(call, "a thread has one loop");
+  struct loop *loop = call->thread->loop = calloc(1, sizeof *loop);
+  if (!loop) return -ENOMEM;
+
+  loop->stamp_keeper = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+  enable_stamps(loop->stamp_keeper);
+  loop->epoll = checked(epoll_create1(EPOLL_CLOEXEC));
+  loop->timer = checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
+  if (loop->epoll < 0) return loop->epoll;
+  if (loop->timer < 0) return loop->timer;
+
+  // Both are edge-triggered, which saves reading them.
+  int result = watch(loop, loop->timer, EPOLLIN | EPOLLET, READY_TIMER);
+  return result < 0 ? result : watch(loop, int_argument(call, 0), EPOLLIN | EPOLLET, READY_DOORBELL);
+}
+
+static void arm(struct loop *loop, double deadline) {
+  if (deadline == loop->armed_for) return;
+  int64_t nanoseconds = (int64_t)deadline + 1;
+  struct itimerspec setting = {
+      .it_value = {.tv_sec = nanoseconds / 1000000000, .tv_nsec = nanoseconds % 1000000000}};
+  timerfd_settime(loop->timer, TFD_TIMER_ABSTIME, &setting, NULL);
+  loop->armed_for = deadline;
+}
+
+// The deadline is in monotonic nanoseconds; zero only looks.
+double wait_for_events(const struct call *call) {
+  struct loop *loop = call->thread->loop;
+  double deadline = double_argument(call, 0);
+  if (!loop || !(deadline >= 0 && deadline < 9e18)) return misuse(call, "no loop, or no deadline");
+
+  if (deadline > 0) arm(loop, deadline);
+  int count = checked(epoll_wait(loop->epoll, loop->events, MAX_READY, deadline > 0 ? -1 : 0));
+  for (int i = 0; i < count; i++) {
+    struct epoll_event event = loop->events[i];
+    if (event.data.fd == READY_TIMER) loop->armed_for = 0;
+    call->thread->ready[i] = (struct ready){
+        event.data.fd,
+        (event.events & EPOLLIN ? HAS_PACKETS : 0) | (event.events & EPOLLERR ? HAS_ERRORS : 0)};
+  }
+  return count;
+}
+
+int watch_socket(struct loop *loop, int fd) {
+  if ((size_t)fd >= loop->owned_size) {
+    size_t size = 2 * (size_t)fd + 1;
+    bool *owned = realloc(loop->owned, size * sizeof *owned);
+    if (!owned) return -ENOMEM;
+    memset(owned + loop->owned_size, 0, (size - loop->owned_size) * sizeof *owned);
+    loop->owned = owned;
+    loop->owned_size = size;
+  }
+  int result = watch(loop, fd, EPOLLIN, fd);
+  loop->owned[fd] = result == 0;
+  return result;
+}
+
+int release_socket(struct loop *loop, int fd) {
+  if (!loop || (size_t)fd >= loop->owned_size || !loop->owned[fd]) return -EBADF;
+  loop->owned[fd] = false;
+  // Closing alone would not do while a child that is being spawned holds a copy.
+  epoll_ctl(loop->epoll, EPOLL_CTL_DEL, fd, NULL);
+  return checked(close(fd));
+}
+
+void free_loop(struct loop *loop) {
+  if (!loop) return;
+  for (size_t fd = 0; fd < loop->owned_size; fd++) release_socket(loop, (int)fd);
+  if (loop->stamp_keeper >= 0) close(loop->stamp_keeper);
+  if (loop->timer >= 0) close(loop->timer);
+  if (loop->epoll >= 0) close(loop->epoll);
+  free(loop->owned);
+  free(loop);
+}

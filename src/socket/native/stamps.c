@@ -1,0 +1,44 @@
+// A socket's SO_TIMESTAMPING setting. Transmit stamps are asked for packet by packet, in send.c.
+#include "addon.h"
+
+#include <errno.h>
+#include <linux/net_tstamp.h>
+#include <linux/sockios.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+
+enum {
+  COMMON = SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE |
+           SOF_TIMESTAMPING_RAW_HARDWARE | SOF_TIMESTAMPING_RX_HARDWARE | SOF_TIMESTAMPING_OPT_ID,
+  SOFTWARE_TRANSMIT = COMMON | SOF_TIMESTAMPING_OPT_TSONLY,
+  // The kernel names the interface, and so the clock, only if it returns the packet as well.
+  HARDWARE_TRANSMIT = COMMON | SOF_TIMESTAMPING_OPT_TX_SWHW | SOF_TIMESTAMPING_OPT_CMSG,
+};
+
+static int set_stamping(int fd, int flags) {
+  return set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, flags);
+}
+
+int enable_stamps(int fd) { return set_stamping(fd, SOFTWARE_TRANSMIT); }
+
+double use_hardware_stamps(const struct call *call) {
+  return set_stamping(int_argument(call, 0), HARDWARE_TRANSMIT);
+}
+
+// A packet counts against its socket until it has left, and its stamp is queued before that.
+static bool stamp_may_come(int fd) {
+  int unsent_bytes = 0;
+  struct pollfd errors = {.fd = fd};
+  return (ioctl(fd, SIOCOUTQ, &unsent_bytes) == 0 && unsent_bytes > 0) || poll(&errors, 1, 0) != 0;
+}
+
+// Takes a socket and whether any of its stamps is still awaited.
+double restart_stamps(const struct call *call) {
+  int fd = int_argument(call, 0), flags;
+  socklen_t length = sizeof flags;
+  if (int_argument(call, 1) && stamp_may_come(fd)) return -EBUSY;
+  if (getsockopt(fd, SOL_SOCKET, SO_TIMESTAMPING, &flags, &length) < 0) return -errno;
+  // Turning the numbering on sets it to zero.
+  set_stamping(fd, flags & ~SOF_TIMESTAMPING_OPT_ID);
+  return set_stamping(fd, flags);
+}
