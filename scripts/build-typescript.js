@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { fromRoot, writeIfChanged } from './files.js';
 
 const sources = readdirSync(fromRoot('src'), { recursive: true })
-  .filter((name) => /(?<!\.d)\.(ts|js)$/.test(name) && !name.startsWith('web'))
+  .filter((name) => /(?<!\.d)\.(ts|js)$/.test(name) && !name.startsWith('web/page'))
   .map((name) => fromRoot('src', name));
 
 const { outputFiles } = await build({
