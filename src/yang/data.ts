@@ -59,7 +59,7 @@ export function getAt(tree: DataObject, path: Path): Data | undefined {
   for (const { node, keys } of path) {
     data = asObject(data)[node.member];
     if (keys && (node.kind === 'list' || node.kind === 'leaf-list')) {
-      const entries = asEntries(data);
+      const entries: readonly Entry[] = asEntries(data);
       data = entries[indexOfEntry(node, entries, keys)];
     }
   }

@@ -65,6 +65,6 @@ function mergeList(node: ListNode | LeafListNode, versions: Versions): readonly 
   const followsOrder =
     node.userOrdered && !isDeepStrictEqual([...before.keys()], [...after.keys()]);
   const order = new Set([...(followsOrder ? after.keys() : []), ...merged.keys()]);
-  const entries = [...order].flatMap((key) => merged.get(key) ?? []);
+  const entries = [...order].map((key) => merged.get(key)).filter((entry) => entry !== undefined);
   return reuseEntries(asEntries(versions.running), entries);
 }
