@@ -10,6 +10,7 @@ export interface Resolution {
   problem?: string;
 }
 
+/** Gives every address of a name, or throws an error with a `code` as `dns.lookup` does. */
 export type Lookup = (name: string, family?: Family) => Promise<string[]>;
 type Listener = (resolution: Resolution) => void;
 
@@ -29,7 +30,7 @@ export class Resolver {
   private readonly names = new Map<string, FollowedName>();
 
   constructor(
-    private readonly lookup: Lookup = systemLookup,
+    readonly lookup: Lookup = systemLookup,
     private readonly refreshMs = 10_000,
   ) {}
 

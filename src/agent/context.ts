@@ -1,0 +1,24 @@
+import type { Engine } from '../engine/index.js';
+import type { Backlog } from './backlog.js';
+import type { AgentLimitsSettings } from './generated/types.js';
+import type { KeyChain } from './keys/key-chain.js';
+import type { Log } from './log.js';
+import type { Measurements } from './measurement/index.js';
+import type { Resolver } from './resolver.js';
+import type { Sessions } from './sessions.js';
+import type { Setting } from './setting.js';
+
+/** What every runner is given. Keys and limits are up to date before any runner sees an edit. */
+export interface Context {
+  readonly engine: Engine;
+  readonly measurements: Measurements;
+  readonly sessions: Sessions;
+  /** `agent` is twamp-agent's own key-chain; the others are ietf-twamp's. */
+  readonly keys: Readonly<Record<'agent' | 'client' | 'server', KeyChain>>;
+  readonly limits: Setting<AgentLimitsSettings>;
+  readonly resolver: Resolver;
+  readonly backlog: Backlog;
+  /** Rate-limited for each message. */
+  readonly log: Log;
+  readonly nodeName: string;
+}
