@@ -5,9 +5,9 @@ export type TimestampSource = 'user' | 'kernel' | 'hardware';
  * carry is NaN. Timestamps are whole Unix seconds and nanoseconds, whatever the wire format.
  */
 export interface Reply {
-  /** The sender's 32-bit sequence number. Formats with a shorter one widen it first. */
+  /** The sender's sequence number, of 32 bits or more. Formats with a shorter one widen it first. */
   sequence: number;
-  /** When the reply was read. */
+  /** When the reply arrived. */
   at: number;
   /** The reflector's own sequence number. */
   reflectorSequence: number;
@@ -25,7 +25,7 @@ export interface Reply {
   synchronized: boolean;
   /** The sum of both ends' Error Estimates, in nanoseconds. */
   clockError: number;
-  /** TTL, DSCP and ECN as the reflector saw them. Both ends are taken to send with TTL 255. */
+  /** TTL, DSCP and ECN as the reflector saw them. */
   forwardTtl: number;
   forwardDscp: number;
   forwardEcn: number;
@@ -68,9 +68,9 @@ export interface ProbeSink {
   clockStepped(at: number): void;
   /**
    * Everything that reached the socket up to `watermark` has been reported. This alone makes time
-   * pass: call it with each batch, which is cheap when nothing is due.
+   * pass. Call it after each batch of events, and by the time it returns (Infinity for never).
    */
-  advance(watermark: number): void;
+  advance(watermark: number): number;
   /** The last event. Probes not yet timed out at `watermark` are neither received nor lost. */
   ended(watermark: number): void;
   /** Probes that are neither answered nor timed out. */

@@ -1,0 +1,102 @@
+export interface RackSegment {
+  /** The time of its latest transmission. */
+  readonly sentAt: number;
+  /** Where it ends in the sequence space, which must not wrap. */
+  readonly sequence: number;
+  readonly retransmitted?: boolean;
+}
+
+/** The sender's state once an acknowledgement is processed. */
+export interface RackFeedback {
+  /** SND.UNA and SND.NXT. */
+  readonly unacknowledged: number;
+  readonly next: number;
+  /** The acknowledgement shows that something marked lost was not. */
+  readonly dsack: boolean;
+  readonly inRecovery: boolean;
+  readonly exitingRecovery: boolean;
+  readonly segmentsSacked: number;
+}
+
+const dupThresh = 3;
+const persistRecoveries = 16;
+
+/** Time-based loss detection (RFC 8985 section 6), in any one unit of time. */
+export class Rack {
+  #reorderingWindow = 0;
+  #rtt = 0;
+  #smoothedRtt = NaN;
+  #sentAt = -Infinity;
+  #sequence = -Infinity;
+  #fack = -Infinity;
+  #reorderingSeen = false;
+  #dsackRound: number | undefined;
+  #multiplier = 1;
+  #persist = 0;
+  #minRtt = Infinity;
+  #nextMinRtt = Infinity;
+  #minRttSince = -Infinity;
+
+  /** A least round trip is forgotten one to two `minRttWindow`s after it was seen. */
+  constructor(private readonly minRttWindow = Infinity) {}
+
+  get reorderingWindow(): number {
+    return this.#reorderingWindow;
+  }
+
+  /** Steps 1 to 3, for each newly acknowledged segment. `echoedAt` is the ACK's TSecr, if any. */
+  delivered(segment: RackSegment, now: number, echoedAt = Infinity): void {
+    const rtt = now - segment.sentAt;
+    if (segment.sequence > this.#fack) this.#fack = segment.sequence;
+    else if (segment.sequence < this.#fack && !segment.retransmitted) this.#reorderingSeen = true;
+
+    if (!segment.retransmitted) this.#sample(rtt, now);
+    else if (echoedAt < segment.sentAt || rtt < this.#minRtt) return;
+    this.#rtt = rtt;
+    if (this.#isOvertaken(segment)) return;
+    this.#sentAt = segment.sentAt;
+    this.#sequence = segment.sequence;
+  }
+
+  /** Step 4, once for each acknowledgement. */
+  adapt(feedback: RackFeedback): void {
+    if (feedback.unacknowledged >= (this.#dsackRound ?? Infinity)) this.#dsackRound = undefined;
+    if (this.#dsackRound === undefined && feedback.dsack) {
+      this.#dsackRound = feedback.next;
+      this.#multiplier++;
+      this.#persist = persistRecoveries;
+    } else if (feedback.exitingRecovery && --this.#persist <= 0) {
+      this.#multiplier = 1;
+    }
+    const isEager = feedback.inRecovery || feedback.segmentsSacked >= dupThresh;
+    this.#reorderingWindow =
+      isEager && !this.#reorderingSeen
+        ? 0
+        : Math.min((this.#multiplier * this.#minRtt) / 4, this.#smoothedRtt || 0);
+  }
+
+  /** Step 5: when an unacknowledged segment is lost; Infinity until a later one is delivered. */
+  lostAt(segment: RackSegment): number {
+    return this.#isOvertaken(segment) ? this.overdueAt(segment) : Infinity;
+  }
+
+  /** Section 6.3: a timeout marks the first outstanding segment, and any other that is overdue. */
+  overdueAt(segment: RackSegment): number {
+    return segment.sentAt + this.#rtt + this.#reorderingWindow;
+  }
+
+  #isOvertaken({ sentAt, sequence }: RackSegment): boolean {
+    return this.#sentAt > sentAt || (this.#sentAt === sentAt && this.#sequence > sequence);
+  }
+
+  #sample(rtt: number, now: number): void {
+    if (now - this.#minRttSince >= this.minRttWindow) {
+      this.#minRtt = this.#nextMinRtt;
+      this.#nextMinRtt = Infinity;
+      this.#minRttSince = now;
+    }
+    this.#minRtt = Math.min(this.#minRtt, rtt);
+    this.#nextMinRtt = Math.min(this.#nextMinRtt, rtt);
+    this.#smoothedRtt = Number.isNaN(this.#smoothedRtt) ? rtt : (7 * this.#smoothedRtt + rtt) / 8;
+  }
+}

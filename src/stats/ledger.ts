@@ -1,0 +1,32 @@
+import { ClockWatch } from './clock-watch.js';
+import { Counters, type Counts } from './counters.js';
+import type { Path, Settings, Stream } from './settings.js';
+import { summarize, type Summary } from './summary.js';
+import { Tally } from './tally.js';
+
+/** The books of one run. Each repeat or reconnection writes to them through a Recorder of its own. */
+export class Ledger {
+  readonly path: Path;
+  readonly total: Tally;
+  readonly clocks = new ClockWatch();
+
+  constructor(
+    readonly stream: Stream,
+    public settings: Settings,
+    readonly counters = new Counters(),
+  ) {
+    this.path = stream.path ?? 'roundTrip';
+    this.total = new Tally(stream);
+  }
+
+  /** Counts in an interval, in the total and for Prometheus. */
+  count(interval: Tally, what: keyof Counts, amount = 1): void {
+    interval.counts[what] += amount;
+    this.total.counts[what] += amount;
+    this.counters[what] += amount;
+  }
+
+  summarize(tally = this.total): Summary {
+    return summarize(tally, this.stream, this.settings.percentiles);
+  }
+}

@@ -1,0 +1,125 @@
+import type { ClockWatch } from './clock-watch.js';
+import type { Reply, TimestampSource } from './probe-sink.js';
+import type { Probe } from './probe.js';
+import { type Direction, millisecond, type Path, second, type Settings } from './settings.js';
+
+/** How far the wall clock may outrun the monotonic one during an exchange. */
+const tolerance = 5 * millisecond;
+
+export const sourcesWorstFirst: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
+
+/** What one reply measured. A delay that it does not give is NaN. */
+export class Sample {
+  roundTrip = NaN;
+  forward = NaN;
+  reverse = NaN;
+  /** T3 - T2. */
+  dwell = NaN;
+  /** Its times were impossible, or contradict the offset between the clocks. */
+  discarded = false;
+  followedUp = false;
+  reordered = false;
+  congestionMarked = false;
+  epoch = 0;
+  /** The clocks are so far apart that its one-way delays are good only for their variation. */
+  farOff = false;
+  readonly source: TimestampSource;
+  readonly clockError: number;
+  readonly reflectorSequence: number;
+  readonly responseCode: number;
+  readonly forwardHops: number;
+  readonly hops: number;
+  readonly #claimsSynchronized: boolean;
+  readonly #lossTimeout: number;
+  readonly #t3Seconds: number;
+  readonly #t3Nanos: number;
+
+  constructor(probe: Probe, reply: Readonly<Reply>, settings: Settings) {
+    this.source = worseOf(probe.source, reply.t4Source);
+    this.clockError = reply.clockError;
+    this.reflectorSequence = reply.reflectorSequence;
+    this.responseCode = reply.responseCode;
+    this.forwardHops = hopsFrom(reply.forwardTtl);
+    this.hops = hopsFrom(reply.ttl);
+    this.#claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
+    this.#lossTimeout = settings.lossTimeout;
+    this.#t3Seconds = reply.t3Seconds;
+    this.#t3Nanos = reply.t3Nanos;
+  }
+
+  get isOneWay(): boolean {
+    return !Number.isNaN(this.forward) || !Number.isNaN(this.reverse);
+  }
+
+  /** Whatever the ends claim, an impossible delay proves that their clocks differ. */
+  get synchronized(): boolean {
+    const isImpossible = (delay: number): boolean => delay < 0 || delay > this.#lossTimeout;
+    if (this.farOff || isImpossible(this.forward) || isImpossible(this.reverse)) return false;
+    return this.#claimsSynchronized;
+  }
+
+  measure(probe: Probe, reply: Readonly<Reply>, path: Path, clocks: ClockWatch): void {
+    // RFC 8912 section 6.4.2 keeps the times of failed queries apart.
+    if (reply.responseCode > 0) return;
+    if (probe.stepped) this.discarded = true;
+    else if (path === 'roundTrip') this.#measureRoundTrip(probe, reply, clocks);
+    else this.#measureOneWay(probe, reply, path, clocks);
+    this.epoch = clocks.epoch;
+    this.farOff = clocks.baseSeconds !== 0;
+  }
+
+  /** Replaces T3 with the time at which the reply really left (RFC 8972 section 4.7). */
+  followUp(seconds: number, nanos: number): void {
+    const shift = elapsed(this.#t3Seconds, this.#t3Nanos, seconds, nanos);
+    if (!(this.dwell + shift >= 0 && shift <= this.roundTrip)) return;
+    this.dwell += shift;
+    this.roundTrip -= shift;
+    this.reverse -= shift;
+    this.followedUp = true;
+  }
+
+  #measureRoundTrip(probe: Probe, reply: Readonly<Reply>, clocks: ClockWatch): void {
+    const { t1Seconds, t1Nanos } = probe;
+    const { t2Seconds, t2Nanos } = reply;
+    const whole = elapsed(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
+    const dwell = elapsed(t2Seconds, t2Nanos, reply.t3Seconds, reply.t3Nanos);
+    const roundTrip = whole - (dwell || 0);
+    if (!(roundTrip >= 0) || dwell < 0 || whole > reply.at - probe.sentAt + tolerance) {
+      this.discarded = true;
+      return;
+    }
+    this.roundTrip = roundTrip;
+    this.dwell = dwell;
+    if (Number.isNaN(dwell)) return;
+    this.forward = this.#leg(probe, t2Seconds, t2Nanos, roundTrip, clocks);
+    this.reverse = roundTrip - this.forward;
+  }
+
+  #measureOneWay(probe: Probe, reply: Readonly<Reply>, way: Direction, clocks: ClockWatch): void {
+    this[way] = this.#leg(probe, reply.t4Seconds, reply.t4Nanos, this.#lossTimeout, clocks);
+  }
+
+  /** From T1 to a time on the other clock, where the true delay is at most `longest`. */
+  #leg(probe: Probe, seconds: number, nanos: number, longest: number, clocks: ClockWatch): number {
+    const high = elapsed(probe.t1Seconds, probe.t1Nanos, seconds, nanos);
+    const bounds = { low: high - longest, high, at: probe.sentAt };
+    this.discarded = !clocks.accepts(bounds, (seconds - probe.t1Seconds) | 0);
+    if (this.discarded) return NaN;
+    return elapsed(probe.t1Seconds + clocks.baseSeconds, probe.t1Nanos, seconds, nanos);
+  }
+}
+
+/** Seconds are subtracted modulo 2^32, so the end of an NTP era passes unnoticed. */
+function elapsed(fromSeconds: number, fromNanos: number, seconds: number, nanos: number): number {
+  return ((seconds - fromSeconds) | 0) * second + Math.round(nanos - fromNanos);
+}
+
+function worseOf(a: TimestampSource, b: TimestampSource): TimestampSource {
+  return a === b || sourcesWorstFirst.indexOf(a) < sourcesWorstFirst.indexOf(b) ? a : b;
+}
+
+/** Test packets leave with TTL 255, but many hosts answer with their usual 64 or 128. */
+function hopsFrom(ttl: number): number {
+  if (!(ttl > 0)) return NaN;
+  return (ttl <= 64 ? 64 : ttl <= 128 ? 128 : 255) - ttl;
+}
