@@ -1,0 +1,23 @@
+export const absent = '–';
+
+const threeDigits = (value: number): number => Number(value.toPrecision(3));
+
+/** Seconds, to three digits, in the unit that suits them. */
+export function formatTime(seconds: number | undefined): string {
+  if (seconds === undefined) return absent;
+  if (seconds === 0) return '0';
+  const size = Math.abs(threeDigits(seconds));
+  if (size < 1e-3) return `${threeDigits(seconds * 1e6)} µs`;
+  return size < 1 ? `${threeDigits(seconds * 1e3)} ms` : `${threeDigits(seconds)} s`;
+}
+
+/** Some loss never reads as 0%, nor nearly all as 100%. */
+export function formatPercent(percent: number | undefined): string {
+  if (percent === undefined) return absent;
+  if (percent > 0 && percent < 0.01) return '<0.01%';
+  if (percent > 99.9 && percent < 100) return '>99.9%';
+  return `${Number(percent.toFixed(percent < 1 ? 2 : 1))}%`;
+}
+
+export const formatCount = (count: number | undefined): string =>
+  count === undefined ? absent : count.toLocaleString('en');

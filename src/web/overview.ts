@@ -1,0 +1,137 @@
+import { outcomeOf, resultFields, titleOf, type Session } from './session.js';
+import type { Results } from './summary.js';
+
+export interface System {
+  version?: string;
+  'node-name'?: string;
+  'socket-driver'?: string;
+  clock?: { synchronized?: boolean };
+}
+
+/** Everything that the page and `twamp-agent status` show of one agent. */
+export interface Overview {
+  system: System;
+  /** In order of their titles. */
+  sessions: Session[];
+  /** What is wrong besides sessions: a port that is not bound, a look-up that fails. */
+  problems: string[];
+}
+
+/** Gets a path below /restconf/ as JSON; data that does not exist is `undefined`. */
+export type Read = (path: string) => Promise<unknown>;
+
+interface Entry {
+  name: string;
+  'last-error'?: string;
+  results?: Results;
+}
+
+interface AgentTree {
+  system?: System;
+  light?: { reflector?: Entry[]; session?: (Entry & { reflector: string; protocol?: string })[] };
+  probe?: (Entry & { target: string; dns?: object })[];
+  mesh?: (Entry & { member?: { address: string; node?: string; results?: Results }[] })[];
+}
+
+interface TwampTree {
+  client?: {
+    'ctrl-connection'?: {
+      'server-ip': string;
+      'test-session-request'?: { name: string; 'reflector-ip'?: string }[];
+    }[];
+  };
+  server?: { 'twamp-agent:last-error'?: string };
+  'session-sender'?: { 'test-session'?: { name: string; 'twamp-agent:results'?: Results }[] };
+}
+
+const agentFields = [
+  'system',
+  `light(reflector(name;last-error);session(name;reflector;protocol;results${resultFields}))`,
+  `probe(name;target;dns;results${resultFields})`,
+  `mesh(name;last-error;member(address;node;results${resultFields}))`,
+];
+const twampFields = [
+  'client/ctrl-connection(server-ip;test-session-request(name;reflector-ip))',
+  'server/twamp-agent:last-error',
+  `session-sender/test-session(name;twamp-agent:results${resultFields})`,
+];
+
+export async function readOverview(read: Read): Promise<Overview> {
+  const [agent = {}, twamp = {}] = await Promise.all([
+    readTree<AgentTree>(read, 'twamp-agent:agent', agentFields),
+    readTree<TwampTree>(read, 'ietf-twamp:twamp', twampFields),
+  ]);
+  const byText = new Intl.Collator('en', { numeric: true });
+  const sessions = [...twampSessions(twamp), ...agentSessions(agent)].sort(
+    (a, b) => byText.compare(titleOf(a), titleOf(b)) || byText.compare(a.peer, b.peer),
+  );
+  return { system: agent.system ?? {}, sessions, problems: problemsOf(agent, twamp) };
+}
+
+async function readTree<Tree>(
+  read: Read,
+  top: string,
+  fields: string[],
+): Promise<Tree | undefined> {
+  const reply = await read(`data/${top}?fields=${encodeURIComponent(fields.join(';'))}`);
+  return (reply as Record<string, Tree> | undefined)?.[top];
+}
+
+function twampSessions(twamp: TwampTree): Session[] {
+  const peers = new Map<string, string>();
+  for (const connection of twamp.client?.['ctrl-connection'] ?? []) {
+    for (const request of connection['test-session-request'] ?? []) {
+      const reflector = request['reflector-ip'] ?? '';
+      // An all-zero address stands for the control connection's.
+      peers.set(request.name, /[^0.:]/.test(reflector) ? reflector : connection['server-ip']);
+    }
+  }
+  const list = 'data/ietf-twamp:twamp/session-sender/test-session';
+  return (twamp['session-sender']?.['test-session'] ?? []).map(({ name, ...state }) => ({
+    name,
+    protocol: 'twamp',
+    peer: peers.get(name) ?? '',
+    resource: `${list}=${encodeURIComponent(name)}/twamp-agent:results`,
+    ...outcomeOf(state['twamp-agent:results']),
+  }));
+}
+
+function agentSessions({ light, probe = [], mesh = [] }: AgentTree): Session[] {
+  const path = (list: string, name: string): string =>
+    `data/twamp-agent:agent/${list}=${encodeURIComponent(name)}`;
+  const session = (list: string, entry: Entry, protocol: string, peer: string): Session => ({
+    name: entry.name,
+    protocol,
+    peer,
+    resource: `${path(list, entry.name)}/results`,
+    ...outcomeOf(entry.results),
+  });
+  return [
+    ...(light?.session ?? []).map((entry) =>
+      session('light/session', entry, entry.protocol ?? 'twamp-light', entry.reflector),
+    ),
+    ...probe.map((entry) => session('probe', entry, entry.dns ? 'dns' : 'icmp', entry.target)),
+    ...mesh.flatMap(({ name, member = [] }) =>
+      member.map(({ address, node, results }) => ({
+        name,
+        member: address,
+        node,
+        protocol: 'stamp',
+        peer: address,
+        resource: `${path('mesh', name)}/member=${encodeURIComponent(address)}/results`,
+        ...outcomeOf(results),
+      })),
+    ),
+  ];
+}
+
+function problemsOf({ light, mesh }: AgentTree, { server }: TwampTree): string[] {
+  const among = (kind: string, entries: Entry[] = []): string[] =>
+    entries.flatMap(({ name, 'last-error': error }) => (error ? `${kind} ${name}: ${error}` : []));
+  const serverError = server?.['twamp-agent:last-error'];
+  return [
+    ...(serverError ? [`TWAMP server: ${serverError}`] : []),
+    ...among('Reflector', light?.reflector),
+    ...among('Mesh', mesh),
+  ];
+}

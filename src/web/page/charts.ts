@@ -1,0 +1,131 @@
+import uPlot from 'uplot';
+import { absent, formatPercent, formatTime } from '../format.js';
+import { byId } from './dom.js';
+import { withGaps, type Point } from './history.js';
+
+type Format = (value: number | undefined) => string;
+
+const delays = ['p99', 'median', 'min'] as const;
+const losses = ['unknown', 'reverse', 'forward'] as const;
+const lossLabels = { forward: 'out', reverse: 'back', unknown: 'either way' };
+const delayColour = (figure: string): string => (figure === 'median' ? 'accent' : 'accent-soft');
+
+/** A session's delay above its loss, on one time axis and with one cursor. */
+export class Charts {
+  private points: Point[] = [];
+
+  private readonly delay = this.chart('delay-chart', 1e-5, formatTime, {
+    colours: delays.map(delayColour),
+    series: delays.map((figure) => ({
+      label: figure,
+      stroke: colour(delayColour(figure)),
+      width: figure === 'median' ? 2 : 1,
+      points: { show: () => this.points.length < 3 },
+      value: this.legend(figure, formatTime),
+    })),
+    bands: [{ series: [1, 3], fill: colour('accent-wash') }],
+  });
+
+  private readonly loss = this.chart('loss-chart', 1, formatPercent, {
+    colours: losses.map((way) => `loss-${way}`),
+    series: losses.map((way) => ({
+      label: lossLabels[way],
+      fill: colour(`loss-${way}`),
+      width: 0,
+      paths: uPlot.paths.bars?.({ size: [0.85, 24, 1], align: -1 }),
+      points: { show: false },
+      value: this.legend(way, formatPercent),
+    })),
+  });
+
+  show(points: Point[]): void {
+    this.points = withGaps(points);
+    const times = this.points.map(({ end }) => end);
+    const line = (figure: keyof Point): (number | null)[] =>
+      this.points.map((point) => point[figure] ?? null);
+    // Each bar is drawn over the one before, so each includes those that follow it.
+    const bars = losses.map((_, index) =>
+      this.points.map(
+        (point) => losses.slice(index).reduce((sum, way) => sum + (point[way] ?? 0), 0) || null,
+      ),
+    );
+    this.delay.setData([times, ...delays.map(line)]);
+    this.loss.setData([times, ...bars]);
+    for (const chart of [this.delay, this.loss])
+      chart.setLegend({ idx: chart.cursor.idx ?? times.length - 1 });
+  }
+
+  /** For a change of theme. */
+  repaint(): void {
+    for (const chart of [this.delay, this.loss]) chart.redraw(false, true);
+  }
+
+  /** The value under the cursor, or else the newest. */
+  private legend(figure: keyof Point, format: Format): uPlot.Series.Value {
+    return (chart) => format(this.points.at(chart.cursor.idx ?? -1)?.[figure]);
+  }
+
+  private chart(
+    id: string,
+    leastTop: number,
+    format: Format,
+    { colours, series, bands }: Pick<uPlot.Options, 'series' | 'bands'> & { colours: string[] },
+  ): uPlot {
+    const frame = byId(id);
+    const axis = {
+      stroke: colour('muted'),
+      font: '11px system-ui, sans-serif',
+      ticks: { show: false },
+    };
+    const chart = new uPlot(
+      {
+        width: 0,
+        height: 0,
+        padding: [8, 12, 0, 0],
+        legend: { markers: { width: 0, fill: (_, index) => `var(--${colours[index - 1]})` } },
+        cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: 'session' } },
+        scales: {
+          x: { range: () => [this.points[0]?.start ?? null, this.points.at(-1)?.end ?? null] },
+          y: { range: (_, __, most) => [0, Math.max(leastTop, most * 1.1)] },
+        },
+        axes: [
+          { ...axis, size: 22, gap: 4, space: 80, grid: { show: false }, values: timeTicks },
+          {
+            ...axis,
+            size: 54,
+            space: 26,
+            grid: { stroke: colour('line'), width: 1 },
+            values: (_, ticks) => ticks.map(format),
+          },
+        ],
+        series: [
+          {
+            label: 'at',
+            value: this.legend('end', (end) => (end ? clockTime(end, true) : absent)),
+          },
+          ...series,
+        ],
+        bands,
+      },
+      [[], [], [], []],
+      frame,
+    );
+    new ResizeObserver(() =>
+      chart.setSize({ width: frame.clientWidth, height: frame.clientHeight }),
+    ).observe(frame);
+    return chart;
+  }
+}
+
+const clockTime = (seconds: number, toTheSecond: boolean): string =>
+  new Date(seconds * 1000).toTimeString().slice(0, toTheSecond ? 8 : 5);
+
+const timeTicks: uPlot.Axis.DynamicValues = (_, ticks, __, ___, step) =>
+  ticks.map((tick) => clockTime(tick, step < 60));
+
+/** A canvas cannot read a CSS variable, so an element of the page resolves it at each drawing. */
+const colour = (name: string) => (): string => {
+  const { style } = byId('charts');
+  style.outlineColor = `var(--${name})`;
+  return getComputedStyle(byId('charts')).outlineColor;
+};

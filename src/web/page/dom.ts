@@ -1,0 +1,50 @@
+/** Strings become text nodes, so no name or reason is ever read as markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Record<string, string | number | boolean> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
+  made.append(...children);
+  return made;
+}
+
+export function byId(id: string): HTMLElement {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`the page has no #${id}`);
+  return found;
+}
+
+/** Leaves alone what has not changed, and with it the user's selection, tooltip and click. */
+export function fill(parent: Element, ...children: (Node | string)[]): void {
+  children.forEach((child, index) => {
+    const wanted = typeof child === 'string' ? new Text(child) : child;
+    const present = parent.childNodes[index];
+    if (!present) parent.append(wanted);
+    else if (!present.isEqualNode(wanted)) present.replaceWith(wanted);
+  });
+  while (parent.childNodes.length > children.length) parent.lastChild?.remove();
+}
+
+/** Shows the text, or hides the element when there is none. */
+export function say(target: HTMLElement, text: string | undefined): void {
+  target.hidden = !text;
+  fill(target, text ?? '');
+}
+
+/** Buttons of which one is pressed, at first the first. */
+export function segments<Value>(
+  group: HTMLElement,
+  choices: [label: Node | string, value: Value][],
+  onChoose: (value: Value) => void,
+): void {
+  for (const [label, value] of choices) {
+    const button = element('button', { 'aria-pressed': group.children.length === 0 }, label);
+    button.addEventListener('click', () => {
+      for (const other of group.children) other.ariaPressed = String(other === button);
+      onChoose(value);
+    });
+    group.append(button);
+  }
+}

@@ -1,0 +1,28 @@
+const mediaType = 'application/yang-data+json';
+
+/** Relative to the page, for proxies that add a prefix, and without a user name, which fetch refuses. */
+export const urlOf = (path: string): URL =>
+  new URL(`restconf/${path}`, location.origin + location.pathname);
+
+let clockOffsetMs = 0;
+
+/** The time on the agent's clock, which stamps its history and may differ from the browser's. */
+export const agentNow = (): number => Date.now() + clockOffsetMs;
+
+async function send(path: string, request: RequestInit): Promise<unknown> {
+  const headers = { accept: mediaType, 'content-type': mediaType };
+  const response = await fetch(urlOf(path), { ...request, headers, cache: 'no-store' });
+  clockOffsetMs = Date.parse(response.headers.get('date') ?? '') - Date.now() || 0;
+  if (response.status === 204 || response.status === 404) return undefined;
+  if (!response.ok) throw new Error(`the agent answered ${response.status} ${response.statusText}`);
+  return response.json();
+}
+
+export const read = (path: string, signal = AbortSignal.timeout(60_000)): Promise<unknown> =>
+  send(path, { signal });
+
+export async function invoke(rpc: string, input: object, signal: AbortSignal): Promise<unknown> {
+  const body = JSON.stringify({ 'twamp-agent:input': input });
+  const reply = await send(`operations/twamp-agent:${rpc}`, { method: 'POST', body, signal });
+  return (reply as { 'twamp-agent:output'?: unknown } | undefined)?.['twamp-agent:output'] ?? {};
+}

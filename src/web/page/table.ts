@@ -1,0 +1,141 @@
+import { figureColumns, sorted, worstFirst, type Order } from '../columns.js';
+import { healthOf, keyOf, reasonText, statusText, titleOf, type Session } from '../session.js';
+import { byId, element, fill } from './dom.js';
+
+const rowHeight = 48;
+const spareRows = 4;
+
+/** The sessions. Only the rows in view exist, so ten thousand cost no more than twenty. */
+export class Table {
+  /** In the order shown. */
+  sessions: Session[] = [];
+  private unsorted: Session[] = [];
+  private selected?: Session;
+  private order = worstFirst;
+  private readonly grid = byId('table');
+  private readonly rows = byId('rows');
+  private readonly headings = new Map<Order['by'], HTMLElement>();
+
+  constructor(private readonly onSelect: (session: Session) => void) {
+    this.addHeading('status', 'Status', 'Worst first');
+    this.addHeading('title', 'Session', 'Name');
+    for (const { figure, heading, meaning } of figureColumns)
+      this.addHeading(figure, heading, meaning);
+    this.grid.style.setProperty('--row-height', `${rowHeight}px`);
+    this.grid.addEventListener('scroll', () => this.draw());
+    this.grid.addEventListener('keydown', (event) => this.onKey(event));
+    this.rows.addEventListener('pointerdown', ({ target }) => {
+      const row = (target as Element).closest('[role=row]');
+      const session = this.sessions[Number(row?.ariaRowIndex) - 2];
+      if (session) onSelect(session);
+    });
+    new ResizeObserver(() => this.draw()).observe(this.grid);
+  }
+
+  show(sessions: Session[]): void {
+    this.unsorted = sessions;
+    this.sessions = sorted(sessions, this.order);
+    this.grid.ariaRowCount = String(sessions.length + 1);
+    this.rows.style.height = `${sessions.length * rowHeight}px`;
+    for (const [by, heading] of this.headings) {
+      const direction = this.order.descending ? 'descending' : 'ascending';
+      heading.ariaSort = by === this.order.by ? direction : null;
+    }
+    this.draw();
+  }
+
+  mark(selected?: Session): void {
+    this.selected = selected;
+    this.draw();
+  }
+
+  scrollTo(session: Session): void {
+    const top = this.sessions.indexOf(session) * rowHeight;
+    const least = top + rowHeight - this.visibleHeight;
+    if (top >= 0) this.grid.scrollTop = Math.min(top, Math.max(least, this.grid.scrollTop));
+  }
+
+  private get visibleHeight(): number {
+    return this.grid.clientHeight - byId('headings').offsetHeight;
+  }
+
+  private addHeading(by: Order['by'], text: string, title: string): void {
+    const button = element('button', { class: 'plain', title }, text);
+    const heading = element(
+      'div',
+      { role: 'columnheader', class: by === 'status' ? '' : by },
+      button,
+    );
+    button.addEventListener('click', () => {
+      const isFigure = by !== 'status' && by !== 'title';
+      this.order = { by, descending: by === this.order.by ? !this.order.descending : isFigure };
+      this.grid.scrollTop = 0;
+      this.show(this.unsorted);
+    });
+    this.headings.set(by, heading);
+    byId('headings').append(heading);
+  }
+
+  private draw(): void {
+    const first = Math.max(0, Math.floor(this.grid.scrollTop / rowHeight) - spareRows);
+    const count = Math.ceil(this.visibleHeight / rowHeight) + 2 * spareRows;
+    const inView = this.sessions.slice(first, first + count);
+    this.rows.style.paddingTop = `${first * rowHeight}px`;
+    fill(this.rows, ...inView.map((each, n) => rowOf(each, first + n, each === this.selected)));
+    const active = this.rows.querySelector('[aria-selected=true]');
+    this.grid.setAttribute('aria-activedescendant', active?.id ?? '');
+  }
+
+  private onKey(event: KeyboardEvent): void {
+    const page = Math.floor(this.visibleHeight / rowHeight);
+    const steps: Record<string, number> = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      End: Infinity,
+      Home: -Infinity,
+    };
+    const step = steps[event.key];
+    if (step === undefined) return;
+    event.preventDefault();
+    const from = this.selected ? this.sessions.indexOf(this.selected) : -1;
+    const session = this.sessions[Math.max(0, Math.min(this.sessions.length - 1, from + step))];
+    if (session) this.onSelect(session);
+  }
+}
+
+function rowOf(session: Session, index: number, isSelected: boolean): HTMLElement {
+  const health = healthOf(session);
+  const title = titleOf(session);
+  return element(
+    'div',
+    {
+      id: `row-${encodeURIComponent(keyOf(session))}`,
+      role: 'row',
+      class: `row ${health}`,
+      'aria-rowindex': index + 2,
+      'aria-selected': isSelected,
+    },
+    cell('', element('span', { class: `status ${health}` }, statusText(session))),
+    cell(
+      'title',
+      element('strong', { title }, title),
+      element('small', {}, [session.protocol, session.peer].filter(Boolean).join(' · ')),
+    ),
+    ...outcomeCells(session),
+  );
+}
+
+/** A reason takes the place of figures that would be out of date. */
+function outcomeCells(session: Session): HTMLElement[] {
+  const reason = session.status === 'running' ? undefined : reasonText(session);
+  if (reason) return [cell('reason', element('span', { title: reason }, reason))];
+  return figureColumns.map(({ figure, format }) => {
+    const value = session.figures[figure];
+    return cell(value ? figure : `${figure} none`, format(value));
+  });
+}
+
+const cell = (look: string, ...content: (Node | string)[]): HTMLElement =>
+  element('div', { role: 'gridcell', class: look }, ...content);

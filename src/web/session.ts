@@ -1,0 +1,86 @@
+import { numberOf, type Results, type Status, type Summary } from './summary.js';
+
+/** Loss is in percent, delay in seconds. */
+export interface Figures {
+  loss?: number;
+  forwardLoss?: number;
+  reverseLoss?: number;
+  median?: number;
+  p99?: number;
+  variation?: number;
+}
+
+/** Which session: its name, and in a mesh the member's address. */
+export interface Reference {
+  name: string;
+  member?: string;
+}
+
+/** One line of the table. */
+export interface Session extends Reference {
+  node?: string;
+  protocol: string;
+  peer: string;
+  /** The RESTCONF path of its results. */
+  resource: string;
+  status: Status;
+  reason?: string;
+  crossed: string[];
+  figures: Figures;
+}
+
+/** From worst to best. */
+export const healths = ['down', 'degraded', 'healthy', 'idle'] as const;
+export type Health = (typeof healths)[number];
+
+export function healthOf({ status, crossed, figures }: Session): Health {
+  if (status === 'running') return crossed.length > 0 || figures.loss ? 'degraded' : 'healthy';
+  return ['no-replies', 'unreachable', 'failed'].includes(status) ? 'down' : 'idle';
+}
+
+export const keyOf = ({ name, member }: Reference): string => JSON.stringify([name, member]);
+
+export const titleOf = ({ name, member, node }: Session): string =>
+  member === undefined ? name : `${name} / ${node ?? member}`;
+
+export function statusText(session: Session): string {
+  if (healthOf(session) !== 'degraded') return session.status.replace('-', ' ');
+  return session.crossed.length > 0 ? 'over limit' : 'lossy';
+}
+
+/** Why a session is not simply running, if that is known. */
+export function reasonText({ status, reason, crossed }: Session): string | undefined {
+  if (status !== 'running') return reason;
+  const metrics = crossed.map((metric) => metric.replace('-', ' ')).join(' and ');
+  return metrics ? `${metrics} above the threshold` : undefined;
+}
+
+export function figuresOf(summary: Summary = {}): Figures {
+  const roundTrip = summary['round-trip'];
+  return {
+    loss: numberOf(roundTrip?.['loss-ratio']),
+    forwardLoss: numberOf(summary.forward?.['loss-ratio']),
+    reverseLoss: numberOf(summary.reverse?.['loss-ratio']),
+    median: numberOf(roundTrip?.delay?.p50),
+    p99: numberOf(roundTrip?.delay?.p99),
+    variation: numberOf(roundTrip?.pdv?.p99),
+  };
+}
+
+const figureFields =
+  'round-trip(loss-ratio;delay(p50;p99);pdv/p99);forward/loss-ratio;reverse/loss-ratio';
+
+/** What `outcomeOf` reads, as a `fields` expression (RFC 8040, section 4.8.3). */
+export const resultFields = `(status;last-error;crossed-threshold;latest(${figureFields});total(${figureFields}))`;
+
+/** The total stands in until the first interval has closed. */
+export function outcomeOf(
+  results: Results = {},
+): Pick<Session, 'status' | 'reason' | 'crossed' | 'figures'> {
+  return {
+    status: results.status ?? 'pending',
+    reason: results['last-error'],
+    crossed: results['crossed-threshold'] ?? [],
+    figures: figuresOf(results.latest ?? results.total),
+  };
+}
