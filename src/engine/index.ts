@@ -1,4 +1,5 @@
 export { Engine, type EngineOptions } from './engine.js';
+export * from './reflector/index.js';
 export type { Sender } from './sender/handle.js';
 export {
   defaultPadding,

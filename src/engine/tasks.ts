@@ -1,8 +1,12 @@
+import { LightReflectorTask } from './reflector/light-task.js';
+import { SessionReflectorTask } from './reflector/session-task.js';
 import { SenderTask } from './sender/task.js';
 
 /** Every kind of task. */
 export const tasks = {
   sender: SenderTask,
+  sessionReflector: SessionReflectorTask,
+  lightReflector: LightReflectorTask,
 };
 
 export type TaskKind = keyof typeof tasks;

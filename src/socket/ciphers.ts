@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import { addon, type Addon } from './addon.js';
 
 const BLOCK_LENGTH = 16;
@@ -12,9 +12,10 @@ export interface Aes {
   close(): void;
 }
 
-/** Writes the first 16 octets of the HMAC of a stretch of `text` at `out[at]`. */
+/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[at]`. */
 export interface Hmac {
-  sign(text: Uint8Array, start: number, end: number, out: Uint8Array, at: number): void;
+  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
+  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
   close(): void;
 }
 
@@ -53,8 +54,12 @@ class NativeAes extends NativeContext implements Aes {
 }
 
 class NativeHmac extends NativeContext implements Hmac {
-  sign(text: Uint8Array, start: number, end: number, out: Uint8Array, at: number): void {
-    this.native.sign(this.context, text, start, end, out, at);
+  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void {
+    this.native.sign(this.context, text, length, tag, at);
+  }
+
+  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean {
+    return this.native.verify(this.context, text, length, tag, at) === 1;
   }
 }
 
@@ -70,11 +75,12 @@ export function portableAes(key: Uint8Array): Aes {
 }
 
 export function portableHmac(digest: Digest, key: Uint8Array): Hmac {
+  const tagOf = (text: Uint8Array, length: number): Buffer =>
+    createHmac(digest, key).update(text.subarray(0, length)).digest().subarray(0, TAG_LENGTH);
   return {
-    sign(text, start, end, out, at) {
-      const tag = createHmac(digest, key).update(text.subarray(start, end)).digest();
-      out.set(tag.subarray(0, TAG_LENGTH), at);
-    },
+    sign: (text, length, tag, at) => tag.set(tagOf(text, length), at),
+    verify: (text, length, tag, at) =>
+      timingSafeEqual(tagOf(text, length), tag.subarray(at, at + TAG_LENGTH)),
     close() {},
   };
 }

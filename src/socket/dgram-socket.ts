@@ -28,8 +28,8 @@ export class DgramSocket implements Socket {
     this.socket.on('message', (message, from) => this.receive(message, from));
   }
 
-  send(outgoing: Outgoing): void {
-    if (!this.isOpen) return;
+  send(outgoing: Outgoing): boolean {
+    if (!this.isOpen) return false;
     const { to, tag, clockFormat } = outgoing;
     const address = to.isIPv4 && !this.local.isIPv4 ? `::ffff:${to.address}` : to.address;
     const onSent = (error: NodeJS.ErrnoException | null): void => {
@@ -43,6 +43,7 @@ export class DgramSocket implements Socket {
     const copy = Buffer.from(outgoing.bytes.subarray(0, outgoing.length));
     if (to.port === 0) process.nextTick(onSent, new Error());
     else this.socket.send(copy, to.port, address, onSent);
+    return to.port !== 0;
   }
 
   close(): void {

@@ -63,8 +63,11 @@ export interface SocketListener {
 
 export interface Socket {
   readonly local: Endpoint;
-  /** Sends at once and fills in `outgoing.time`. The caller may then reuse `outgoing`. */
-  send(outgoing: Outgoing): void;
+  /**
+   * Sends at once and fills in `outgoing.time`; the caller may then reuse `outgoing`. False if it
+   * is already known to have failed. Every failure also comes to `onSendError`.
+   */
+  send(outgoing: Outgoing): boolean;
   /** No callback comes after this. It may be called from one, and more than once. */
   close(): void;
 }

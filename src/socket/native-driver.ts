@@ -115,13 +115,22 @@ export class NativeDriver implements Driver, NativeLoop {
     this.nextReady = 0;
     this.readyCount = Math.max(count, 0);
     this.sweepReaches = now;
+    let anySocket = false;
     for (let index = 0; index < count; index++) {
       const fd = wordAt(this.ready, index * READY_WORDS);
+      anySocket ||= fd >= 0;
       if (fd === READY_DOORBELL) this.hasCommands = true;
       if (fd === READY_TIMER && maySleep) this.sweepReaches = wakeAt;
     }
     const sawEverySocket = count >= 0 && count * READY_WORDS < this.ready.length;
     if (!sawEverySocket) this.sweepReaches = this.drainedUntil;
+    if (!anySocket) this.endSweep();
+  }
+
+  private endSweep(): void {
+    this.nextReady = this.readyCount;
+    this.drainedUntil = Math.max(this.drainedUntil, this.sweepReaches);
+    this.batch.earliestArrival = this.drainedUntil;
   }
 
   private continueSweep(listener: LoopListener): void {
@@ -133,9 +142,7 @@ export class NativeDriver implements Driver, NativeLoop {
       this.serve(socket, wordAt(this.ready, at + 1), listener);
       if (this.clock.checkedAt >= Math.min(turnEndsAt, this.deadline)) break;
     }
-    if (this.nextReady < this.readyCount) return;
-    this.drainedUntil = Math.max(this.drainedUntil, this.sweepReaches);
-    this.batch.earliestArrival = this.drainedUntil;
+    if (this.nextReady === this.readyCount) this.endSweep();
   }
 
   /** Errors come first, so that a packet's transmit stamp precedes its reply. */

@@ -61,13 +61,14 @@ export class NativeSocket implements Socket {
     readEndpoint(loop.request, requestField.from, this.local);
   }
 
-  send(outgoing: Outgoing): void {
-    if (!this.isOpen) return;
+  send(outgoing: Outgoing): boolean {
+    if (!this.isOpen) return false;
     let result = this.trySend(outgoing);
     if (result < 0 && this.listener.onNetworkError && mayBeOldNews(-result)) {
       result = this.trySend(outgoing);
     }
     if (result < 0) this.reportSendError(outgoing.tag, getSystemErrorName(result));
+    return result >= 0;
   }
 
   close(): void {

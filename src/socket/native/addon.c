@@ -31,6 +31,7 @@ static const struct entry {
     {"decrypt", decrypt_blocks},
     {"openHmac", open_hmac},
     {"sign", sign_text},
+    {"verify", verify_text},
     {"closeCipher", close_cipher},
 };
 

@@ -80,7 +80,7 @@ struct thread {
   struct cipher_table *ciphers;
 };
 
-enum { MAX_ARGUMENTS = 6 };
+enum { MAX_ARGUMENTS = 5 };
 
 struct call {
   napi_env env;
@@ -147,5 +147,5 @@ exported send_packet;
 exported set_tos, save_syn, read_syn;
 
 // cipher.c
-exported open_aes, encrypt_blocks, decrypt_blocks, open_hmac, sign_text, close_cipher;
+exported open_aes, encrypt_blocks, decrypt_blocks, open_hmac, sign_text, verify_text, close_cipher;
 void free_ciphers(struct cipher_table *);

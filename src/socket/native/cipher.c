@@ -2,6 +2,7 @@
 #include "addon.h"
 
 #include <openssl/core_names.h>
+#include <openssl/crypto.h>
 #include <openssl/evp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -146,19 +147,28 @@ double open_hmac(const struct call *call) {
   return keep(call, hmac, hmac.mac && EVP_MAC_init(hmac.mac, key_data, key.length, parameters));
 }
 
-// Takes a context, a text with its start and end, and where to put the tag.
-double sign_text(const struct call *call) {
+// Takes a context, a text with its length, and a buffer with the offset of the tag in it.
+// Computes the whole HMAC, and returns the tag's place.
+static uint8_t *compute_hmac(const struct call *call, uint8_t hmac[EVP_MAX_MD_SIZE]) {
   EVP_MAC_CTX *mac = find(call).mac;
-  struct bytes text = bytes_argument(call, 1), out = bytes_argument(call, 4);
-  size_t start = (size_t)int_argument(call, 2), end = (size_t)int_argument(call, 3);
-  size_t at = (size_t)int_argument(call, 5), size;
-  bool fits = start <= end && end <= text.length && at <= out.length && out.length - at >= TAG_SIZE;
+  struct bytes text = bytes_argument(call, 1), tag = bytes_argument(call, 3);
+  size_t length = (size_t)int_argument(call, 2), at = (size_t)int_argument(call, 4), size;
+  bool fits = length <= text.length && at <= tag.length && tag.length - at >= TAG_SIZE;
+  if (mac && fits && EVP_MAC_init(mac, NULL, 0, NULL) && EVP_MAC_update(mac, text.data, length) &&
+      EVP_MAC_final(mac, hmac, &size, EVP_MAX_MD_SIZE)) {
+    return tag.data + at;
+  }
+  misuse(call, "an HMAC needs an open context, and offsets inside its buffers");
+  return NULL;
+}
 
-  uint8_t tag[EVP_MAX_MD_SIZE];
-  bool ok = mac && fits && EVP_MAC_init(mac, NULL, 0, NULL) &&
-            EVP_MAC_update(mac, text.data + start, end - start) &&
-            EVP_MAC_final(mac, tag, &size, sizeof tag);
-  if (!ok) return misuse(call, "an HMAC needs an open context, and offsets inside its buffers");
-  memcpy(out.data + at, tag, TAG_SIZE);
+double sign_text(const struct call *call) {
+  uint8_t hmac[EVP_MAX_MD_SIZE], *tag = compute_hmac(call, hmac);
+  if (tag) memcpy(tag, hmac, TAG_SIZE);
   return 0;
+}
+
+double verify_text(const struct call *call) {
+  uint8_t hmac[EVP_MAX_MD_SIZE], *tag = compute_hmac(call, hmac);
+  return tag && CRYPTO_memcmp(tag, hmac, TAG_SIZE) == 0;
 }

@@ -1,0 +1,46 @@
+import { randomFillSync } from 'node:crypto';
+import type { Endpoint } from '../../socket/index.js';
+
+export const seedWords = 10;
+
+/** A hash of addresses whose collisions a peer cannot aim for: multiply-shift with a secret seed. */
+export class AddressHash {
+  constructor(private readonly seed: Int32Array = randomFillSync(new Int32Array(seedWords))) {}
+
+  /** 30 bits, of which the upper are the best. `extra` is any 32 bits, such as a port. */
+  of({ word0, word1, word2, word3 }: Endpoint, extra = 0): number {
+    const address = this.mix(word0, 0) + this.mix(word1, 2) + this.mix(word2, 4);
+    return (address + this.mix(word3, 6) + this.mix(extra, 8)) >>> 2;
+  }
+
+  private mix(word: number, at: number): number {
+    const { seed } = this;
+    return (
+      (Math.imul(word >>> 16, seed[at] ?? 0) + Math.imul(word & 0xffff, seed[at + 1] ?? 0)) | 0
+    );
+  }
+}
+
+const none: readonly never[] = [];
+
+/** Items by their hash, so that finding one by address allocates no key. */
+export class Buckets<Item> {
+  private readonly buckets = new Map<number, Item[]>();
+
+  at(hash: number): readonly Item[] {
+    return this.buckets.get(hash) ?? none;
+  }
+
+  add(hash: number, item: Item): void {
+    const bucket = this.buckets.get(hash);
+    if (bucket) bucket.push(item);
+    else this.buckets.set(hash, [item]);
+  }
+
+  remove(hash: number, item: Item): void {
+    const bucket = this.buckets.get(hash) ?? [];
+    const index = bucket.indexOf(item);
+    if (index >= 0) bucket.splice(index, 1);
+    if (bucket.length === 0) this.buckets.delete(hash);
+  }
+}

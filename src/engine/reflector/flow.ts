@@ -1,0 +1,20 @@
+import type { TlvAnswers } from '../../wire/tlv-reflector.js';
+
+/** What a stateful reflector knows of one sender's stream. */
+export class Flow {
+  /** Valid requests, also those that a rate limit then dropped. */
+  received = 0;
+  /** Replies, also those that the kernel then refused: to the sender, those are lost on the way back. */
+  sent = 0;
+  followUp: TlvAnswers['followUp'] = undefined;
+
+  /** The Sequence Number of the next reply. */
+  takeSequence(): number {
+    return this.sent++ >>> 0;
+  }
+
+  restart(): void {
+    this.received = this.sent = 0;
+    this.followUp = undefined;
+  }
+}

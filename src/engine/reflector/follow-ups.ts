@@ -1,0 +1,60 @@
+import { HardwareStamp, WallTime, type Outgoing, type Packet } from '../../socket/index.js';
+import { timestampMethod } from '../../wire/tlv.js';
+import type { Flow } from './flow.js';
+
+/** Replies whose transmit stamps may be under way at once. */
+const remembered = 1024;
+
+class SentReply {
+  tag = 0;
+  flow: Flow | undefined = undefined;
+  sequence = 0;
+  readonly requestTime = new WallTime();
+  readonly requestHardware = new HardwareStamp();
+}
+
+const departure = new WallTime();
+
+/** Brings the time at which a reply really left to its flow's next reply (RFC 8972 section 4.7). */
+export class FollowUps {
+  private readonly replies: SentReply[] = [];
+  private lastTag = 0;
+
+  /** Has `outgoing` ask for its transmit stamp. */
+  expect(outgoing: Outgoing, request: Packet, flow: Flow, sequence: number): void {
+    const tag = (this.lastTag = (this.lastTag + 1) % 2 ** 30);
+    const reply = (this.replies[tag % remembered] ??= new SentReply());
+    reply.tag = outgoing.tag = tag;
+    reply.flow = flow;
+    reply.sequence = sequence;
+    reply.requestTime.copyFrom(request.time);
+    reply.requestHardware.copyFrom(request.hardware);
+    outgoing.wantsTransmitStamp = true;
+  }
+
+  onTransmitStamp(tag: number, time: WallTime): void {
+    const reply = this.replies[tag % remembered];
+    if (reply?.tag === tag) note(reply, time, timestampMethod.software);
+  }
+
+  /** The NIC's clock gives only the dwell; it is added to the Receive Timestamp that was sent. */
+  onHardwareTransmitStamp(tag: number, stamp: HardwareStamp): void {
+    const reply = this.replies[tag % remembered];
+    if (reply?.tag !== tag) return;
+    const dwell = stamp.nanosecondsSince(reply.requestHardware);
+    if (!(dwell >= 0)) return;
+    departure.copyFrom(reply.requestTime);
+    departure.add(dwell);
+    note(reply, departure, timestampMethod.hardware);
+  }
+}
+
+function note({ flow, sequence }: SentReply, time: WallTime, method: number): void {
+  // The number of a reply from before a restart has not been given out in this run.
+  if (!flow || ((flow.sent - 1 - sequence) | 0) < 0) return;
+  const followUp = (flow.followUp ??= { sequence, time: new WallTime(), method });
+  followUp.sequence = sequence;
+  followUp.time.seconds = time.seconds;
+  followUp.time.nanoseconds = time.nanoseconds;
+  followUp.method = method;
+}

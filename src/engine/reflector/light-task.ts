@@ -1,0 +1,136 @@
+import {
+  monotonicNow,
+  type HardwareStamp,
+  type Packet,
+  type Socket,
+  type SocketListener,
+  type WallTime,
+} from '../../socket/index.js';
+import { Alarm } from '../pacer.js';
+import type { Task, TaskContext } from '../task.js';
+import { ReflectorCounters, type DropReason } from './counters.js';
+import { FollowUps } from './follow-ups.js';
+import { AllowedPrefixes } from './prefixes.js';
+import { SharedRateLimits } from './rate-limit.js';
+import { Responder, type ReplyRules } from './responder.js';
+import { Senders } from './senders.js';
+
+/** What can change while the port stays open and its senders keep their numbering. */
+export interface LightSettings extends ReplyRules {
+  allowedPrefixes?: readonly string[] | undefined;
+  /** Without it the reflector is stateless. `refwait` is in seconds. */
+  stateful?: { refwait: number; maxSenders: number } | undefined;
+}
+
+export interface LightTaskOptions {
+  address: string | undefined;
+  port: number;
+  settings: LightSettings;
+  counters: SharedArrayBuffer;
+  rateLimits: SharedArrayBuffer;
+}
+
+/** A TWAMP Light or STAMP reflector: it answers whoever its rules and limits allow. */
+export class LightReflectorTask implements Task<{ port: number }>, SocketListener {
+  readonly opened: { port: number };
+  private readonly socket: Socket;
+  private readonly counters: ReflectorCounters;
+  private readonly rateLimits: SharedRateLimits;
+  private readonly followUps = new FollowUps();
+  private readonly expiry = new Alarm(() => this.expireSenders());
+  private responder: Responder;
+  private allowed: AllowedPrefixes;
+  private senders: Senders | undefined;
+
+  constructor(
+    private readonly context: TaskContext,
+    { address, port, settings, counters, rateLimits }: LightTaskOptions,
+  ) {
+    this.counters = new ReflectorCounters(counters);
+    this.rateLimits = new SharedRateLimits(rateLimits);
+    this.allowed = new AllowedPrefixes(settings.allowedPrefixes ?? []);
+    this.responder = new Responder(settings, context.clock, this.counters, this.followUps);
+    try {
+      this.socket = context.driver.open({ address, port, busy: true }, this);
+    } catch (error) {
+      this.responder.close();
+      throw error;
+    }
+    this.opened = { port: this.socket.local.port };
+    this.keepState(settings.stateful);
+  }
+
+  configure(settings: LightSettings): void {
+    this.allowed = new AllowedPrefixes(settings.allowedPrefixes ?? []);
+    const previous = this.responder;
+    this.responder = new Responder(settings, this.context.clock, this.counters, this.followUps);
+    previous.close();
+    this.keepState(settings.stateful);
+  }
+
+  close(): void {
+    this.socket.close();
+    this.responder.close();
+    this.keepState(undefined);
+  }
+
+  onPacket(packet: Packet): void {
+    this.counters.countReceived();
+    const refusal = this.serve(packet);
+    if (refusal) this.counters.countRefusal(refusal, packet.from);
+  }
+
+  onDrops(count: number): void {
+    this.counters.countDrops('queue-overflow', count);
+  }
+
+  onSendError(): void {
+    this.counters.countDrops('send-failed', 1);
+  }
+
+  onTransmitStamp(tag: number, time: WallTime): void {
+    this.followUps.onTransmitStamp(tag, time);
+  }
+
+  onHardwareTransmitStamp(tag: number, stamp: HardwareStamp): void {
+    this.followUps.onHardwareTransmitStamp(tag, stamp);
+  }
+
+  /** Only an authentic request is charged, so forgeries cannot use up a sender's rate. */
+  private serve(packet: Packet): DropReason | undefined {
+    const { responder, senders } = this;
+    if (!this.allowed.allows(packet.from)) return 'not-allowed';
+    const fault = responder.inspect(packet);
+    if (fault) return fault;
+
+    const flow = senders?.flowOf(packet, responder.stamp?.ssidOf(packet) ?? 0, responder.layout);
+    if (senders && senders.size !== this.counters.senders) this.watchSenders();
+    if (senders && !flow) return 'too-many-senders';
+    const excess = this.rateLimits.charge(packet.from, packet.arrivedAt);
+    if (!excess) responder.reply(this.socket, packet, flow);
+    return excess;
+  }
+
+  private keepState(stateful: LightSettings['stateful']): void {
+    this.senders = stateful && (this.senders ?? new Senders());
+    if (this.senders && stateful) {
+      this.senders.capacity = stateful.maxSenders;
+      this.senders.refwait = stateful.refwait * 1e9;
+    }
+    this.watchSenders();
+  }
+
+  private expireSenders(): void {
+    this.senders?.expire(monotonicNow());
+    this.watchSenders();
+  }
+
+  private watchSenders(): void {
+    const { senders, context, expiry } = this;
+    this.counters.senders = senders?.size ?? 0;
+    // The pause lets packets through between two batches of expiries.
+    if (senders?.size)
+      context.pacer.set(expiry, Math.max(senders.nextExpiry, monotonicNow() + 1e6));
+    else context.pacer.cancel(expiry);
+  }
+}

@@ -1,0 +1,136 @@
+import {
+  openAes,
+  openHmac,
+  Outgoing,
+  readWallClock,
+  UNKNOWN,
+  WallTime,
+  type Aes,
+  type Hmac,
+  type Packet,
+  type Socket,
+} from '../../socket/index.js';
+import { stampLayout, twampLayout, type Layout } from '../../wire/layout.js';
+import { stampProtections, twampProtections, type Protections } from '../../wire/protection.js';
+import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/test-packet.js';
+import type { TimestampFormat } from '../../wire/timestamp.js';
+import type { HostClock } from '../host-clock.js';
+import type { StampFormat, TwampFormat } from '../sender/stream.js';
+import { isBounce } from './bounce.js';
+import type { DropReason, ReflectorCounters } from './counters.js';
+import type { Flow } from './flow.js';
+import type { FollowUps } from './follow-ups.js';
+import { StampExtensions } from './stamp-extensions.js';
+
+export type ReflectedFormat =
+  TwampFormat | Pick<StampFormat, 'protocol' | 'key' | 'timestampFormat'>;
+
+export interface ReplyRules {
+  format: ReflectedFormat;
+  /** Without it, a reply has the DSCP that its request asks for or came with. */
+  dscp?: number | undefined;
+}
+
+/** What a reflector must report if it cannot read the TTL (RFC 5357 section 4.2). */
+const unknownTtl = 255;
+
+const reflection = blankReflection();
+const outgoing = new Outgoing(Buffer.alloc(0));
+const now = new WallTime();
+
+/** The reflect path that every kind of reflector shares. A request becomes its reply in place. */
+export class Responder {
+  readonly layout: Layout;
+  readonly stamp: StampExtensions | undefined;
+  private readonly protections: Protections | undefined;
+  private readonly ciphers: (Aes | Hmac)[] = [];
+  private readonly timestampFormat: TimestampFormat;
+  private readonly dscp: number | undefined;
+
+  constructor(
+    { format, dscp }: ReplyRules,
+    private readonly clock: HostClock,
+    private readonly counters: ReflectorCounters,
+    private readonly followUps?: FollowUps,
+  ) {
+    this.dscp = dscp;
+    this.timestampFormat = format.timestampFormat ?? 'ntp';
+    if (format.protocol === 'stamp') {
+      const mac = format.key && this.keep(openHmac('sha256', format.key));
+      this.layout = stampLayout(mac !== undefined);
+      this.protections = mac && stampProtections(mac);
+      this.stamp = new StampExtensions(this.layout, clock, mac, dscp === undefined);
+    } else {
+      this.layout = twampLayout(format);
+      this.protections = this.protectTwamp(format);
+    }
+  }
+
+  /** Decrypts and checks a packet. Returns why it is no request, if it is none. */
+  inspect(packet: Packet): DropReason | undefined {
+    const { layout, clock, timestampFormat } = this;
+    if (packet.toGroup) return 'not-unicast';
+    if (packet.length < layout.shortestRequest) return 'too-short';
+    if (this.protections && !this.protections.request.open(packet.bytes)) return 'bad-hmac';
+    // A keyed TWAMP reply has its HMAC elsewhere than a request, and so has failed already.
+    if (this.protections && !this.stamp) return undefined;
+    const seconds = packet.time.seconds + clock.format[timestampFormat].epochOffset;
+    const errorEstimate = clock.errorEstimate[timestampFormat];
+    return isBounce(layout, packet, errorEstimate, seconds) ? 'loop' : undefined;
+  }
+
+  /** Answers a request that `inspect` has passed. Without a flow, it answers statelessly. */
+  reply(socket: Socket, request: Packet, flow: Flow | undefined): void {
+    const { layout, clock, stamp } = this;
+    const sequence = flow ? flow.takeSequence() : sequenceOf(request.bytes);
+    reflection.sequence = sequence;
+    reflection.errorEstimate = clock.errorEstimate[this.timestampFormat];
+    reflection.received = request.time;
+    reflection.ttl = request.ttl === UNKNOWN ? unknownTtl : request.ttl;
+    reflection.tos = request.tos === UNKNOWN ? 0 : request.tos;
+
+    stamp?.read(request);
+    outgoing.bytes = request.bytes;
+    outgoing.length = reflect(layout, request.bytes, request.length, reflection, clock.taiOffset);
+    const asked = stamp?.answer(request, flow);
+
+    outgoing.to = request.from;
+    outgoing.from = socket.local.isUnspecified ? request.to : undefined;
+    // Replies are not ECN-capable (RFC 7750 section 2.2.1).
+    outgoing.tos = (this.dscp ?? asked?.replyDscp ?? reflection.tos >> 2) << 2;
+    outgoing.wantsTransmitStamp = false;
+    if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);
+
+    this.stampAndSeal(request.bytes);
+    if (socket.send(outgoing)) this.counters.countSent(sequence);
+  }
+
+  close(): void {
+    for (const cipher of this.ciphers) cipher.close();
+  }
+
+  /** The driver takes the Timestamp at the last moment, unless the seal has to cover it. */
+  private stampAndSeal(reply: Buffer): void {
+    const protection = this.protections?.reply;
+    if (protection?.coversTimestamp) {
+      outgoing.clockFormat = undefined;
+      writeSendTime(this.layout, reply, readWallClock(now), this.clock.taiOffset);
+    } else {
+      outgoing.clockFormat = this.clock.format[this.timestampFormat];
+      outgoing.clockOffset = this.layout.timestamp;
+    }
+    protection?.seal(reply);
+  }
+
+  private protectTwamp({ mode, keys }: TwampFormat): Protections | undefined {
+    if (mode === 'open') return undefined;
+    if (!keys) throw new Error(`${mode} mode needs keys`);
+    const aes = this.keep(openAes(keys.aes));
+    return twampProtections(mode, this.layout, aes, this.keep(openHmac('sha1', keys.hmac)));
+  }
+
+  private keep<Cipher extends Aes | Hmac>(cipher: Cipher): Cipher {
+    this.ciphers.push(cipher);
+    return cipher;
+  }
+}

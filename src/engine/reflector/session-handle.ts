@@ -1,0 +1,60 @@
+import type { Engine } from '../engine.js';
+import type { TaskHandle } from '../task-handle.js';
+import { ReflectorCounters } from './counters.js';
+import { wellKnownPort } from './session-ports.js';
+import type { SessionOptions, SessionReflectorTask } from './session-task.js';
+
+/** The main thread's end of one negotiated session's reflector. */
+export class SessionReflector {
+  constructor(
+    private readonly task: TaskHandle<SessionReflectorTask>,
+    readonly counters: ReflectorCounters,
+    private readonly onClosed: () => void,
+  ) {}
+
+  get port(): number {
+    return this.task.opened.port;
+  }
+
+  /** Resolves once packets are answered. Earlier ones are dropped and counted. */
+  start(): Promise<void> {
+    return this.task.call('start');
+  }
+
+  setMaxPacketRate(rate: number | undefined): void {
+    // It fails only for a session that is over.
+    this.task.call('setMaxPacketRate', rate).catch(() => {});
+  }
+
+  /** Resolves once the port is free and the counters are final. */
+  close(): Promise<void> {
+    return this.task.close().then(this.onClosed);
+  }
+}
+
+/** The Session-Reflectors of one server. */
+export class SessionReflectors {
+  private readonly current = new Set<ReflectorCounters>();
+  private readonly past = new ReflectorCounters();
+
+  constructor(private readonly engine: Engine) {}
+
+  /** The sum over all sessions, open and closed, at this moment. */
+  get counters(): Pick<ReflectorCounters, 'received' | 'sent' | 'dropped'> {
+    const sum = new ReflectorCounters();
+    for (const counters of [this.past, ...this.current]) sum.absorb(counters);
+    return { received: sum.received, sent: sum.sent, dropped: sum.dropped };
+  }
+
+  /** Rejects with the `code` EADDRINUSE when the range is used up, or with that of a failed bind. */
+  async open(options: SessionOptions): Promise<SessionReflector> {
+    const counters = new ReflectorCounters();
+    const affinity = options.wantedPort === wellKnownPort ? wellKnownPort : undefined;
+    const taskOptions = { ...options, counters: counters.buffer };
+    const task = await this.engine.open('sessionReflector', taskOptions, affinity);
+    this.current.add(counters);
+    return new SessionReflector(task, counters, () => {
+      if (this.current.delete(counters)) this.past.absorb(counters);
+    });
+  }
+}

@@ -1,0 +1,92 @@
+import { Endpoint, SocketError, type Driver } from '../../socket/index.js';
+import { SessionPort } from './session-port.js';
+
+/** The TWAMP-Test Receiver Port, which sessions share (RFC 8545). */
+export const wellKnownPort = 862;
+
+export interface PortRange {
+  first: number;
+  last: number;
+}
+
+const dynamicPorts: PortRange = { first: 49152, last: 65535 };
+
+export interface PortWish {
+  /** An IP literal. */
+  localAddress: string;
+  /** It is granted if it is free and in the range; 0 is any. */
+  wantedPort: number;
+  /** Without it, the dynamic ports and the well-known one. */
+  portRange?: PortRange | undefined;
+  /** The sender's port may be rewritten, which is unambiguous only on a port of its own. */
+  behindNat?: boolean | undefined;
+}
+
+/** The ports of one thread's negotiated sessions. */
+class SessionPorts {
+  /** By local address, then by number. */
+  private readonly open = new Map<string, Map<number, SessionPort>>();
+  /** The search goes round the range, so that a port rests before its next session. */
+  private cursor = 0;
+
+  constructor(private readonly driver: Driver) {}
+
+  /** A port that the sender's session can join. */
+  find(wish: PortWish, sender: Endpoint): SessionPort {
+    const { wantedPort, portRange, behindNat } = wish;
+    const { address } = Endpoint.parse(wish.localAddress);
+    const range = portRange ?? dynamicPorts;
+    const isInRange = wantedPort >= range.first && wantedPort <= range.last;
+    const wanted = (): SessionPort | undefined => {
+      if (wantedPort !== wellKnownPort)
+        return isInRange ? this.bind(address, wantedPort) : undefined;
+      return isInRange || !portRange ? this.share(address, sender) : undefined;
+    };
+    const any = (): SessionPort | undefined => this.bindAny(address, range);
+
+    const prefersOwn = wantedPort === wellKnownPort && (behindNat || sender.port === 0);
+    const port = prefersOwn ? (any() ?? wanted()) : (wanted() ?? any());
+    if (port) return port;
+    const message = `no UDP port from ${range.first} to ${range.last} is free on ${address}`;
+    throw Object.assign(new Error(message), { code: 'EADDRINUSE' });
+  }
+
+  private share(address: string, sender: Endpoint): SessionPort | undefined {
+    const port = this.open.get(address)?.get(wellKnownPort) ?? this.bind(address, wellKnownPort);
+    return port?.serves(sender) ? undefined : port;
+  }
+
+  private bindAny(address: string, { first, last }: PortRange): SessionPort | undefined {
+    const size = last - first + 1;
+    for (let tried = 0; tried < size; tried++) {
+      const port = this.bind(address, first + (this.cursor++ % size));
+      if (port) return port;
+    }
+    return undefined;
+  }
+
+  /** Nothing if this port cannot be had; throws if no other could either. */
+  private bind(address: string, number: number): SessionPort | undefined {
+    const ports = this.open.get(address) ?? new Map<number, SessionPort>();
+    if (ports.has(number)) return undefined;
+    const forget = (): void => {
+      ports.delete(number);
+      if (ports.size === 0) this.open.delete(address);
+    };
+    try {
+      const options = { address, port: number, busy: number === wellKnownPort };
+      const port = new SessionPort(this.driver, options, forget);
+      this.open.set(address, ports.set(number, port));
+      return port;
+    } catch (error) {
+      if (error instanceof SocketError && ['EADDRINUSE', 'EACCES'].includes(error.code)) return;
+      throw error;
+    }
+  }
+}
+
+let ports: SessionPorts | undefined;
+
+/** A thread has one driver, and one set of ports. */
+export const sessionPortsOf = (driver: Driver): SessionPorts =>
+  (ports ??= new SessionPorts(driver));

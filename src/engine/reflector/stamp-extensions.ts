@@ -1,0 +1,85 @@
+import { UNKNOWN, type Hmac, type Packet } from '../../socket/index.js';
+import type { Layout } from '../../wire/layout.js';
+import { ssidOf } from '../../wire/test-packet.js';
+import {
+  answerTlvs,
+  refuseTlvs,
+  tlvsAreAuthentic,
+  type TlvAnswers,
+} from '../../wire/tlv-reflector.js';
+import { syncSource, timestampMethod } from '../../wire/tlv.js';
+import type { HostClock } from '../host-clock.js';
+import type { Flow } from './flow.js';
+
+const answers: TlvAnswers = {
+  tos: 0,
+  permitsDscp: false,
+  syncSource: syncSource.freeRunning,
+  receiveMethod: timestampMethod.software,
+  sendMethod: timestampMethod.software,
+  receivedPackets: 0,
+  sentPackets: 0,
+  followUp: undefined,
+  replyDscp: undefined,
+  wantsFollowUp: false,
+};
+
+/** A STAMP reflector's part in RFC 8972: the SSID and the TLVs. */
+export class StampExtensions {
+  private tlvs: 'none' | 'trusted' | 'forged' = 'none';
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly clock: HostClock,
+    private readonly mac: Hmac | undefined,
+    private readonly permitsDscp: boolean,
+  ) {}
+
+  ssidOf(request: Packet): number {
+    return this.isStamp(request) ? ssidOf(this.layout, request.bytes) : 0;
+  }
+
+  /** Looks at a request before it is turned into its reply. */
+  read(request: Packet): void {
+    const { layout, mac } = this;
+    if (!this.isStamp(request)) {
+      request.view.setUint16(layout.ssid, 0);
+      this.tlvs = 'none';
+    } else if (request.length === layout.senderSize) {
+      this.tlvs = 'none';
+    } else {
+      const isTrusted = !mac || tlvsAreAuthentic(layout, request.bytes, request.length, mac);
+      this.tlvs = isTrusted ? 'trusted' : 'forged';
+    }
+  }
+
+  /** Fills in the TLVs of the packet last read, which is now a reply, and tells what they ask. */
+  answer(packet: Packet, flow: Flow | undefined): Readonly<TlvAnswers> | undefined {
+    const { layout, clock } = this;
+    if (this.tlvs === 'forged') refuseTlvs(layout, packet.bytes, packet.length);
+    if (this.tlvs !== 'trusted') return undefined;
+
+    answers.tos = packet.tos;
+    answers.permitsDscp = this.permitsDscp && packet.tos !== UNKNOWN;
+    // The kernel does not say what disciplines it, and NTP is the likeliest.
+    answers.syncSource = clock.synchronized ? syncSource.ntp : syncSource.freeRunning;
+    answers.receivedPackets = flow?.received ?? 0;
+    answers.sentPackets = flow?.sent ?? 0;
+    answers.followUp = flow?.followUp;
+    answerTlvs(layout, packet.bytes, packet.length, answers, clock.taiOffset, this.mac);
+    return answers;
+  }
+
+  /**
+   * A TWAMP Light sender has padding where STAMP has its SSID, MBZ and TLVs (RFC 8762 section 4.6).
+   * Random padding must neither split its session nor be answered, and it shows in the MBZ field.
+   */
+  private isStamp({ view, length }: Packet): boolean {
+    const { ssid, senderSize } = this.layout;
+    if (this.mac) return true;
+    if (length < senderSize) return false;
+    // Later extensions may take some of the field, so one word of zeros is enough.
+    for (let at = ssid + 2; at < senderSize; at += 4) if (view.getInt32(at) === 0) return true;
+    return false;
+  }
+}
