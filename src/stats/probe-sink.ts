@@ -58,12 +58,14 @@ export interface ProbeSink {
   replied(reply: Readonly<Reply>): void;
   /** Probes were due, but this host was too far behind to send them. */
   skipped(count: number, at: number): void;
-  /** The kernel refused to send a probe, with an error such as `ENETUNREACH`. */
-  unsent(at: number, code: string): void;
+  /** The kernel refused to send a probe. Each `reason` is a clause that last-error can quote. */
+  unsent(at: number, reason: string): void;
+  /** An ICMP error came back. It explains silence and changes no count. */
+  bounced(at: number, reason: string): void;
   /** The socket's receive queue overflowed by this many packets, at some time before `at`. */
   hostDropped(count: number, at: number): void;
   /** A packet was too short, failed its HMAC or did not belong to the session. */
-  invalid(at: number): void;
+  invalid(at: number, reason: string): void;
   /** This host's wall clock was set. Comes before any reply whose T4 may be on the new clock. */
   clockStepped(at: number): void;
   /**

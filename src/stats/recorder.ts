@@ -1,6 +1,6 @@
 import { Arrivals } from './arrivals.js';
 import { Delays } from './delays.js';
-import { Liveness, type Verdict } from './detection/liveness.js';
+import { Liveness } from './detection/liveness.js';
 import { Intervals } from './intervals.js';
 import type { Ledger } from './ledger.js';
 import { GapJudge } from './loss/gap-judge.js';
@@ -18,16 +18,14 @@ import { ProbeWindow } from './window.js';
 
 export interface RecorderListener extends PacketListener {
   intervalClosed?(summary: Summary): void;
-  /** `sendError` is why the latest probe could not be sent, if it could not. */
-  livenessChanged?(isAnswering: boolean, sendError: string | undefined): void;
+  /** Also called when silence gets another `cause`. */
+  livenessChanged?(isAnswering: boolean, cause: string | undefined): void;
 }
 
 /** Turns the events of one stream of probes into figures. Time passes only as the events say. */
 export class Recorder implements ProbeSink {
   inFlight = 0;
-  /** The first and latest sequence numbers sent, and the latest answered; NaN before any. */
-  readonly sequences = { first: NaN, last: NaN, lastReceived: NaN };
-  receivedPackets = 0;
+  readonly #sequences = { first: NaN, last: NaN };
   readonly #window = new ProbeWindow();
   readonly #givenUp = new GivenUp();
   readonly #lossTimeout: number;
@@ -41,8 +39,7 @@ export class Recorder implements ProbeSink {
   readonly #keepsSingletons: boolean;
   #startedAt = 0;
   #lastDueAt = 0;
-  #verdict: Verdict = 'unknown';
-  #unsent: { readonly code: string; readonly outage: Outage } | undefined;
+  #unsent: Outage | undefined;
 
   constructor(
     private readonly ledger: Ledger,
@@ -50,7 +47,7 @@ export class Recorder implements ProbeSink {
   ) {
     const window = this.#window;
     if (ledger.stream.stateful && ledger.path === 'roundTrip') {
-      this.#order = new ReflectorOrder(window, this.sequences);
+      this.#order = new ReflectorOrder(window, this.#sequences);
       this.#judge = new GapJudge(window, this.#order.numbering);
     }
     this.#lossTimeout = ledger.settings.lossTimeout;
@@ -62,23 +59,20 @@ export class Recorder implements ProbeSink {
     this.#keepsSingletons = wantsSingletons(ledger.stream);
   }
 
-  get sentPackets(): number {
-    return this.#window.next;
-  }
-
   started(at: number, seconds: number, nanos: number): void {
     this.#startedAt = this.#lastDueAt = at;
     this.#intervals.start(at, seconds, nanos);
   }
 
   sent(number: number, at: number, seconds: number, nanos: number): void {
-    const { sequences } = this;
-    if (this.sentPackets === 0) sequences.first = sequences.last = number;
+    const sequences = this.#sequences;
+    const index = this.#window.next;
+    if (index === 0) sequences.first = sequences.last = number;
     const sequence = (sequences.last = this.#unwrap(number));
     this.#intervals.setWallClock(at, seconds, nanos);
     const interval = this.#intervals.dueAt(at, sequence);
     const spacing = this.#spacingUpTo(at);
-    const probe = new Probe(this.sentPackets, sequence, at, spacing, interval, seconds, nanos);
+    const probe = new Probe(index, sequence, at, spacing, interval, seconds, nanos);
     this.#window.push(probe);
     this.#liveness.sent(probe);
     this.#unsent = undefined;
@@ -96,8 +90,8 @@ export class Recorder implements ProbeSink {
 
   replied(reply: Readonly<Reply>): void {
     const sequence = this.#unwrap(reply.sequence);
-    if (!(sequence >= this.sequences.first && sequence <= this.sequences.last)) {
-      return this.invalid();
+    if (!(sequence >= this.#sequences.first && sequence <= this.#sequences.last)) {
+      return this.invalid(reply.at, 'a reply answered a probe that was never sent');
     }
     const probe = this.#window.find(sequence);
     if (!probe) {
@@ -117,11 +111,10 @@ export class Recorder implements ProbeSink {
     this.ledger.count(this.#intervals.dueAt(at, this.#nextSequence), 'skipped', count);
   }
 
-  unsent(at: number, code: string): void {
+  unsent(at: number, reason: string): void {
     const interval = this.#intervals.dueAt(at, this.#nextSequence);
-    this.#unsent = { code, outage: this.#unsent?.outage ?? new Outage(this.ledger) };
-    this.#unsent.outage.extend(interval, this.#spacingUpTo(at));
-    this.#liveness.unsent();
+    (this.#unsent ??= new Outage(this.ledger)).extend(interval, this.#spacingUpTo(at));
+    this.#liveness.unsent(reason);
     this.ledger.count(interval, 'skipped');
   }
 
@@ -129,7 +122,12 @@ export class Recorder implements ProbeSink {
     if (this.inFlight > 0) this.#losses.hostDrops.report(count, at);
   }
 
-  invalid(): void {
+  bounced(_at: number, reason: string): void {
+    this.#liveness.cause = reason;
+  }
+
+  invalid(_at: number, reason: string): void {
+    this.#liveness.cause = reason;
     this.ledger.count(this.#intervals.of(), 'invalid');
   }
 
@@ -142,11 +140,8 @@ export class Recorder implements ProbeSink {
     const suspicionAt = this.#liveness.suspectUpTo(watermark);
     const oldest = this.#settleUpTo(watermark);
     const closeAt = this.#intervals.close(watermark, oldest?.interval);
-    const verdict = this.#liveness.verdict(watermark, this.#losses.any);
-    if (verdict !== this.#verdict) {
-      this.#verdict = verdict;
-      this.listener.livenessChanged?.(verdict === 'answering', this.#unsent?.code);
-    }
+    const change = this.#liveness.judge(watermark, this.#losses.any || this.#unsent !== undefined);
+    if (change) this.listener.livenessChanged?.(change.isAnswering, change.cause);
     return Math.min(suspicionAt, closeAt, (oldest?.sentAt ?? Infinity) + this.#lossTimeout);
   }
 
@@ -157,11 +152,11 @@ export class Recorder implements ProbeSink {
   }
 
   get #nextSequence(): number {
-    return this.sequences.last + 1 || 0;
+    return this.#sequences.last + 1 || 0;
   }
 
   #unwrap(number: number): number {
-    return this.sequences.last + ((number - this.sequences.last) | 0);
+    return this.#sequences.last + ((number - this.#sequences.last) | 0);
   }
 
   #spacingUpTo(at: number): number {
@@ -184,8 +179,6 @@ export class Recorder implements ProbeSink {
     this.#arrivals.add(probe, sample, reply, this.#order?.numbering.extent ?? 0);
     this.#delays.add(probe, reply);
     this.inFlight--;
-    this.receivedPackets++;
-    this.sequences.lastReceived = probe.sequence;
     this.listener.replied?.(this.#recordOf(probe, 'received'));
   }
 
@@ -194,8 +187,10 @@ export class Recorder implements ProbeSink {
     const isNew = this.#order?.isNew(sequence, reply.reflectorSequence);
     this.ledger.count(interval, outcome);
     this.#delays.followUp(reply);
-    if (outcome === 'late') this.#judge?.answeredLate(sequence);
-    else {
+    if (outcome === 'late') {
+      this.#judge?.answeredLate(sequence);
+      this.#liveness.cause = 'replies come only after loss-timeout';
+    } else {
       for (const tally of [interval, this.ledger.total]) {
         tally[this.ledger.path].duplicates++;
         if (isNew !== undefined) tally[isNew ? 'forward' : 'reverse'].duplicates++;

@@ -8,12 +8,19 @@ import type { RetransmissionTimer } from './timer.js';
 
 const timers = { rfc6298: Rfc6298Timer, 'peak-hopper': PeakHopperTimer };
 
-export type Verdict = 'unknown' | 'answering' | 'silent';
+export interface Verdict {
+  readonly isAnswering: boolean;
+  readonly cause?: string;
+}
+
+const answering: Verdict = { isAnswering: true };
 
 const minRttWindow = 300 * second;
 
 /** Suspects probes long before their loss timeout, and tells when too many in a row are missed. */
 export class Liveness {
+  /** The latest thing that went wrong since the last answer. */
+  cause: string | undefined;
   readonly #timer: RetransmissionTimer;
   readonly #rack = new Rack(minRttWindow);
   /** The index of the oldest probe that is neither answered nor suspected. */
@@ -22,7 +29,7 @@ export class Liveness {
   #heardAt = -Infinity;
   #backedOffAt = -Infinity;
   #rackSuspected = false;
-  #verdict: Verdict = 'unknown';
+  #verdict: Verdict | undefined;
 
   constructor(
     private readonly window: ProbeWindow,
@@ -40,7 +47,8 @@ export class Liveness {
     probe.expiresAt = probe.sentAt + this.#timer.timeout;
   }
 
-  unsent(): void {
+  unsent(reason: string): void {
+    this.cause = reason;
     this.#missed++;
   }
 
@@ -60,7 +68,7 @@ export class Liveness {
     this.#rackSuspected = false;
     this.#missed = 0;
     this.#heardAt = at;
-    this.#verdict = 'answering';
+    this.cause = undefined;
   }
 
   /** Returns when the next probe falls under suspicion. */
@@ -78,12 +86,17 @@ export class Liveness {
     }
   }
 
-  /** `anyLost` decides early for a slow stream that has never been answered. */
-  verdict(now: number, anyLost: boolean): Verdict {
+  /** The verdict, if it has changed. A peer never heard from is silent at the first failure. */
+  judge(now: number, anyFailed: boolean): Verdict | undefined {
     const { missedProbes, minTimeout } = this.settings;
-    const isSilent = this.#missed >= missedProbes && now - this.#heardAt >= minTimeout;
-    if (isSilent || (anyLost && this.#verdict === 'unknown')) this.#verdict = 'silent';
-    return this.#verdict;
+    const wasHeard = this.#heardAt > -Infinity;
+    const isOverdue = this.#missed >= missedProbes && now - this.#heardAt >= minTimeout;
+    const last = this.#verdict;
+    if (isOverdue || (!wasHeard && anyFailed)) {
+      if (last && !last.isAnswering && last.cause === this.cause) return undefined;
+      return (this.#verdict = { isAnswering: false, cause: this.cause });
+    }
+    return wasHeard && last !== answering ? (this.#verdict = answering) : undefined;
   }
 
   #expire(probe: Probe): void {

@@ -1,0 +1,59 @@
+import type { Stream, Summary } from '../../stats/index.js';
+import type { History } from '../../store/history.js';
+import { decimal64 } from '../../yang/index.js';
+import type { Notifications, SessionStatus, StatusState } from '../generated/types.js';
+import type { Log } from '../log.js';
+import { summaryState } from './summary-state.js';
+import type { Crossing } from './thresholds.js';
+
+export type Notify = <Name extends keyof Notifications>(
+  name: Name,
+  body: Notifications[Name],
+) => void;
+
+/** Which session is meant. The members of a mesh share its name. */
+export interface Subject {
+  readonly name: string;
+  readonly member?: string;
+}
+
+/** Tells subscribers, the history and the log what has happened to a session. */
+export class Announcer {
+  constructor(
+    private readonly notify: Notify,
+    private readonly history: History,
+    private readonly log: Log,
+  ) {}
+
+  intervalClosed({ name, member }: Subject, summary: Summary, stream: Stream): void {
+    const state = summaryState(summary, stream);
+    this.history.append({ name, member, startMs: summary.startMs, endMs: summary.endMs, state });
+    this.notify('interval-result', { name, member, ...state });
+  }
+
+  statusChanged({ name, member }: Subject, state: StatusState, previous: SessionStatus): void {
+    const { status, 'last-error': reason } = state;
+    const fields = { session: name, member, status, previous, reason };
+    if (status === 'no-replies' || status === 'unreachable' || status === 'failed') {
+      this.log.warn(fields, 'session is down');
+    } else {
+      this.log.info(fields, 'session status changed');
+    }
+    this.notify('status-change', { name, member, ...state, 'previous-status': previous });
+  }
+
+  thresholdCrossed({ name, member }: Subject, crossing: Crossing): void {
+    const { metric, crossed, value, level } = crossing;
+    const fields = { session: name, member, metric, value, limit: level };
+    if (crossed) this.log.warn(fields, 'threshold crossed');
+    else this.log.info(fields, 'threshold cleared');
+    this.notify('threshold-crossing', {
+      name,
+      member,
+      metric,
+      crossed,
+      value: value === undefined ? undefined : decimal64(value, 9),
+      level: level === undefined ? undefined : decimal64(level, 9),
+    });
+  }
+}
