@@ -1,0 +1,100 @@
+import { packetRateOf, type Plan, type TestName } from './plan.js';
+import { type Evidence, flawIn, marksIn } from './trial.js';
+
+export type Outcome = 'pass' | 'fail' | 'inconclusive';
+
+export interface Verdict {
+  readonly outcome: Outcome;
+  /** A sentence that a person can act on. */
+  readonly explanation: string;
+}
+
+/** A test, and its repetition with the smallest packets where that was called for. */
+export interface TestResult extends Evidence {
+  readonly withSmallPackets?: Evidence;
+}
+
+export const testTitles: Record<TestName, string> = { paced: 'paced test', bursts: 'burst test' };
+
+const threeDigits = (value: number): number => Number(value.toPrecision(3));
+
+export function describeRate(bitsPerSecond: number): string {
+  const prefixes = ['', 'k', 'M', 'G'];
+  const power = Math.max(
+    0,
+    Math.min(Math.floor(Math.log10(bitsPerSecond) / 3), prefixes.length - 1),
+  );
+  return `${threeDigits(bitsPerSecond / 1000 ** power)} ${prefixes[power]}b/s`;
+}
+
+export const describeTarget = ({ target }: Plan): string =>
+  `${describeRate(target.rate)} over a ${threeDigits(target.rtt * 1000)} ms round trip`;
+
+/**
+ * Whether loss set in only after a start too clean to be chance, as when a token bucket runs dry.
+ * That may be the path's policer or the reflector's limit; small packets tell the two apart.
+ */
+export function looksRateLimited({ decision, packets, lost, cleanStart }: Evidence): boolean {
+  return decision === 'fail' && (1 - lost / (packets - cleanStart)) ** cleanStart < 1e-4;
+}
+
+export function judgeTest(plan: Plan, result: TestResult): Verdict {
+  const title = testTitles[result.pattern.test];
+  const inconclusive = (explanation: string): Verdict => ({ outcome: 'inconclusive', explanation });
+  if (result.withSmallPackets?.decision === 'fail') {
+    return inconclusive(
+      `Small packets were lost as soon as full ones at ${Math.round(packetRateOf(result.pattern))} packets a second, ` +
+        `so a limit on packets interfered, most likely the reflector's own: raise it, or test over full TWAMP.`,
+    );
+  }
+  if (result.decision === 'fail')
+    return { outcome: 'fail', explanation: explainFailure(plan, result) };
+  const flaw = flawIn(result);
+  if (flaw) {
+    return inconclusive(
+      `The ${title} proves nothing, since ${flaw}: test from a faster or less busy host, or at a lower rate.`,
+    );
+  }
+  if (!result.decision) {
+    return inconclusive(
+      `The ${title} ended undecided after ${result.packets} packets and ${marksIn(result)} marks: allow it more time.`,
+    );
+  }
+  return {
+    outcome: 'pass',
+    explanation: `This path can carry one TCP flow at ${describeTarget(plan)}.`,
+  };
+}
+
+function explainFailure(plan: Plan, evidence: Evidence): string {
+  const { lost, congestionMarked, reordered, packets, pattern } = evidence;
+  const harm = Object.entries({
+    lost,
+    'ECN-marked': congestionMarked,
+    'badly reordered': reordered,
+  })
+    .filter(([, count]) => count > 0)
+    .map(([what, count]) => `${count} ${what}`)
+    .join(' and ');
+  const finding = `of ${packets} packets there were ${harm}, where 1 in ${plan.requiredRunLength} is allowed`;
+  const cause =
+    pattern.test === 'bursts'
+      ? `the path carries the rate but not bursts of ${pattern.burstSize} packets (${finding}); lengthen the queue or token bucket at its bottleneck, or have the sender pace`
+      : `even at an even pace, ${finding}; ${pacedAdvice(evidence)}`;
+  return `TCP will not hold ${describeTarget(plan)}: ${cause}.`;
+}
+
+function pacedAdvice(evidence: Evidence): string {
+  if (evidence.reordered > marksIn(evidence) / 2) return 'look for load balancing by packet';
+  if (evidence.congestionMarked > evidence.lost || looksRateLimited(evidence)) {
+    return 'the path is slower than that, or is policed or congested';
+  }
+  return 'look for a faulty or overloaded link';
+}
+
+/** One fail decides, and a pass needs every test. */
+export function judgePath(verdicts: readonly Verdict[]): Verdict | undefined {
+  const withOutcome = (outcome: Outcome): Verdict | undefined =>
+    verdicts.find((verdict) => verdict.outcome === outcome);
+  return withOutcome('fail') ?? withOutcome('inconclusive') ?? withOutcome('pass');
+}

@@ -1,0 +1,80 @@
+import { type Ack, holds } from './receiver.js';
+
+export interface Segment {
+  readonly sequence: number;
+  /** When it was last sent. */
+  sentAt: number;
+  retransmitted: boolean;
+  sacked: boolean;
+  /** Deemed lost, and not yet sent again. */
+  lost: boolean;
+}
+
+/** What one ACK told the sender. */
+export interface News {
+  readonly ack: Ack;
+  /** The cumulative acknowledgement moved. */
+  readonly advanced: boolean;
+  /** It did not, and data is outstanding (RFC 5681, section 2). */
+  readonly isDuplicate: boolean;
+  readonly hasNewSack: boolean;
+  /** Segments first known, by this ACK, to have arrived. */
+  readonly delivered: readonly Segment[];
+}
+
+/** The sender's record of its outstanding segments (RFC 6675, section 3). */
+export class Scoreboard {
+  /** SND.UNA. */
+  oldest = 0;
+  /** From SND.UNA to SND.NXT, in order. */
+  readonly outstanding: Segment[] = [];
+
+  /** SND.NXT. */
+  get next(): number {
+    return this.oldest + this.outstanding.length;
+  }
+
+  get flightSize(): number {
+    return this.outstanding.length;
+  }
+
+  /** The segments believed to be in the network. */
+  get inNetwork(): Segment[] {
+    return this.outstanding.filter((segment) => !segment.sacked && !segment.lost);
+  }
+
+  get sackedCount(): number {
+    return this.outstanding.filter((segment) => segment.sacked).length;
+  }
+
+  add(now: number): Segment {
+    const segment = {
+      sequence: this.next,
+      sentAt: now,
+      retransmitted: false,
+      sacked: false,
+      lost: false,
+    };
+    this.outstanding.push(segment);
+    return segment;
+  }
+
+  update(ack: Ack): News {
+    const isDuplicate = ack.next === this.oldest && this.flightSize > 0;
+    const acknowledged = this.outstanding.splice(0, Math.max(0, ack.next - this.oldest));
+    this.oldest += acknowledged.length;
+
+    const newlySacked = this.outstanding.filter(
+      ({ sequence, sacked }) => !sacked && ack.sack.some((block) => holds(block, sequence)),
+    );
+    const delivered = [...acknowledged.filter((segment) => !segment.sacked), ...newlySacked];
+    for (const segment of newlySacked) Object.assign(segment, { sacked: true, lost: false });
+    return {
+      ack,
+      advanced: acknowledged.length > 0,
+      isDuplicate,
+      hasNewSack: newlySacked.length > 0,
+      delivered,
+    };
+  }
+}

@@ -1,0 +1,96 @@
+// The JSON Lines that `ping --trace` writes and `replay` reads: one object for each probe.
+import { type PacketRecord, second } from '../stats/index.js';
+
+const seconds = (nanoseconds: number | undefined): number | undefined =>
+  nanoseconds === undefined ? undefined : Math.round(nanoseconds) / second;
+
+function timeOf({ sentSeconds, sentNanos = 0 }: PacketRecord): string | undefined {
+  if (sentSeconds === undefined) return undefined;
+  const whole = new Date(sentSeconds * 1000).toISOString().slice(0, -'.000Z'.length);
+  return `${whole}.${String(sentNanos).padStart(9, '0')}Z`;
+}
+
+/** One line, without its end. `origin` names the direction or link where a run has several. */
+export function traceLine(record: PacketRecord, origin: object = {}): string {
+  return JSON.stringify({
+    sequence: record.sequence,
+    ...origin,
+    outcome: record.outcome,
+    time: timeOf(record),
+    'sent-at': seconds(record.sentAt),
+    'lost-direction': record.lostDirection,
+    'round-trip': seconds(record.roundTrip),
+    forward: seconds(record.forward),
+    reverse: seconds(record.reverse),
+    dwell: seconds(record.dwell),
+    synchronized: record.synchronized,
+    'forward-hops': record.forwardHops,
+    'reverse-hops': record.reverseHops,
+    reordered: record.reordered,
+    'congestion-marked': record.congestionMarked,
+  });
+}
+
+/** A probe whose fate the network decided. Times are in seconds. */
+export interface TracedProbe {
+  readonly sentAt: number;
+  /** Absent if it was lost. */
+  readonly roundTrip?: number;
+  readonly lostDirection?: string;
+  readonly reordered?: boolean;
+}
+
+export class TraceError extends Error {
+  constructor(
+    message: string,
+    readonly line?: number,
+  ) {
+    super(message);
+  }
+}
+
+const outcomes = ['received', 'lost', 'host-dropped', 'abandoned'];
+
+function parseObject(text: string, line: number): Record<string, unknown> {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    throw new TraceError('not JSON; a trace holds one object on each line', line);
+  }
+  if (typeof value === 'object' && value !== null) return { ...value };
+  throw new TraceError('not a JSON object', line);
+}
+
+/** Returns nothing for a probe that says nothing of the network. */
+function parseProbe(text: string, line: number): TracedProbe | undefined {
+  const record = parseObject(text, line);
+  const time = (name: string): number => {
+    const value = record[name];
+    if (typeof value === 'number' && value >= 0 && value < Infinity) return value;
+    throw new TraceError(`"${name}" must be a number of seconds, zero or more`, line);
+  };
+  if (typeof record.outcome !== 'string' || !outcomes.includes(record.outcome)) {
+    throw new TraceError(`"outcome" must be one of ${outcomes.join(', ')}`, line);
+  }
+  const sentAt = time('sent-at');
+  if (record.outcome === 'lost') return { sentAt, lostDirection: String(record['lost-direction']) };
+  if (record.outcome !== 'received' || !('round-trip' in record)) return undefined;
+  return { sentAt, roundTrip: time('round-trip'), reordered: record.reordered === true };
+}
+
+export function parseTrace(text: string): TracedProbe[] {
+  const probes: TracedProbe[] = [];
+  for (const [index, content] of text.split(/\r\n?|\n/).entries()) {
+    const probe = content.trim() === '' ? undefined : parseProbe(content.trim(), index + 1);
+    if (!probe) continue;
+    if (probe.sentAt < (probes.at(-1)?.sentAt ?? 0)) {
+      throw new TraceError('"sent-at" goes backwards; a trace holds one run, in order', index + 1);
+    }
+    probes.push(probe);
+  }
+  if (!probes.some((probe) => probe.roundTrip !== undefined)) {
+    throw new TraceError('no probe has a round trip, so the trace says nothing of the path');
+  }
+  return probes;
+}

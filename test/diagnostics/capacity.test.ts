@@ -1,0 +1,165 @@
+import { describe, expect, test } from 'vitest';
+import {
+  judgePath,
+  judgeTest,
+  looksRateLimited,
+  planTests,
+  Sprt,
+  Trial,
+} from '../../src/diagnostics/index.js';
+import { seededRandom } from '../support/random.js';
+
+const example = {
+  rate: 2.5e6,
+  rtt: 0.05,
+  mtu: 1500,
+  headerOverhead: 64,
+  derate: 1,
+  lossShare: 1,
+  alpha: 0.05,
+  beta: 0.05,
+};
+const plan = planTests(example);
+const [paced, bursts] = plan.patterns;
+
+/** Feeds a trial until it decides; `fate` changes the nth packet's record. */
+function runTrial(pattern, fate = (_n) => ({}), limit = 100_000) {
+  const trial = new Trial(plan, pattern);
+  for (let n = 0; n < limit && !trial.decision; n++) {
+    const sentAt = Math.floor(n / pattern.burstSize) * pattern.headway * 1e9;
+    trial.add({ sequence: n, outcome: 'received', sentAt, roundTrip: 1e6, ...fate(n) });
+  }
+  return trial.evidence;
+}
+const verdictOf = (...args: Parameters<typeof runTrial>) => judgeTest(plan, runTrial(...args));
+const every = (period, change) => (n) => (n % period === period - 1 ? change : {});
+const lost = { outcome: 'lost', roundTrip: undefined };
+
+describe('the plan', () => {
+  test("RFC 8337's example has a window of 11 and a run length of 363", () => {
+    expect(plan).toMatchObject({ windowSize: 11, runLength: 363, requiredRunLength: 363 });
+    expect(bursts).toEqual({ test: 'bursts', burstSize: 11, headway: expect.closeTo(0.05, 9) });
+    expect(paced.headway).toBeCloseTo((1436 * 8) / 2.5e6, 9);
+  });
+
+  test('a window that is a whole number is not rounded up', () => {
+    expect(planTests({ ...example, rate: 1436 * 8 * 100, rtt: 0.07 }).windowSize).toBe(7);
+  });
+
+  test('derating sends smaller bursts more often, at the same rate', () => {
+    const { burstSize, headway } = planTests({ ...example, derate: 0.5 }).patterns[1];
+    expect(burstSize).toBe(6);
+    expect(burstSize / headway).toBeCloseTo(11 / 0.05);
+  });
+
+  test('a share of the loss budget lengthens the run that is required', () => {
+    expect(planTests({ ...example, lossShare: 0.4 })).toMatchObject({
+      runLength: 363,
+      requiredRunLength: 908,
+    });
+  });
+});
+
+describe('the sequential test', () => {
+  test('passes a clean path after h1/s packets', () => {
+    // ln(19) / ln((1 - 1/363) / (1 - 4/363)) = 353.8
+    const sprt = new Sprt(363, 0.05, 0.05);
+    expect([sprt.decide(353, 0), sprt.decide(354, 0)]).toEqual([undefined, 'pass']);
+  });
+
+  test('decides even for a window of one packet', () => {
+    const sprt = Sprt.of(planTests({ ...example, rate: 1000 }));
+    expect([sprt.decide(20, 0), sprt.decide(20, 20)]).toEqual(['pass', 'fail']);
+  });
+
+  test('is wrong no more often than alpha and beta, over 2,000 paths of each kind', () => {
+    const random = seededRandom(8337);
+    const share = (lossRatio, outcome) =>
+      Array.from({ length: 2000 }, () =>
+        judgePath(
+          plan.patterns.map((pattern) =>
+            verdictOf(pattern, () => (random() < lossRatio ? lost : {})),
+          ),
+        ),
+      ).filter((verdict) => verdict.outcome === outcome).length / 2000;
+    const [wrongFails, wrongPasses] = [share(1 / 363, 'fail'), share(4 / 363, 'pass')];
+    expect(wrongFails).toBeGreaterThan(0);
+    expect(wrongFails).toBeLessThanOrEqual(example.alpha);
+    expect(wrongPasses).toBeLessThanOrEqual(example.beta);
+  });
+});
+
+describe('the verdict', () => {
+  test('a clean path passes', () => {
+    expect(verdictOf(paced)).toEqual({
+      outcome: 'pass',
+      explanation: 'This path can carry one TCP flow at 2.5 Mb/s over a 50 ms round trip.',
+    });
+  });
+
+  test.each([
+    ['lost', lost, /4 lost.*faulty/],
+    ['marked by ECN', { congestionMarked: true }, /4 ECN-marked.*congested/],
+    [
+      'overtaken by more than a quarter of the round trip',
+      { roundTrip: 20e6 },
+      /4 badly reordered.*load balancing/,
+    ],
+  ])('1 packet in 25 %s fails', (_, change, explanation) => {
+    expect(verdictOf(paced, every(25, change))).toEqual({
+      outcome: 'fail',
+      explanation: expect.stringMatching(explanation),
+    });
+  });
+
+  test('slight reordering is no mark', () => {
+    expect(verdictOf(paced, every(5, { roundTrip: 12e6 })).outcome).toBe('pass');
+  });
+
+  test('a failed burst test points at the queue', () => {
+    expect(verdictOf(bursts, (n) => (n % 11 > 5 ? lost : {})).explanation).toMatch(
+      /not bursts of 11 packets.*queue/,
+    );
+  });
+
+  test.each([
+    [
+      'too slowly',
+      paced,
+      (n) => ({ sentAt: n * paced.headway * 1.1e9 }),
+      /sent 198 of the 218 packets a second/,
+    ],
+    [
+      'with its bursts spread out',
+      bursts,
+      (n) => ({ sentAt: (n * 0.05e9) / 11 }),
+      /could not send 11 packets back to back/,
+    ],
+    [
+      'and dropped replies itself',
+      paced,
+      every(20, { outcome: 'host-dropped' }),
+      /this host itself dropped/,
+    ],
+  ])('is inconclusive when this host sent %s', (_, pattern, fate, reason) => {
+    expect(verdictOf(pattern, fate)).toEqual({
+      outcome: 'inconclusive',
+      explanation: expect.stringMatching(reason),
+    });
+  });
+
+  test('a fail stands although the rate was not reached (section 7.1)', () => {
+    expect(verdictOf(paced, (n) => ({ sentAt: n * 1e8, ...every(10, lost)(n) })).outcome).toBe(
+      'fail',
+    );
+  });
+
+  test('is inconclusive when time runs out', () => {
+    expect(verdictOf(paced, undefined, 100).explanation).toMatch(/undecided after 100 packets/);
+  });
+
+  test('loss after a long clean start looks like a rate limit, and scattered loss does not', () => {
+    expect(looksRateLimited(runTrial(paced, (n) => (n > 100 && n % 2 ? lost : {})))).toBe(true);
+    expect(looksRateLimited(runTrial(paced, every(25, lost)))).toBe(false);
+  });
+});
