@@ -21,4 +21,6 @@ export interface Context {
   /** Rate-limited for each message. */
   readonly log: Log;
   readonly nodeName: string;
+  /** Streams begin at a random moment, so that they do not send in step. */
+  readonly spreadsStarts: boolean;
 }

@@ -4,7 +4,7 @@ import { Backoff } from './backoff.js';
 import { reasonOf } from './log.js';
 import { pause } from './pause.js';
 
-/** Where a host is now. After a failed look-up it holds the problem and the last known address. */
+/** Where a host is now. While name servers fail, it holds the problem and the last known address. */
 export interface Resolution {
   address?: string;
   problem?: string;
@@ -22,7 +22,7 @@ interface FollowedName {
 
 const systemLookup: Lookup = async (name, family) => {
   const answers = await lookup(name, { all: true, family: family && Number(family.at(-1)) });
-  return answers.map(({ address }) => address);
+  return answers.map(({ address }) => bareHost(address));
 };
 
 /** Follows host names as they move. Sessions that share a name share its look-ups. */
@@ -79,10 +79,14 @@ export class Resolver {
       // Round-robin answers must not move a session that is doing well where it is.
       return { address: known && addresses.includes(known) ? known : addresses[0] };
     } catch (error) {
-      return { address: known, problem: `cannot resolve ${name}: ${explain(error, family)}` };
+      const isGone = (error as NodeJS.ErrnoException).code === 'ENOTFOUND';
+      return { address: isGone ? undefined : known, problem: cannotResolve(name, error, family) };
     }
   }
 }
+
+export const cannotResolve = (name: string, error: unknown, family?: Family): string =>
+  `cannot resolve ${name}: ${explain(error, family)}`;
 
 function explain(error: unknown, family?: Family): string {
   const { code } = error as NodeJS.ErrnoException;

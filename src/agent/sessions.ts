@@ -2,8 +2,11 @@
 export interface SessionSwitch {
   /** Begins a new run now, whatever the session was doing. Throws if configuration forbids it. */
   start(): void;
-  /** Ends the run and any repeats, until `start` or an edit to the session's stream. */
-  stop(): void;
+  /**
+   * Sends no more, until `start` or an edit to the session's stream. Resolves when the packets in
+   * flight are answered or timed out.
+   */
+  stop(): Promise<void> | void;
 }
 
 /** Every kind of session, by its name, which is unique across the agent. */

@@ -1,0 +1,151 @@
+import type { Sender, Stream } from '../../engine/index.js';
+import type { Stream as Recording } from '../../stats/index.js';
+import { Backoff } from '../backoff.js';
+import type { Context } from '../context.js';
+import { reasonOf } from '../log.js';
+import type { Measurement } from '../measurement/index.js';
+import { pause } from '../pause.js';
+import type { SessionSwitch } from '../sessions.js';
+
+/** How a session runs, as its configuration has it now. */
+export interface Plan {
+  /** Why the configuration keeps the session from running, if it does. */
+  readonly disabledBy?: string | undefined;
+  readonly repeat: number;
+  readonly repeatInterval: number;
+  /** Sets up, sends and tears down. After a throw or an interruption it is called again. */
+  run(run: Run): Promise<void>;
+  /** Takes the place of the backoff after a throw. */
+  awaitRetry?(error: unknown, signal: AbortSignal): Promise<void>;
+}
+
+/** One try at one run. */
+export interface Run {
+  /** 0 for the first run, 1 for the first repeat. */
+  readonly index: number;
+  readonly signal: AbortSignal;
+  /** Sends what earlier tries have left of the stream. The sender is closed when this ends. */
+  send(sender: Sender, stream: Stream, recording: Recording): Promise<void>;
+}
+
+/** Thrown by a run that has no control connection or no address. Any other error is `failed`. */
+export class Unreachable extends Error {}
+
+const forever = 2 ** 32 - 1;
+
+/** Runs, repeats and retries a session of any kind, and keeps its status true. */
+export class SessionLoop implements SessionSwitch {
+  /** The sender of the present or last run. */
+  sender: Sender | undefined;
+  private plan: Plan | undefined;
+  private series: AbortController | undefined;
+  private attempt: AbortController | undefined;
+  private ended = Promise.resolve();
+
+  constructor(
+    private readonly context: Pick<Context, 'log' | 'spreadsStarts'>,
+    private readonly measurement: Measurement,
+  ) {}
+
+  /** Drops what is under way, and begins the plan's first run. */
+  follow(plan: Plan): void {
+    this.plan = plan;
+    if (plan.disabledBy === undefined) this.start();
+    else void this.stop();
+  }
+
+  start(): void {
+    const { plan } = this;
+    if (!plan) return;
+    if (plan.disabledBy !== undefined) throw new Error(plan.disabledBy);
+    const previous = this.close();
+    const { signal } = (this.series = new AbortController());
+    this.measurement.endRun();
+    this.measurement.pending();
+    this.ended = previous.then(() => this.runAll(plan, signal));
+  }
+
+  stop(): Promise<void> {
+    this.abort();
+    void this.sender?.stop();
+    this.measurement.stopped(this.plan?.disabledBy ?? 'halted by stop-session');
+    return this.ended;
+  }
+
+  /** Tries the present run again at once, as when its address or its key has changed. */
+  interrupt(): void {
+    if (this.attempt?.signal.aborted !== false) return;
+    this.attempt.abort(null);
+    void this.sender?.close();
+  }
+
+  /** Ends at once, and leaves the status to the caller. */
+  close(): Promise<void> {
+    this.abort();
+    void this.sender?.close();
+    return this.ended;
+  }
+
+  // Without a reason, each abort would build an error with a stack.
+  private abort(): void {
+    this.series?.abort(null);
+    this.attempt?.abort(null);
+  }
+
+  private async runAll(plan: Plan, series: AbortSignal): Promise<void> {
+    for (let index = 0; !series.aborted; index++) {
+      await this.complete(plan, index, series);
+      if (series.aborted) return;
+      if (plan.repeat !== forever && index >= plan.repeat) return this.measurement.finished();
+      this.measurement.resting();
+      await pause(plan.repeatInterval * 1000, series);
+    }
+  }
+
+  private async complete(plan: Plan, index: number, series: AbortSignal): Promise<void> {
+    const backoff = new Backoff();
+    const dueBefore = this.due;
+    while (!series.aborted) {
+      const { signal } = (this.attempt = new AbortController());
+      const dueAtStart = this.due;
+      const send: Run['send'] = (sender, stream, recording) =>
+        this.send(sender, remainderOf(stream, dueAtStart - dueBefore), recording, signal);
+      try {
+        await plan.run({ index, signal, send });
+        if (!signal.aborted) return;
+      } catch (error) {
+        if (signal.aborted) continue;
+        this.report(error);
+        if (this.due > dueAtStart) backoff.reset();
+        await (plan.awaitRetry?.(error, signal) ?? pause(backoff.next(), signal));
+      }
+    }
+  }
+
+  private async send(
+    sender: Sender,
+    stream: Stream,
+    recording: Recording,
+    signal: AbortSignal,
+  ): Promise<void> {
+    if (signal.aborted || stream.count === 0) return sender.close();
+    this.sender = sender;
+    const spread = this.context.spreadsStarts ? stream.spread : 0;
+    await sender.run({ ...stream, spread }, this.measurement.begin(recording));
+  }
+
+  /** The packets that have fallen due, over all runs. */
+  private get due(): number {
+    const { sent, skipped } = this.measurement.counters;
+    return sent + skipped;
+  }
+
+  private report(error: unknown): void {
+    const reason = reasonOf(error);
+    if (error instanceof Unreachable) this.measurement.unreachable(reason);
+    else this.measurement.failed(reason);
+  }
+}
+
+const remainderOf = (stream: Stream, done: number): Stream =>
+  stream.count === undefined ? stream : { ...stream, count: Math.max(0, stream.count - done) };
