@@ -1,4 +1,5 @@
 import { monotonicNow, type Driver, type LoopListener } from '../socket/index.js';
+import { HoldUps } from './hold-ups.js';
 import { HostClock } from './host-clock.js';
 import type { Batch, Command, SharedState } from './messages.js';
 import { Outbox } from './outbox.js';
@@ -10,45 +11,63 @@ import { tasks } from './tasks.js';
 type TaskClass = new (context: TaskContext, options: unknown) => Task;
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
+/** How long a batch gives way to packets that are due. */
+const patience = 5e6;
+const clockPeriod = 1e9;
+
 /** A packet thread's work: it keeps the tasks, rings their alarms and posts their events. */
 export class Loop implements LoopListener {
   private readonly context: TaskContext;
   private readonly outbox: Outbox;
   private readonly tasks = new Map<number, Task>();
-  private second = 0;
+  private clockReadAt = 0;
+  private hasRungThisRound = false;
 
   constructor(
     driver: Driver,
     private readonly shared: SharedState,
     post: (batch: Batch) => void,
   ) {
-    this.context = { driver, pacer: new Pacer(), clock: new HostClock(), probes: new ProbeLog() };
+    this.context = {
+      driver,
+      pacer: new Pacer(),
+      clock: new HostClock(),
+      holdUps: new HoldUps(driver),
+      probes: new ProbeLog(),
+    };
     this.outbox = new Outbox(this.context.probes, shared, post);
   }
 
   onCommand(command: unknown): void {
     try {
-      this.outbox.answer({ value: this.obey(command as Command) });
+      this.outbox.answer({ value: this.obey(command as Command) }, monotonicNow());
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
-      this.outbox.answer({ failure: { message, code } });
+      this.outbox.answer({ failure: { message, code } }, monotonicNow());
     }
   }
 
   onTimer(now: number): void {
-    // The batch goes first, so that a send which is about to fail can still be retracted.
-    if (now >= this.outbox.deadline) this.outbox.flush(now, this.context.driver.drainedUntil);
-    this.context.pacer.run(now);
+    const { pacer } = this.context;
+    this.hasRungThisRound = now >= pacer.deadline && now < this.outbox.deadline + patience;
+    if (this.hasRungThisRound) pacer.run(now);
   }
 
   onRoundEnd(now: number): void {
-    const { driver, pacer, clock } = this.context;
-    const second = Math.floor(now / 1e9);
-    if (second !== this.second) {
-      this.second = this.shared.heartbeat = second;
+    const { driver, pacer, clock, holdUps } = this.context;
+    this.shared.heartbeat = now;
+    if (now - this.clockReadAt >= clockPeriod) {
+      this.clockReadAt = now;
       clock.refresh();
     }
-    driver.setTimer(Math.min(pacer.deadline, this.outbox.deadline));
+    // A send of this round may yet be reported to have failed, and must then be retracted.
+    if (now >= this.outbox.deadline && !this.hasRungThisRound) {
+      this.outbox.flush(now, driver.drainedUntil);
+    }
+    this.hasRungThisRound = false;
+    const deadline = Math.min(pacer.deadline, this.outbox.deadline);
+    holdUps.roundEnded(now, deadline);
+    driver.setTimer(deadline);
   }
 
   onClockStep(): void {

@@ -18,56 +18,39 @@ export interface Batch {
   answers: Answer[];
 }
 
-const heartbeat = 0;
-const unreadKibibytes = 1;
-const awaitsReplies = 2;
-const hasStreams = 3;
-
-/** The few facts that must be readable while the other thread is stuck. */
+/** The few facts that each thread must be able to read while the other is stuck. */
 export class SharedState {
-  private readonly cells: Int32Array;
+  /** Each has one writer, and an aligned double is written whole. */
+  private readonly cells: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(16)) {
-    this.cells = new Int32Array(buffer);
+  constructor(readonly buffer = new SharedArrayBuffer(24)) {
+    this.cells = new Float64Array(buffer);
   }
 
-  /** When the packet thread last finished a round, in monotonic seconds. */
+  /** The monotonic time at which the packet thread last finished a round. */
   get heartbeat(): number {
-    return Atomics.load(this.cells, heartbeat);
+    return this.cells[0] ?? 0;
   }
 
-  set heartbeat(seconds: number) {
-    Atomics.store(this.cells, heartbeat, seconds);
+  set heartbeat(time: number) {
+    this.cells[0] = time;
   }
 
-  /** Whether any sink needs to see time pass. */
-  get hasStreams(): boolean {
-    return Atomics.load(this.cells, hasStreams) === 1;
+  /** The watermark that some sink waits for; Infinity if none does. */
+  get wantedWatermark(): number {
+    return this.cells[1] ?? 0;
   }
 
-  set hasStreams(value: boolean) {
-    Atomics.store(this.cells, hasStreams, Number(value));
+  set wantedWatermark(time: number) {
+    this.cells[1] = time;
   }
 
-  /** Whether some probe is in flight, so that its sink needs to see it pass finely. */
-  get awaitsReplies(): boolean {
-    return Atomics.load(this.cells, awaitsReplies) === 1;
+  /** The size of all the events that the main thread has replayed. */
+  get takenBytes(): number {
+    return this.cells[2] ?? 0;
   }
 
-  set awaitsReplies(value: boolean) {
-    Atomics.store(this.cells, awaitsReplies, Number(value));
-  }
-
-  /** The size of the events that the main thread has yet to take. */
-  get unreadBytes(): number {
-    return Atomics.load(this.cells, unreadKibibytes) * 1024;
-  }
-
-  posted({ events }: Batch): void {
-    Atomics.add(this.cells, unreadKibibytes, Math.ceil(events.byteLength / 1024));
-  }
-
-  taken({ events }: Batch): void {
-    Atomics.sub(this.cells, unreadKibibytes, Math.ceil(events.byteLength / 1024));
+  set takenBytes(bytes: number) {
+    this.cells[2] = bytes;
   }
 }

@@ -1,9 +1,8 @@
 import type { Answer, Batch, SharedState } from './messages.js';
 import type { ProbeLog } from './probe-log.js';
 
-/** Between batches while probes are under way, and while streams merely wait for their next. */
-const busyPeriod = 40e6;
-const quietPeriod = 500e6;
+/** The least time between batches, unless a command waits for its answer. */
+const period = 40e6;
 
 /** Some seconds' worth at the highest rates. Beyond it, senders skip so that memory stays bounded. */
 const mostUnreadBytes = 64 << 20;
@@ -11,8 +10,9 @@ const mostUnreadBytes = 64 << 20;
 /** Decides when a packet thread's events and answers go to the main thread. */
 export class Outbox {
   private answers: Answer[] = [];
-  private lastPostedAt = -Infinity;
-  private lastHadEvents = false;
+  private answeredAt = Infinity;
+  private postedAt = 0;
+  private postedBytes = 0;
 
   constructor(
     private readonly probes: ProbeLog,
@@ -20,26 +20,30 @@ export class Outbox {
     private readonly post: (batch: Batch) => void,
   ) {}
 
-  answer(answer: Answer): void {
+  answer(answer: Answer, now: number): void {
     this.answers.push(answer);
+    this.answeredAt = Math.min(this.answeredAt, now);
   }
 
   /** The monotonic time at which the next batch is due; Infinity if nobody waits for one. */
   get deadline(): number {
-    if (this.answers.length > 0) return 0;
-    // Until the main thread has read the last events, it cannot say what is in flight.
-    const isBusy = !this.probes.isEmpty || this.lastHadEvents || this.shared.awaitsReplies;
-    if (isBusy) return this.lastPostedAt + busyPeriod;
-    return this.shared.hasStreams ? this.lastPostedAt + quietPeriod : Infinity;
+    // Until the main thread has read the last events, it cannot say what it waits for.
+    const isBusy = !this.probes.isEmpty || this.unreadBytes > 0;
+    const wanted = isBusy ? 0 : this.shared.wantedWatermark;
+    return Math.min(this.answeredAt, Math.max(this.postedAt + period, wanted));
   }
 
   flush(now: number, watermark: number): void {
     const batch = { events: this.probes.take(), watermark, answers: this.answers };
     this.answers = [];
-    this.lastPostedAt = now;
-    this.lastHadEvents = batch.events.length > 0;
-    this.shared.posted(batch);
-    this.probes.isBackedUp = this.shared.unreadBytes > mostUnreadBytes;
+    this.answeredAt = Infinity;
+    this.postedAt = now;
+    this.postedBytes += batch.events.byteLength;
+    this.probes.isBackedUp = this.unreadBytes > mostUnreadBytes;
     this.post(batch);
+  }
+
+  private get unreadBytes(): number {
+    return this.postedBytes - this.shared.takenBytes;
   }
 }

@@ -35,30 +35,37 @@ export interface StreamListener {
   readonly counters: SenderCounters;
   readonly report: ReflectorReport;
   /** Nothing more will be sent or is awaited. It may be called more than once. */
-  onSettled(): void;
+  readonly onSettled: () => void;
 }
 
 interface Entry extends StreamListener {
   hasStarted: boolean;
   isExhausted: boolean;
-  wasSettled: boolean;
+  wantedWatermark: number;
+  endsAt: number;
 }
+
+/** A run outlasts its last reply by so much, for a copy of that reply to be counted too. */
+const duplicateWait = 20e6;
 
 const reply = blankReply();
 
 /** Replays a packet thread's batches into the sinks of its streams. */
 export class Streams {
-  /** After the last batch, some stream had a probe in flight or was about to end. */
-  awaitReplies = false;
   private readonly entries = new Map<number, Entry>();
   private watermark = 0;
 
-  get size(): number {
-    return this.entries.size;
-  }
-
-  add(id: number, listener: StreamListener): void {
-    this.entries.set(id, { ...listener, hasStarted: false, isExhausted: false, wasSettled: false });
+  add(id: number, { sink, counters, report, onSettled }: StreamListener): void {
+    this.entries.set(id, {
+      sink,
+      counters,
+      report,
+      onSettled,
+      hasStarted: false,
+      isExhausted: false,
+      wantedWatermark: Infinity,
+      endsAt: Infinity,
+    });
   }
 
   end(id: number): void {
@@ -72,7 +79,8 @@ export class Streams {
     for (const entry of this.entries.values()) entry.onSettled();
   }
 
-  replay(events: Float64Array, watermark: number): void {
+  /** Returns the next watermark that a sink waits for, or Infinity. */
+  replay(events: Float64Array, watermark: number): number {
     const reader = new EventReader(events);
     while (reader.at < events.length) {
       const start = reader.at;
@@ -82,29 +90,35 @@ export class Streams {
       else if (kind === event.clockStepped) this.announceStep(reader.next());
       reader.at = start + eventSize[kind];
     }
-    this.advance(watermark);
+    return this.advance(watermark);
   }
 
   private announceStep(at: number): void {
     for (const { hasStarted, sink } of this.entries.values()) if (hasStarted) sink.clockStepped(at);
   }
 
-  private advance(watermark: number): void {
+  private advance(watermark: number): number {
     this.watermark = watermark;
-    this.awaitReplies = false;
+    let wanted = Infinity;
     for (const entry of this.entries.values()) {
-      if (entry.hasStarted) entry.sink.advance(watermark);
-      // Waiting one batch more gives a duplicate of the last reply the time to be counted.
-      if (entry.wasSettled) entry.onSettled();
-      const isWaiting = entry.sink.inFlight > 0;
-      entry.wasSettled = entry.isExhausted && !isWaiting;
-      this.awaitReplies ||= isWaiting || entry.isExhausted;
+      if (entry.wantedWatermark <= watermark) advanceEntry(entry, watermark);
+      wanted = Math.min(wanted, entry.wantedWatermark);
     }
+    return wanted;
   }
+}
+
+function advanceEntry(entry: Entry, watermark: number): void {
+  entry.wantedWatermark = entry.hasStarted ? entry.sink.advance(watermark) : Infinity;
+  if (!entry.isExhausted || entry.sink.inFlight > 0) return;
+  entry.endsAt = Math.min(entry.endsAt, watermark + duplicateWait);
+  entry.wantedWatermark = Math.min(entry.wantedWatermark, entry.endsAt);
+  if (watermark >= entry.endsAt) entry.onSettled();
 }
 
 function deliver(kind: EventKind, fields: EventReader, entry: Entry): void {
   const { sink, counters } = entry;
+  entry.wantedWatermark = 0;
   switch (kind) {
     case event.started:
       entry.hasStarted = true;

@@ -1,4 +1,5 @@
 import type { Driver } from '../socket/index.js';
+import type { HoldUps } from './hold-ups.js';
 import type { HostClock } from './host-clock.js';
 import type { Pacer } from './pacer.js';
 import type { ProbeLog } from './probe-log.js';
@@ -8,6 +9,7 @@ export interface TaskContext {
   readonly driver: Driver;
   readonly pacer: Pacer;
   readonly clock: HostClock;
+  readonly holdUps: HoldUps;
   readonly probes: ProbeLog;
 }
 

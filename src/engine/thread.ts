@@ -6,7 +6,7 @@ import { Streams } from './streams.js';
 const entry = new URL('../../dist/engine/worker.js', import.meta.url);
 
 /** A thread beats at least once a second, so this long a silence is no accident of scheduling. */
-const stallSeconds = 5;
+const longestSilence = 5e9;
 
 /** The packet path makes almost no garbage, and a small nursery keeps its collections short. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
@@ -43,7 +43,7 @@ export class Thread {
   }
 
   get isStalled(): boolean {
-    return !this.isRunning || monotonicNow() / 1e9 - this.shared.heartbeat > stallSeconds + 1;
+    return !this.isRunning || monotonicNow() - this.shared.heartbeat > longestSilence;
   }
 
   ask(command: Command): Promise<unknown> {
@@ -64,10 +64,8 @@ export class Thread {
 
   private receive(batch: Batch): void {
     if (!this.isRunning) return;
-    this.streams.replay(batch.events, batch.watermark);
-    this.shared.taken(batch);
-    this.shared.hasStreams = this.streams.size > 0;
-    this.shared.awaitsReplies = this.streams.awaitReplies;
+    this.shared.wantedWatermark = this.streams.replay(batch.events, batch.watermark);
+    this.shared.takenBytes += batch.events.byteLength;
     for (const answer of batch.answers) {
       this.waiting.get(this.answered)?.(answer);
       this.waiting.delete(this.answered++);

@@ -19,7 +19,7 @@ import {
 
 /** What a reflector knows that a TLV may ask for. One object can serve every packet. */
 export interface TlvAnswers {
-  /** Of the request, as it arrived. */
+  /** Of the request, as it arrived; negative if the socket cannot tell. */
   tos: number;
   /** Whether the reply may take the DSCP that the sender asks for. */
   permitsDscp: boolean;
@@ -27,8 +27,8 @@ export interface TlvAnswers {
   syncSource: number;
   receiveMethod: number;
   sendMethod: number;
-  /** This session's packets, the present request and its reply included. */
-  receivedPackets: number;
+  /** This session's packets, the present request and its reply included; absent when stateless. */
+  receivedPackets: number | undefined;
   sentPackets: number;
   /** When this session's last reply really left; absent when stateless or not known. */
   followUp: { sequence: number; time: WallTime; method: number } | undefined;
@@ -74,18 +74,26 @@ export function answerTlvs(
     // Zeros are no TLV, but a TWAMP Light sender's padding (RFC 8762 section 4.6).
     if (packet.readInt32BE(at) === 0) return;
     const type = typeAt(packet, at);
-    const isKnown = type === tlvType.hmac ? mac !== undefined : knownTypes.has(type);
+    const isKnown = canAnswer(type, answers, mac);
     packet[at] = isKnown ? 0 : tlvFlag.unrecognized;
     if (endOf(packet, at) > length || (isKnown && !hasValidLength(packet, at))) {
       return markMalformed(packet, at, length);
     }
     if (type === tlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, at);
-    else answer(layout, packet, type, at + tlvHeaderSize, answers, taiOffset);
+    else if (isKnown) answer(layout, packet, type, at + tlvHeaderSize, answers, taiOffset);
   }
 }
 
 const knownTypes = new Set<number>(Object.values(tlvType));
 const sizes: Partial<Record<number, number>> = valueSize;
+
+/** A TLV whose answer would be a guess goes back as unrecognised. */
+function canAnswer(type: number, answers: TlvAnswers, mac: Mac | undefined): boolean {
+  if (type === tlvType.hmac) return mac !== undefined;
+  if (type === tlvType.classOfService) return answers.tos >= 0;
+  if (type === tlvType.directMeasurement) return answers.receivedPackets !== undefined;
+  return knownTypes.has(type);
+}
 
 function answer(
   layout: Layout,
@@ -104,7 +112,7 @@ function answer(
     case tlvType.classOfService:
       return answerClassOfService(packet, value, answers);
     case tlvType.directMeasurement:
-      packet.writeUInt32BE(answers.receivedPackets >>> 0, value + 4);
+      packet.writeUInt32BE((answers.receivedPackets ?? 0) >>> 0, value + 4);
       packet.writeUInt32BE(answers.sentPackets >>> 0, value + 8);
       return;
     case tlvType.followUp:

@@ -177,6 +177,7 @@ export class Run implements SocketListener {
   private read(packet: Packet): Fault | undefined {
     if (!packet.from.equals(this.peer)) return fault.stranger;
     describeArrival(packet, reply);
+    reply.at = this.context.holdUps.arrivalOf(packet);
     const problem = this.probe.read(packet, this.latest, reply);
     if (problem !== undefined) return problem;
     return (this.latest - reply.sequence) >>> 0 < this.sentPackets ? undefined : fault.unasked;
@@ -185,7 +186,6 @@ export class Run implements SocketListener {
 
 /** Starts a reply afresh with what the socket saw. */
 function describeArrival(packet: Packet, into: Reply): void {
-  into.at = packet.arrivedAt;
   into.t4Seconds = packet.time.seconds;
   into.t4Nanos = packet.time.nanoseconds;
   into.t4Source = packet.kernelStamped ? 'kernel' : 'user';

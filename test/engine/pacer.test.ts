@@ -1,0 +1,34 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Alarm, Pacer } from '../../src/engine/pacer.js';
+
+test('alarms ring once, in order, at the times they were last given', () => {
+  const step = fc.tuple(fc.nat(20), fc.option(fc.nat(1000)));
+  fc.assert(
+    fc.property(fc.array(step, { size: 'medium' }), fc.nat(1000), (steps, now) => {
+      const pacer = new Pacer();
+      const dues = new Map();
+      const rung = [];
+      const alarms = Array.from({ length: 21 }, (_, n) => new Alarm(() => rung.push(dues.get(n))));
+      for (const [n, due] of steps) {
+        if (due === null) pacer.cancel(alarms[n]);
+        else pacer.set(alarms[n], due);
+        dues.set(n, due ?? Infinity);
+      }
+      pacer.run(now);
+      const sorted = [...dues.values()].sort((a, b) => a - b);
+      expect(rung).toEqual(sorted.filter((due) => due <= now));
+      expect(pacer.deadline).toBe(sorted.find((due) => due > now) ?? Infinity);
+    }),
+    { numRuns: 500 },
+  );
+});
+
+test('an alarm that is always due cannot keep the thread from its sockets', () => {
+  const pacer = new Pacer();
+  let rings = 0;
+  const alarm = new Alarm(() => pacer.set(alarm, -++rings));
+  pacer.set(alarm, 0);
+  pacer.run(0);
+  expect(rings).toBe(64);
+});
