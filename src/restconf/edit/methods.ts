@@ -1,0 +1,106 @@
+import type { FastifyReply } from 'fastify';
+import { applyEdit, decodeChild, decodeTarget, formatResource, getAt } from '../../yang/index.js';
+import { isParent } from '../../yang/index.js';
+import type { Data, DataObject, Edit, Element, Path, Schema } from '../../yang/index.js';
+import { requiredBody } from '../body.js';
+import { absent } from '../errors.js';
+import { checkPreconditions, setValidators } from '../preconditions.js';
+import { originOf, parseQuery, type Target } from '../uri.js';
+import type { Editor } from './editor.js';
+import { isPresent, isWholeList, parsePosition } from './targets.js';
+import { requireEntriesAbove, requireOneInstance } from './targets.js';
+
+/** RFC 8040, section 4.4.1. */
+export async function post(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+  const { schema } = editor.datastore;
+  const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
+  const document = await requiredBody(reply.request);
+  const { path } = target;
+  const isItself = holdsItself(document, path);
+  const created =
+    isItself && !isWholeList(path)
+      ? { path, value: decodeTarget(schema, document, path) }
+      : decodeChild(schema, document, isItself ? path.slice(0, -1) : path);
+  await apply(editor, target, reply, { operation: 'create', ...created, position }, (running) => {
+    if (isItself) requireEntriesAbove(running, path);
+    else if (!isPresent(schema, running, path)) throw absent(path);
+    return { exists: !isItself || getAt(running, path) !== undefined, creates: true };
+  });
+}
+
+/** After a 404, Ansible POSTs a resource to the resource's own URL instead of its parent's. */
+function holdsItself({ children: [first] }: Element, path: Path): boolean {
+  const node = path.at(-1)?.node;
+  if (!node || node.name !== first?.name) return false;
+  return !isParent(node) || node.children.every(({ name }) => name !== node.name);
+}
+
+/** RFC 8040, section 4.5. */
+export async function put(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+  const { schema } = editor.datastore;
+  const { path } = target;
+  const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
+  const value = valueIn(schema, await requiredBody(reply.request), path);
+  await apply(editor, target, reply, { operation: 'replace', path, value, position }, (running) => {
+    requireEntriesAbove(running, path);
+    const exists = getAt(running, path) !== undefined;
+    return { exists, creates: !exists };
+  });
+}
+
+/** RFC 8040, section 4.6.1. */
+export async function patch(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+  const { schema } = editor.datastore;
+  const { path } = target;
+  parseQuery(reply.request, []);
+  const value = valueIn(schema, await requiredBody(reply.request), path);
+  await apply(editor, target, reply, { operation: 'merge', path, value }, (running) => {
+    if (!isPresent(schema, running, path)) throw absent(path);
+    return { exists: true, creates: false };
+  });
+}
+
+/** RFC 8040, section 4.7. */
+export async function remove(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+  const { path } = target;
+  parseQuery(reply.request, []);
+  requireOneInstance(path);
+  await apply(editor, target, reply, { operation: 'delete', path }, (running) => {
+    if (getAt(running, path) === undefined) throw absent(path);
+    return { exists: true, creates: false };
+  });
+}
+
+/** Terraform sends an entry as an object, not an array of one, also to the URL of its list. */
+function valueIn(schema: Schema, document: Element, path: Path): Data {
+  if (!isWholeList(path)) return decodeTarget(schema, document, path);
+  const children = document.children.map((child) => ({ ...child, inArray: true }));
+  return decodeTarget(schema, { ...document, children }, path);
+}
+
+/** `inspect` says whether the target exists and whether the edit creates something, or throws. */
+function apply(
+  editor: Editor,
+  target: Target,
+  reply: FastifyReply,
+  edit: Edit,
+  inspect: (running: DataObject) => { exists: boolean; creates: boolean },
+): Promise<void> {
+  const { datastore } = editor;
+  const { request } = reply;
+  return editor.edit(
+    request,
+    (running) => {
+      const { exists, creates } = inspect(running);
+      checkPreconditions(datastore, request, target.path, exists);
+      const tree = applyEdit(datastore.schema, running, edit);
+      return { tree, action: request.method, paths: [edit.path], creates };
+    },
+    ({ creates }) => {
+      if (edit.operation !== 'delete') setValidators(datastore, reply, edit.path);
+      if (creates)
+        reply.header('location', originOf(request) + target.base + formatResource(edit.path));
+      reply.code(creates ? 201 : 204).send();
+    },
+  );
+}

@@ -1,0 +1,48 @@
+import { asObject, defaultOf, getAt, isCollection, isNonPresence } from '../../yang/index.js';
+import { isParent, nodeAt, parsePath } from '../../yang/index.js';
+import type { DataObject, Path, Position, Schema } from '../../yang/index.js';
+import { absent, badRequest } from '../errors.js';
+import { oneOf } from '../uri.js';
+
+/** A list or leaf-list that is named without a key. */
+export function isWholeList(path: Path): boolean {
+  const step = path.at(-1);
+  return step !== undefined && isCollection(step.node) && !step.keys;
+}
+
+export function requireOneInstance(path: Path): void {
+  if (isWholeList(path)) throw badRequest('name one entry of the list, as in list=KEY', path);
+}
+
+/** Whether a path can be edited inside: it is set, or is there whenever its parent is. */
+export function isPresent(schema: Schema, tree: DataObject, path: Path): boolean {
+  if (getAt(tree, path) !== undefined) return true;
+  const above = path.slice(0, -1);
+  const [parent, node] = [nodeAt(schema, above), nodeAt(schema, path)];
+  const hasDefault =
+    node.kind === 'leaf' &&
+    isParent(parent) &&
+    defaultOf(parent, asObject(getAt(tree, above)), node) !== undefined;
+  return (isNonPresence(node) || isWholeList(path) || hasDefault) && isPresent(schema, tree, above);
+}
+
+/** A mistyped key further up must not create an entry. */
+export function requireEntriesAbove(tree: DataObject, path: Path): void {
+  const entry = path.slice(0, path.slice(0, -1).findLastIndex(({ keys }) => keys) + 1);
+  if (getAt(tree, entry) === undefined) throw absent(entry);
+}
+
+/** RFC 8040, sections 4.8.5 and 4.8.6, and the same in a YANG Patch, whose points start at `base`. */
+export function parsePosition(
+  schema: Schema,
+  { insert, point }: { insert?: string; point?: string },
+  base: Path = [],
+): Position | undefined {
+  const where = oneOf('insert', insert, ['first', 'last', 'before', 'after']);
+  if (where === 'before' || where === 'after') {
+    if (point === undefined) throw badRequest(`inserting ${where} an entry needs a point`);
+    return { where, point: parsePath(schema, point, base) };
+  }
+  if (point !== undefined) throw badRequest('a point goes only with before or after');
+  return where && { where };
+}

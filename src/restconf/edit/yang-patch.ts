@@ -1,0 +1,135 @@
+import { setImmediate } from 'node:timers/promises';
+import type { FastifyReply } from 'fastify';
+import { applyEdit, decodeMessage, decodeTarget, parsePath } from '../../yang/index.js';
+import { validateMessage, YangError } from '../../yang/index.js';
+import type { DataObject, Edit, Element, Path, Schema, ViewObject } from '../../yang/index.js';
+import { requiredBody } from '../body.js';
+import { refuse } from '../error-replies.js';
+import { absent, badRequest, errorsView, RestconfError } from '../errors.js';
+import { limits } from '../limits.js';
+import { checkPreconditions, setValidators } from '../preconditions.js';
+import { sendData, structure } from '../send.js';
+import { parseQuery, type Target } from '../uri.js';
+import type { Change, Editor } from './editor.js';
+import { isPresent, parsePosition, requireOneInstance } from './targets.js';
+
+/** RFC 8072, section 2.2. */
+interface Patch {
+  readonly 'patch-id': string;
+  readonly edit?: readonly PatchEdit[];
+}
+
+interface PatchEdit {
+  readonly 'edit-id': string;
+  readonly operation: Edit['operation'] | 'insert';
+  readonly target: string;
+  readonly point?: string;
+  readonly where?: string;
+  readonly value?: Element;
+}
+
+/** One edit's error, as opposed to one of the patch as a whole. */
+class FailedEdit extends Error {
+  constructor(
+    readonly id: string,
+    cause: unknown,
+  ) {
+    super(id, { cause });
+  }
+}
+
+/** How long edits may run before other work gets a turn, in milliseconds. */
+const timeSlice = 10;
+
+/** Applies all of a YANG Patch, or none of it. */
+export async function yangPatch(
+  editor: Editor,
+  target: Target,
+  reply: FastifyReply,
+): Promise<void> {
+  const { datastore } = editor;
+  const { schema } = datastore;
+  const { request } = reply;
+  const { path } = target;
+  parseQuery(request, []);
+  requireOneInstance(path);
+  const patch = readPatch(schema, await requiredBody(request));
+  const sendStatus = (status: ViewObject): void => {
+    const node = structure(schema, 'yang-patch-status');
+    sendData(schema, reply, node, { 'patch-id': patch['patch-id'], ...status });
+  };
+
+  const build = (running: DataObject): Promise<Change> => {
+    if (!isPresent(schema, running, path)) throw absent(path);
+    checkPreconditions(datastore, request, path, true);
+    return applyAll(schema, running, patch, path);
+  };
+  try {
+    await editor.edit(request, build, () => {
+      setValidators(datastore, reply, path);
+      sendStatus({ ok: [null] });
+    });
+  } catch (error) {
+    // What HTTP refuses before any edit is tried gets a plain error (RFC 8072, section 2.7).
+    if (error instanceof RestconfError) throw error;
+    const isOfEdit = error instanceof FailedEdit;
+    const errors = errorsView(refuse(reply, isOfEdit ? error.cause : error));
+    sendStatus(
+      isOfEdit ? { 'edit-status': { edit: [{ 'edit-id': error.id, errors }] } } : { errors },
+    );
+  }
+}
+
+function readPatch(schema: Schema, document: Element): Patch {
+  const node = structure(schema, 'yang-patch');
+  const message = decodeMessage(schema, document, node);
+  validateMessage(node, message);
+  const patch = message as unknown as Patch;
+  if ((patch.edit?.length ?? 0) <= limits.patchEdits) return patch;
+  throw new YangError('too-big', `a YANG Patch may hold at most ${limits.patchEdits} edits`);
+}
+
+async function applyAll(
+  schema: Schema,
+  tree: DataObject,
+  patch: Patch,
+  base: Path,
+): Promise<Change> {
+  const paths: Path[] = [];
+  let sliceStart = performance.now();
+  for (const written of patch.edit ?? []) {
+    try {
+      const edit = toEdit(schema, written, base);
+      tree = applyEdit(schema, tree, edit);
+      paths.push(edit.path);
+    } catch (error) {
+      // RFC 8072, section 2.2, wants 404 for an edit of something that does not exist.
+      const isMissing = error instanceof YangError && error.tag === 'data-missing';
+      const cause = isMissing ? new RestconfError(404, error.tag, error.message, error) : error;
+      throw new FailedEdit(written['edit-id'], cause);
+    }
+    if (performance.now() - sliceStart < timeSlice) continue;
+    await setImmediate();
+    sliceStart = performance.now();
+  }
+  return { tree, paths, action: `YANG Patch ${patch['patch-id']}` };
+}
+
+function toEdit(schema: Schema, written: PatchEdit, base: Path): Edit {
+  const { operation, target, where: insert = 'last', point, value } = written;
+  const path = parsePath(schema, target, base);
+  if (path.length === 0) throw badRequest('the target must be a data node, not the datastore');
+  requireOneInstance(path);
+  const isPlaced = operation === 'insert' || operation === 'move';
+  const position = isPlaced ? parsePosition(schema, { insert, point }, base) : undefined;
+  if (operation === 'delete' || operation === 'remove' || operation === 'move') {
+    return { operation, path, position };
+  }
+  if (!value) throw new YangError('missing-element', `${operation} needs a value`, { path });
+  return {
+    operation: operation === 'insert' ? 'create' : operation,
+    path,
+    position,
+    value: decodeTarget(schema, value, path),
+  };
+}

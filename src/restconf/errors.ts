@@ -1,0 +1,84 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import { type ErrorDetails, type ErrorTag, formatPath, type Path } from '../yang/index.js';
+import { YangError, type ViewObject } from '../yang/index.js';
+import { limits } from './limits.js';
+
+/** A refusal with the HTTP status, and any headers, that go with it. */
+export class RestconfError extends YangError {
+  override readonly name = 'RestconfError';
+  readonly headers: OutgoingHttpHeaders;
+
+  constructor(
+    readonly status: number,
+    tag: ErrorTag,
+    message: string,
+    { headers = {}, ...details }: ErrorDetails & { headers?: OutgoingHttpHeaders } = {},
+  ) {
+    super(tag, message, details);
+    this.headers = headers;
+  }
+}
+
+export const badRequest = (message: string, path?: Path): RestconfError =>
+  new RestconfError(400, 'invalid-value', message, { path });
+
+export const notFound = (message: string, path?: Path): RestconfError =>
+  new RestconfError(404, 'invalid-value', message, { path });
+
+export const absent = (path: Path): RestconfError =>
+  notFound(`${formatPath(path)} does not exist`, path);
+
+export function unsupportedType(): RestconfError {
+  const advice = 'send the header Content-Type: application/yang-data+json, or +xml for XML';
+  return new RestconfError(415, 'invalid-value', `unsupported media type: ${advice}`);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** RFC 8040, section 7. Every other tag is 400. */
+const statusByTag: Partial<Record<ErrorTag, number>> = {
+  'in-use': 409,
+  'too-big': 413,
+  'access-denied': 403,
+  'lock-denied': 409,
+  'resource-denied': 409,
+  'rollback-failed': 500,
+  'data-exists': 409,
+  'data-missing': 409,
+  'operation-not-supported': 501,
+  'operation-failed': 500,
+};
+
+export function statusOf(error: YangError): number {
+  if (error instanceof RestconfError) return error.status;
+  // With an app-tag it is a constraint that the client broke (RFC 7950, section 15).
+  if (error.tag === 'operation-failed' && error.appTag) return 412;
+  return statusByTag[error.tag] ?? 400;
+}
+
+/** Whatever was thrown, as an error that a client may see. */
+export function toYangError(error: unknown): YangError {
+  if (error instanceof YangError) return error;
+  const status = error instanceof Error && 'statusCode' in error ? Number(error.statusCode) : 500;
+  if (status === 413) {
+    const sizes = `${limits.editBytes} octets for an edit, ${limits.operationBytes} for any other`;
+    return new YangError('too-big', `the body is too large; the limit is ${sizes}`);
+  }
+  if (status === 415) return unsupportedType();
+  if (status < 500) return new RestconfError(status, 'malformed-message', messageOf(error));
+  return new YangError('operation-failed', "internal error; see the agent's log", { cause: error });
+}
+
+/** The content of the `errors` container (RFC 8040, section 7.1). */
+export function errorsView({ tag, appTag, path, message }: YangError): ViewObject {
+  const error = {
+    'error-type': tag === 'malformed-message' ? 'rpc' : path ? 'application' : 'protocol',
+    'error-tag': tag,
+    'error-app-tag': appTag,
+    'error-path': path?.length ? formatPath(path) : undefined,
+    'error-message': message,
+  };
+  return { error: [error] };
+}

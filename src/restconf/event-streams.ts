@@ -1,0 +1,107 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Datastore, Notification } from '../yang/datastore.js';
+import type { Schema } from '../yang/index.js';
+import { RestconfError } from './errors.js';
+import { limits } from './limits.js';
+import { type Encoding, notAcceptable, quality } from './media.js';
+import { serveResources } from './routes.js';
+import { encode } from './send.js';
+import { apiRoot, parseQuery } from './uri.js';
+
+export const streamName = 'NETCONF';
+export const streamUrl = (encoding: Encoding): string =>
+  `${apiRoot}/streams/${streamName}/${encoding}`;
+
+const eventStreamType = 'text/event-stream';
+const notificationNamespace = 'urn:ietf:params:xml:ns:netconf:notification:1.0';
+/** A comment line, which keeps proxies and our own timeout from ending a quiet stream. */
+const heartbeat = Buffer.from(':\n\n');
+const heartbeatInterval = 15_000;
+
+/** Notifications as Server-Sent Events (RFC 8040, section 6). */
+export function serveEventStreams(app: FastifyInstance, datastore: Datastore): void {
+  for (const encoding of ['json', 'xml'] as const) {
+    const stream = new EventStream(datastore, encoding);
+    serveResources(app, [streamUrl(encoding)], () => ({
+      GET(request, reply) {
+        parseQuery(request, []);
+        if (quality(request, [eventStreamType]) === 0) throw notAcceptable(eventStreamType);
+        if (request.method === 'HEAD') reply.type(eventStreamType).send();
+        else stream.add(reply);
+      },
+    }));
+  }
+}
+
+/** Encodes each notification once for all its readers, and not at all while there are none. */
+class EventStream {
+  readonly #readers = new Set<FastifyReply>();
+  #stop: (() => void) | undefined;
+
+  constructor(
+    private readonly datastore: Datastore,
+    private readonly encoding: Encoding,
+  ) {}
+
+  add(reply: FastifyReply): void {
+    if (this.#readers.size >= limits.streamReaders) {
+      const message = `this stream already has ${limits.streamReaders} readers`;
+      throw new RestconfError(409, 'resource-denied', message);
+    }
+    reply.hijack();
+    if (reply.raw.destroyed) return;
+    reply.raw.writeHead(200, { 'content-type': eventStreamType, 'cache-control': 'no-cache' });
+    reply.raw.write(heartbeat);
+    reply.raw.once('close', () => this.#remove(reply));
+    this.#readers.add(reply);
+    this.#stop ??= this.#start();
+  }
+
+  #start(): () => void {
+    const timer = setInterval(() => this.#send(heartbeat), heartbeatInterval);
+    const unsubscribe = this.datastore.subscribe((notification) => {
+      const text = encodeNotification(this.datastore.schema, notification, this.encoding);
+      this.#send(Buffer.from(`data: ${text}\n\n`));
+    });
+    return () => {
+      clearInterval(timer);
+      unsubscribe();
+    };
+  }
+
+  #send(event: Buffer): void {
+    for (const reply of this.#readers) {
+      if (reply.raw.writableLength <= limits.eventBacklogBytes) reply.raw.write(event);
+      else this.#cutOff(reply);
+    }
+  }
+
+  #cutOff(reply: FastifyReply): void {
+    const { user, ip } = reply.request;
+    reply.log.warn({ user: user?.name, client: ip }, 'cut off a slow reader of the event stream');
+    reply.raw.destroy();
+    this.#remove(reply);
+  }
+
+  #remove(reply: FastifyReply): void {
+    this.#readers.delete(reply);
+    if (this.#readers.size > 0) return;
+    this.#stop?.();
+    this.#stop = undefined;
+  }
+}
+
+/** RFC 8040, section 6.4, on one line. */
+function encodeNotification(
+  schema: Schema,
+  { name, time, body }: Notification,
+  encoding: Encoding,
+): string {
+  const node = schema.notifications.find((candidate) => candidate.name === name);
+  if (!node) throw new Error(`the schema lacks the notification ${name}`);
+  const content = [...encode(schema, node, body, encoding, { compact: true })].join('');
+  const eventTime = time.toISOString();
+  return encoding === 'json'
+    ? `{"ietf-restconf:notification":{"eventTime":"${eventTime}",${content.slice(1)}}`
+    : `<notification xmlns="${notificationNamespace}"><eventTime>${eventTime}</eventTime>${content}</notification>`;
+}

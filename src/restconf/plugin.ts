@@ -1,0 +1,26 @@
+import type { FastifyPluginCallback } from 'fastify';
+import type { Datastore } from '../yang/datastore.js';
+import { keepBodiesRaw } from './body.js';
+import { serveData } from './data.js';
+import { serveDiscovery } from './discovery.js';
+import { sendError } from './error-replies.js';
+import { serveEventStreams } from './event-streams.js';
+import { serveOperations } from './operations.js';
+
+export interface RestconfOptions {
+  readonly datastore: Datastore;
+  /** The operations that a read-only user may invoke, each as `module:name`. */
+  readonly readOnlyOperations?: readonly string[];
+}
+
+/** RFC 8040 over a datastore, for a server made by `createServer`. */
+export const restconf: FastifyPluginCallback<RestconfOptions> = (app, options, done) => {
+  const { datastore, readOnlyOperations = [] } = options;
+  keepBodiesRaw(app);
+  app.setErrorHandler((error, _request, reply) => sendError(datastore.schema, reply, error));
+  serveDiscovery(app, datastore.schema);
+  serveData(app, datastore);
+  serveOperations(app, datastore, readOnlyOperations);
+  serveEventStreams(app, datastore);
+  done();
+};

@@ -1,0 +1,81 @@
+import { randomBytes } from 'node:crypto';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Datastore } from '../yang/datastore.js';
+import { getAt, type Path } from '../yang/index.js';
+import { RestconfError } from './errors.js';
+import { replyEncoding } from './media.js';
+import { isRead } from './security/guard.js';
+
+// Trees are immutable and share what an edit leaves alone, so an object's identity is its version.
+// Numbering objects costs nothing however large they are, and tells nothing of a secret inside.
+const versions = new WeakMap<object, string>();
+const thisRun = randomBytes(6).toString('hex');
+let versionCount = 0;
+
+/** A leaf, or an empty container, goes by the nearest object above it. */
+function versionOf({ running }: Datastore, path: Path): string {
+  let object: object = running;
+  for (const step of path) {
+    const inner = getAt(object as typeof running, [step]);
+    if (typeof inner !== 'object') break;
+    object = inner;
+  }
+  const version = versions.get(object) ?? `${thisRun}-${++versionCount}`;
+  versions.set(object, version);
+  return version;
+}
+
+/** Each encoding has a tag of its own (RFC 8040, section 3.4.1.2). */
+const entityTag = (version: string, encoding: string): string => `"${version}-${encoding}"`;
+
+export function setValidators(datastore: Datastore, reply: FastifyReply, path: Path): void {
+  reply.header('etag', entityTag(versionOf(datastore, path), replyEncoding(reply.request)));
+  reply.header('last-modified', datastore.lastModified.toUTCString());
+}
+
+/** Refuses a request whose conditions do not hold (RFC 9110, section 13.2.2). */
+export function checkPreconditions(
+  datastore: Datastore,
+  request: FastifyRequest,
+  path: Path,
+  exists: boolean,
+): void {
+  const { 'if-match': wanted, 'if-none-match': unwanted } = request.headers;
+  const matches = (tags: string[]): boolean => {
+    const current = ['json', 'xml'].map((each) => entityTag(versionOf(datastore, path), each));
+    return exists && tags.some((tag) => tag === '*' || current.includes(tag));
+  };
+  const failure = (message: string): RestconfError =>
+    new RestconfError(412, 'operation-failed', message, { path });
+
+  if (wanted !== undefined && !matches(tagsIn(wanted))) {
+    throw failure('If-Match does not hold: the resource has changed, so read it again');
+  }
+  if (wanted === undefined && changedAt(datastore) > dateIn(request, 'if-unmodified-since')) {
+    throw failure('If-Unmodified-Since does not hold: the configuration has changed since');
+  }
+  if (unwanted !== undefined && !isRead(request) && matches(weakTagsIn(unwanted))) {
+    throw failure('If-None-Match does not hold: the resource exists');
+  }
+}
+
+/** Whether the client already has the configuration that it asks for. */
+export function isUnchanged(datastore: Datastore, request: FastifyRequest, path: Path): boolean {
+  const known = request.headers['if-none-match'];
+  if (known === undefined) return changedAt(datastore) <= dateIn(request, 'if-modified-since');
+  const current = entityTag(versionOf(datastore, path), replyEncoding(request));
+  return weakTagsIn(known).some((tag) => tag === '*' || tag === current);
+}
+
+const tagsIn = (header: string): string[] => header.split(',').map((tag) => tag.trim());
+const weakTagsIn = (header: string): string[] =>
+  tagsIn(header).map((tag) => tag.replace(/^W\//, ''));
+
+/** In whole seconds, like HTTP's dates. */
+const changedAt = ({ lastModified }: Datastore): number => Date.parse(lastModified.toUTCString());
+
+/** NaN, which fails every comparison, for a header that is absent or not a date. */
+function dateIn(request: FastifyRequest, name: `if-${'un' | ''}modified-since`): number {
+  const text = request.headers[name] ?? '';
+  return text.endsWith(' GMT') ? Date.parse(text) : NaN;
+}

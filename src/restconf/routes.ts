@@ -1,0 +1,42 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify';
+import { RestconfError } from './errors.js';
+import { limits } from './limits.js';
+import { acceptPatch } from './media.js';
+
+export type Handler = (request: FastifyRequest, reply: FastifyReply) => void | Promise<void>;
+
+/** What one resource can do. HEAD and OPTIONS follow from it. */
+export type Methods = Partial<Record<'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE', Handler>>;
+
+/** Serves the resources at some URLs. `resolve` may throw, for one that does not exist. */
+export function serveResources(
+  app: FastifyInstance,
+  urls: readonly string[],
+  resolve: (request: FastifyRequest) => Methods,
+  options: RouteShorthandOptions = {},
+): void {
+  for (const url of urls) {
+    app.all(url, { bodyLimit: limits.operationBytes, ...options }, async (request, reply) => {
+      const methods = resolve(request);
+      const method = request.method === 'HEAD' ? 'GET' : request.method;
+      const handler = methods[method as keyof Methods];
+      if (handler) await handler(request, reply);
+      else if (method === 'OPTIONS') reply.headers(describe(methods)).send();
+      else throw notAllowed(request.method, methods);
+      return reply;
+    });
+  }
+}
+
+/** RFC 8040, section 4.1. */
+function describe(methods: Methods): { allow: string; 'accept-patch'?: string } {
+  const names = Object.keys(methods).flatMap((name) => (name === 'GET' ? [name, 'HEAD'] : name));
+  const allow = [...names, 'OPTIONS'].join(', ');
+  return methods.PATCH ? { allow, 'accept-patch': acceptPatch } : { allow };
+}
+
+function notAllowed(method: string, methods: Methods): RestconfError {
+  const headers = describe(methods);
+  const message = `${method} does not apply to this resource, which allows ${headers.allow}`;
+  return new RestconfError(405, 'operation-not-supported', message, { headers });
+}

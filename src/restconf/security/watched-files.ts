@@ -1,0 +1,58 @@
+import { readFile } from 'node:fs/promises';
+import type { FastifyBaseLogger } from 'fastify';
+import { messageOf } from '../errors.js';
+import { SettingsError } from './settings.js';
+
+const pollInterval = 1000;
+
+/** A value made from files, and made anew when their content changes. */
+export interface WatchedFiles<T> {
+  readonly initial: T;
+  /** A change that does not parse is logged and not passed on. Returns a function that stops. */
+  watch(log: FastifyBaseLogger, onChange: (value: T) => void): () => void;
+}
+
+/** Compares content, since Kubernetes swaps a symbolic link and a copy may keep its time. */
+export async function loadFiles<T>(
+  paths: readonly string[],
+  parse: (contents: Buffer[]) => T,
+): Promise<WatchedFiles<T>> {
+  let known = await readAll(paths);
+
+  async function poll(onChange: (value: T) => void): Promise<boolean> {
+    const contents = await readAll(paths);
+    if (contents.every((content, index) => known[index]?.equals(content))) return false;
+    onChange(parse(contents));
+    known = contents;
+    return true;
+  }
+
+  return {
+    initial: parse(known),
+    watch(log, onChange) {
+      let lastReason: string | undefined;
+      const succeeded = (reloaded: boolean): void => {
+        if (reloaded) log.info({ files: paths }, 'reloaded');
+        lastReason = undefined;
+      };
+      const failed = (error: unknown): void => {
+        const reason = messageOf(error);
+        if (reason !== lastReason) log.error({ reason }, 'not reloaded: the old content stays');
+        lastReason = reason;
+      };
+      const timer = setInterval(() => void poll(onChange).then(succeeded, failed), pollInterval);
+      timer.unref();
+      return () => clearInterval(timer);
+    },
+  };
+}
+
+function readAll(paths: readonly string[]): Promise<Buffer[]> {
+  return Promise.all(
+    paths.map((path) =>
+      readFile(path).catch((error: unknown) => {
+        throw new SettingsError(`cannot read ${path}: ${messageOf(error)}`);
+      }),
+    ),
+  );
+}

@@ -1,0 +1,51 @@
+import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
+import type { FastifyReply } from 'fastify';
+import { encodeJson, encodeXml } from '../yang/index.js';
+import type { ContainerNode, EncodeOptions, Schema, SchemaNode, View } from '../yang/index.js';
+import { dataTypes, type Encoding, replyEncoding } from './media.js';
+
+/** One of RESTCONF's own messages, such as `errors`. */
+export function structure(schema: Schema, name: string): ContainerNode {
+  const node = schema.structures.find((candidate) => candidate.name === name);
+  if (!node) throw new Error(`the schema lacks the structure ${name}`);
+  return node;
+}
+
+export function encode(
+  schema: Schema,
+  node: SchemaNode,
+  value: View,
+  encoding: Encoding,
+  options?: EncodeOptions,
+): Generator<string, unknown> {
+  return encoding === 'json'
+    ? encodeJson(node, value, options)
+    : encodeXml(schema, node, value, options);
+}
+
+/** A reply of one chunk goes out whole. A longer one is made only as fast as the client reads. */
+export function sendData(
+  schema: Schema,
+  reply: FastifyReply,
+  node: SchemaNode,
+  value: View,
+  encoding = replyEncoding(reply.request),
+): void {
+  const chunks = encode(schema, node, value, encoding);
+  const [first, second] = [chunks.next(), chunks.next()];
+  const start = [first, second].map((chunk) => (chunk.done ? '' : chunk.value)).join('');
+  reply.type(dataTypes[encoding]).header('vary', 'Accept');
+  if (second.done) reply.send(Buffer.from(start));
+  else if (reply.request.method === 'HEAD') reply.send(Readable.from([]));
+  else reply.send(Readable.from(takingTurns(start, chunks), { objectMode: false }));
+}
+
+async function* takingTurns(start: string, rest: Iterable<string>): AsyncGenerator<string> {
+  yield start;
+  await setImmediate();
+  for (const chunk of rest) {
+    yield chunk;
+    await setImmediate();
+  }
+}

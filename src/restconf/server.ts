@@ -1,0 +1,81 @@
+import type { Socket } from 'node:net';
+import { Server as TlsServer } from 'node:tls';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import { answerBrokenRequest, sendJsonError } from './error-replies.js';
+import { notFound } from './errors.js';
+import { defaultTimeouts, limits, type Timeouts } from './limits.js';
+import { guard } from './security/guard.js';
+import { checkSettings, missingProtection, type SecuritySettings } from './security/settings.js';
+import { loadTls } from './security/tls.js';
+import { loadUsers } from './security/users.js';
+
+export interface ServerOptions extends SecuritySettings {
+  readonly log: FastifyBaseLogger;
+  readonly timeouts?: Timeouts;
+}
+
+/**
+ * A server that does not listen yet, on which every route added later is guarded, but for
+ * /healthz and /readyz. Throws a SettingsError for flags or files that are wrong.
+ */
+export async function createServer(options: ServerOptions): Promise<FastifyInstance> {
+  checkSettings(options);
+  const { log, timeouts = defaultTimeouts } = options;
+  const tls = await loadTls(options);
+  const users = options.users === undefined ? undefined : await loadUsers(options.users);
+  const missing = missingProtection(options);
+  if (missing.length > 0) log.warn({ missing }, 'the API is exposed beyond loopback by --insecure');
+
+  const http = {
+    headersTimeout: timeouts.headers,
+    connectionsCheckingInterval: Math.ceil(timeouts.headers / 4),
+  };
+  const https = tls && {
+    ...http,
+    ...tls.initial,
+    handshakeTimeout: timeouts.headers,
+    requestCert: options.tlsClientCa !== undefined,
+    // The guard judges certificates, since probes and password users have none.
+    rejectUnauthorized: false,
+  };
+  const app = Fastify({
+    ...{ http, https },
+    loggerInstance: log,
+    logController: new LogController({ disableRequestLogging: true }),
+    requestTimeout: timeouts.request,
+    connectionTimeout: timeouts.stalled,
+    clientErrorHandler: answerBrokenRequest,
+    frameworkErrors: sendJsonError,
+  });
+  const { server } = app;
+  server.maxConnections = limits.connections;
+  dropConnectionsOnClose(app);
+  if (tls && server instanceof TlsServer) {
+    const stopWatching = tls.watch(log, (context) => server.setSecureContext(context));
+    app.addHook('onClose', () => stopWatching());
+  }
+
+  app.addHook('onRequest', (_request, reply, done) => {
+    reply.headers({ 'cache-control': 'no-cache', 'x-content-type-options': 'nosniff' });
+    done();
+  });
+  guard(app, options, users);
+  app.setErrorHandler(sendJsonError);
+  app.setNotFoundHandler(() => {
+    throw notFound('no such resource; the API is under /restconf');
+  });
+  return app;
+}
+
+/** Neither an event stream nor an unfinished TLS handshake may hold up a stop. */
+function dropConnectionsOnClose(app: FastifyInstance): void {
+  const sockets = new Set<Socket>();
+  app.server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.once('close', () => sockets.delete(socket));
+  });
+  app.addHook('preClose', (done) => {
+    for (const socket of sockets) socket.destroy();
+    done();
+  });
+}
