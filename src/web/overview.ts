@@ -135,3 +135,10 @@ function problemsOf({ light, mesh }: AgentTree, { server }: TwampTree): string[]
     ...among('Mesh', mesh),
   ];
 }
+
+export const describeSystem = (system: System): string =>
+  [
+    `twamp-agent ${system.version}`,
+    `${system['socket-driver'] === 'native' ? 'kernel' : 'user-space'} timestamps`,
+    `clock ${system.clock?.synchronized ? '' : 'not '}synchronised`,
+  ].join(' · ');

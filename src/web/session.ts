@@ -55,6 +55,10 @@ export function reasonText({ status, reason, crossed }: Session): string | undef
   return metrics ? `${metrics} above the threshold` : undefined;
 }
 
+/** Where nothing flows, the reason takes the place of figures that would be out of date. */
+export const hasCurrentFigures = ({ status, reason }: Session): boolean =>
+  status === 'running' || status === 'finished' || reason === undefined;
+
 export function figuresOf(summary: Summary = {}): Figures {
   const roundTrip = summary['round-trip'];
   return {

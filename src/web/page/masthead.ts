@@ -1,4 +1,4 @@
-import type { Overview } from '../overview.js';
+import { describeSystem, type Overview } from '../overview.js';
 import { byId, element, fill } from './dom.js';
 import type { Feed } from './feed.js';
 
@@ -11,16 +11,9 @@ export function showMasthead(contact: Feed['contact'], overview?: Overview, down
   document.title = `${down > 0 ? `${down} down · ` : ''}${node}`;
   document.body.classList.toggle('stale', contact === 'lost');
   fill(byId('node'), node);
-  if (overview) fill(byId('system'), describe(system));
+  if (overview) fill(byId('system'), describeSystem(system));
   byId('contact').className = `status ${looks[contact]}`;
   fill(byId('contact'), contact === 'lost' ? 'no contact' : contact);
   const notices = contact === 'lost' ? [lostContact] : problems;
   fill(byId('problems'), ...notices.map((notice) => element('li', {}, notice)));
 }
-
-const describe = (system: Overview['system']): string =>
-  [
-    `twamp-agent ${system.version}`,
-    `${system['socket-driver'] === 'native' ? 'kernel' : 'user-space'} timestamps`,
-    `clock ${system.clock?.synchronized ? '' : 'not '}synchronised`,
-  ].join(' · ');

@@ -1,5 +1,13 @@
 import { figureColumns, sorted, worstFirst, type Order } from '../columns.js';
-import { healthOf, keyOf, reasonText, statusText, titleOf, type Session } from '../session.js';
+import {
+  hasCurrentFigures,
+  healthOf,
+  keyOf,
+  reasonText,
+  statusText,
+  titleOf,
+  type Session,
+} from '../session.js';
 import { byId, element, fill } from './dom.js';
 
 const rowHeight = 48;
@@ -127,9 +135,8 @@ function rowOf(session: Session, index: number, isSelected: boolean): HTMLElemen
   );
 }
 
-/** A reason takes the place of figures that would be out of date. */
 function outcomeCells(session: Session): HTMLElement[] {
-  const reason = session.status === 'running' ? undefined : reasonText(session);
+  const reason = hasCurrentFigures(session) ? undefined : reasonText(session);
   if (reason) return [cell('reason', element('span', { title: reason }, reason))];
   return figureColumns.map(({ figure, format }) => {
     const value = session.figures[figure];

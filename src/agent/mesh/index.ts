@@ -1,0 +1,1 @@
+export { MeshRunner } from './runner.js';
