@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { fromRoot, writeIfChanged } from './files.js';
 
-const filesIn = (folder, ending) =>
+const filesIn = (folder, ending = '') =>
   readdirSync(fromRoot(folder))
     .filter((name) => name.endsWith(ending))
     .map((name) => fromRoot(folder, name));
@@ -25,7 +25,7 @@ function fingerprint() {
   const others = ['package.json', 'scripts/build-model.js', 'openapi.yaml', 'docs/model.md'].map(
     (name) => fromRoot(name),
   );
-  for (const file of [...moduleFiles, ...filesIn('scripts/model', '.js'), ...outputs, ...others]) {
+  for (const file of [...moduleFiles, ...filesIn('scripts/model'), ...outputs, ...others]) {
     hash.update(existsSync(file) ? readFileSync(file) : 'absent');
   }
   return hash.digest('hex');
@@ -34,7 +34,8 @@ function fingerprint() {
 const stamp = generated('.fingerprint');
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== fingerprint()) {
   const { generate } = await import('./model/generate.js');
-  const { sources, documents } = generate(moduleFiles);
+  const manifest = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8'));
+  const { sources, documents } = generate(moduleFiles, manifest);
   for (const [name, text] of Object.entries(sources)) {
     writeIfChanged(
       generated(name),

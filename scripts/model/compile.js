@@ -1,5 +1,5 @@
 // Turns expanded nodes into the Schema of src/yang/schema.ts, still with their descriptions.
-import { childrenOf, expand } from './expand.js';
+import { childrenOf, expand, isBranch } from './expand.js';
 import { defaultValue } from './leaf-types.js';
 
 /** Leaves that are secret although their module cannot say so. */
@@ -107,7 +107,7 @@ function flatten(nodes, parent, outer, config = parent.config) {
 }
 
 function membersOf(node, parent) {
-  if (node.kind !== 'choice' && node.kind !== 'case') return [memberName(node, parent)];
+  if (!isBranch(node)) return [memberName(node, parent)];
   return node.children.flatMap((child) => membersOf(child, parent));
 }
 

@@ -8,6 +8,9 @@ const nodeKeywords = [...dataKeywords, 'rpc', 'input', 'output', 'notification']
 /** Statements that leave the tree as it is. Every feature is on. Anything else stops the build. */
 const inertKeywords = ['description', 'reference', 'status', 'if-feature'];
 
+/** A choice or a case, which never appears in data. */
+export const isBranch = ({ kind }) => kind === 'choice' || kind === 'case';
+
 const flag =
   (name) =>
   (node, { argument }) =>
@@ -36,7 +39,7 @@ const properties = {
   'max-elements': count('maxElements'),
   'ordered-by': (node, { argument }) => (node.userOrdered = argument === 'user'),
   when: (node, statement) => {
-    if (['choice', 'case'].includes(node.kind)) statement.fail('put it on the data nodes');
+    if (isBranch(node)) statement.fail('put it on the data nodes');
     node.when = condition(statement);
   },
 };
@@ -92,10 +95,15 @@ function use(statement, module) {
   refuseOthers(statement, ['refine']);
   const grouping = statement.definition('grouping');
   const children = childrenOf(grouping, module);
-  for (const child of children) child.groupings = [grouping, ...(child.groupings ?? [])];
+  for (const child of children) markAsFrom(grouping, child);
   for (const refine of statement.all('refine'))
     setProperties(find({ children }, refine, module), refine);
   return children;
+}
+
+function markAsFrom(grouping, node) {
+  node.groupings = [grouping, ...(node.groupings ?? [])];
+  if (isBranch(node)) for (const child of node.children) markAsFrom(grouping, child);
 }
 
 function refuseOthers(statement, keywords) {

@@ -26,7 +26,7 @@ export interface ConfigFile {
   /** Canonical, and valid by the model. */
   readonly config: DataObject;
   /** Gives a later objection to the content its place in the file. */
-  locate(error: YangError): ConfigFileError;
+  readonly locate: (error: YangError) => ConfigFileError;
 }
 
 /** Reads JSON, YAML or XML as people save it, or throws a `ConfigFileError`. */

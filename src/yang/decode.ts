@@ -2,7 +2,7 @@ import { keysOf, type Data, type DataObject } from './data.js';
 import { Decoder, isDefaultTag, refusal } from './decoder.js';
 import { quote } from './error.js';
 import type { Element } from './parse/element.js';
-import { parseJson } from './parse/json.js';
+import { documentOf } from './parse/object.js';
 import { nodeAt, type Path } from './path.js';
 import { isCollection, isParent, qualifiedName } from './schema.js';
 import type { ContainerNode, Schema, SchemaNode } from './schema.js';
@@ -32,7 +32,7 @@ export function unwrap(schema: Schema, document: Element): Element {
 
 /** A whole configuration that was built in code or read back from storage. */
 export function decodeObject(schema: Schema, object: object, options?: DecodeOptions): DataObject {
-  return decodeTree(schema, parseJson(JSON.stringify(object)), options);
+  return decodeTree(schema, documentOf(object), options);
 }
 
 /** A document that holds the node at `path`: the body of PUT or PATCH, or a YANG Patch value. */

@@ -24,7 +24,9 @@ export class Decoder {
   /** The module that an element is written to be in, if any. */
   moduleOf({ form, qualifier }: Element): string | undefined {
     if (form !== 'xml' || qualifier === undefined) return qualifier;
-    return this.schema.modules.find(({ namespace }) => namespace === qualifier)?.name ?? qualifier;
+    return (
+      this.schema.modules.find(({ namespace }) => namespace === qualifier)?.name ?? `{${qualifier}}`
+    );
   }
 
   /** The configuration node that an element inside `parent` stands for. */
@@ -166,6 +168,15 @@ export class Decoder {
 
   private unknown(parent: ParentNode, element: Element, path: Path): YangError {
     const { name, qualifier, form, line } = element;
+    if (form === 'null' && parent.children.some((child) => child.name === qualifier)) {
+      // YAML reads `leaf:value` as one name, and the value may be a secret.
+      return refusal(
+        'malformed-message',
+        `${qualifier} needs a space after its colon`,
+        path,
+        element,
+      );
+    }
     if (form !== 'xml')
       return unknownChild(parent, qualifier ? `${qualifier}:${name}` : name, { path, line });
     const namesake = parent.children.find((child) => child.name === name);

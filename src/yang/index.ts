@@ -14,6 +14,7 @@ export { mergeChanges } from './merge-changes.js';
 export { nearMiss, unknownChild } from './near-miss.js';
 export { decimal64 } from './numbers.js';
 export type { EncodeOptions, View, ViewObject } from './output.js';
+export { decodeText } from './parse/charset.js';
 export { parseDocument } from './parse/document.js';
 export type { Element } from './parse/element.js';
 export { descend, formatPath, formatResource, nodeAt, parsePath, pathOf } from './path.js';

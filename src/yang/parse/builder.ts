@@ -19,7 +19,10 @@ export class DocumentBuilder {
   private readonly frames: Frame[] = [];
   private values = 0;
 
-  constructor(private readonly language: string) {}
+  constructor(
+    private readonly language: string,
+    private readonly maxValues: number = limits.values,
+  ) {}
 
   beginObject(line: number): void {
     const children: Element[] = [];
@@ -59,7 +62,7 @@ export class DocumentBuilder {
     line: number,
     children: readonly Element[] = emptyList,
   ): void {
-    if (++this.values > limits.values) throw tooManyValues(line);
+    if (++this.values > this.maxValues) throw tooManyValues(this.maxValues, line);
     const frame = this.frames.at(-1);
     const { module: qualifier, name } = splitName(frame?.member ?? '');
     const inArray = frame !== undefined && !frame.members;

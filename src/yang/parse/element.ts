@@ -33,6 +33,6 @@ export function tooDeep(line?: number): YangError {
   });
 }
 
-export function tooManyValues(line?: number): YangError {
-  return new YangError('too-big', `the document holds more than ${limits.values} values`, { line });
+export function tooManyValues(most: number, line?: number): YangError {
+  return new YangError('too-big', `the document holds more than ${most} values`, { line });
 }

@@ -26,7 +26,8 @@ export function parseXml(text: string): Element {
 
 function checkSize(text: string): void {
   const startTag = /<[^/]/g;
-  for (let count = 0; startTag.test(text);) if (++count > limits.values) throw tooManyValues();
+  for (let count = 0; startTag.test(text);)
+    if (++count > limits.values) throw tooManyValues(limits.values);
 }
 
 function parseWrapped(text: string): XmlElement {

@@ -21,7 +21,8 @@ export function parseYaml(text: string): Element {
     const { line } = lineCounter.linePos(second.range[0]);
     throw malformed('YAML', 'a second document begins; join the two into one', line);
   }
-  const builder = new DocumentBuilder('YAML');
+  // Aliases of aliases could make a few lines cost as much as the largest file.
+  const builder = new DocumentBuilder('YAML', Math.min(limits.values, 20 * text.length));
   if (document) new Walker(document, lineCounter, builder).walk(document.contents);
   return builder.finish();
 }
