@@ -1,0 +1,151 @@
+// What YANG cannot express about ietf-twamp alone. Each check looks only at what an edit touched.
+import { hasAny, Mode, securityModes } from '../../wire/control/modes.js';
+import { diffList, quote } from '../../yang/index.js';
+import { familyOf } from '../address.js';
+import { checkHost } from '../checks/hosts.js';
+import { connections, testSessions, touchedIn, type Change } from '../checks/lists.js';
+import { nameOf, refuseAt, touched, type Refuse } from '../checks/refusal.js';
+import type {
+  ClientCtrlConnectionConfig as Connection,
+  CtrlConnectionTestSessionRequestConfig as Request,
+  SessionSenderTestSessionConfig as TestSession,
+  TwampClientSettings,
+  TwampServerSettings,
+} from '../generated/types.js';
+import { registeredStream } from '../session/stream.js';
+import { settingsOf } from '../settings.js';
+import { parseModes } from './modes.js';
+import { preferencesOf } from './preferences.js';
+import { joinStream, probingOf } from './stream.js';
+
+const twamp = 'ietf-twamp:twamp';
+const noIkev2 =
+  'IKEv2-derived keys (RFC 7717) are not supported: remove IKEv2Derived and use key-chain';
+
+export function checkTwamp(change: Change): void {
+  const before = settingsOf(change.before)[twamp];
+  const { client, server } = settingsOf(change.after)[twamp];
+  if (server !== before.server) checkServer(server, refuseAt(twamp, 'server'));
+  const isChainNew = client['mode-preference-chain'] !== before.client['mode-preference-chain'];
+  if (isChainNew) checkChain(client);
+  const entries = isChainNew ? connections.entries(change.after) : touchedIn(change, connections);
+  for (const entry of entries) checkConnection(entry, client, connections.refuseAt(entry.name));
+  checkSessions(change);
+}
+
+function checkServer(server: TwampServerSettings, refuse: Refuse): void {
+  const { count, 'max-count-exponent': most } = server;
+  if (count > most) {
+    refuse(
+      `count is ${count}, above max-count-exponent (${most}): lower it, or raise that`,
+      'count',
+    );
+  }
+  if (count > 30) refuse('a key cannot be derived with a count above 30: lower it', 'count');
+  const range = 'twamp-agent:test-port-range';
+  if (server[range]['lower-port'] > server[range]['upper-port']) {
+    refuse('lower-port is above upper-port, which leaves no port: swap them', range);
+  }
+  if (server.modes === undefined) return;
+  const modes = parseModes(server.modes);
+  if (hasAny(modes, Mode.ikev2Derived)) refuse(noIkev2, 'modes');
+  if (!hasAny(modes, securityModes)) {
+    refuse('modes has no security mode: add unauthenticated or a keyed one, or remove it', 'modes');
+  }
+}
+
+function checkChain(client: TwampClientSettings): void {
+  for (const { priority, mode } of client['mode-preference-chain']) {
+    if (!hasAny(parseModes(mode), Mode.ikev2Derived)) continue;
+    refuseAt(twamp, 'client', ['mode-preference-chain', priority])(noIkev2, 'mode');
+  }
+}
+
+function checkConnection(entry: Connection, client: TwampClientSettings, refuse: Refuse): void {
+  checkHost(entry['server-ip'], 'server-ip', refuse);
+  checkFamily(['client-ip', entry['client-ip']], ['server-ip', entry['server-ip']], refuse);
+  if (preferencesOf(client['mode-preference-chain'], entry['key-id'] !== undefined).length === 0) {
+    refuse(
+      `mode-preference-chain has only keyed modes, and ${quote(entry.name)} has no key-id: ` +
+        'give it one, or add unauthenticated to the chain',
+    );
+  }
+}
+
+function checkFamily(
+  near: [string, string | undefined],
+  far: [string, string],
+  refuse: Refuse,
+): void {
+  if (near[1] === undefined || familyOf(near[1]) === familyOf(far[1])) return;
+  const both = `${near.join(' ')} and ${far.join(' ')}`;
+  refuse(`${both} are of different address families: give two IPv4 or two IPv6 addresses`, near[0]);
+}
+
+function checkSessions(change: Change): void {
+  const senders = touchedIn(change, testSessions);
+  for (const sender of senders) checkCount(sender, testSessions.refuseAt(sender.name));
+  const requests = touchedRequests(change);
+  for (const [request, entry] of requests) checkRequest(request, entry);
+
+  // The registry judges both halves of a session together, whichever of them was edited.
+  const touchedNames = new Set([...senders, ...requests.keys()].map(nameOf));
+  let byName: Map<string, TestSession> | undefined;
+  for (const entry of touchedNames.size > 0 ? connections.entries(change.after) : []) {
+    for (const request of entry['test-session-request'] ?? []) {
+      if (!request['pm-reg-list'] || !touchedNames.has(request.name)) continue;
+      byName ??= new Map(testSessions.entries(change.after).map((each) => [each.name, each]));
+      checkRegistry(request, entry, byName.get(request.name));
+    }
+  }
+}
+
+function touchedRequests(change: Change): Map<Request, Connection> {
+  const requests = new Map<Request, Connection>();
+  const list = 'test-session-request';
+  const diff = diffList(
+    connections.entries(change.before),
+    connections.entries(change.after),
+    nameOf,
+  );
+  const added = diff.added.map((after) => ({ before: undefined, after }));
+  for (const { before, after } of [...diff.changed, ...added]) {
+    const known = before?.['server-ip'] === after['server-ip'] ? before[list] : undefined;
+    for (const request of touched(known, after[list], nameOf)) requests.set(request, after);
+  }
+  return requests;
+}
+
+const refuseRequest = ({ name }: Request, entry: Connection): Refuse =>
+  refuseAt(twamp, 'client', ['ctrl-connection', entry.name], ['test-session-request', name]);
+
+function checkCount(sender: TestSession, refuse: Refuse): void {
+  if (sender['number-of-packets'] > 0 || sender['twamp-agent:continuous']) return;
+  refuse('number-of-packets is 0: give 1 or more, or set continuous', 'number-of-packets');
+}
+
+function checkRequest(request: Request, entry: Connection): void {
+  const refuse = refuseRequest(request, entry);
+  const { 'sender-ip': sender, 'reflector-ip': reflector } = request;
+  checkHost(reflector, 'reflector-ip', refuse);
+  checkFamily(['sender-ip', sender], ['reflector-ip', reflector], refuse);
+  if (sender === undefined && familyOf(reflector) !== familyOf(entry['server-ip'])) {
+    refuse(
+      `reflector-ip ${reflector} and server-ip ${entry['server-ip']} are of different address ` +
+        "families: make them the same, or give a sender-ip of the reflector's",
+      'reflector-ip',
+    );
+  }
+}
+
+/** The size of a keyed connection's packets is known only once its mode is: either may fit. */
+function checkRegistry(request: Request, entry: Connection, sender?: TestSession): void {
+  const stream = joinStream(request, sender ?? { name: request.name, 'number-of-packets': 1 });
+  const modes =
+    entry['key-id'] === undefined ? (['open'] as const) : (['encrypted', 'open'] as const);
+  const answers = modes.map((mode) => registeredStream(stream, probingOf({ mode })));
+  const refusals = answers.flatMap((answer) => ('refusal' in answer ? [answer.refusal] : []));
+  const [refusal] = refusals;
+  if (refusal === undefined || refusals.length < answers.length) return;
+  refuseRequest(request, entry)(refusal, 'pm-reg-list');
+}

@@ -1,0 +1,2 @@
+export { TwampClientRunner } from './client.js';
+export { TwampServerRunner } from './server.js';

@@ -1,0 +1,115 @@
+import { ConnectionPool, type ClientPolicy, type Route } from '../../control/index.js';
+import { Mode } from '../../wire/control/modes.js';
+import type { Context } from '../context.js';
+import type {
+  ClientCtrlConnectionSettings,
+  ClientCtrlConnectionState,
+  TwampClientSettings,
+} from '../generated/types.js';
+import { reasonOf } from '../log.js';
+import { selectedMode, unusableModes } from './modes.js';
+import { preferencesOf } from './preferences.js';
+import { SharedBackoff } from './shared-backoff.js';
+
+/** All that shapes the TCP connections of a ctrl-connection. */
+export interface LinkSettings extends Omit<ClientPolicy, 'key'> {
+  route: Route;
+  keyId?: string;
+}
+
+export function linkSettingsOf(
+  { engine }: Context,
+  client: TwampClientSettings,
+  entry: ClientCtrlConnectionSettings,
+): LinkSettings {
+  const keyId = entry['key-id'];
+  const always =
+    Mode.individualSessionControl |
+    (entry['twamp-agent:dscp-ecn-monitoring'] ? Mode.dscpEcnMonitoring : 0) |
+    (entry['twamp-agent:ptp-timestamps'] ? Mode.ptpTimestamps : 0);
+  const preferences = preferencesOf(client['mode-preference-chain'], keyId !== undefined);
+  return {
+    route: {
+      address: entry['server-ip'],
+      port: entry['server-tcp-port'],
+      localAddress: entry['client-ip'],
+      dscp: entry['control-packet-dscp'],
+    },
+    keyId,
+    maxCount: 2 ** entry['max-count-exponent'],
+    preferences: preferences.map(({ security, extensions }) => ({
+      security,
+      extensions: (extensions | always) & ~unusableModes(engine),
+    })),
+  };
+}
+
+/** A ctrl-connection's way to its server, for as long as its settings stay the same. */
+export class Link {
+  readonly pool: ConnectionPool;
+  /** Apart, so that one session that is always refused does not slow the others' return. */
+  readonly reconnection = new SharedBackoff();
+  readonly renegotiation = new SharedBackoff();
+  private readonly closing = new AbortController();
+  private readonly unwatchKey?: () => void;
+  private loggedError?: string;
+
+  constructor(
+    private readonly context: Context,
+    private readonly name: string,
+    readonly settings: LinkSettings,
+  ) {
+    const { route, keyId: id } = settings;
+    const keys = context.keys.client;
+    const key = id === undefined ? undefined : { id, secret: () => keys.require(id) };
+    this.pool = new ConnectionPool(route, { ...settings, key }, (error) => this.log(error));
+    // A connection that is up has session keys of its own, so a new secret does not disturb it.
+    if (id !== undefined) this.unwatchKey = keys.watch(id, () => this.reconnection.release());
+    void this.connectOnce();
+  }
+
+  /** The state leaves show the oldest TCP connection. */
+  get state(): ClientCtrlConnectionState {
+    const groups = [...this.pool.groups];
+    const setup = groups[0]?.setup;
+    return {
+      state: groups.some(({ isTesting }) => isTesting) ? 'active' : 'idle',
+      'twamp-agent:tcp-connections': groups.length,
+      'twamp-agent:last-error': this.pool.lastError?.message,
+      ...(setup && {
+        ...selectedMode(setup.mode),
+        'client-tcp-port': setup.connection.local.port,
+        'server-start-time': String(setup.serverStartTime),
+        'client-iv': setup.keyed?.clientIv.toString('base64'),
+      }),
+    };
+  }
+
+  /** Stops every session at the server first. */
+  close(): Promise<void> {
+    this.closing.abort();
+    this.unwatchKey?.();
+    return this.pool.close();
+  }
+
+  /** Shows that the server and the key are right even before there is a session to ask for it. */
+  private async connectOnce(): Promise<void> {
+    const { signal } = this.closing;
+    while (!signal.aborted) {
+      try {
+        return await this.pool.connect();
+      } catch {
+        await this.reconnection.wait(signal);
+      }
+    }
+  }
+
+  private log(error?: Error): void {
+    const { log } = this.context;
+    const fields = { connection: this.name, server: this.settings.route.address };
+    const reason = error && reasonOf(error);
+    if (reason === undefined) log.debug(fields, 'control connection up');
+    else if (reason !== this.loggedError) log.warn({ ...fields, reason }, 'no control connection');
+    this.loggedError = reason;
+  }
+}

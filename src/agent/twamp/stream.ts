@@ -1,0 +1,48 @@
+// A full TWAMP session is configured in two lists. These join its halves into the shapes that
+// every other kind of session has.
+import type { TwampVariant } from '../../wire/layout.js';
+import { twampLayout } from '../../wire/layout.js';
+import type {
+  CtrlConnectionTestSessionRequestConfig,
+  MeasurementSettings,
+  SessionSenderTestSessionConfig,
+  SessionSenderTestSessionSettings,
+  StreamConfig,
+} from '../generated/types.js';
+import type { Probing } from '../session/stream.js';
+
+export function joinStream(
+  request: CtrlConnectionTestSessionRequestConfig,
+  sender: SessionSenderTestSessionConfig,
+): StreamConfig & { 'loss-timeout'?: string } {
+  return {
+    'number-of-packets': sender['twamp-agent:continuous'] ? undefined : sender['number-of-packets'],
+    'periodic-interval': sender['periodic-interval'],
+    lambda: sender.lambda,
+    'max-interval': sender['max-interval'],
+    'fill-mode': sender['fill-mode'],
+    'loss-timeout': sender['twamp-agent:loss-timeout'],
+    'padding-length': request['padding-length'],
+    'test-packet-dscp': request['test-packet-dscp'],
+    'pm-index': request['pm-reg-list']?.map((entry) => entry['pm-index']),
+  };
+}
+
+export function measurementSettingsOf(
+  sender: SessionSenderTestSessionSettings,
+): MeasurementSettings {
+  return {
+    'measurement-interval': sender['twamp-agent:measurement-interval'],
+    'loss-timeout': sender['twamp-agent:loss-timeout'],
+    'assume-synchronized': sender['twamp-agent:assume-synchronized'],
+    percentile: sender['twamp-agent:percentile'],
+    label: sender['twamp-agent:label'],
+    'loss-detection': sender['twamp-agent:loss-detection'],
+    thresholds: sender['twamp-agent:thresholds'],
+  };
+}
+
+export function probingOf(variant: TwampVariant): Probing {
+  const unpaddedLength = twampLayout(variant).senderSize;
+  return { probe: 'two-way', unpaddedLength, statefulReflector: true };
+}

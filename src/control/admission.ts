@@ -1,0 +1,81 @@
+import { Accept } from '../wire/control/accept.js';
+import { Refusal, type RefusalReason } from './errors.js';
+
+export interface Limit {
+  total: number;
+  perSource: number;
+}
+
+export interface ControlLimits {
+  connections: Limit;
+  sessions: Limit;
+  /** A second. */
+  keyDerivations: Limit;
+  handshakeMs: number;
+}
+
+/** Gives back what was taken. Further calls do nothing. */
+export type Release = () => void;
+
+/** Counts how much of one thing peers hold, in all and per source address. */
+class Quota {
+  private total = 0;
+  private readonly bySource = new Map<string, number>();
+
+  constructor(
+    private readonly reason: RefusalReason,
+    private readonly leaf: string,
+  ) {}
+
+  take(source: string, limit: Limit): Release {
+    const held = this.bySource.get(source) ?? 0;
+    if (held >= limit.perSource) throw this.refusal(`${this.leaf}-per-source`, limit.perSource);
+    if (this.total >= limit.total) throw this.refusal(this.leaf, limit.total);
+    this.count(source, 1);
+    let isHeld = true;
+    return () => {
+      if (isHeld) this.count(source, -1);
+      isHeld = false;
+    };
+  }
+
+  private count(source: string, change: number): void {
+    const held = (this.bySource.get(source) ?? 0) + change;
+    if (held === 0) this.bySource.delete(source);
+    else this.bySource.set(source, held);
+    this.total += change;
+  }
+
+  private refusal(leaf: string, limit: number): Refusal {
+    const accept = limit === 0 ? Accept.permanentLimit : Accept.temporaryLimit;
+    return new Refusal(this.reason, `the limit ${leaf} (${limit}) is reached`, accept);
+  }
+}
+
+/** Shares the agent out among control peers. Each method throws a `Refusal` at its limit. */
+export class Admission {
+  private readonly connections = new Quota('connection-limit', 'max-connections');
+  private readonly sessions = new Quota('session-limit', 'max-sessions');
+  private readonly derivations = new Quota('key-derivation-limit', 'max-key-derivations');
+
+  constructor(readonly limits: () => ControlLimits) {}
+
+  admitConnection(source: string): Release {
+    return this.connections.take(source, this.limits().connections);
+  }
+
+  admitSession(source: string): Release {
+    return this.sessions.take(source, this.limits().sessions);
+  }
+
+  /** A derivation holds its place for a second, and for longer if it runs for longer. */
+  async deriveKey<T>(source: string, derive: () => Promise<T>): Promise<T> {
+    const release = this.derivations.take(source, this.limits().keyDerivations);
+    const freeAt = performance.now() + 1000;
+    try {
+      return await derive();
+    } finally {
+      setTimeout(release, Math.max(0, freeAt - performance.now())).unref();
+    }
+  }
+}

@@ -1,0 +1,12 @@
+export { Admission, type ControlLimits } from './admission.js';
+export type { ClientPolicy } from './client-handshake.js';
+export { millisecondsUntil } from './clock.js';
+export type { Route } from './dial.js';
+export { Declined, Disconnected, Refusal, type RefusalReason } from './errors.js';
+export type { Listener, ListeningPort } from './listener.js';
+export type { Setup } from './setup.js';
+export { ConnectionPool } from './twamp/pool.js';
+export type { ReflectedSession } from './twamp/reflected-session.js';
+export type { Seat } from './twamp/seat.js';
+export { TwampServer, type ServerPolicy } from './twamp/server.js';
+export { paddingFor, testFormatOf, variantOf } from './twamp/test-format.js';

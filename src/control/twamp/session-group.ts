@@ -1,0 +1,170 @@
+import { Accept, describeAccept } from '../../wire/control/accept.js';
+import type { AcceptSession } from '../../wire/control/accept-session.js';
+import { Declined, Disconnected } from '../errors.js';
+import type { Setup } from '../setup.js';
+import { ControlClient, type Wish } from './client.js';
+import { Seat } from './seat.js';
+
+/** So that a list of SIDs fits one TCP segment. */
+const sidsPerCommand = 64;
+
+interface Accepted {
+  seat: Seat;
+  grant: AcceptSession;
+}
+
+/**
+ * The sessions of one TCP connection. With RFC 5938 they come and go freely. Without it they start
+ * together once each has been requested, no later one can join, and they stop with the last.
+ */
+export class SessionGroup {
+  private readonly seats = new Set<Seat>();
+  private readonly running = new Map<Seat, Buffer>();
+  private readonly toRequest = new Map<Seat, Wish>();
+  private readonly toStart: Accepted[] = [];
+  private readonly toStop: Buffer[] = [];
+  /** Seats that have yet to say what they wish for. */
+  private readonly undecided = new Set<Seat>();
+  /** How many sessions Start-Sessions covered, which Stop-Sessions must repeat. */
+  private startedTogether = 0;
+  private isWorking = false;
+  private isClosing = false;
+  private readonly client: ControlClient;
+
+  constructor(readonly setup: Setup) {
+    this.client = new ControlClient(setup);
+    void setup.connection.ended.then((cause) => this.collapse(cause));
+  }
+
+  get admits(): boolean {
+    return !this.isClosing && this.startedTogether === 0;
+  }
+
+  get isTesting(): boolean {
+    return this.running.size > 0;
+  }
+
+  takeSeat(): Seat {
+    const seat = new Seat({
+      ask: (asker, wish) => this.ask(asker, wish),
+      dismiss: (leaver) => this.dismiss(leaver),
+    });
+    this.seats.add(seat);
+    this.undecided.add(seat);
+    return seat;
+  }
+
+  /** Stops every session at the server, then closes the connection. */
+  close(): void {
+    this.isClosing = true;
+    for (const seat of this.seats) {
+      seat.fail(new Disconnected('the control connection was closed'));
+      this.dismiss(seat);
+    }
+    void this.work();
+  }
+
+  private ask(seat: Seat, wish: Wish): void {
+    if (this.undecided.delete(seat)) this.toRequest.set(seat, wish);
+    void this.work();
+  }
+
+  private dismiss(seat: Seat): void {
+    const sid = this.running.get(seat);
+    if (sid && this.client.isIndividual) this.toStop.push(sid);
+    for (const list of [this.seats, this.undecided, this.toRequest, this.running]) {
+      list.delete(seat);
+    }
+    void this.work();
+  }
+
+  private collapse(cause: Error): void {
+    this.isClosing = true;
+    this.setup.connection.close(cause);
+    for (const seat of this.seats) seat.fail(cause);
+  }
+
+  /** Sends what is due, one command at a time. */
+  private async work(): Promise<void> {
+    if (this.isWorking) return;
+    this.isWorking = true;
+    try {
+      // Sessions that come or go in the same turn share a command.
+      await new Promise(setImmediate);
+      for (let step = this.nextStep(); step; step = this.nextStep()) await step;
+    } catch (error) {
+      this.collapse(error as Error);
+    }
+    this.isWorking = false;
+  }
+
+  private nextStep(): Promise<void> | undefined {
+    const step = this.client.isIndividual ? this.nextIndividualStep() : this.nextJointStep();
+    if (!step && this.isClosing) this.setup.connection.close();
+    return step;
+  }
+
+  private nextIndividualStep(): Promise<void> | undefined {
+    if (this.toStop.length > 0) return this.stopSome();
+    if (this.toStart.length === sidsPerCommand) return this.startSome();
+    return this.requestNext() ?? (this.toStart.length > 0 ? this.startSome() : undefined);
+  }
+
+  private nextJointStep(): Promise<void> | undefined {
+    if (this.startedTogether > 0) return this.seats.size === 0 ? this.stopAll() : undefined;
+    const isComplete = this.toStart.length > 0 && this.undecided.size === 0;
+    return this.requestNext() ?? (isComplete ? this.startAll() : undefined);
+  }
+
+  private requestNext(): Promise<void> | undefined {
+    const [next] = this.toRequest;
+    return next && this.request(...next);
+  }
+
+  private async request(seat: Seat, wish: Wish): Promise<void> {
+    this.toRequest.delete(seat);
+    const grant = await this.client.request(wish);
+    if (grant.accept === Accept.ok) this.toStart.push({ seat, grant });
+    else seat.fail(declined('the session', grant.accept));
+  }
+
+  private async startSome(): Promise<void> {
+    const batch = this.toStart.splice(0);
+    const accepts = await this.client.startEach(batch.map(({ grant }) => grant.sid));
+    for (const accepted of batch) {
+      const { seat, grant } = accepted;
+      const accept = accepts.get(grant.sid.toString('hex')) ?? Accept.failure;
+      if (accept !== Accept.ok) seat.fail(declined('to start the session', accept));
+      if (accept === Accept.ok && this.seats.has(seat)) this.begin(accepted);
+      else this.toStop.push(grant.sid);
+    }
+  }
+
+  private async stopSome(): Promise<void> {
+    await this.client.stopEach(this.toStop.splice(0, sidsPerCommand));
+  }
+
+  private async startAll(): Promise<void> {
+    const batch = this.toStart.splice(0);
+    this.startedTogether = batch.length;
+    const accept = await this.client.startAll();
+    if (accept !== Accept.ok) throw declined('to start the sessions', accept);
+    for (const accepted of batch) if (this.seats.has(accepted.seat)) this.begin(accepted);
+  }
+
+  private async stopAll(): Promise<void> {
+    const sessions = this.startedTogether;
+    this.isClosing = true;
+    this.startedTogether = 0;
+    await this.client.stopAll(sessions);
+  }
+
+  private begin({ seat, grant }: Accepted): void {
+    this.running.set(seat, grant.sid);
+    seat.started(grant);
+  }
+}
+
+function declined(what: string, accept: Accept): Declined {
+  return new Declined(`the server refused ${what} with ${describeAccept(accept)}`, accept);
+}

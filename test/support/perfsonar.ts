@@ -1,0 +1,46 @@
+import { scratchFile } from './scratch.js';
+import { dirname } from 'node:path';
+import { writeFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import type { Host } from './namespace.js';
+
+/** The key of the recordings, which perfSONAR's programs are given too. */
+export const key = { id: 'probe', passPhrase: 'correct horse' };
+
+const keyLine = `${key.id}\t${Buffer.from(key.passPhrase).toString('hex')}\n`;
+
+export const keyFile = (name = 'keys.pfs') => scratchFile(name, keyLine);
+
+interface DaemonOptions {
+  address: string;
+  port: number;
+  /** Further lines of its configuration file, such as `testtimeout 2`. */
+  settings?: string[];
+}
+
+/** Starts `twampd` or `owampd` on one address of a test host, with every mode that it has. */
+export async function startDaemon(
+  host: Host,
+  protocol: 'twamp' | 'owamp',
+  { address, port, settings = [] }: DaemonOptions,
+) {
+  const folder = dirname(keyFile(`${protocol}-server.pfs`));
+  const write = (kind, lines) =>
+    writeFileSync(`${folder}/${protocol}-server.${kind}`, `${lines.join('\n')}\n`);
+  write('conf', ['testports 18760-19960', ...settings]);
+  write('limits', ['limit all with disk=0, bandwidth=0, allow_open_mode=on', 'assign default all']);
+  const folders = ['-c', folder, '-d', folder, '-R', folder];
+  // -Z keeps it in the foreground, and -f lets it stay root.
+  const daemon = host.start([`${protocol}d`, '-Z', '-f', ...folders, '-S', `[${address}]:${port}`]);
+  const listeners = () => host.succeed(['ss', '-Hltn', `sport = :${port}`]);
+  await expect.poll(listeners).toContain(address);
+  return daemon;
+}
+
+/** Runs `twping` for a few quick packets, and returns its output and the counts in it. */
+export async function twping(host: Host, address: string, port: number, flags: string[] = []) {
+  const quick = ['-c', '10', '-i', '0.01', '-L', '1'];
+  const result = await host.run(['twping', ...quick, ...flags, `[${address}]:${port}`]);
+  const [, sent, lost] = result.stdout.match(/(\d+) sent, (\d+) lost/) ?? [];
+  return { ...result, sent: Number(sent), lost: Number(lost) };
+}
