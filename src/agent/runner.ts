@@ -12,7 +12,10 @@ export interface Runner<Config> {
 }
 
 /** One runner for each entry of a list. An edit touches only the entries that it changed. */
-export class RunnerList<Entry extends { readonly name: string }, R extends Runner<Entry>> {
+export class RunnerList<
+  Entry extends { readonly name: string },
+  R extends Runner<Entry> = Runner<Entry>,
+> {
   private entries: readonly Entry[] = [];
   private readonly runners = new Map<string, R>();
   private readonly stopping = new Set<Promise<void>>();

@@ -2,10 +2,12 @@ import { headerSize, type StampFormat, type TwampFormat } from '../../engine/ind
 import type { LightSessionConfig, LightSessionSettings } from '../generated/types.js';
 import type { Probing } from '../session/stream.js';
 
+const openTwamp = { protocol: 'twamp', mode: 'open' } as const;
+
 /** The packets of a session, less its key. */
 export function lightFormat(settings: LightSessionSettings): TwampFormat | StampFormat {
   const { stamp, 'timestamp-format': timestampFormat } = settings;
-  if (settings.protocol === 'twamp-light') return { protocol: 'twamp', timestampFormat };
+  if (settings.protocol === 'twamp-light') return { ...openTwamp, timestampFormat };
   const classOfService = stamp['class-of-service'];
   return {
     protocol: 'stamp',
@@ -28,7 +30,7 @@ export function lightProbing(
   const isStamp = session.protocol === 'stamp';
   return {
     probe: 'two-way',
-    unpaddedLength: headerSize(isStamp ? { protocol: 'stamp', key } : { protocol: 'twamp' }),
+    unpaddedLength: headerSize(isStamp ? { protocol: 'stamp', key } : openTwamp),
     statefulReflector: session['stateful-reflector'],
   };
 }

@@ -1,10 +1,10 @@
 import type { ReflectorReport } from '../../engine/index.js';
 import type { LightSessionSettings, StampReflectorState } from '../generated/types.js';
 import type { SessionKind } from '../session/direct-runner.js';
-import { LightSender } from './sender.js';
+import { lightCourse } from './sender.js';
 
 export const lightSession: SessionKind<LightSessionSettings> = {
-  Sender: LightSender,
+  courseOf: lightCourse,
   labelsOf: ({ protocol, reflector }) => ({ protocol, peer: reflector }),
   stateBelow(path, { report }) {
     const isStamp = path.length === 1 && path[0]?.node.name === 'stamp';

@@ -4,15 +4,13 @@ import type { Context } from '../context.js';
 import type { MeasurementSettings, ResultsState, StreamSettings } from '../generated/types.js';
 import type { Labels, Measurement } from '../measurement/index.js';
 import type { Runner } from '../runner.js';
-import type { DirectSender } from './direct-sender.js';
+import { DirectSender, type Course } from './direct-sender.js';
 
 type Entry = StreamSettings & MeasurementSettings & { readonly name: string };
 
 /** What differs between the kinds of session that have no control connection. */
 export interface SessionKind<Settings extends Entry> {
-  readonly Sender: new (
-    ...parts: [Context, Measurement, Settings, (family: Family) => void]
-  ) => DirectSender<Settings>;
+  readonly courseOf: (settings: Settings) => Course;
   labelsOf(settings: Settings): { protocol: string; peer: string };
   /** The state of the nodes below the entry. */
   stateBelow?(path: Path, sender: DirectSender<Settings>): ViewObject | undefined;
@@ -32,7 +30,7 @@ export class DirectRunner<Settings extends Entry> implements Runner<Settings> {
   ) {
     const { name } = settings;
     this.measurement = context.measurements.open({ name, labels: this.labels, settings });
-    this.sender = new kind.Sender(context, this.measurement, settings, (family) => {
+    this.sender = new DirectSender(kind.courseOf, context, this.measurement, settings, (family) => {
       if (family === this.family) return;
       this.family = family;
       this.measurement.update({ labels: this.labels });

@@ -25,13 +25,27 @@ export interface Course {
 
 type SessionSettings = StreamSettings & MeasurementSettings;
 
+/** Only a change to the packets, or to how they are timed, begins a new run. */
+export function isSameRun<Settings extends SessionSettings>(
+  courseOf: (settings: Settings) => Course,
+  one: Settings,
+  other: Settings,
+): boolean {
+  const essenceOf = (settings: Settings): unknown[] => {
+    const { enabled, repeat, 'repeat-interval': repeatInterval } = settings;
+    return [enabled, repeat, repeatInterval, courseOf(settings), settingsOfRun(settings)];
+  };
+  return isDeepStrictEqual(essenceOf(one), essenceOf(other));
+}
+
 /** Sends a session that needs no control connection, following its host's name and its key. */
-export abstract class DirectSender<Settings extends SessionSettings> {
+export class DirectSender<Settings extends SessionSettings> {
   readonly loop: SessionLoop;
   private resolution: Resolution = {};
   private unfollow: (() => void)[] = [];
 
   constructor(
+    private readonly courseOf: (settings: Settings) => Course,
     private readonly context: Context,
     private readonly measurement: Measurement,
     private settings: Settings,
@@ -40,8 +54,6 @@ export abstract class DirectSender<Settings extends SessionSettings> {
     this.loop = new SessionLoop(context, measurement);
     this.begin();
   }
-
-  protected abstract courseOf(settings: Settings): Course;
 
   /** Why the host's name does not resolve at present. Its last address may still be probed. */
   get nameProblem(): string | undefined {
@@ -52,9 +64,8 @@ export abstract class DirectSender<Settings extends SessionSettings> {
     return this.loop.sender?.report;
   }
 
-  /** Only a change to the packets, or to how they are timed, begins a new run. */
   update(settings: Settings): void {
-    const isSame = isDeepStrictEqual(this.essenceOf(settings), this.essenceOf(this.settings));
+    const isSame = isSameRun(this.courseOf, settings, this.settings);
     this.settings = settings;
     if (!isSame) this.begin();
   }
@@ -63,11 +74,6 @@ export abstract class DirectSender<Settings extends SessionSettings> {
   close(): Promise<void> {
     for (const undo of this.unfollow.splice(0)) undo();
     return this.loop.close();
-  }
-
-  private essenceOf(settings: Settings): unknown[] {
-    const { enabled, repeat, 'repeat-interval': repeatInterval } = settings;
-    return [enabled, repeat, repeatInterval, this.courseOf(settings), settingsOfRun(settings)];
   }
 
   private begin(): void {

@@ -1,0 +1,39 @@
+// What YANG cannot express. Each check looks only at what an edit touched.
+import type { DataObject } from '../../yang/index.js';
+import { checkTwamp } from '../twamp/checks.js';
+import { checkKeys } from './keys.js';
+import { lightSessions, meshes, probes, reflectors, testSessions, touchedIn } from './lists.js';
+import type { Change, NamedList } from './lists.js';
+import { checkNames } from './names.js';
+import { checkPorts } from './ports.js';
+import type { Refuse } from './refusal.js';
+import {
+  checkKeyedProtocol,
+  checkLightSession,
+  checkMesh,
+  checkProbe,
+  checkTestSession,
+} from './sessions.js';
+
+export { checkKeyFiles, type KeyFileAccess } from './key-files.js';
+
+/** Throws a YangError that says how to mend the first fault. It opens no file and no socket. */
+export function checkConfiguration(after: DataObject, before: DataObject = {}): void {
+  const change: Change = { before, after };
+  function checkEach<Entry extends { readonly name: string }>(
+    list: NamedList<Entry>,
+    check: (entry: Entry, refuse: Refuse) => void,
+  ): void {
+    for (const entry of touchedIn(change, list)) check(entry, list.refuseAt(entry.name));
+  }
+
+  checkNames(change);
+  checkKeys(change);
+  checkEach(lightSessions, checkLightSession);
+  checkEach(reflectors, checkKeyedProtocol);
+  checkEach(probes, checkProbe);
+  checkEach(meshes, checkMesh);
+  checkEach(testSessions, checkTestSession);
+  checkPorts(change);
+  checkTwamp(change);
+}

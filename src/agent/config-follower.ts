@@ -1,0 +1,74 @@
+import { readConfigFile, type ConfigFile } from '../yang/index.js';
+import type { Agent } from './agent.js';
+import { watchFile } from './file-watch.js';
+import { schema } from './generated/schema.js';
+import { reasonOf, type Log } from './log.js';
+
+/** A refusal may pass with no change to the file: a key file arrives, or the disk gets room. */
+const retryMs = 10_000;
+
+/** Keeps an agent in step with its configuration file. A bad version changes nothing. */
+export class ConfigFollower {
+  readonly reloads = { success: 0, failure: 0 };
+  /** Why the file, as it is now, is not applied. */
+  problem: string | undefined;
+  appliedAt = new Date();
+  private work: Promise<Agent>;
+  private begin: (agent: Agent) => void = () => {};
+  private retry: NodeJS.Timeout | undefined;
+  private isStopped = false;
+  private readonly unwatch: () => void;
+
+  /** Changes count from now, and are applied once there is an agent to `lead`. */
+  constructor(
+    private readonly file: string,
+    private readonly log: Log,
+  ) {
+    this.work = new Promise((resolve) => (this.begin = resolve));
+    this.unwatch = watchFile(file, () => this.reload());
+  }
+
+  read(): Promise<ConfigFile> {
+    return readConfigFile(schema, this.file);
+  }
+
+  lead(agent: Agent): void {
+    this.begin(agent);
+  }
+
+  reload(isRetry = false): void {
+    this.work = this.work.then(async (agent) => {
+      try {
+        const content = await this.read();
+        if (!this.isStopped) this.succeed(agent.mergeFile(content));
+      } catch (error) {
+        this.fail(reasonOf(error), isRetry);
+      }
+      return agent;
+    });
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    this.unwatch();
+    clearTimeout(this.retry);
+  }
+
+  private succeed(changed: boolean): void {
+    clearTimeout(this.retry);
+    this.problem = undefined;
+    this.appliedAt = new Date();
+    this.reloads.success++;
+    this.log.info({ file: this.file, changed }, 'configuration file reloaded');
+  }
+
+  private fail(reason: string, isRetry: boolean): void {
+    clearTimeout(this.retry);
+    if (this.isStopped) return;
+    this.retry = setTimeout(() => this.reload(true), retryMs).unref();
+    if (isRetry && reason === this.problem) return;
+    this.problem = reason;
+    this.reloads.failure++;
+    this.log.error({ reason }, 'configuration file not applied; the running one stays');
+  }
+}

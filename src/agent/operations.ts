@@ -1,0 +1,44 @@
+import { setTimeout } from 'node:timers/promises';
+import { quote, YangError } from '../yang/index.js';
+import type { Context } from './context.js';
+import type { Operations } from './generated/types.js';
+import { reasonOf } from './log.js';
+import type { SessionSwitch } from './sessions.js';
+
+export type Handlers = {
+  readonly [Name in keyof Operations]: (
+    input: Operations[Name]['input'],
+    signal: AbortSignal,
+  ) => Promise<Operations[Name]['output'] | void> | Operations[Name]['output'];
+};
+
+/** How long stop-session waits for packets in flight, so that the results read next are final. */
+const settleMs = 1000;
+
+/** The model's rpcs. */
+export function operationsOf({ backlog, sessions, measurements, log }: Context): Handlers {
+  async function sessionNamed(name: string): Promise<SessionSwitch> {
+    await backlog.cleared();
+    const session = sessions.find(name);
+    if (session) return session;
+    throw new YangError('invalid-value', `there is no session or mesh named ${quote(name)}`);
+  }
+
+  return {
+    async 'start-session'({ name }) {
+      const session = await sessionNamed(name);
+      try {
+        session.start();
+      } catch (error) {
+        throw new YangError('invalid-value', `${quote(name)} cannot start: ${reasonOf(error)}`);
+      }
+      log.info({ session: name }, 'session started by start-session');
+    },
+    async 'stop-session'({ name }) {
+      const settled = (await sessionNamed(name)).stop();
+      await Promise.race([settled, setTimeout(settleMs, undefined, { ref: false })]);
+    },
+    'get-history': (input) => measurements.getHistory(input),
+    'clear-history': (input) => measurements.clearHistory(input),
+  };
+}

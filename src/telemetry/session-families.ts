@@ -1,0 +1,121 @@
+import type { Measurement } from '../agent/index.js';
+import { second, type Counts, type PathSummary } from '../stats/index.js';
+
+/** Takes one sample of a family; one without a value was not measured, and is left out. */
+export type Emit = (value: number | undefined, moreLabels?: string, suffix?: string) => void;
+
+export interface SessionFamily {
+  readonly name: string;
+  readonly type: 'counter' | 'gauge' | 'histogram';
+  readonly help: string;
+  samples(measurement: Measurement, emit: Emit): void;
+}
+
+const seconds = (nanoseconds: number | undefined): number | undefined =>
+  nanoseconds === undefined ? undefined : Math.round(nanoseconds) / second;
+
+const counter = (name: string, count: keyof Counts, help: string): SessionFamily => ({
+  name,
+  type: 'counter',
+  help,
+  samples: ({ counters }, emit) => emit(counters[count]),
+});
+
+const gauge = (name: string, help: string, samples: SessionFamily['samples']): SessionFamily => ({
+  name,
+  type: 'gauge',
+  help,
+  samples,
+});
+
+/** The last closed interval, unless the session has ceased to measure. */
+const current = ({ latest, up }: Measurement): Measurement['latest'] =>
+  up === 1 ? latest : undefined;
+
+function eachWay(
+  summary: Measurement['latest'],
+  emit: Emit,
+  figure: (path: PathSummary) => number | undefined,
+): void {
+  if (!summary) return;
+  emit(figure(summary.forward), ',direction="forward"');
+  emit(figure(summary.reverse), ',direction="reverse"');
+}
+
+/** Sent packets come after their fates, so that a slow scrape never shows more fates than packets. */
+export const sessionFamilies: readonly SessionFamily[] = [
+  gauge(
+    'twamp_session_up',
+    '1 while replies come, 0 while the session is down; absent when it is not meant to run.',
+    ({ up }, emit) => emit(up),
+  ),
+  counter('twamp_packets_received_total', 'received', 'First replies that came in time.'),
+  {
+    name: 'twamp_packets_lost_total',
+    type: 'counter',
+    help: 'Packets that the network lost. The three directions sum to all loss.',
+    samples({ counters: { lost } }, emit) {
+      emit(lost.forward, ',direction="forward"');
+      emit(lost.reverse, ',direction="reverse"');
+      emit(lost.unknown, ',direction="unknown"');
+    },
+  },
+  counter('twamp_packets_host_dropped_total', 'hostDropped', 'Replies that this host dropped.'),
+  counter('twamp_packets_sent_total', 'sent', 'Test packets sent.'),
+  counter('twamp_packets_skipped_total', 'skipped', 'Packets that were due and not sent.'),
+  counter('twamp_packets_duplicate_total', 'duplicate', 'Copies of a reply after the first.'),
+  counter('twamp_packets_reordered_total', 'reordered', 'Replies that came after a later one.'),
+  counter('twamp_packets_late_total', 'late', 'Replies that came after the loss timeout.'),
+  counter('twamp_packets_invalid_total', 'invalid', 'Malformed, forged or unasked packets.'),
+  counter(
+    'twamp_false_suspicions_total',
+    'falseSuspicions',
+    'Packets that were suspected lost and then came in time.',
+  ),
+  {
+    name: 'twamp_unavailable_seconds_total',
+    type: 'counter',
+    help: 'Time in which the peer could not be reached.',
+    samples: ({ counters }, emit) => emit(seconds(counters.unavailableTime)),
+  },
+  {
+    name: 'twamp_round_trip_seconds',
+    type: 'histogram',
+    help: "Round-trip delay, without the reflector's dwell.",
+    samples({ counters: { roundTrip } }, emit) {
+      let below = 0;
+      for (const [index, bound] of roundTrip.boundsSeconds.entries()) {
+        emit((below += roundTrip.counts[index] ?? 0), `,le="${bound}"`, '_bucket');
+      }
+      emit(roundTrip.count, ',le="+Inf"', '_bucket');
+      emit(roundTrip.sumSeconds, '', '_sum');
+      emit(roundTrip.count, '', '_count');
+    },
+  },
+  gauge(
+    'twamp_round_trip_pdv_seconds',
+    'The 99th percentile of delay above the least, in the last interval.',
+    (measurement, emit) => emit(seconds(current(measurement)?.roundTrip.pdv?.p99)),
+  ),
+  gauge(
+    'twamp_round_trip_ipdv_seconds',
+    'The mean change in delay from one packet to the next, in the last interval.',
+    (measurement, emit) => emit(seconds(current(measurement)?.roundTrip.ipdv?.mean)),
+  ),
+  gauge(
+    'twamp_one_way_delay_seconds',
+    'The median one-way delay in the last interval, if both clocks were synchronised.',
+    (measurement, emit) => {
+      const summary = current(measurement);
+      if (summary?.synchronized) eachWay(summary, emit, ({ delay }) => seconds(delay?.p50));
+    },
+  ),
+  gauge('twamp_hops', 'Routers on the path, in the last interval.', (measurement, emit) =>
+    eachWay(current(measurement), emit, ({ hops }) => hops),
+  ),
+  gauge(
+    'twamp_thresholds_exceeded',
+    "How many of the session's thresholds are crossed.",
+    ({ crossedThresholds }, emit) => emit(crossedThresholds.length),
+  ),
+];
