@@ -8,6 +8,7 @@ export {
   WallTime,
   type ClockState,
 } from './clock.js';
+export { ClockWatch } from './clock-watch.js';
 export { createDriver } from './create-driver.js';
 export type {
   Driver,

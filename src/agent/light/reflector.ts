@@ -44,6 +44,11 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
     return { sentPackets: sent, drops: dropped.map(({ reason, count }) => [reason, count]) };
   }
 
+  /** Resolves once the configuration so far is in force, or has failed once. */
+  get settled(): Promise<void> {
+    return this.work;
+  }
+
   update(config: LightReflectorSettings): void {
     const keyId = config['key-id'];
     this.config = config;
@@ -125,7 +130,6 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
     const { config, context } = this;
     const { 'key-id': keyId, 'timestamp-format': timestampFormat, refwait } = config;
     const key = keyId === undefined ? undefined : context.keys.agent.require(keyId);
-    if (key && config.protocol !== 'stamp') throw new Error('a key needs the protocol stamp');
     const maxSenders = context.limits.value['max-tracked-senders'];
     return {
       address: config['listen-ip'],

@@ -13,9 +13,14 @@ const advance = (meter: number, now: number, rate: number): number =>
 
 /** The limit of one negotiated session. */
 export class RateLimit {
-  /** Packets a second. */
-  rate = Infinity;
+  private rate = Infinity;
   private meter = 0;
+
+  /** Packets a second. */
+  set(rate: number): void {
+    this.rate = rate;
+    this.meter = 0;
+  }
 
   admits(now: number): boolean {
     if (this.meter > now + burst) return false;

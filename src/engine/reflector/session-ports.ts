@@ -18,8 +18,6 @@ export interface PortWish {
   wantedPort: number;
   /** Without it, the dynamic ports and the well-known one. */
   portRange?: PortRange | undefined;
-  /** The sender's port may be rewritten, which is unambiguous only on a port of its own. */
-  behindNat?: boolean | undefined;
 }
 
 /** The ports of one thread's negotiated sessions. */
@@ -32,27 +30,21 @@ class SessionPorts {
   constructor(private readonly driver: Driver) {}
 
   /** A port that the sender's session can join. */
-  find(wish: PortWish, sender: Endpoint): SessionPort {
-    const { wantedPort, portRange, behindNat } = wish;
-    const { address } = Endpoint.parse(wish.localAddress);
+  find({ localAddress, wantedPort, portRange }: PortWish, sender: Endpoint): SessionPort {
+    const { address } = Endpoint.parse(localAddress);
     const range = portRange ?? dynamicPorts;
     const isInRange = wantedPort >= range.first && wantedPort <= range.last;
-    const wanted = (): SessionPort | undefined => {
-      if (wantedPort !== wellKnownPort)
-        return isInRange ? this.bind(address, wantedPort) : undefined;
-      return isInRange || !portRange ? this.share(address, sender) : undefined;
-    };
-    const any = (): SessionPort | undefined => this.bindAny(address, range);
-
-    const prefersOwn = wantedPort === wellKnownPort && (behindNat || sender.port === 0);
-    const port = prefersOwn ? (any() ?? wanted()) : (wanted() ?? any());
+    const isEligible = isInRange || (wantedPort === wellKnownPort && !portRange);
+    const wanted = isEligible ? this.take(address, wantedPort, sender) : undefined;
+    const port = wanted ?? this.bindAny(address, range);
     if (port) return port;
     const message = `no UDP port from ${range.first} to ${range.last} is free on ${address}`;
     throw Object.assign(new Error(message), { code: 'EADDRINUSE' });
   }
 
-  private share(address: string, sender: Endpoint): SessionPort | undefined {
-    const port = this.open.get(address)?.get(wellKnownPort) ?? this.bind(address, wellKnownPort);
+  private take(address: string, number: number, sender: Endpoint): SessionPort | undefined {
+    if (number !== wellKnownPort) return this.bind(address, number);
+    const port = this.open.get(address)?.get(number) ?? this.bind(address, number);
     return port?.serves(sender) ? undefined : port;
   }
 

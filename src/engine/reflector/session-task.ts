@@ -55,7 +55,7 @@ export class SessionReflectorTask implements Task<{ port: number }>, PortSession
   }
 
   setMaxPacketRate(rate: number | undefined): void {
-    this.limit.rate = rate ?? Infinity;
+    this.limit.set(rate ?? Infinity);
   }
 
   close(): void {

@@ -63,7 +63,7 @@ export class StampExtensions {
     answers.permitsDscp = this.permitsDscp && packet.tos !== UNKNOWN;
     // The kernel does not say what disciplines it, and NTP is the likeliest.
     answers.syncSource = clock.synchronized ? syncSource.ntp : syncSource.freeRunning;
-    answers.receivedPackets = flow?.received ?? 0;
+    answers.receivedPackets = flow?.received;
     answers.sentPackets = flow?.sent ?? 0;
     answers.followUp = flow?.followUp;
     answerTlvs(layout, packet.bytes, packet.length, answers, clock.taiOffset, this.mac);

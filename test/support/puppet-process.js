@@ -1,0 +1,78 @@
+// A packet thread that does what JSON lines on standard input say, and prints what happens.
+import { createInterface } from 'node:readline';
+import { isMainThread, parentPort } from 'node:worker_threads';
+import {
+  createDriver,
+  Endpoint,
+  monotonicNow,
+  Outgoing,
+  PacketThread,
+} from '../../dist/socket/index.js';
+
+function relay() {
+  const thread = new PacketThread(new URL(import.meta.url));
+  thread.worker.on('message', (event) => console.log(JSON.stringify(event)));
+  createInterface({ input: process.stdin })
+    .on('line', (line) => thread.post(JSON.parse(line)))
+    .on('close', () => process.exit());
+}
+
+function serve() {
+  const driver = createDriver();
+  const sockets = [];
+  const tell = (type, fields) => parentPort.postMessage({ type, ...fields });
+
+  const listenerOf = (socket, { errors }) => ({
+    onPacket: ({ bytes, length, from, to, ttl, tos, toGroup, time, kernelStamped, arrivedAt }) =>
+      tell('packet', {
+        ...{ socket, ttl, tos, toGroup, time, kernelStamped, arrivedAt },
+        hex: bytes.toString('hex', 0, length),
+        from: String(from),
+        to: String(to),
+        drainedUntil: driver.drainedUntil,
+      }),
+    onDrops: (count) => tell('drops', { socket, count }),
+    onSendError: (tag, code) => tell('sendError', { socket, tag, code }),
+    onTransmitStamp: (tag, time) => tell('stamp', { socket, tag, time }),
+    ...(errors && { onNetworkError: (code) => tell('networkError', { socket, code }) }),
+  });
+
+  const verbs = {
+    open(options) {
+      sockets.push(driver.open(options, listenerOf(sockets.length, options)));
+      return { socket: sockets.length - 1, port: sockets.at(-1).local.port };
+    },
+    send: ({ packets }) =>
+      packets.map(({ socket, hex, address, port, from, ...fields }) => {
+        const outgoing = Object.assign(new Outgoing(Buffer.from(hex, 'hex')), fields);
+        outgoing.length = outgoing.bytes.length;
+        outgoing.to = Endpoint.parse(address, port);
+        outgoing.from = from && Endpoint.parse(from);
+        sockets[socket].send(outgoing);
+        return outgoing.time;
+      }),
+    close: ({ socket }) => sockets[socket].close(),
+    setTimer({ after }) {
+      const deadline = monotonicNow() + after;
+      driver.setTimer(deadline);
+      return deadline;
+    },
+    clocks: () => ({ now: monotonicNow(), drainedUntil: driver.drainedUntil }),
+  };
+
+  driver.run({
+    onCommand({ id, verb, ...fields }) {
+      try {
+        tell('answer', { id, value: verbs[verb](fields) });
+      } catch ({ message, code }) {
+        tell('answer', { id, failure: { message, code } });
+      }
+    },
+    onTimer: (now) => tell('timer', { now }),
+    onClockStep: (nanoseconds) => tell('step', { nanoseconds }),
+    onRoundEnd() {},
+  });
+}
+
+if (isMainThread) relay();
+else serve();

@@ -1,0 +1,74 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { paths, startAgent } from '../support/agent.js';
+import { lacksNamespaces, pair } from '../support/namespace.js';
+import { succeed } from '../support/processes.js';
+import { startPuppet } from '../support/puppet.js';
+import { openRequest } from '../support/raw-packets.js';
+import { lacks } from '../support/tools.js';
+
+describe.skipIf(lacksNamespaces() || lacks('nft'))(
+  'a Light reflector on a host with several addresses',
+  () => {
+    let near, far, agent, puppet;
+    const drops = async (reason: string) =>
+      agent.metric('twamp_dropped_packets_total', { reflector: 'open', reason });
+
+    beforeAll(async () => {
+      ({ near, far } = pair());
+      near.raise('eth0', 'fe80::1/64');
+      far.raise('eth0', '192.0.2.3/24', '2001:db8::3/64', 'fe80::2/64');
+      const config = { 'twamp-agent:agent': { light: { reflector: [{ name: 'open' }] } } };
+      puppet = startPuppet({ host: near });
+      agent = await startAgent({ host: far, config });
+      await expect
+        .poll(() => agent.get(paths.reflector('open')))
+        .toMatchObject({ listening: true });
+    });
+
+    test.each(['192.0.2.2', '192.0.2.3', '[2001:db8::2]', '[2001:db8::3]', '[fe80::2%eth0]'])(
+      'answers from %s when that is probed, with the DSCP and the TTL that came',
+      async (address) => {
+        const socket = await puppet.open({ ttl: 99 });
+        const reply = await socket.exchange({
+          address,
+          port: 862,
+          bytes: openRequest(0),
+          tos: 0xb8,
+        });
+        expect(reply).toMatchObject({ from: `${address}:862`, tos: 0xb8, ttl: 255 });
+        expect(reply.bytes[40]).toBe(99);
+      },
+    );
+
+    test('answers no broadcast and no multicast', async () => {
+      const socket = await puppet.open();
+      near.ip('route add 224.0.0.0/4 dev eth0');
+      far.ip('route add 224.0.0.0/4 dev eth0');
+      const request = { port: 862, bytes: openRequest(0) };
+      await socket.send({ ...request, address: '224.0.0.1' }, { ...request, address: 'ff02::1' });
+      const broadcast = `const s = require('dgram').createSocket('udp4').bind(() => {
+      s.setBroadcast(true); s.send(Buffer.alloc(41), 862, '192.0.2.255', () => s.close()); })`;
+      await succeed(near.command([process.execPath, '-e', broadcast]));
+      await expect.poll(() => drops('not-unicast')).toBe(3);
+      expect(socket.seen('packet')).toEqual([]);
+    });
+
+    test('answers nothing from the port of chargen', async () => {
+      const socket = await puppet.open({ port: 19 });
+      await socket.send({ address: far.ipv4, port: 862, bytes: Buffer.alloc(74, 'chargen') });
+      await expect.poll(() => drops('loop')).toBe(1);
+    });
+
+    test('counts a reply that its own firewall refuses as dropped, not as sent', async () => {
+      const socket = await puppet.open({ port: 4000 });
+      far.nft(
+        'table inet t { chain c { type filter hook output priority 0; udp dport 4000 drop; }; }',
+      );
+      const sent = () => agent.metric('twamp_reflected_packets_total', { reflector: 'open' });
+      const before = await sent();
+      await socket.send({ address: far.ipv4, port: 862, bytes: openRequest(0) });
+      await expect.poll(() => drops('send-failed')).toBe(1);
+      expect(await sent()).toBe(before);
+    });
+  },
+);
