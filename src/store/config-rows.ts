@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
 import { asEntries, asObject, diffList, isParent, keyOf } from '../yang/index.js';
 import type { Data, DataObject, ListNode, ParentNode } from '../yang/index.js';
-import { damaged } from './error.js';
+import { damaged, messageOf } from './error.js';
 
 /** One container or list entry, with its leaves and leaf-lists as JSON. */
 interface Row {
@@ -23,7 +23,7 @@ const checksumOf = (place: Place, leaves: string): number => crc32(`${idOf(place
 
 /** Every stored tree, by name. No schema is needed, so nothing stored is ever dropped unseen. */
 export function readTrees(database: Database): DataObject {
-  const rows = database.prepare<[], Row>('SELECT * FROM node ORDER BY position').all();
+  const rows = readRows(database);
   const objects = new Map<string, Record<string, unknown>>([['', {}]]);
   for (const row of rows) {
     if (row.checksum !== checksumOf(row, row.leaves)) {
@@ -40,6 +40,14 @@ export function readTrees(database: Database): DataObject {
     else ((parent[member] ??= []) as unknown[]).push(object);
   }
   return objects.get('') as DataObject;
+}
+
+function readRows(database: Database): Row[] {
+  try {
+    return database.prepare<[], Row>('SELECT * FROM node ORDER BY position').all();
+  } catch (error) {
+    throw damaged(database.name, messageOf(error));
+  }
 }
 
 /** Writes only the rows in which two versions of a tree differ. */

@@ -55,8 +55,8 @@ class DiskStore implements ConfigStore {
   readonly #write: (next: SavedConfig) => void;
 
   constructor(database: Database, { root }: Schema) {
-    const writer = new TreeWriter(database);
     this.#trees = readTrees(database);
+    const writer = new TreeWriter(database);
     this.#write = database.transaction((next: SavedConfig) => {
       for (const name of ['running', 'appliedFile'] as const) {
         writer.write(root, { parent: '', name }, this.#trees[name], next[name]);

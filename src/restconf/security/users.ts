@@ -1,6 +1,6 @@
 import { YangError } from '../../yang/index.js';
 import { decodeText } from '../../yang/parse/charset.js';
-import { parseSecret, type Secret } from './secrets.js';
+import { matchesToken, parseSecret, type Secret } from './secrets.js';
 import { SettingsError } from './settings.js';
 import { loadFiles, type WatchedFiles } from './watched-files.js';
 
@@ -86,5 +86,7 @@ function parseAccount(text: string, place: string): Account {
         'digits, or the word certificate',
     );
   }
+  // What a template writes when the value that it hashes is missing.
+  if (matchesToken(secret, '')) throw wrong('this is the hash of an empty token');
   return { name, role, secret, line: fields.join(':') };
 }
