@@ -20,7 +20,7 @@ const cadenceOf = (schedule, options = {}) =>
   });
 
 /** Milliseconds at which packets leave, on a host that wakes `lateness(n)` ms late the nth time. */
-function play(cadence, lateness = (_wake) => 0) {
+function play(cadence, lateness = () => 0) {
   const times = [];
   let [now, skipped] = [0, 0];
   for (let wake = 0; !cadence.isExhausted; wake++) {

@@ -38,10 +38,7 @@ export function recording({ lossTimeout = 30, interval = 10, stateful = false } 
 }
 
 /** A UDP socket on loopback that sends back whatever packets `answer` returns for each request. */
-export async function scriptedPeer(
-  answer = (_request: Buffer, _index: number) => [],
-  address = '127.0.0.1',
-) {
+export async function scriptedPeer(answer = () => [], address = '127.0.0.1') {
   const socket = createSocket(address.includes(':') ? 'udp6' : 'udp4').bind(0, address);
   await once(socket, 'listening');
   onTestFinished(() => void socket.close());

@@ -1,0 +1,88 @@
+import { paths, startAgent } from '../support/agent.js';
+
+export const protocols = ['twamp', 'twamp-light', 'stamp'];
+
+/** The UDP port of the far agent's reflector for each protocol that does not negotiate one. */
+export const reflectorPorts = { 'twamp-light': 9001, stamp: 9002 };
+
+/** An agent that answers all three protocols, statefully. */
+export const startResponder = (host) =>
+  startAgent({
+    host,
+    config: {
+      'ietf-twamp:twamp': { server: { 'server-tcp-port': 862 } },
+      'twamp-agent:agent': {
+        light: {
+          reflector: ['twamp-light', 'stamp'].map((protocol) => ({
+            name: protocol,
+            protocol,
+            stateful: true,
+            'udp-port': reflectorPorts[protocol],
+          })),
+        },
+      },
+    },
+  });
+
+interface Session {
+  protocol: string;
+  address: string;
+  /** Without it the session does not end. */
+  count?: number;
+  interval: string;
+  dscp?: number;
+  /** Leaves of the measurement, by their bare names. */
+  measurement?: object;
+}
+
+let sessions = 0;
+
+/** Adds a session to an agent, and returns its name and RESTCONF path. */
+export async function addSession(agent, session: Session) {
+  const name = `session-${++sessions}`;
+  const isFull = session.protocol === 'twamp';
+  await agent.configure((isFull ? fullTwamp : light)(name, session));
+  const path = (isFull ? paths.twampSession : paths.lightSession)(name);
+  const remove = () =>
+    agent.delete(isFull ? `ietf-twamp:twamp/client/ctrl-connection=${name}` : path);
+  return { name, path, remove };
+}
+
+function fullTwamp(name, { address, count, interval, dscp = 0, measurement = {} }: Session) {
+  const request = {
+    name,
+    'reflector-ip': address,
+    'test-packet-dscp': dscp,
+  };
+  const ours = Object.entries({ continuous: count === undefined, ...measurement });
+  const stream = {
+    name,
+    'number-of-packets': count ?? 0,
+    'periodic-interval': interval,
+    ...Object.fromEntries(ours.map(([leaf, value]) => [`twamp-agent:${leaf}`, value])),
+  };
+  return {
+    'ietf-twamp:twamp': {
+      client: {
+        'ctrl-connection': [{ name, 'server-ip': address, 'test-session-request': [request] }],
+      },
+      'session-sender': { 'test-session': [stream] },
+    },
+  };
+}
+
+function light(name, { protocol, address, count, interval, dscp, measurement }: Session) {
+  const session = {
+    name,
+    protocol,
+    reflector: address,
+    'reflector-udp-port': reflectorPorts[protocol],
+    'stateful-reflector': true,
+    'number-of-packets': count,
+    'periodic-interval': interval,
+    'test-packet-dscp': dscp,
+    stamp: protocol === 'stamp' ? { 'class-of-service': {} } : undefined,
+    ...measurement,
+  };
+  return { 'twamp-agent:agent': { light: { session: [session] } } };
+}
