@@ -9,6 +9,8 @@ info:
     Lists, results and the outer containers have their paths here. Every other node, down to a single
     leaf, is read and edited in the same way at its own path. Every GET has a HEAD, every resource
     answers OPTIONS, and every RESTCONF body may be application/yang-data+xml in place of JSON.
+    The datastores of RFC 8527 have the same paths under /restconf/ds/ietf-datastores:running and
+    /restconf/ds/ietf-datastores:operational in place of /restconf/data.
   version: 0.1.0
   license: { name: NOASSERTION, identifier: NOASSERTION }
 servers: [ { url: /, description: The agent that serves this file. } ]
@@ -63,6 +65,20 @@ paths:
               schema:
                 type: object
                 properties: { ietf-restconf:notification: { $ref: '#/components/schemas/Notification' } }
+        4XX: { $ref: '#/components/responses/Refused' }
+  /restconf/yang/{file}:
+    get:
+      operationId: getModule
+      summary: Download one of the agent's own YANG modules
+      tags: [ datastore ]
+      parameters:
+        - name: file
+          in: path
+          required: true
+          description: NAME@REVISION.yang, as the YANG library lists it.
+          schema: { type: string }
+      responses:
+        '200': { description: The module., content: { application/yang: { schema: { type: string } } } }
         4XX: { $ref: '#/components/responses/Refused' }
   /restconf/data:
     get:

@@ -1,4 +1,4 @@
-import type { DataObject, Scalar } from './data.js';
+import { textOf, type DataObject } from './data.js';
 import type { Case, Comparison, ParentNode, SchemaNode } from './schema.js';
 
 export const hasAny = (object: DataObject, members: readonly string[]): boolean =>
@@ -11,7 +11,7 @@ export function whenHolds(parent: ParentNode, object: DataObject, node: SchemaNo
     const actual = object[sibling] ?? (leaf?.kind === 'leaf' ? leaf.default : undefined);
     // In XPath every comparison with a missing node is false.
     if (actual === undefined) return false;
-    return operator === 'exists' || (String(actual as Scalar) === value) === (operator === '=');
+    return operator === 'exists' || (textOf(actual) === value) === (operator === '=');
   };
   return node.when?.clauses.every((clause) => clause.some(compare)) ?? true;
 }

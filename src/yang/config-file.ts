@@ -1,4 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { getSystemErrorMap } from 'node:util';
 import type { DataObject } from './data.js';
 import { decodeTree, unwrap } from './decode.js';
@@ -39,9 +40,12 @@ export async function readConfigFile(schema: Schema, file: string): Promise<Conf
       error.line ?? (document && lineOf(schema, document, error.path ?? [])),
     );
   try {
-    const text = decodeText(await readBytes(file));
+    const text = withoutPasteMarks(decodeText(await readBytes(file)));
     document = await parseDocument(text, languageOf(file, text), true);
+    // A large file takes a while at each step, and health checks must get their turn.
+    await setImmediate();
     const config = decodeTree(schema, document, { lenient: true });
+    await setImmediate();
     validate(schema, config);
     return { config, locate };
   } catch (error) {
@@ -58,6 +62,13 @@ async function readBytes(file: string): Promise<Buffer> {
     throw new YangError('operation-failed', `cannot be read: ${reason}`, { cause });
   }
   throw new YangError('too-big', `the file is larger than ${limits.fileBytes / 2 ** 20} MiB`);
+}
+
+/** Undoes copying from a web page: a code fence, and no-break spaces that indent or follow a key. */
+function withoutPasteMarks(text: string): string {
+  return text
+    .replace(/^```\w* *$/gm, '')
+    .replace(/^[ \u00a0-]*(\w[\w:-]*:\u00a0)?/gm, (lead) => lead.replaceAll('\u00a0', ' '));
 }
 
 /** The content decides, since a mounted or piped file may have any name. */

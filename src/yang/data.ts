@@ -24,6 +24,10 @@ export const asEntries = <T extends Entry = Entry>(data: Data | undefined): read
 
 export const isEmpty = (object: DataObject): boolean => Object.keys(object).length === 0;
 
+/** A leaf's value as XML and XPath see it. */
+export const textOf = (data: Data | undefined): string =>
+  typeof data === 'object' ? '' : String(data);
+
 /** The key values of a list entry, or the value of a leaf-list entry. */
 export function keysOf(node: ListNode | LeafListNode, entry: Entry): Scalar[] {
   if (node.kind === 'leaf-list') return [entry as Scalar];
@@ -32,9 +36,9 @@ export function keysOf(node: ListNode | LeafListNode, entry: Entry): Scalar[] {
 
 /** One string that tells an entry from the others of its list. */
 export function keyOf(node: ListNode | LeafListNode, entry: Entry): string {
-  if (node.kind === 'leaf-list') return String(entry as Scalar);
+  if (node.kind === 'leaf-list') return textOf(entry);
   const key = node.keys.length === 1 ? node.keys[0] : undefined;
-  return key ? String(asObject(entry)[key] as Scalar) : JSON.stringify(keysOf(node, entry));
+  return key ? textOf(asObject(entry)[key]) : JSON.stringify(keysOf(node, entry));
 }
 
 export function byKey(node: ListNode | LeafListNode, data: Data | undefined): Map<string, Entry> {

@@ -26,8 +26,8 @@ export function decodeTree(
 export function unwrap(schema: Schema, document: Element): Element {
   const [only, second] = document.children;
   if (!only || second || only.inArray || !['data', 'config'].includes(only.name)) return document;
-  const module = new Decoder(schema).moduleOf(only);
-  return [undefined, schema.root.module, netconfNamespace].includes(module) ? only : document;
+  const module = new Decoder(schema).moduleOf(only) ?? schema.root.module;
+  return module === schema.root.module || only.qualifier === netconfNamespace ? only : document;
 }
 
 /** A whole configuration that was built in code or read back from storage. */

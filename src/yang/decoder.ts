@@ -64,9 +64,10 @@ export class Decoder {
     const isEmptyLeaf = element.form === 'null' && node.kind === 'leaf';
     if ((element.inArray && !isEmptyLeaf) || element.form === 'nothing') {
       const expected = node.kind === 'leaf' ? expectation(node.type) : 'an object';
+      const hint = this.lenient && element.text.includes(':') ? '; put [address] in quotes' : '';
       throw refusal(
         'invalid-value',
-        `${node.name} must be ${expected}, not an array`,
+        `${node.name} must be ${expected}, not an array${hint}`,
         path,
         element,
       );

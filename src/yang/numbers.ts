@@ -21,9 +21,15 @@ export function unscale(scaled: bigint, digits: number): string {
   return `${scaled < 0n ? '-' : ''}${figures.slice(0, -digits)}.${fraction}`;
 }
 
+const scaledRanges = new WeakMap<readonly Range[], bigint[][]>();
+
 export function inRanges(scaled: bigint, ranges: readonly Range[], digits = 0): boolean {
-  const bound = (text: string): bigint => scale(text, digits) ?? 0n;
-  return ranges.some(([min, max]) => bound(min) <= scaled && scaled <= bound(max));
+  let bounds = scaledRanges.get(ranges);
+  if (!bounds) {
+    bounds = ranges.map((range) => range.map((text) => scale(text, digits) ?? 0n));
+    scaledRanges.set(ranges, bounds);
+  }
+  return bounds.some(([min = 0n, max = 0n]) => min <= scaled && scaled <= max);
 }
 
 /** A number as a canonical decimal64, rounded to the type's fraction digits. */

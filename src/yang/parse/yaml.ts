@@ -1,8 +1,15 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
-import type { Alias, Document, Node, Scalar, YAMLMap } from 'yaml';
+import type { Alias, Document, ErrorCode, Node, Scalar, YAMLMap } from 'yaml';
 import { limits } from '../limits.js';
 import { DocumentBuilder } from './builder.js';
 import { malformed, tooDeep, type Element } from './element.js';
+
+/** Plainer words for the library's most common complaints. */
+const causes: Partial<Record<ErrorCode, string>> = {
+  MULTILINE_IMPLICIT_KEY: 'expected a name, a colon and a space; check the indentation too',
+  BLOCK_AS_IMPLICIT_KEY:
+    'check the indentation of the next line, and quote a value that ends in a colon',
+};
 
 /** Every scalar stays text until the schema says what it is, so a session may be named `no` or `007`. */
 export function parseYaml(text: string): Element {
@@ -13,7 +20,7 @@ export function parseYaml(text: string): Element {
     const { line, col } = lineCounter.linePos(pos[0]);
     if (code === 'RESOURCE_EXHAUSTION') throw tooDeep(line);
     // Some messages go on to quote the source, which may be a secret.
-    throw malformed('YAML', message.replace(/: .*/s, ''), line, col);
+    throw malformed('YAML', causes[code] ?? message.replace(/: .*/s, ''), line, col);
   }
 
   const [document, second] = documents.filter(({ contents }) => !isNull(contents));
