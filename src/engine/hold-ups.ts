@@ -3,6 +3,10 @@ import type { Driver, Packet } from '../socket/index.js';
 const longestSleep = 1e9;
 const longestJitter = 100e6;
 
+/** When a packet's timeout begins. If the thread was held up in mid-send, it may have left late. */
+export const departureOf = (beforeSend: number, afterSend: number): number =>
+  afterSend - beforeSend > longestJitter ? afterSend : beforeSend;
+
 /**
  * Notices that the thread has not run for a while, as after SIGSTOP. Without the kernel's stamps,
  * packets that queued meanwhile would seem to have arrived late.

@@ -2,24 +2,32 @@
 
 export type SecurityMode = 'open' | 'authenticated' | 'encrypted';
 
-export interface Layout {
+/**
+ * Open TWAMP's (RFC 5357 sections 4.1.2 and 4.2.1), with changes. Being of one class, all layouts
+ * have one shape, which keeps the code that reads them fast.
+ */
+export class Layout {
   /** The first three are the same in both directions; only STAMP has an SSID. */
-  readonly timestamp: number;
-  readonly errorEstimate: number;
-  readonly ssid: number;
-  readonly receiveTimestamp: number;
+  readonly timestamp: number = 4;
+  readonly errorEstimate: number = 12;
+  readonly ssid: number = 14;
+  readonly receiveTimestamp: number = 16;
   /** A reply repeats the request's first fields from here on, each at its offset in the request. */
-  readonly echo: number;
-  readonly senderTtl: number;
+  readonly echo: number = 24;
+  readonly senderTtl: number = 40;
   /** S-DSCP-ECN follows Sender TTL (RFC 7750). */
-  readonly hasSenderTos: boolean;
-  readonly hasSsid: boolean;
+  readonly hasSenderTos: boolean = false;
+  readonly hasSsid: boolean = false;
   /** Octets before the padding, or before STAMP's TLVs. */
-  readonly senderSize: number;
-  readonly reflectorSize: number;
+  readonly senderSize: number = 14;
+  readonly reflectorSize: number = 41;
   /** The least that is read as a request, and as a reply. */
-  readonly shortestRequest: number;
-  readonly shortestReply: number;
+  readonly shortestRequest: number = 14;
+  readonly shortestReply: number = 41;
+
+  constructor(...changes: Partial<Layout>[]) {
+    Object.assign(this, ...changes);
+  }
 }
 
 export interface TwampVariant {
@@ -30,50 +38,34 @@ export interface TwampVariant {
   dscpEcn?: boolean;
 }
 
-/** RFC 5357 sections 4.1.2 and 4.2.1. */
-const open: Layout = {
-  timestamp: 4,
-  errorEstimate: 12,
-  ssid: 14,
-  receiveTimestamp: 16,
-  echo: 24,
-  senderTtl: 40,
-  hasSenderTos: false,
-  hasSsid: false,
-  senderSize: 14,
-  reflectorSize: 41,
-  shortestRequest: 14,
-  shortestReply: 41,
-};
+const open = new Layout();
 
 /** The reflector's packet has the 112 octets of the RFC's figure; its text's 104 is an erratum. */
-const keyed: Layout = {
+const keyed = new Layout({
   timestamp: 16,
   errorEstimate: 24,
   ssid: 26,
   receiveTimestamp: 32,
   echo: 48,
   senderTtl: 80,
-  hasSenderTos: false,
-  hasSsid: false,
   senderSize: 48,
   reflectorSize: 112,
   shortestRequest: 48,
   shortestReply: 112,
-};
+});
 
 /** RFC 7750 draws a reply of 44 octets, but sizes requests for one without the last two MBZ. */
-const openWithTos: Layout = { ...open, hasSenderTos: true, reflectorSize: 44, shortestReply: 42 };
-const keyedWithTos: Layout = { ...keyed, hasSenderTos: true };
+const openWithTos = new Layout({ hasSenderTos: true, reflectorSize: 44, shortestReply: 42 });
+const keyedWithTos = new Layout(keyed, { hasSenderTos: true });
 
 /** RFC 8762 sections 4.2 and 4.3. Open STAMP reads TWAMP Light's shorter packets (section 4.6). */
-const openStamp: Layout = { ...open, hasSsid: true, senderSize: 44, reflectorSize: 44 };
-const keyedStamp: Layout = { ...keyed, hasSsid: true, senderSize: 112, shortestRequest: 112 };
+const openStamp = new Layout({ hasSsid: true, senderSize: 44, reflectorSize: 44 });
+const keyedStamp = new Layout(keyed, { hasSsid: true, senderSize: 112, shortestRequest: 112 });
 
 export function twampLayout({ mode, symmetricalSize, dscpEcn }: TwampVariant): Layout {
   const [plain, withTos] = mode === 'open' ? [open, openWithTos] : [keyed, keyedWithTos];
   const layout = dscpEcn ? withTos : plain;
-  return symmetricalSize ? { ...layout, senderSize: layout.shortestReply } : layout;
+  return symmetricalSize ? new Layout(layout, { senderSize: layout.shortestReply }) : layout;
 }
 
 export const stampLayout = (authenticated: boolean): Layout =>

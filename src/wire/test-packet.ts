@@ -59,7 +59,7 @@ export function writeSendTime(
 }
 
 /** A reply is as long as its request, or else the least that holds its fields. */
-export function replyLength(layout: Layout, requestLength: number): number {
+function replyLength(layout: Layout, requestLength: number): number {
   const isSymmetrical = layout.senderSize === layout.shortestReply;
   return Math.max(requestLength, isSymmetrical ? layout.shortestReply : layout.reflectorSize);
 }

@@ -58,11 +58,12 @@ export class SenderTlvs {
   readonly paddingAt: number;
   private readonly places: { type: FixedType; at: number }[];
   private readonly hmacAt: number | undefined;
+  private readonly replyDscp: number;
 
   /** Given a `size`, TLVs that do not fit in it are left out, and Extra Padding fills the rest. */
   constructor(
     private readonly layout: Layout,
-    private readonly wanted: WantedTlvs,
+    wanted: WantedTlvs,
     size?: number,
     private readonly mac?: Mac,
   ) {
@@ -74,6 +75,7 @@ export class SenderTlvs {
       type,
       at: layout.senderSize + sizeOf(types.slice(0, index)),
     }));
+    this.replyDscp = wanted.classOfService?.replyDscp ?? 0;
     this.hmacAt = this.places.find(({ type }) => type === tlvType.hmac)?.at;
   }
 
@@ -81,8 +83,7 @@ export class SenderTlvs {
   prepare(packet: Buffer): void {
     for (const { type, at } of this.places) {
       writeTlvHeader(packet, at, type, valueSize[type]);
-      if (type !== tlvType.classOfService) continue;
-      packet[at + tlvHeaderSize] = (this.wanted.classOfService?.replyDscp ?? 0) << 2;
+      if (type === tlvType.classOfService) packet[at + tlvHeaderSize] = this.replyDscp << 2;
     }
     const at = this.layout.senderSize + sizeOf(this.places.map(({ type }) => type));
     if (at + tlvHeaderSize > packet.length) return;

@@ -52,6 +52,15 @@ test('a process that is stopped for longer than the loss timeout skips, and lose
   expect(total().roundTrip.delay.max / 1e6).toBeCloseTo(77);
 });
 
+test('nor does one that is stopped in the middle of a send', () => {
+  const path = pathOf(8);
+  const { total } = path.start({ schedule: every(1), count: 8 });
+  path.pass(500);
+  path.stopInSend = 4500;
+  path.pass(12_000);
+  expect(total().counts).toMatchObject({ sent: 4, received: 4, skipped: 4, late: 0 });
+});
+
 test('packets that the kernel refuses are skipped, and leave no gap in the numbers', () => {
   const path = pathOf(8);
   const { total, calls } = path.start({ schedule: every(0.01), count: 300 });

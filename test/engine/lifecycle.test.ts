@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Engine } from '../../src/engine/index.js';
 import { lightReply, recording, scriptedPeer } from '../support/probes.js';
 import { run as runProgram, start } from '../support/processes.js';
@@ -81,7 +81,7 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
   });
 
   test.each([
-    [{ schedule: every(0) }, 'above zero'],
+    [{ schedule: every(0) }, '1 µs or more apart'],
     [{ format: { ...light, mode: 'encrypted' } }, 'needs keys'],
     [{ peer: { address: 'localhost', port: 9 } }, 'not an IP address'],
   ])('a stream that cannot begin (%o) is refused, and its port freed', async (stream, reason) => {
@@ -187,6 +187,21 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
     const { code, stdout } = await runProgram(limited);
     expect(stdout).toMatch(/^EMFILE .*out of file descriptors.*ulimit -n/);
     expect(code).toBe(0);
+  });
+
+  test('an idle thread keeps its heartbeat, and seven seconds without one are a stall', async () => {
+    const task = await engine().open('sender', { family: 'ipv4' });
+    const { thread } = task;
+    const { heartbeat } = thread.shared;
+    await expect.poll(() => thread.shared.heartbeat).toBeGreaterThan(heartbeat + 5e8);
+    expect(engine().isStalled).toBe(false);
+
+    const [seconds, nanoseconds] = process.hrtime();
+    const clock = vi.spyOn(process, 'hrtime').mockReturnValue([seconds + 7, nanoseconds]);
+    const { isStalled } = engine();
+    clock.mockRestore();
+    expect(isStalled).toBe(true);
+    await task.close();
   });
 
   test('a thread that dies takes the process down, loudly', async () => {

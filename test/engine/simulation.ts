@@ -20,6 +20,8 @@ export class Simulation {
   reflectorEstimate = 0x8001;
   /** The code with which sends fail. */
   sendError = undefined;
+  /** How long the process is stopped in the next send, just before the system call. */
+  stopInSend = 0;
   /** The round trip as a NIC that stamps packets would see it. */
   nicRoundTrip = undefined;
   readonly requests = [];
@@ -114,6 +116,8 @@ export class Simulation {
   }
 
   #send({ bytes, time, tag, to }) {
+    this.suspend(this.stopInSend);
+    this.stopInSend = 0;
     const { listener, now, sendError } = this;
     this.#wall(now, time);
     if (sendError) return void this.#afterSend.push(() => listener.onSendError(tag, sendError));

@@ -9,6 +9,9 @@ const longestSpread = 0.5 * second;
 /** RFC 8912 lets a send-on-receive stream have no interval; this caps it at 1,000 a second. */
 const leastGapOnReceive = 0.001 * second;
 
+/** No host sends faster, and even counting what it skipped would keep the thread busy. */
+const leastMeanGap = 1e-6 * second;
+
 /** The times between the packets of a stream, in nanoseconds. */
 interface Gaps {
   readonly mean: number;
@@ -81,7 +84,7 @@ export class Cadence {
     random = Math.random,
   }: CadenceOptions) {
     this.gaps = gapsOf(schedule, random);
-    if (!(this.gaps.mean > 0)) throw new Error('the interval between packets must be above zero');
+    if (!(this.gaps.mean >= leastMeanGap)) throw new Error('packets must be 1 µs or more apart');
     const window = spread === undefined ? Math.min(this.gaps.mean, longestSpread) : spread * second;
     this.wakeAt = this.due = start + random() * window;
     this.remaining = count;

@@ -11,6 +11,7 @@ import {
   type SocketListener,
 } from '../../socket/index.js';
 import { blankReply, type Reply } from '../../stats/index.js';
+import { departureOf } from '../hold-ups.js';
 import { Alarm } from '../pacer.js';
 import { fault, type Fault } from '../probe-events.js';
 import type { TaskContext } from '../task.js';
@@ -21,7 +22,7 @@ import { IcmpProbe } from './icmp-probe.js';
 import type { Probe } from './probe.js';
 import { StampProbe } from './stamp-probe.js';
 import type { Stream } from './stream.js';
-import { TwampProbe } from './twamp-probe.js';
+import { twampProbe } from './twamp-probe.js';
 
 const timerSlack: Record<DriverName, number> = { native: 100e3, dgram: 2e6 };
 
@@ -124,7 +125,7 @@ export class Run implements SocketListener {
     const { clock, probes } = this.context;
     switch (format.protocol) {
       case 'twamp':
-        return new TwampProbe(stream, format, clock);
+        return twampProbe(stream, format, clock);
       case 'stamp':
         return new StampProbe(stream, format, clock, (found) =>
           probes.reflectorReport(this.id, found),
@@ -168,7 +169,7 @@ export class Run implements SocketListener {
     this.probe.write(sequence);
     this.socket.send(outgoing);
     this.probe.sent?.(sequence);
-    this.context.probes.sent(this.id, sequence, now, outgoing.time);
+    this.context.probes.sent(this.id, sequence, departureOf(now, monotonicNow()), outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;
   }

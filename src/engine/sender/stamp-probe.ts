@@ -1,11 +1,11 @@
 import { randomInt } from 'node:crypto';
-import { openHmac, type Hmac, type Packet } from '../../socket/index.js';
+import type { Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import { stampLayout } from '../../wire/layout.js';
-import { stampProtections } from '../../wire/protection.js';
 import { ssidOf } from '../../wire/test-packet.js';
 import { SenderTlvs, TlvFindings } from '../../wire/tlv-sender.js';
 import type { HostClock } from '../host-clock.js';
+import { openKeyed } from '../keyed.js';
 import type { Fault } from '../probe-events.js';
 import { pad } from './probe.js';
 import type { StampFormat, Stream } from './stream.js';
@@ -21,7 +21,6 @@ const found = new TlvFindings();
 export class StampProbe extends TestProbe {
   private readonly ssid: number;
   private readonly tlvs: SenderTlvs;
-  private readonly mac: Hmac | undefined;
   private readonly firstSequence: number;
 
   /** `onReport` gets the findings of each reply in which the reflector describes itself. */
@@ -31,18 +30,17 @@ export class StampProbe extends TestProbe {
     clock: HostClock,
     private readonly onReport: (found: TlvFindings) => void,
   ) {
-    const mac = format.key && openHmac('sha256', format.key);
-    const layout = stampLayout(mac !== undefined);
-    const wanted = { ...format, followUp: format.followUp ?? true };
-    const tlvs = new SenderTlvs(layout, wanted, stream.padding, mac);
+    const layout = stampLayout(format.key !== undefined);
+    const keyed = openKeyed(format, layout);
+    const { followUp = true, classOfService, directMeasurement, timestampInformation } = format;
+    const wanted = { followUp, classOfService, directMeasurement, timestampInformation };
+    const tlvs = new SenderTlvs(layout, wanted, stream.padding, keyed?.mac);
     const request = pad(Buffer.alloc(layout.senderSize + tlvs.size), tlvs.paddingAt, stream);
     tlvs.prepare(request);
 
-    const protections = mac && stampProtections(mac);
-    super({ layout, request, timestampFormat: format.timestampFormat, protections }, clock);
+    super({ layout, request, timestampFormat: format.timestampFormat, keyed }, clock);
     this.ssid = format.ssid ?? nextSsid();
     this.tlvs = tlvs;
-    this.mac = mac;
     this.firstSequence = stream.firstSequence ?? 0;
   }
 
@@ -69,9 +67,5 @@ export class StampProbe extends TestProbe {
     if (found.dscpRefused) into.dscp = NaN;
     if (found.sentPackets >= 0 || found.timestampInformation >= 0) this.onReport(found);
     return undefined;
-  }
-
-  close(): void {
-    this.mac?.close();
   }
 }

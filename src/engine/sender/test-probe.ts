@@ -2,10 +2,10 @@ import { Outgoing, readWallClock, WallTime, type Packet } from '../../socket/ind
 import type { Reply } from '../../stats/index.js';
 import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
 import type { Layout } from '../../wire/layout.js';
-import type { Protections } from '../../wire/protection.js';
 import { blankReflection, readReply, writeHeader, writeSendTime } from '../../wire/test-packet.js';
 import { isUnsetTimestamp, readTimestamp, type TimestampFormat } from '../../wire/timestamp.js';
 import type { HostClock } from '../host-clock.js';
+import type { Keyed } from '../keyed.js';
 import { fault, type Fault } from '../probe-events.js';
 import type { Probe } from './probe.js';
 
@@ -21,16 +21,16 @@ export interface TestPackets {
   /** The whole request, with its padding. */
   request: Buffer;
   timestampFormat: TimestampFormat | undefined;
-  protections: Protections | undefined;
+  keyed: Keyed | undefined;
 }
 
 /** What TWAMP and STAMP have in common: a numbered, timestamped request and its reflection. */
-export abstract class TestProbe implements Probe {
+export class TestProbe implements Probe {
   readonly outgoing: Outgoing;
   protected readonly layout: Layout;
   protected readonly request: Buffer;
   private readonly timestampFormat: TimestampFormat;
-  private readonly protections: Protections | undefined;
+  private readonly keyed: Keyed | undefined;
   private readonly sentNanoseconds = new Int32Array(remembered);
 
   constructor(
@@ -40,9 +40,9 @@ export abstract class TestProbe implements Probe {
     this.layout = packets.layout;
     this.request = packets.request;
     this.timestampFormat = packets.timestampFormat ?? 'ntp';
-    this.protections = packets.protections;
+    this.keyed = packets.keyed;
     this.outgoing = new Outgoing(this.request);
-    if (this.protections?.request.coversTimestamp) return;
+    if (this.keyed?.request.coversTimestamp) return;
     this.outgoing.clockOffset = this.layout.timestamp;
     this.outgoing.clockFormat = clock.format[this.timestampFormat];
   }
@@ -55,7 +55,7 @@ export abstract class TestProbe implements Probe {
     if (!this.outgoing.clockFormat) {
       writeSendTime(this.layout, this.request, readWallClock(time), this.clock.taiOffset);
     }
-    this.protections?.request.seal(this.request);
+    this.keyed?.request.seal(this.request);
   }
 
   /** Adds to a request that has its header and is not yet sealed. */
@@ -68,7 +68,7 @@ export abstract class TestProbe implements Probe {
 
   read({ bytes, length }: Packet, latest: number, into: Reply): Fault | undefined {
     if (length < this.layout.shortestReply) return fault.short;
-    if (this.protections && !this.protections.reply.open(bytes)) return fault.forged;
+    if (this.keyed && !this.keyed.reply.open(bytes)) return fault.forged;
     if (!readReply(this.layout, bytes, fields, this.clock.taiOffset)) return fault.timestamp;
     if (!this.echoesTimestamp(bytes, fields.senderSequence, latest)) return fault.unasked;
 
@@ -79,6 +79,10 @@ export abstract class TestProbe implements Probe {
     if (fields.ttl > 0) into.forwardTtl = fields.ttl;
     if (this.layout.hasSenderTos) setForwardTos(into, fields.tos);
     return undefined;
+  }
+
+  close(): void {
+    this.keyed?.close();
   }
 
   /** This tells our replies from those to an earlier stream on the same port, and from guesses. */
