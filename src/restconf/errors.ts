@@ -1,6 +1,12 @@
 import type { OutgoingHttpHeaders } from 'node:http';
-import { type ErrorDetails, type ErrorTag, formatPath, type Path } from '../yang/index.js';
-import { YangError, type ViewObject } from '../yang/index.js';
+import {
+  type ErrorDetails,
+  type ErrorTag,
+  formatPath,
+  type Path,
+  type ViewObject,
+  YangError,
+} from '../yang/index.js';
 import { limits } from './limits.js';
 
 /** A refusal with the HTTP status, and any headers, that go with it. */

@@ -38,7 +38,14 @@ export function sendData(
   reply.type(dataTypes[encoding]).header('vary', 'Accept');
   if (second.done) reply.send(Buffer.from(start));
   else if (reply.request.method === 'HEAD') reply.send(Readable.from([]));
-  else reply.send(Readable.from(takingTurns(start, chunks), { objectMode: false }));
+  else reply.send(streamOf(reply, takingTurns(start, chunks)));
+}
+
+/** Once the status has gone out, a failure can only break the connection and be logged. */
+function streamOf({ log, request }: FastifyReply, chunks: AsyncIterable<string>): Readable {
+  return Readable.from(chunks, { objectMode: false }).on('error', (error) =>
+    log.error({ url: request.url, err: error }, 'reply broken off'),
+  );
 }
 
 async function* takingTurns(start: string, rest: Iterable<string>): AsyncGenerator<string> {

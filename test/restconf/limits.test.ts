@@ -72,7 +72,7 @@ test.each([
 });
 
 test('a client that stops reading stops the work, and is then dropped', async () => {
-  const { open, app, datastore } = await startRestconf({
+  const { open, app, datastore, logs } = await startRestconf({
     timeouts: { headers: 10_000, request: 60_000, stalled: 500 },
     config: withSessions(...Array.from({ length: 2000 }, (_, i) => session(`s${i}`))),
     state: () => ({ results: { 'last-error': 'x'.repeat(50_000) } }),
@@ -82,4 +82,5 @@ test('a client that stops reading stops the work, and is then dropped', async ()
     new Promise((resolve) => app.server.getConnections((_, n) => resolve(n)));
   await expect.poll(connections).toBe(0);
   expect(datastore.asked.length).toBeLessThan(1000);
+  expect(logs.filter(({ level }) => level >= 40)).toEqual([]);
 });

@@ -287,6 +287,13 @@ describe('a large read', () => {
     expect(JSON.parse(text)['twamp-agent:light'].session).toHaveLength(3000);
   });
 
+  test('that fails halfway is broken off, so it cannot pass for whole, and is logged', async () => {
+    const failing = (resource) => (resource.endsWith('=s2000') ? JSON.parse('') : undefined);
+    const { get, logs } = await startRestconf({ config: many, state: failing });
+    await expect(get(light)).rejects.toThrow('aborted');
+    expect(logs.filter(({ msg }) => msg === 'reply broken off')).toHaveLength(1);
+  });
+
   test('is not made at all for HEAD', async () => {
     const { request, datastore } = await start(many);
     const { status, headers } = await request('HEAD', light);

@@ -1,14 +1,25 @@
 import type { FastifyReply } from 'fastify';
-import { applyEdit, decodeChild, decodeTarget, formatResource, getAt } from '../../yang/index.js';
-import { isParent } from '../../yang/index.js';
+import {
+  applyEdit,
+  decodeChild,
+  decodeTarget,
+  formatResource,
+  getAt,
+  isParent,
+} from '../../yang/index.js';
 import type { Data, DataObject, Edit, Element, Path, Schema } from '../../yang/index.js';
 import { requiredBody } from '../body.js';
 import { absent } from '../errors.js';
 import { checkPreconditions, setValidators } from '../preconditions.js';
 import { originOf, parseQuery, type Target } from '../uri.js';
 import type { Editor } from './editor.js';
-import { isPresent, isWholeList, parsePosition } from './targets.js';
-import { requireEntriesAbove, requireOneInstance } from './targets.js';
+import {
+  isPresent,
+  isWholeList,
+  parsePosition,
+  requireEntriesAbove,
+  requireOneInstance,
+} from './targets.js';
 
 /** RFC 8040, section 4.4.1. */
 export async function post(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {

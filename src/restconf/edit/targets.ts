@@ -1,5 +1,13 @@
-import { asObject, defaultOf, getAt, isCollection, isNonPresence } from '../../yang/index.js';
-import { isParent, nodeAt, parsePath } from '../../yang/index.js';
+import {
+  asObject,
+  defaultOf,
+  getAt,
+  isCollection,
+  isNonPresence,
+  isParent,
+  nodeAt,
+  parsePath,
+} from '../../yang/index.js';
 import type { DataObject, Path, Position, Schema } from '../../yang/index.js';
 import { absent, badRequest } from '../errors.js';
 import { oneOf } from '../uri.js';

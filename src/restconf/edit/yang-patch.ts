@@ -1,7 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
-import { applyEdit, decodeMessage, decodeTarget, parsePath } from '../../yang/index.js';
-import { validateMessage, YangError } from '../../yang/index.js';
+import {
+  applyEdit,
+  decodeMessage,
+  decodeTarget,
+  parsePath,
+  validateMessage,
+  YangError,
+} from '../../yang/index.js';
 import type { DataObject, Edit, Element, Path, Schema, ViewObject } from '../../yang/index.js';
 import { requiredBody } from '../body.js';
 import { refuse } from '../error-replies.js';

@@ -1,5 +1,11 @@
-import { findChild, isParent, quote, type SchemaNode, splitName } from '../../yang/index.js';
-import { unknownChild } from '../../yang/index.js';
+import {
+  findChild,
+  isParent,
+  quote,
+  type SchemaNode,
+  splitName,
+  unknownChild,
+} from '../../yang/index.js';
 import { badRequest } from '../errors.js';
 
 /** The children that are wanted, each with its own wanted children, or undefined for all of it. */

@@ -1,8 +1,25 @@
 import { isDeepStrictEqual } from 'node:util';
-import { applies, asEntries, asObject, defaultOf, isCollection } from '../../yang/index.js';
-import { isNonPresence, isParent, keysOf } from '../../yang/index.js';
-import type { Data, DataObject, Entry, ParentNode, Path, SchemaNode } from '../../yang/index.js';
-import type { Step, View, ViewObject } from '../../yang/index.js';
+import {
+  applies,
+  asEntries,
+  asObject,
+  defaultOf,
+  isCollection,
+  isNonPresence,
+  isParent,
+  keysOf,
+} from '../../yang/index.js';
+import type {
+  Data,
+  DataObject,
+  Entry,
+  ParentNode,
+  Path,
+  SchemaNode,
+  Step,
+  View,
+  ViewObject,
+} from '../../yang/index.js';
 import { below, everything, keyMembers, mapLazily, select, unlessEmpty } from './selection.js';
 import type { Selection } from './selection.js';
 

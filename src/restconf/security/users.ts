@@ -1,5 +1,4 @@
-import { YangError } from '../../yang/index.js';
-import { decodeText } from '../../yang/parse/charset.js';
+import { decodeText, YangError } from '../../yang/index.js';
 import { matchesToken, parseSecret, type Secret } from './secrets.js';
 import { SettingsError } from './settings.js';
 import { loadFiles, type WatchedFiles } from './watched-files.js';
