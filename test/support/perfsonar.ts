@@ -1,8 +1,8 @@
-import { scratchFile } from './scratch.js';
-import { dirname } from 'node:path';
 import { writeFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { dirname } from 'node:path';
+import { expect, vi } from 'vitest';
 import type { Host } from './namespace.js';
+import { scratchFile } from './scratch.js';
 
 /** The key of the recordings, which perfSONAR's programs are given too. */
 export const key = { id: 'probe', passPhrase: 'correct horse' };
@@ -33,7 +33,7 @@ export async function startDaemon(
   // -Z keeps it in the foreground, and -f lets it stay root.
   const daemon = host.start([`${protocol}d`, '-Z', '-f', ...folders, '-S', `[${address}]:${port}`]);
   const listeners = () => host.succeed(['ss', '-Hltn', `sport = :${port}`]);
-  await expect.poll(listeners).toContain(address);
+  await vi.waitFor(async () => expect(await listeners()).toContain(address), 20_000);
   return daemon;
 }
 
