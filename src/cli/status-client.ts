@@ -101,5 +101,5 @@ function explain(error: unknown): string {
   if (code === 'ECONNRESET') return 'it hung up; does it expect https, or a client certificate?';
   if (code === 'EPROTO') return 'TLS failed; does it expect http?';
   const hint = /SELF_SIGNED|UNABLE_TO/.test(code) ? '; name its authority with --tls-ca' : '';
-  return reasonOf(error).replace(/;.*/s, '') + hint;
+  return reasonOf(error) + hint;
 }

@@ -67,7 +67,7 @@ export class Link implements SessionSwitch {
   }
 }
 
-const sessionOf = (mesh: AgentMeshSettings, reflector: string): LightSessionSettings => ({
+export const sessionOf = (mesh: AgentMeshSettings, reflector: string): LightSessionSettings => ({
   ...mesh,
   reflector,
   protocol: 'stamp',

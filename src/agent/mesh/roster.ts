@@ -1,15 +1,16 @@
 import type { Family } from '../address.js';
 import type { Context } from '../context.js';
 import type { AgentMeshSettings, MeshMemberState } from '../generated/types.js';
+import { sameStream } from '../light/sender.js';
 import type { SessionSwitch } from '../sessions.js';
 import { families, type Peer } from './discovery.js';
+import { sessionOf } from './link.js';
 import { Member, type MemberHost } from './member.js';
 import { ownAddresses } from './own-addresses.js';
 import { choosePeers } from './selection.js';
 
 /** Keeps a member for each peer that this agent has chosen from the list, or has seen vanish. */
 export class Roster implements MemberHost, SessionSwitch {
-  /** Lasts until start-session, or until the mesh is disabled. */
   isStopped = false;
   private listed = new Map<string, Peer>();
   private readonly members = new Map<string, Member>();
@@ -34,14 +35,13 @@ export class Roster implements MemberHost, SessionSwitch {
   update(config: AgentMeshSettings): void {
     const before = this.config;
     this.config = config;
-    if (!config.enabled) this.isStopped = false;
+    if (!sameStream(sessionOf(before, ''), sessionOf(config, ''))) this.isStopped = false;
     for (const member of this.members.values()) {
       if (config['dns-name'] !== before['dns-name'] || (!config.enabled && !member.isListed)) {
         this.dismiss(member);
         continue;
       }
       member.link?.update(config);
-      if (this.isStopped) member.link?.stop();
       if (member.isListed && config['identity-port'] !== before['identity-port']) member.watch();
     }
   }

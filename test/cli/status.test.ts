@@ -1,0 +1,84 @@
+import { createHash } from 'node:crypto';
+import { describe, expect, it } from 'vitest';
+import { statusTable } from '../../src/cli/status-table.js';
+import { freePort, startAgent } from '../support/agent.js';
+import { run, twampAgent } from '../support/processes.js';
+import { scratchFile } from '../support/scratch.js';
+import { markup, startShowcase } from '../support/showcase.js';
+
+const status = (args: string[], options?) => run([...twampAgent, 'status', ...args], options);
+
+describe('twamp-agent status', () => {
+  it('prints a table with the worst first and its reason, or the same as JSON', async () => {
+    const agent = await startShowcase();
+    await expect
+      .poll(async () => (await status([agent.url])).stdout)
+      .toMatch(/\n1 down, 4 healthy, 1 idle\n$/);
+    const [heading, , columns, worst, next] = (await status([agent.url])).stdout.split('\n');
+    expect(heading).toMatch(/^probe-1 · twamp-agent \d/);
+    expect(columns).toMatch(/^STATUS +SESSION +PROTOCOL +PEER +LOSS/);
+    expect(worst).toMatch(/^no replies +silent +stamp +127\.0\.0\.1 +.*replies/);
+    expect(next).toMatch(/^running +<img .* 0% .*\d [µm]s/);
+
+    const { sessions } = JSON.parse(
+      (await status(['--json'], { env: { TWAMP_AGENT_URL: agent.url } })).stdout,
+    );
+    expect(sessions[0]).toMatchObject({ name: markup, status: 'running', figures: { loss: 0 } });
+    expect(sessions[1]).toMatchObject({ name: 'full', protocol: 'twamp', peer: '127.0.0.1' });
+  });
+
+  it('names a reflector that cannot bind its port', async () => {
+    const reflector = [{ name: 'lost', 'listen-ip': '192.0.2.1', 'udp-port': await freePort() }];
+    const agent = await startAgent({ config: { 'twamp-agent:agent': { light: { reflector } } } });
+    await expect
+      .poll(async () => (await status([agent.url])).stdout)
+      .toMatch(/\nReflector lost: .+\nNo session is configured/);
+  });
+
+  it('logs in with a token or a password, and says when it must', async () => {
+    const token = 'a-long-and-random-token-for-this-test';
+    const users = scratchFile(
+      'users',
+      `ann:read-only:$sha256$${createHash('sha256').update(token).digest('hex')}\n`,
+    );
+    const { url } = await startAgent({ args: ['--users', users] });
+    expect((await status([url, '--token-file', scratchFile('token', `${token}\n`)])).code).toBe(0);
+    expect((await status([url, '--user', 'ann'], { input: token })).code).toBe(0);
+    expect(await status([url])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('--token-file'),
+    });
+  });
+
+  it.each([
+    [['ftp://127.0.0.1'], 2, 'is not a URL'],
+    [['127.0.0.1:1', '--token-file', '/no/such/file'], 2, 'cannot read /no/such/file'],
+    [['127.0.0.1:1', '--tls-cert', 'alone.pem'], 2, 'go together'],
+  ])('refuses %j', async (args, code, cause) => {
+    expect(await status(args)).toMatchObject({ code, stderr: expect.stringContaining(cause) });
+  });
+
+  it('fails with the cause where no agent is, or only its metrics port', async () => {
+    const nowhere = await status([`127.0.0.1:${await freePort()}`]);
+    expect(nowhere).toMatchObject({ code: 1, stderr: expect.stringContaining('nothing listens') });
+    const { metricsUrl } = await startAgent({ args: ['--metrics-listen', '127.0.0.1:0'] });
+    expect(await status([metricsUrl])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('--listen'),
+    });
+  });
+
+  it("keeps a name's control characters from the terminal", () => {
+    const session = {
+      name: 'a\u009b2J\nb\u202e',
+      protocol: 'stamp',
+      peer: '::1',
+      status: 'pending',
+      crossed: [],
+      figures: {},
+    };
+    expect(statusTable({ system: {}, sessions: [session], problems: [] }, false)).toContain(
+      'a\\u009b2J\\u000ab\\u202e',
+    );
+  });
+});
