@@ -1,22 +1,16 @@
-import { hostname } from 'node:os';
 import { Engine } from '../engine/index.js';
 import { openConfigStore, StateDirectory } from '../store/index.js';
 import type { Datastore, Notification, Origin } from '../yang/datastore.js';
 import { YangError } from '../yang/index.js';
 import type { ConfigFile, DataObject, Path, ViewObject } from '../yang/index.js';
-import { Backlog } from './backlog.js';
 import { Configuration } from './configuration.js';
-import type { Context } from './context.js';
+import { createContext } from './create-context.js';
 import { schema } from './generated/schema.js';
-import { KeyChain } from './keys/key-chain.js';
 import { rateLimited, type Log } from './log.js';
 import { Measurements } from './measurement/index.js';
 import { operationsOf, type Handlers } from './operations.js';
 import { Reconciler } from './reconciler.js';
-import { Resolver } from './resolver.js';
-import { Sessions } from './sessions.js';
-import { Setting } from './setting.js';
-import { settingsOf } from './settings.js';
+import type { Resolver } from './resolver.js';
 import { System } from './system.js';
 
 export interface AgentOptions {
@@ -32,8 +26,6 @@ export interface AgentOptions {
   readonly engineThreads?: number;
   /** Must end the process. Without it the error is thrown, which does. */
   readonly onEngineDeath?: (error: Error) => void;
-  /** True unless given; false sends each stream's first packet at once. */
-  readonly spreadsStarts?: boolean;
   readonly resolver?: Resolver;
 }
 
@@ -84,7 +76,7 @@ export class Agent implements Datastore {
     private readonly options: AgentOptions,
     private readonly parts: Parts,
   ) {
-    const context = contextOf(options, parts);
+    const context = createContext({ ...options, ...parts });
     this.engine = context.engine;
     this.measurements = context.measurements;
     this.nodeName = context.nodeName;
@@ -160,19 +152,4 @@ export class Agent implements Datastore {
   private refuseIfStopped(): void {
     if (this.stopped) throw new YangError('operation-failed', 'the agent is stopping');
   }
-}
-
-function contextOf(options: AgentOptions, { engine, measurements, log }: Parts): Context {
-  return {
-    engine,
-    measurements,
-    log,
-    sessions: new Sessions(),
-    keys: { agent: new KeyChain(log), client: new KeyChain(log), server: new KeyChain(log) },
-    limits: new Setting(settingsOf({})['twamp-agent:agent'].limits),
-    resolver: options.resolver ?? new Resolver(),
-    backlog: new Backlog(),
-    nodeName: options.nodeName ?? hostname(),
-    spreadsStarts: options.spreadsStarts ?? true,
-  };
 }

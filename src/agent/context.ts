@@ -1,4 +1,4 @@
-import type { Engine } from '../engine/index.js';
+import type { Engine, Stream } from '../engine/index.js';
 import type { Backlog } from './backlog.js';
 import type { AgentLimitsSettings } from './generated/types.js';
 import type { KeyChain } from './keys/key-chain.js';
@@ -21,6 +21,6 @@ export interface Context {
   /** Rate-limited for each message. */
   readonly log: Log;
   readonly nodeName: string;
-  /** Streams begin at a random moment, so that they do not send in step. */
-  readonly spreadsStarts: boolean;
+  /** Has the last word on each stream, for what the model cannot say. */
+  readonly adjustStream?: (stream: Stream) => Stream;
 }

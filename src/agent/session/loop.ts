@@ -43,7 +43,7 @@ export class SessionLoop implements SessionSwitch {
   private ended = Promise.resolve();
 
   constructor(
-    private readonly context: Pick<Context, 'log' | 'spreadsStarts'>,
+    private readonly context: Pick<Context, 'adjustStream'>,
     private readonly measurement: Measurement,
   ) {}
 
@@ -130,8 +130,8 @@ export class SessionLoop implements SessionSwitch {
   ): Promise<void> {
     if (signal.aborted || stream.count === 0) return sender.close();
     this.sender = sender;
-    const spread = this.context.spreadsStarts ? stream.spread : 0;
-    await sender.run({ ...stream, spread }, this.measurement.begin(recording));
+    const adjusted = this.context.adjustStream?.(stream) ?? stream;
+    await sender.run(adjusted, this.measurement.begin(recording));
   }
 
   /** The packets that have fallen due, over all runs. */

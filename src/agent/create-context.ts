@@ -1,0 +1,28 @@
+import { hostname } from 'node:os';
+import { Backlog } from './backlog.js';
+import type { Context } from './context.js';
+import { KeyChain } from './keys/key-chain.js';
+import { Resolver } from './resolver.js';
+import { Sessions } from './sessions.js';
+import { Setting } from './setting.js';
+import { settingsOf } from './settings.js';
+
+export type ContextOptions = Pick<Context, 'engine' | 'measurements' | 'log'> &
+  Partial<Pick<Context, 'nodeName' | 'resolver' | 'adjustStream'>>;
+
+/** A context with no keys and the default limits, until a reconciler fills it. */
+export function createContext(options: ContextOptions): Context {
+  const { engine, measurements, log, adjustStream } = options;
+  return {
+    engine,
+    measurements,
+    log,
+    adjustStream,
+    sessions: new Sessions(),
+    keys: { agent: new KeyChain(log), client: new KeyChain(log), server: new KeyChain(log) },
+    limits: new Setting(settingsOf({})['twamp-agent:agent'].limits),
+    resolver: options.resolver ?? new Resolver(),
+    backlog: new Backlog(),
+    nodeName: options.nodeName ?? hostname(),
+  };
+}
