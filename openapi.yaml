@@ -1650,6 +1650,7 @@ components:
           description: The server's answer.
           readOnly: true
         sid: { type: string, description: The session identifier that the server gave., readOnly: true }
+        twamp-agent:last-error: { type: string, description: 'Why the session is not requested, or was refused.', readOnly: true }
     ClientCtrlConnection:
       type: object
       required: [ name ]
@@ -1680,7 +1681,7 @@ components:
         twamp-agent:dscp-ecn-monitoring-selected: { type: boolean, description: Whether the connection uses DSCP and ECN monitoring (RFC 7750)., readOnly: true }
         twamp-agent:ptp-timestamps-selected: { type: boolean, description: Whether the connection may use PTP timestamps (RFC 8186)., readOnly: true }
         twamp-agent:tcp-connections: { type: integer, minimum: 0, maximum: 4294967295, description: 'The TCP connections that are open. Without RFC 5938 there may be several, and the other state leaves show the oldest.', readOnly: true }
-        twamp-agent:last-error: { type: string, description: Why there is no connection. The agent keeps trying., readOnly: true }
+        twamp-agent:last-error: { type: string, description: 'Why there is no connection, or why one of its requests waits.', readOnly: true }
     TwampClient:
       type: object
       properties:
@@ -1762,7 +1763,7 @@ components:
           items: { $ref: '#/components/schemas/IpPrefix' }
           description: Only sources inside these prefixes are served. With none, all are. At most 4096.
         twamp-agent:listening: { type: boolean, description: True while the port is bound., readOnly: true }
-        twamp-agent:last-error: { type: string, description: Why the port is not bound. The agent keeps trying., readOnly: true }
+        twamp-agent:last-error: { type: string, description: 'Why the port is not bound, which the agent keeps trying; on a server, otherwise why a peer was last turned away.', readOnly: true }
         twamp-agent:dropped:
           type: array
           items: { $ref: '#/components/schemas/Dropped' }
@@ -2179,7 +2180,7 @@ components:
           description: The format of the timestamps in replies.
           default: ntp
         listening: { type: boolean, description: True while the port is bound., readOnly: true }
-        last-error: { type: string, description: Why the port is not bound. The agent keeps trying., readOnly: true }
+        last-error: { type: string, description: 'Why the port is not bound, which the agent keeps trying; on a server, otherwise why a peer was last turned away.', readOnly: true }
         counters: { $ref: '#/components/schemas/ReflectorCounters', description: What the reflector has done since it was configured., readOnly: true }
     StampClassOfService:
       type: object

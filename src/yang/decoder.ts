@@ -65,12 +65,8 @@ export class Decoder {
     if ((element.inArray && !isEmptyLeaf) || element.form === 'nothing') {
       const expected = node.kind === 'leaf' ? expectation(node.type) : 'an object';
       const hint = this.lenient && element.text.includes(':') ? '; put [address] in quotes' : '';
-      throw refusal(
-        'invalid-value',
-        `${node.name} must be ${expected}, not an array${hint}`,
-        path,
-        element,
-      );
+      const message = `${node.name} must be ${expected}, not an array${hint}`;
+      throw refusal('invalid-value', message, path, element);
     }
     if (second) throw refusal('bad-element', `${node.name} is given twice`, path, second);
     if (node.kind === 'anydata') return element;
@@ -102,12 +98,8 @@ export class Decoder {
       if (key !== undefined) return key as Scalar;
       // A misspelt key is better reported as that.
       this.object(node, element, path);
-      throw refusal(
-        'missing-element',
-        `each ${node.name} needs its key, ${leaf.name}`,
-        path,
-        element,
-      );
+      const message = `each ${node.name} needs its key, ${leaf.name}`;
+      throw refusal('missing-element', message, path, element);
     });
   }
 
@@ -117,30 +109,28 @@ export class Decoder {
     path: Path,
   ): Entry[] {
     const lines = new Map<string, number>();
-    return elements
-      .filter(({ form }) => form !== 'nothing' && !(form === 'null' && this.lenient))
-      .map((element, index) => {
-        if (index >= limits.listEntries) {
-          throw refusal(
-            'too-big',
-            `${node.name} has more than ${limits.listEntries} entries`,
-            path,
-            element,
-          );
-        }
-        if (!element.inArray && element.form !== 'xml' && !this.lenient) {
-          throw refusal('invalid-value', `${node.name} must be an array`, path, element);
-        }
-        const entry = this.entry(node, element, path);
-        const key = keyOf(node, entry);
-        if (lines.has(key)) {
-          const message = `${node.name} ${quote(key)} was already given at line ${lines.get(key)}`;
-          const entryPath = [...path.slice(0, -1), { node, keys: keysOf(node, entry) }];
-          throw refusal('bad-element', message, entryPath, element);
-        }
-        lines.set(key, element.line);
-        return entry;
-      });
+    // YAML's `list:` is an empty list. A blank item is not: dropping it could open an allow list.
+    const isBlank = ({ form, inArray }: Element): boolean =>
+      form === 'nothing' || (form === 'null' && this.lenient && !inArray);
+    const items = elements.filter((element) => !isBlank(element));
+    return items.map((element, index) => {
+      if (index >= limits.listEntries) {
+        const message = `${node.name} has more than ${limits.listEntries} entries`;
+        throw refusal('too-big', message, path, element);
+      }
+      if (!element.inArray && element.form !== 'xml' && !this.lenient) {
+        throw refusal('invalid-value', `${node.name} must be an array`, path, element);
+      }
+      const entry = this.entry(node, element, path);
+      const key = keyOf(node, entry);
+      if (lines.has(key)) {
+        const message = `${node.name} ${quote(key)} was already given at line ${lines.get(key)}`;
+        const entryPath = [...path.slice(0, -1), { node, keys: keysOf(node, entry) }];
+        throw refusal('bad-element', message, entryPath, element);
+      }
+      lines.set(key, element.line);
+      return entry;
+    });
   }
 
   private value(node: LeafNode | LeafListNode, element: Element, path: Path): Data {
@@ -159,36 +149,25 @@ export class Decoder {
     if (form === 'null' && this.lenient) return;
     const what = node.kind === 'list' ? `each ${node.name}` : node.name;
     const example = node.children[0] ? `, such as ${node.children[0].member}` : '';
-    throw refusal(
-      'invalid-value',
-      `${what} must hold named members${example}, not a value`,
-      path,
-      element,
-    );
+    const message = `${what} must hold named members${example}, not a value`;
+    throw refusal('invalid-value', message, path, element);
   }
 
   private unknown(parent: ParentNode, element: Element, path: Path): YangError {
     const { name, qualifier, form, line } = element;
     if (form === 'null' && parent.children.some((child) => child.name === qualifier)) {
       // YAML reads `leaf:value` as one name, and the value may be a secret.
-      return refusal(
-        'malformed-message',
-        `${qualifier} needs a space after its colon`,
-        path,
-        element,
-      );
+      const message = `${qualifier} needs a space after its colon`;
+      return refusal('malformed-message', message, path, element);
     }
-    if (form !== 'xml')
-      return unknownChild(parent, qualifier ? `${qualifier}:${name}` : name, { path, line });
     const namesake = parent.children.find((child) => child.name === name);
-    if (!namesake) return unknownChild(parent, name, { path, line });
+    if (form !== 'xml' || !namesake) {
+      const written = qualifier && form !== 'xml' ? `${qualifier}:${name}` : name;
+      return unknownChild(parent, written, { path, line });
+    }
     const module = this.schema.modules.find((candidate) => candidate.name === namesake.module);
-    return refusal(
-      'unknown-namespace',
-      `${name} needs xmlns="${module?.namespace}"`,
-      path,
-      element,
-    );
+    const message = `${name} needs xmlns="${module?.namespace}"`;
+    return refusal('unknown-namespace', message, path, element);
   }
 }
 

@@ -13,7 +13,7 @@ import type { LeafListNode, LeafNode, ParentNode, Schema, SchemaNode } from './s
 const defaultTag = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"';
 
 /** Escapes text for an element or a double-quoted attribute, and keeps it on one line. */
-export function escapeXml(text: string): string {
+function escapeXml(text: string): string {
   const named: Partial<Record<string, string>> = {
     '&': '&amp;',
     '<': '&lt;',

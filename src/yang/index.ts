@@ -7,7 +7,7 @@ export { defaultOf, withDefaults } from './defaults.js';
 export { diffList, type ListDiff } from './diff.js';
 export { applyEdit, type Edit, type Position } from './edit.js';
 export { encodeJson } from './encode-json.js';
-export { encodeXml, escapeXml } from './encode-xml.js';
+export { encodeXml } from './encode-xml.js';
 export { quote, YangError, type ErrorDetails, type ErrorTag } from './error.js';
 export { limits } from './limits.js';
 export { mergeChanges } from './merge-changes.js';
@@ -17,16 +17,9 @@ export type { EncodeOptions, View, ViewObject } from './output.js';
 export { decodeText } from './parse/charset.js';
 export { parseDocument } from './parse/document.js';
 export type { Element } from './parse/element.js';
-export { descend, formatPath, formatResource, nodeAt, parsePath, pathOf } from './path.js';
+export { formatPath, formatResource, nodeAt, parsePath, pathOf } from './path.js';
 export type { Path, Step } from './path.js';
-export {
-  findChild,
-  isCollection,
-  isNonPresence,
-  isParent,
-  qualifiedName,
-  splitName,
-} from './schema.js';
+export { findChild, isCollection, isNonPresence, isParent, splitName } from './schema.js';
 export type {
   ContainerNode,
   LeafListNode,

@@ -17,12 +17,7 @@ export type Path = readonly Step[];
 export const nodeAt = (schema: Schema, path: Path): SchemaNode => path.at(-1)?.node ?? schema.root;
 
 /** Goes one step down, to the child named as in JSON. Keys are made canonical. */
-export function descend(
-  schema: Schema,
-  path: Path,
-  member: string,
-  keys?: readonly Scalar[],
-): Path {
+function descend(schema: Schema, path: Path, member: string, keys?: readonly Scalar[]): Path {
   const parent = nodeAt(schema, path);
   if (!isParent(parent)) {
     throw new YangError('unknown-element', `${parent.name} has nothing inside it`, { path });

@@ -166,6 +166,11 @@ describe('a configuration file', () => {
       yamlSessions(['- name: a', '  sender-ip: 2001:db8::']),
       /^a.yaml:5: .*quote a value that ends in a colon/,
     ],
+    [
+      'a.yaml',
+      yamlSessions(['- name: a', '  pm-index:', '    -']),
+      /^a.yaml:6: pm-index must be .*, not null/,
+    ],
     ['a.xml', samples.xml.replace('TRUE', 'maybe'), /^a.xml:8: enabled must be true or false/],
     [
       'a.json',

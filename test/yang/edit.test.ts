@@ -127,10 +127,10 @@ describe('a user-ordered list', () => {
     kitchen,
   );
   const step = (name) => parsePath(kitchen, `/kitchen:recipe/step=${name}`);
-  const order = (change) =>
-    applyEdit(kitchen, tree, change)
-      ['kitchen:recipe'].step.map(({ name }) => name)
-      .join('');
+  const order = (change) => {
+    const { step: steps } = applyEdit(kitchen, tree, change)['kitchen:recipe'];
+    return steps.map(({ name }) => name).join('');
+  };
 
   it.each([
     [undefined, 'abcx', 'abc'],
