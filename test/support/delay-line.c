@@ -7,6 +7,7 @@
 #include <linux/if_packet.h>
 #include <net/if.h>
 #include <poll.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -74,6 +75,8 @@ int main(int count, char **arguments) {
   struct direction forward = {.from = a, .to = b, .delay = atof(arguments[3])};
   struct direction reverse = {.from = b, .to = a, .delay = atof(arguments[4])};
   struct pollfd links[] = {{.fd = a, .events = POLLIN}, {.fd = b, .events = POLLIN}};
+  // Where this is allowed, it keeps the delay steady on a busy machine.
+  sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = 1});
   fputs("ready\n", stderr);
   for (;;) {
     double ahead = pass_on(&forward), back = pass_on(&reverse);
