@@ -56,16 +56,19 @@ function indexOf(value: number, origin: number): number {
   const distance = value - origin;
   if (distance < 2 * resolution) return distance;
   const level = floorLog2(distance / resolution);
-  const width = 2 ** level;
+  const width = widthOf(level);
   return level * perLevel + Math.floor(value / width) - Math.floor(origin / width);
 }
 
 function middleOf(index: number, origin: number): number {
   if (index < 2 * resolution) return origin + index;
   const level = Math.floor((index - resolution) / perLevel);
-  const width = 2 ** level;
+  const width = widthOf(level);
   return (Math.floor(origin / width) + index - level * perLevel + 0.5) * width;
 }
+
+/** A shift, where it can be, is many times quicker than `**`. */
+const widthOf = (level: number): number => (level < 31 ? 1 << level : 2 ** level);
 
 const floorLog2 = (value: number): number =>
   value < 2 ** 32 ? 31 - Math.clz32(value) : 32 + floorLog2(value / 2 ** 32);

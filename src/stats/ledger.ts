@@ -1,4 +1,4 @@
-import { ClockWatch } from './clock-watch.js';
+import { OffsetWatch } from './offset-watch.js';
 import { Counters, type Counts } from './counters.js';
 import type { Path, Settings, Stream } from './settings.js';
 import { summarize, type Summary } from './summary.js';
@@ -8,7 +8,7 @@ import { Tally } from './tally.js';
 export class Ledger {
   readonly path: Path;
   readonly total: Tally;
-  readonly clocks = new ClockWatch();
+  readonly clocks = new OffsetWatch();
 
   constructor(
     readonly stream: Stream,

@@ -1,4 +1,4 @@
-import type { ClockWatch } from './clock-watch.js';
+import type { OffsetWatch } from './offset-watch.js';
 import type { Reply, TimestampSource } from './probe-sink.js';
 import type { Probe } from './probe.js';
 import { type Direction, millisecond, type Path, second, type Settings } from './settings.js';
@@ -58,7 +58,7 @@ export class Sample {
     return this.#claimsSynchronized;
   }
 
-  measure(probe: Probe, reply: Readonly<Reply>, path: Path, clocks: ClockWatch): void {
+  measure(probe: Probe, reply: Readonly<Reply>, path: Path, clocks: OffsetWatch): void {
     // RFC 8912 section 6.4.2 keeps the times of failed queries apart.
     if (reply.responseCode > 0) return;
     if (probe.stepped) this.discarded = true;
@@ -78,7 +78,7 @@ export class Sample {
     this.followedUp = true;
   }
 
-  #measureRoundTrip(probe: Probe, reply: Readonly<Reply>, clocks: ClockWatch): void {
+  #measureRoundTrip(probe: Probe, reply: Readonly<Reply>, clocks: OffsetWatch): void {
     const { t1Seconds, t1Nanos } = probe;
     const { t2Seconds, t2Nanos } = reply;
     const whole = elapsed(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
@@ -95,12 +95,12 @@ export class Sample {
     this.reverse = roundTrip - this.forward;
   }
 
-  #measureOneWay(probe: Probe, reply: Readonly<Reply>, way: Direction, clocks: ClockWatch): void {
+  #measureOneWay(probe: Probe, reply: Readonly<Reply>, way: Direction, clocks: OffsetWatch): void {
     this[way] = this.#leg(probe, reply.t4Seconds, reply.t4Nanos, this.#lossTimeout, clocks);
   }
 
   /** From T1 to a time on the other clock, where the true delay is at most `longest`. */
-  #leg(probe: Probe, seconds: number, nanos: number, longest: number, clocks: ClockWatch): number {
+  #leg(probe: Probe, seconds: number, nanos: number, longest: number, clocks: OffsetWatch): number {
     const high = elapsed(probe.t1Seconds, probe.t1Nanos, seconds, nanos);
     const bounds = { low: high - longest, high, at: probe.sentAt };
     this.discarded = !clocks.accepts(bounds, (seconds - probe.t1Seconds) | 0);

@@ -1,8 +1,10 @@
+import { type Range, takeOut } from './ranges.js';
+
 const rangesKept = 64;
 
 /** Remembers which settled probes got no reply, to tell a late reply from a duplicate. */
 export class GivenUp {
-  readonly #ranges: { from: number; to: number }[] = [];
+  readonly #ranges: Range[] = [];
   #forgottenThrough = -Infinity;
 
   add(sequence: number): void {
@@ -14,14 +16,7 @@ export class GivenUp {
 
   /** True once for each such probe, and always for one too old to be remembered. */
   take(sequence: number): boolean {
-    const index = this.#ranges.findLastIndex(({ from }) => from <= sequence);
-    const range = this.#ranges[index];
-    if (!range || range.to < sequence) return sequence <= this.#forgottenThrough;
-    const rest = [
-      { from: range.from, to: sequence - 1 },
-      { from: sequence + 1, to: range.to },
-    ];
-    this.#ranges.splice(index, 1, ...rest.filter(({ from, to }) => from <= to));
+    if (!takeOut(this.#ranges, sequence)) return sequence <= this.#forgottenThrough;
     this.#trim();
     return true;
   }

@@ -1,12 +1,13 @@
+import { type Range, takeOut } from './ranges.js';
+
 /** Positions whose replies have not come. */
-interface Hole {
-  from: number;
-  to: number;
+interface Hole extends Range {
   /** The place in arrival order of the reply that revealed it. */
   readonly openedAt: number;
-  /** The numbering began anew here, so any number of replies may be missing. */
-  readonly isBreak: boolean;
 }
+
+/** An empty hole marks where the numbering began anew: any number of replies may be missing. */
+const breakAt = (position: number): Hole => ({ from: position, to: position - 1, openedAt: 0 });
 
 /** How far duplicated probes may push the numbers ahead of the probes sent. */
 const duplicateAllowance = 64;
@@ -24,6 +25,8 @@ export class Numbering {
   #highestNumber = -1;
   #highestSequence = NaN;
   #arrivals = 0;
+  /** The holes below this position were too many to keep. */
+  #blindUpTo: number | undefined;
 
   /** The position of a number not seen before, or undefined if it is old or out of all reach. */
   place(number: number, sequence: number, sequences: Sequences): number | undefined {
@@ -31,49 +34,49 @@ export class Numbering {
     const since = Number.isNaN(this.#highestSequence) ? sequences.first : this.#highestSequence;
     if (step > sequences.last - since + duplicateAllowance) return undefined;
     if (step <= 0) return this.#fill(this.#highest + step);
-    return this.#leap(step, false, number, sequence);
+    return this.#leap(step, number, sequence);
   }
 
   /** Takes up a numbering that began anew. `afterLoss` says that replies may be missing before it. */
   restart(number: number, sequence: number, afterLoss: boolean): number {
-    return this.#leap(afterLoss ? 2 : 1, true, number, sequence);
+    if (afterLoss) this.#holes.push(breakAt(this.#highest + 1));
+    return this.#leap(1, number, sequence);
   }
 
   /** How many replies are missing below a position; Infinity if that cannot be known. */
   missingBelow(position: number): number {
+    if (this.#blindUpTo !== undefined) return Infinity;
     let missing = 0;
-    for (const { from, to, isBreak } of this.#holes) {
+    for (const { from, to } of this.#holes) {
       if (from > position) break;
-      missing += isBreak ? Infinity : to - from + 1;
+      missing += to < from ? Infinity : to - from + 1;
     }
     return missing;
   }
 
   forgetBelow(position: number): void {
-    while ((this.#holes[0]?.from ?? Infinity) < position) this.#holes.shift();
+    if (position >= (this.#blindUpTo ?? Infinity)) this.#blindUpTo = undefined;
+    while ((this.#holes[0]?.from ?? Infinity) <= position) this.#holes.shift();
   }
 
-  #leap(step: number, isBreak: boolean, number: number, sequence: number): number {
+  #leap(step: number, number: number, sequence: number): number {
     const openedAt = ++this.#arrivals;
     const from = this.#highest + 1;
     this.#highest += step;
     this.#highestNumber = number;
     this.#highestSequence = sequence;
     this.extent = 0;
-    if (step > 1) this.#holes.push({ from, to: this.#highest - 1, openedAt, isBreak });
-    if (this.#holes.length > maxHoles) this.#holes = [{ from: 0, to: 0, openedAt, isBreak: true }];
+    if (step > 1) this.#holes.push({ from, to: this.#highest - 1, openedAt });
+    if (this.#holes.length > maxHoles) {
+      this.#holes = [];
+      this.#blindUpTo = this.#highest;
+    }
     return this.#highest;
   }
 
   #fill(position: number): number | undefined {
-    const index = this.#holes.findLastIndex(({ from }) => from <= position);
-    const hole = this.#holes[index];
-    if (!hole || hole.to < position || hole.isBreak) return undefined;
-    const rest = [
-      { ...hole, to: position - 1 },
-      { ...hole, from: position + 1 },
-    ];
-    this.#holes.splice(index, 1, ...rest.filter(({ from, to }) => from <= to));
+    const hole = takeOut(this.#holes, position);
+    if (!hole) return undefined;
     this.extent = ++this.#arrivals - hole.openedAt;
     return position;
   }

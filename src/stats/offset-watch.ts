@@ -16,7 +16,7 @@ interface Bounds {
  * Watches the offset between two clocks. No packet arrives before it left, so each exchange bounds
  * the offset, and bounds that exclude those of the exchange before prove a step.
  */
-export class ClockWatch {
+export class OffsetWatch {
   /** Rises with each step. One-way delays of different epochs cannot be compared. */
   epoch = 0;
   /** Taken off the one-way delays of this epoch; 0 unless the clocks are far apart. */
