@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { hostPort, integer, seconds } from './arguments.js';
+import { keepHeapSmall } from './serve-heap.js';
 import type { Address } from './serve-listen.js';
 
 export interface ServeOptions {
@@ -28,6 +29,7 @@ export function addServe(program: Command): void {
         'It opens no measurement port until it is configured.',
     )
     .action(async (options: ServeOptions) => {
+      keepHeapSmall();
       const { runAgent } = await import('./serve-run.js');
       await runAgent(options);
     });

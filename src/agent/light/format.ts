@@ -7,7 +7,7 @@ const openTwamp = { protocol: 'twamp', mode: 'open' } as const;
 /** The packets of a session, less its key. */
 export function lightFormat(settings: LightSessionSettings): TwampFormat | StampFormat {
   const { stamp, 'timestamp-format': timestampFormat } = settings;
-  if (settings.protocol === 'twamp-light') return { ...openTwamp, timestampFormat };
+  if (settings.protocol === 'twamp-light') return { timestampFormat, ...openTwamp };
   const classOfService = stamp['class-of-service'];
   return {
     protocol: 'stamp',

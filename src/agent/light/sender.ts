@@ -27,7 +27,7 @@ export function lightCourse(settings: LightSessionSettings): Course {
     senderPort: settings['sender-udp-port'],
     keyId: settings['key-id'],
     format,
-    stream: { ...stream, ecn: ecnBits[settings['test-packet-ecn']] },
+    stream: { ecn: ecnBits[settings['test-packet-ecn']], ...stream },
     recording: {
       stateful: settings['stateful-reflector'],
       dscp: stream.dscp,

@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { ProbeFormat, ReflectorReport, Stream } from '../../engine/index.js';
 import type { Stream as Recording } from '../../stats/index.js';
@@ -125,14 +126,14 @@ export class DirectSender<Settings extends SessionSettings> {
       protocol: format.protocol === 'icmp' ? 'icmp' : 'udp',
     });
     const peer = { address, port: course.port };
-    await run.send(sender, { ...course.stream, peer, format }, course.recording);
+    await run.send(sender, { peer, format, ...course.stream }, course.recording);
   }
 
   private formatFor({ format, keyId }: Course): ProbeFormat {
     if (format.protocol !== 'stamp') return format;
     const key = keyId === undefined ? undefined : this.context.keys.agent.require(keyId);
     // A new identifier makes a stateful reflector count each run from zero (RFC 8972 section 3).
-    return { ...format, key, ssid: format.ssid ?? 1 + Math.floor(Math.random() * 0xffff) };
+    return { key, ...format, ssid: format.ssid ?? randomInt(1, 2 ** 16) };
   }
 }
 
