@@ -43,6 +43,9 @@ export const keyOf = ({ name, member }: Reference): string => JSON.stringify([na
 export const titleOf = ({ name, member, node }: Session): string =>
   member === undefined ? name : `${name} / ${node ?? member}`;
 
+export const subtitleOf = ({ protocol, peer }: Session): string =>
+  [protocol.toUpperCase(), peer].filter(Boolean).join(' · ');
+
 export function statusText(session: Session): string {
   if (healthOf(session) !== 'degraded') return session.status.replace('-', ' ');
   return session.crossed.length > 0 ? 'over limit' : 'lossy';

@@ -31,6 +31,11 @@ describe('figures as they are shown', () => {
     expect(pointOf(interval)).toMatchObject({ forward: 3, reverse: 0.5, unknown: 1.5 });
   });
 
+  it('claims no loss of zero for a direction that is not known', () => {
+    const point = pointOf({ 'round-trip': { 'lost-packets': '50', 'loss-ratio': '100' } });
+    expect(point).toMatchObject({ forward: undefined, reverse: undefined, unknown: 100 });
+  });
+
   it('draws no line across a time in which nothing was measured', () => {
     const points = [0, 10, 100].map((start) => ({ start, end: start + 10, median: 1 }));
     expect(withGaps(points).map(({ median }) => median)).toEqual([1, 1, undefined, 1]);

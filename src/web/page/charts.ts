@@ -5,9 +5,9 @@ import { withGaps, type Point } from './history.js';
 
 type Format = (value: number | undefined) => string;
 
-const delays = ['p99', 'median', 'min'] as const;
-const losses = ['unknown', 'reverse', 'forward'] as const;
-const lossLabels = { forward: 'out', reverse: 'back', unknown: 'either way' };
+const delays = ['min', 'median', 'p99'] as const;
+const losses = ['forward', 'reverse', 'unknown'] as const;
+const lossLabels = { forward: 'out', reverse: 'back', unknown: 'unknown' };
 const delayColour = (figure: string): string => (figure === 'median' ? 'accent' : 'accent-soft');
 
 /** A session's delay above its loss, on one time axis and with one cursor. */
@@ -23,7 +23,7 @@ export class Charts {
       points: { show: () => this.points.length < 3 },
       value: this.legend(figure, formatTime),
     })),
-    bands: [{ series: [1, 3], fill: colour('accent-wash') }],
+    bands: [{ series: [3, 1], fill: colour('accent-wash') }],
   });
 
   private readonly loss = this.chart('loss-chart', 1, formatPercent, {
@@ -32,7 +32,7 @@ export class Charts {
       label: lossLabels[way],
       fill: colour(`loss-${way}`),
       width: 0,
-      paths: uPlot.paths.bars?.({ size: [0.85, 24, 1], align: -1 }),
+      paths: uPlot.paths.bars?.({ size: [0.85, Infinity, 1], align: -1 }),
       points: { show: false },
       value: this.legend(way, formatPercent),
     })),
@@ -74,7 +74,7 @@ export class Charts {
     const frame = byId(id);
     const axis = {
       stroke: colour('muted'),
-      font: '11px system-ui, sans-serif',
+      font: `11px ${getComputedStyle(frame).fontFamily}`,
       ticks: { show: false },
     };
     const chart = new uPlot(
@@ -89,7 +89,7 @@ export class Charts {
           y: { range: (_, __, most) => [0, Math.max(leastTop, most * 1.1)] },
         },
         axes: [
-          { ...axis, size: 22, gap: 4, space: 80, grid: { show: false }, values: timeTicks },
+          { ...axis, size: 26, gap: 9, space: 80, grid: { show: false }, values: timeTicks },
           {
             ...axis,
             size: 54,

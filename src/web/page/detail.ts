@@ -1,4 +1,12 @@
-import { healthOf, keyOf, reasonText, statusText, titleOf, type Session } from '../session.js';
+import {
+  healthOf,
+  keyOf,
+  reasonText,
+  statusText,
+  subtitleOf,
+  titleOf,
+  type Session,
+} from '../session.js';
 import type { Results, Summary } from '../summary.js';
 import { Charts } from './charts.js';
 import { byId, fill, say, segments } from './dom.js';
@@ -39,7 +47,7 @@ export class Detail {
     if (isAnother) this.reload();
     if (!session) return;
     fill(byId('title'), titleOf(session));
-    fill(byId('subtitle'), [session.protocol, session.peer].filter(Boolean).join(' · '));
+    fill(byId('subtitle'), subtitleOf(session));
     fill(byId('status'), statusText(session));
     byId('status').className = `status ${healthOf(session)}`;
     say(byId('reason'), reasonText(session));

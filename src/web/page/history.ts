@@ -17,19 +17,21 @@ export interface Point {
 
 export function pointOf(interval: Summary): Point {
   const { loss, median, p99 } = figuresOf(interval);
-  const lost = (way: 'round-trip' | 'forward' | 'reverse'): number =>
-    Number(interval[way]?.['lost-packets'] ?? 0);
-  const share = (packets: number): number | undefined =>
-    loss && (loss * packets) / lost('round-trip');
+  const [all = 0, forward, reverse] = [
+    interval['round-trip'],
+    interval.forward,
+    interval.reverse,
+  ].map((direction) => numberOf(direction?.['lost-packets']));
+  const share = (packets?: number): number | undefined => packets && loss && (loss * packets) / all;
   return {
     start: Date.parse(interval['start-time'] ?? '') / 1000,
     end: Date.parse(interval['end-time'] ?? '') / 1000,
     min: numberOf(interval['round-trip']?.delay?.min),
     median,
     p99,
-    forward: share(lost('forward')),
-    reverse: share(lost('reverse')),
-    unknown: share(lost('round-trip') - lost('forward') - lost('reverse')),
+    forward: share(forward),
+    reverse: share(reverse),
+    unknown: loss && share(Math.max(0, all - (forward ?? 0) - (reverse ?? 0))),
   };
 }
 

@@ -64,9 +64,11 @@ function showMesh(card: Element, name: string, members: Session[], selected?: Se
   const isCut = members.length > mostTiles;
   const shown = isCut ? sorted(members, worstFirst).slice(0, mostTiles) : members;
   const count = `${isCut ? `worst ${mostTiles} of ` : ''}${formatCount(members.length)} probed`;
-  fill(heading, `Mesh ${name} `, element('span', { class: 'aside' }, count));
+  fill(heading, `${name} `, element('span', { class: 'aside' }, `mesh · ${count}`));
   const hasBothFamilies = new Set(members.map(familyOf)).size > 1;
   fill(grid, ...shown.map((member) => tileOf(member, member === selected, hasBothFamilies)));
+  const longest = Math.max(...shown.map(({ node, peer }) => (node ?? peer).length));
+  (grid as HTMLElement).style.setProperty('--longest-name', `${longest * 7}px`);
   grid.ariaLabel = `Peers of mesh ${name}`;
   grid.setAttribute('aria-activedescendant', grid.querySelector('[aria-selected=true]')?.id ?? '');
 }

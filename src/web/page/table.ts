@@ -5,6 +5,7 @@ import {
   keyOf,
   reasonText,
   statusText,
+  subtitleOf,
   titleOf,
   type Session,
 } from '../session.js';
@@ -126,11 +127,7 @@ function rowOf(session: Session, index: number, isSelected: boolean): HTMLElemen
       'aria-selected': isSelected,
     },
     cell('', element('span', { class: `status ${health}` }, statusText(session))),
-    cell(
-      'title',
-      element('strong', { title }, title),
-      element('small', {}, [session.protocol, session.peer].filter(Boolean).join(' · ')),
-    ),
+    cell('title', element('strong', { title }, title), element('small', {}, subtitleOf(session))),
     ...outcomeCells(session),
   );
 }

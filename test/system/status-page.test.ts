@@ -1,0 +1,157 @@
+import { createHash } from 'node:crypto';
+import { describe, expect, it } from 'vitest';
+import { freePort, paths, startAgent } from '../support/agent.js';
+import { openPage } from '../support/browser.js';
+import { scratchFile } from '../support/scratch.js';
+import { markup, startShowcase } from '../support/showcase.js';
+import { lacks } from '../support/tools.js';
+
+async function open(url: string, options?) {
+  const opened = await openPage(url, options);
+  const { page } = opened;
+  const text = (selector: string) => expect.poll(() => page.locator(selector).innerText());
+  const titles = () => expect.poll(() => page.locator('#rows .title strong').allTextContents());
+  const row = (title: string) =>
+    expect.poll(() =>
+      page.getByRole('row').filter({ hasText: title }).allInnerTexts().then(String),
+    );
+  return { ...opened, text, titles, row };
+}
+
+const byHealth = ['silent', markup, 'full', 'ring / 127.0.0.2', 'ring / 127.0.0.3', 'off'];
+
+describe.skipIf(lacks('chromium'))('the status page', () => {
+  it('lists every kind of session, worst first, with the reason for what is down', async () => {
+    const agent = await startShowcase();
+    const { titles, row, text, page, errors, requests } = await open(agent.url);
+    await titles().toEqual(byHealth);
+    await row('silent').toContain(
+      (await agent.results(paths.lightSession('silent')))['last-error'],
+    );
+    await row('ring / 127.0.0.2').toMatch(/running[^]*0%[^]*\d [µm]s/);
+    await text('#filters').toMatch(/6\s+all\s+1\s+down\s+0\s+degraded\s+4\s+healthy\s+1\s+idle/);
+    expect(await page.title()).toBe('1 down · probe-1');
+    expect(errors).toEqual([]);
+    expect(requests.filter((url) => !url.startsWith(agent.url))).toEqual([]);
+  });
+
+  it('shows a name that is HTML as text, with its charts from history, and links to it', async () => {
+    const agent = await startShowcase();
+    const { page, text, errors } = await open(agent.url);
+    await page.getByRole('row').filter({ hasText: markup }).click();
+    await text('#title').toBe(markup);
+    await text('#delay-chart').toMatch(/median\s*[\d.]+ [µm]s/);
+    await text('#figures').toMatch(/Median delay\s+[\d.]+ [µm]s/);
+    await page.reload();
+    await text('#title').toBe(markup);
+    expect(await page.locator('main img').count()).toBe(0);
+    expect(errors).toEqual([]);
+  });
+
+  it('follows the event stream without reading the sessions again', async () => {
+    const agent = await startShowcase();
+    const { page, titles, row } = await open(agent.url);
+    await titles().toEqual(byHealth);
+    // From here on a read of the sessions never returns.
+    await page.route(/\?fields=/, () => {});
+    await agent.invoke('stop-session', { name: 'full' });
+    await row('full').toMatch(/stopped[^]*stop-session/);
+    await agent.patch(paths.reflector('own'), {
+      'twamp-agent:reflector': [{ name: 'own', enabled: false }],
+    });
+    await row(markup).toContain('no replies');
+  });
+
+  it('notices sessions that come and go', async () => {
+    const agent = await startShowcase();
+    const { titles } = await open(agent.url);
+    await titles().toEqual(byHealth);
+    await agent.put(paths.lightSession('new'), { 'twamp-agent:session': [agent.session('new')] });
+    await agent.delete(paths.lightSession('off'));
+    await titles().toEqual(byHealth.toSpliced(3, 0, 'new').slice(0, -1));
+  });
+
+  it('sorts, filters and searches by keyboard alone', async () => {
+    const { page, titles, text } = await open((await startShowcase()).url);
+    await titles().toEqual(byHealth);
+    const press = async (...keys: string[]) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await press('Tab', 'Tab', 'Tab', 'Enter');
+    await titles().toEqual(['silent']);
+    await press('Shift+Tab', 'Space', '/', ...'RING .3');
+    await titles().toEqual(['ring / 127.0.0.3']);
+    await press('Enter', 'ArrowDown');
+    await text('#title').toBe('ring / 127.0.0.3');
+    await press('/', 'Escape', 'Shift+Tab', 'ArrowLeft');
+    await text('#title').toBe('ring / 127.0.0.2');
+    await press('Tab', 'Tab', 'Tab', 'Tab', 'Enter', 'Enter');
+    await titles().toEqual([
+      'silent',
+      'ring / 127.0.0.3',
+      'ring / 127.0.0.2',
+      'off',
+      'full',
+      markup,
+    ]);
+  });
+
+  it('is dark where the system is, and remembers the other choice', async () => {
+    const { page, text } = await open((await startAgent()).url, { colorScheme: 'dark' });
+    const isDark = () =>
+      page.evaluate(() => parseInt(getComputedStyle(document.body).backgroundColor.slice(4)) < 64);
+    await text('#no-rows').toContain('No session is configured');
+    expect(await isDark()).toBe(true);
+    await page.getByRole('button', { name: 'Switch to the light theme' }).click();
+    await page.reload();
+    expect(await isDark()).toBe(false);
+  });
+
+  it('says when the agent is gone, and carries on when it is back', async () => {
+    const args = ['--listen', `127.0.0.1:${await freePort()}`];
+    const agent = await startAgent({ args });
+    const { text } = await open(agent.url);
+    await text('#contact').toBe('live');
+    await agent.kill();
+    await text('#problems').toContain('The agent does not answer');
+    await startAgent({ args: [...args, '--node-name', 'again'] });
+    await text('#node').toBe('again');
+    await text('#contact').toBe('live');
+  });
+
+  it("is behind the API's credentials, and whole for a read-only user", async () => {
+    const token = 'a-long-and-random-token-for-this-test';
+    const users = scratchFile(
+      'users',
+      `ann:read-only:$sha256$${createHash('sha256').update(token).digest('hex')}\n`,
+    );
+    const agent = await startShowcase({
+      args: ['--users', users],
+      headers: { authorization: `Bearer ${token}` },
+    });
+    for (const path of ['/', '/assets/main.js'])
+      expect((await fetch(agent.url + path)).status).toBe(401);
+    const { text } = await open(`${agent.url}/#session=ring&member=127.0.0.2`, {
+      httpCredentials: { username: 'ann', password: token },
+    });
+    await text('#delay-chart').toMatch(/median\s*[\d.]+ [µm]s/);
+    await text('#contact').toBe('live');
+  });
+
+  it('holds ten thousand sessions in a few rows', async () => {
+    const session = Array.from({ length: 10_000 }, (_, n) => ({
+      name: `s${n}`,
+      reflector: '127.0.0.1',
+      enabled: false,
+    }));
+    const agent = await startAgent({ config: { 'twamp-agent:agent': { light: { session } } } });
+    const { page, titles, text } = await open(agent.url);
+    await text('#filters').toMatch(/^10,000\s+all/);
+    await page.getByRole('grid').press('End');
+    await text('#title').toBe('s9999');
+    await titles().toContain('s9999');
+    expect(await page.getByRole('row').count()).toBeLessThan(40);
+    await page.getByRole('searchbox').fill('s4321');
+    await titles().toEqual(['s4321']);
+  });
+});
