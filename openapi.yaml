@@ -1561,6 +1561,30 @@ paths:
               required: [ twamp-agent:input ]
               properties: { twamp-agent:input: { $ref: '#/components/schemas/ClearHistoryInput' } }
       responses: { '204': { description: Done. }, 4XX: { $ref: '#/components/responses/Refused' } }
+  /restconf/operations/twamp-agent:assess-capacity:
+    post:
+      operationId: assessCapacity
+      summary: assess-capacity
+      description: Tests whether one TCP flow could reach a target rate on the path to a reflector (RFC 8337). It loads the path at that rate, in both directions. One assessment runs at a time, and it ends if the caller hangs up.
+      tags: [ operations ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json:
+            schema:
+              type: object
+              required: [ twamp-agent:input ]
+              properties: { twamp-agent:input: { $ref: '#/components/schemas/AssessCapacityInput' } }
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/yang-data+json:
+              schema:
+                type: object
+                required: [ twamp-agent:output ]
+                properties: { twamp-agent:output: { $ref: '#/components/schemas/AssessCapacityOutput' } }
+        4XX: { $ref: '#/components/responses/Refused' }
 components:
   securitySchemes:
     basic: { type: http, scheme: basic, description: A user of the --users file. }
@@ -2559,6 +2583,62 @@ components:
     ClearHistoryInput:
       type: object
       properties: { name: { type: string, description: 'The name of a session or of a mesh. Without it, all.' } }
+    AssessCapacityTest:
+      type: object
+      required: [ name ]
+      properties:
+        name: { type: string, enum: [ paced, bursts ], description: Which test. }
+        outcome: { type: string, enum: [ pass, fail, inconclusive ], description: Its outcome. }
+        burst-size: { type: integer, minimum: 0, maximum: 4294967295, description: Packets sent back to back. }
+        headway: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The time from one burst to the next. (decimal64(9), seconds)' }
+        packets: { type: string, pattern: '^[0-9]+$', description: Packets whose fate the network decided. (uint64) }
+        lost-packets: { type: string, pattern: '^[0-9]+$', description: 'Those that were lost, either way. (uint64)' }
+        congestion-marked-packets: { type: string, pattern: '^[0-9]+$', description: Those that ECN marked. (uint64) }
+        reordered-packets: { type: string, pattern: '^[0-9]+$', description: Those overtaken by more than a quarter of target-rtt (section 7.3). (uint64) }
+        host-dropped-packets: { type: string, pattern: '^[0-9]+$', description: Replies that this host dropped. They are no marks. (uint64) }
+        sent-rate: { type: integer, minimum: 0, maximum: 4294967295, description: The rate at which packets left. (packets a second) }
+    AssessCapacityOutput:
+      type: object
+      properties:
+        outcome: { type: string, enum: [ pass, fail, inconclusive ], description: The verdict on the path. }
+        explanation: { type: string, description: 'A sentence that says why, and what to do.' }
+        target-window-size: { type: integer, minimum: 0, maximum: 4294967295, description: The window that TCP needs (section 5.2). (packets) }
+        target-run-length: { type: string, pattern: '^[0-9]+$', description: 'The packets that must arrive between two marks. (uint64, packets)' }
+        required-run-length: { type: string, pattern: '^[0-9]+$', description: 'The same for this path, given loss-share. (uint64, packets)' }
+        round-trip-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The least round trip of the idle path. (decimal64(9), seconds)' }
+        ecn-capable: { type: boolean, description: Whether test packets were ECT(0). They are where the reflector reports the marks that they get; elsewhere congestion must show as loss. }
+        test:
+          type: array
+          items: { $ref: '#/components/schemas/AssessCapacityTest' }
+          description: The evidence of each test that ran, up to the packet that decided it.
+    AssessCapacityInput:
+      type: object
+      properties:
+        reflector: { type: string, minLength: 1, maxLength: 300, description: The far host. Mandatory. }
+        port: { type: integer, minimum: 1, maximum: 65535, description: "Its TWAMP server's TCP port, or its reflector's UDP port.", default: 862 }
+        protocol:
+          type: string
+          enum: [ twamp, twamp-light, stamp ]
+          description: The protocol that is spoken.
+          default: twamp
+        address-family:
+          type: string
+          enum: [ ipv4, ipv6 ]
+          description: The family to use when the far host's name has both.
+        sender-ip: { $ref: '#/components/schemas/IpAddress', description: The address to send from. }
+        stateful-reflector: { type: boolean, description: The Light or STAMP reflector numbers its replies itself., default: false }
+        key-id: { type: string, minLength: 1, maxLength: 80, description: "A key of the TWAMP client's key-chain, or for STAMP of the agent's." }
+        mode: { type: string, description: 'The TWAMP modes to accept. By default, the strongest that the key allows. (any of `unauthenticated`, `authenticated`, `encrypted`, `unauth-test-encrypt-control`, `individual-session-control`, `reflect-octets`, `symmetrical-size`, `IKEv2Derived`)' }
+        test-packet-dscp: { type: integer, minimum: 0, maximum: 63, description: The DSCP of test packets., default: 0 }
+        target-rate: { type: string, pattern: '^[0-9]+$', description: 'The payload rate that the application needs. Mandatory. (uint64 1000..1000000000, bits a second)' }
+        target-rtt: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: "The round trip of the application's whole path. Mandatory. (decimal64(6) 0.0001..3, seconds)" }
+        target-mtu: { type: integer, minimum: 576, maximum: 65000, description: The size of its IP packets. (octets), default: 1500 }
+        header-overhead: { type: integer, minimum: 0, maximum: 256, description: IP and TCP headers in each packet. (octets), default: 64 }
+        derate: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: The share of a window in each burst (section 8.5.1). (decimal64(4) 0.0001..1), default: '1.0' }
+        loss-share: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: This path's share of the end-to-end loss budget (section 9). (decimal64(4) 0.0001..1), default: '1.0' }
+        alpha: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: The accepted chance of a wrong fail. (decimal64(4) 0.0001..0.25), default: '0.05' }
+        beta: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: The accepted chance of a wrong pass. (decimal64(4) 0.0001..0.25), default: '0.05' }
+        max-duration: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'How long each of the two tests may send. (decimal64(6) 0.1..600, seconds)', default: '30.0' }
     Datastore:
       type: object
       properties:

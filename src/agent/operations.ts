@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { quote, YangError } from '../yang/index.js';
+import { assessCapacity } from './capacity/operation.js';
 import type { Context } from './context.js';
 import type { Operations } from './generated/types.js';
 import { reasonOf } from './log.js';
@@ -16,7 +17,9 @@ export type Handlers = {
 const settleMs = 1000;
 
 /** The model's rpcs. */
-export function operationsOf({ backlog, sessions, measurements, log }: Context): Handlers {
+export function operationsOf(context: Context): Handlers {
+  const { backlog, sessions, measurements, log } = context;
+
   async function sessionNamed(name: string): Promise<SessionSwitch> {
     await backlog.cleared();
     const session = sessions.find(name);
@@ -40,5 +43,6 @@ export function operationsOf({ backlog, sessions, measurements, log }: Context):
     },
     'get-history': (input) => measurements.getHistory(input),
     'clear-history': (input) => measurements.clearHistory(input),
+    'assess-capacity': assessCapacity(context),
   };
 }

@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { version } from '../agent/version.js';
+import { addCapacity } from './capacity.js';
 import { CommandError, exitStatus } from './exit.js';
 import { addPasswd } from './passwd.js';
+import { addPing } from './ping.js';
 import { addReplay } from './replay.js';
 import { addServe } from './serve.js';
 import { addStatus } from './status.js';
@@ -25,7 +27,8 @@ Exit status: 0 success, 1 the measurement or the agent failed,
 2 wrong usage or configuration, 3 inconclusive.`,
   );
 
-for (const add of [addServe, addStatus, addReplay, addValidate, addPasswd]) add(program);
+for (const add of [addServe, addStatus, addPing, addCapacity, addReplay, addValidate, addPasswd])
+  add(program);
 
 try {
   await program.parseAsync();

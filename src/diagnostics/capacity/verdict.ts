@@ -1,4 +1,5 @@
 import { packetRateOf, type Plan, type TestName } from './plan.js';
+import { Sprt } from './sprt.js';
 import { type Evidence, flawIn, marksIn } from './trial.js';
 
 export type Outcome = 'pass' | 'fail' | 'inconclusive';
@@ -57,7 +58,7 @@ export function judgeTest(plan: Plan, result: TestResult): Verdict {
   }
   if (!result.decision) {
     return inconclusive(
-      `The ${title} ended undecided after ${result.packets} packets and ${marksIn(result)} marks: allow it more time.`,
+      `The ${title} ended undecided after ${result.packets} packets and ${marksIn(result)} marks: a pass would take at least ${Math.ceil(Sprt.of(plan).packetsToPass(marksIn(result)) / packetRateOf(result.pattern))} s, so raise max-duration.`,
     );
   }
   return {
@@ -85,6 +86,7 @@ function explainFailure(plan: Plan, evidence: Evidence): string {
 }
 
 function pacedAdvice(evidence: Evidence): string {
+  if (evidence.lost === evidence.packets) return "small packets do return, so check the path's MTU";
   if (evidence.reordered > marksIn(evidence) / 2) return 'look for load balancing by packet';
   if (evidence.congestionMarked > evidence.lost || looksRateLimited(evidence)) {
     return 'the path is slower than that, or is policed or congested';

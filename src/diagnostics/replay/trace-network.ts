@@ -1,6 +1,9 @@
 import type { TracedProbe } from '../trace.js';
 import type { Network } from './transfer.js';
 
+/** Seconds between segments in a train. RACK tells transmissions apart by their times. */
+const SEGMENT_TIME = 1e-6;
+
 /**
  * A network that treats each segment as the path treated one probe. Its place in the trace moves on
  * by one probe for each segment, or by the time that has passed if that is further: a busy sender
@@ -23,7 +26,7 @@ export function traceNetwork(probes: readonly TracedProbe[]): Network {
       return { returnsAt: losesAck ? [Math.max(now, lastReturn)] : [], losesAck };
     }
     // Segments lie closer than probes did, so jitter alone must not reorder them.
-    const at = Math.max(now + probe.roundTrip, lastReturn);
+    const at = Math.max(now + probe.roundTrip, lastReturn) + SEGMENT_TIME;
     if (!probe.reordered) lastReturn = at;
     return { returnsAt: [at] };
   };

@@ -1,0 +1,106 @@
+import { Assessment, type Progress } from '../agent/capacity/assessment.js';
+import { completeInput, planFor } from '../agent/capacity/request.js';
+import type { AssessCapacityInput, AssessCapacityOutput } from '../agent/generated/types.js';
+import { describeTarget, testTitles } from '../diagnostics/index.js';
+import { formatCount, formatTime } from '../web/format.js';
+import type { HostPort } from './arguments.js';
+import { alignColumns } from './columns.js';
+import { exitStatus } from './exit.js';
+import type { PeerFlags } from './peer-flags.js';
+import { peerOf, withEngine } from './peer.js';
+
+export interface CapacityFlags extends PeerFlags {
+  rate: number;
+  rtt: number;
+  mtu: number;
+  headerOverhead?: number;
+  derate?: number;
+  lossShare?: number;
+  alpha?: number;
+  beta?: number;
+  maxDuration?: number;
+  json?: boolean;
+}
+
+const statuses = {
+  pass: exitStatus.success,
+  fail: exitStatus.failed,
+  inconclusive: exitStatus.inconclusive,
+};
+
+export async function capacity(target: HostPort, flags: CapacityFlags): Promise<void> {
+  const peer = await peerOf(target, flags);
+  const output = await withEngine((engine, signal) => {
+    const input = inputOf(target, flags);
+    const plan = planFor(input);
+    if (!flags.json) {
+      console.log(
+        `${describeTarget(plan)} takes a window of ${formatCount(plan.windowSize)} packets, and at most 1 in ${formatCount(plan.requiredRunLength)} lost or marked.`,
+      );
+    }
+    const progress = new ProgressLine();
+    const onProgress = (news: Progress): void => progress.show(news);
+    const maxDuration = Number(input['max-duration']);
+    return new Assessment(engine, { peer, plan, dscp: flags.dscp, maxDuration, signal, onProgress })
+      .run()
+      .finally(() => progress.clear());
+  });
+  console.log(flags.json ? JSON.stringify(output, null, 2) : report(output).join('\n'));
+  process.exitCode = statuses[output.outcome ?? 'inconclusive'];
+}
+
+/** The operation's input, so that both have the same defaults and caps. */
+function inputOf({ host }: HostPort, flags: CapacityFlags): AssessCapacityInput {
+  return completeInput({
+    reflector: host,
+    'target-rate': flags.rate.toFixed(0),
+    'target-rtt': flags.rtt.toFixed(6),
+    'target-mtu': flags.mtu,
+    'header-overhead': flags.headerOverhead,
+    derate: flags.derate?.toFixed(4),
+    'loss-share': flags.lossShare?.toFixed(4),
+    alpha: flags.alpha?.toFixed(4),
+    beta: flags.beta?.toFixed(4),
+    'max-duration': flags.maxDuration?.toFixed(6),
+  });
+}
+
+function report(output: AssessCapacityOutput): string[] {
+  const rows = [...(output.test ?? [])].map((test) => [
+    testTitles[test.name ?? 'paced'],
+    test.outcome ?? '',
+    `${test['burst-size']} every ${formatTime(Number(test.headway))}`,
+    ...[
+      test.packets,
+      test['lost-packets'],
+      test['congestion-marked-packets'],
+      test['reordered-packets'],
+    ].map((count) => formatCount(Number(count))),
+  ]);
+  const headings = ['', 'OUTCOME', 'PATTERN', 'PACKETS', 'LOST', 'ECN MARKS', 'REORDERED'];
+  return [
+    '',
+    ...alignColumns([headings, ...rows], 3),
+    '',
+    `${output.outcome?.toUpperCase()}: ${output.explanation}`,
+  ];
+}
+
+/** On standard error: one line that is rewritten on a terminal, and elsewhere a line a second. */
+class ProgressLine {
+  #shownAt = -Infinity;
+
+  show({ pattern, isRepetition, packets, expectedPackets, marks }: Progress): void {
+    const title = `${testTitles[pattern.test]}${isRepetition ? ', again with small packets' : ''}`;
+    const text = `${title}: ${formatCount(packets)} of about ${formatCount(expectedPackets)} packets, ${formatCount(marks)} lost or marked`;
+    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+    else if (performance.now() - this.#shownAt >= 1000) {
+      this.#shownAt = performance.now();
+      console.error(text);
+    }
+  }
+
+  clear(): void {
+    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  }
+}

@@ -1,0 +1,87 @@
+// What ping and capacity share when they run: the far end, the engine and Ctrl-C.
+import { familyOf } from '../agent/address.js';
+import { readKeyFile } from '../agent/keys/key-file.js';
+import { reasonOf } from '../agent/log.js';
+import { addressOf, type Peer } from '../agent/one-off/index.js';
+import { Resolver } from '../agent/resolver.js';
+import { Engine } from '../engine/index.js';
+import { YangError } from '../yang/index.js';
+import type { HostPort } from './arguments.js';
+import { CommandError, UsageError } from './exit.js';
+import type { PeerFlags } from './peer-flags.js';
+
+const modeBits = {
+  open: 'unauthenticated',
+  authenticated: 'authenticated',
+  encrypted: 'encrypted',
+  mixed: 'unauth-test-encrypt-control',
+};
+
+export const protocolTitles = { twamp: 'TWAMP', 'twamp-light': 'TWAMP Light', stamp: 'STAMP' };
+
+export async function peerOf(
+  { host, port = 862 }: HostPort,
+  flags: PeerFlags,
+): Promise<Required<Pick<Peer, 'port'>> & Peer> {
+  const { source, mode, ipv4, ipv6 } = flags;
+  const protocol = flags.light ? 'twamp-light' : flags.stamp ? 'stamp' : 'twamp';
+  const family = ipv4 ? 'ipv4' : ipv6 ? 'ipv6' : undefined;
+  const key = keyOf(flags);
+  if (source !== undefined && !familyOf(source))
+    throw new UsageError('-S takes an IP address of this host');
+  if (family && (familyOf(host) ?? family) !== family)
+    throw new UsageError(`${host} is no IPv${family.at(-1)} address`);
+  const address = await addressOf(new Resolver(), host, family, source).catch((error: unknown) => {
+    throw new CommandError(reasonOf(error));
+  });
+  return {
+    protocol,
+    address,
+    port,
+    key,
+    senderIp: source,
+    isStateful: flags.stateful,
+    modes: mode && modeBits[mode],
+  };
+}
+
+function keyOf({ light, stamp, mode, keyId, keyFile }: PeerFlags): Peer['key'] {
+  const wantsKey = mode === undefined ? (keyId ?? keyFile) !== undefined : mode !== 'open';
+  if (!wantsKey) return undefined;
+  if (light) throw new UsageError('TWAMP Light has no keyed mode; use --stamp, or full TWAMP');
+  if (stamp && (mode ?? 'authenticated') !== 'authenticated')
+    throw new UsageError(`STAMP has no ${mode} mode; use --mode authenticated`);
+  if (keyId === undefined || keyFile === undefined)
+    throw new UsageError('a keyed mode takes both --key-id and --key-file');
+  try {
+    return { id: keyId, secret: readKeyFile(keyFile, keyId) };
+  } catch (error) {
+    throw new UsageError(reasonOf(error));
+  }
+}
+
+/** Runs a measurement on an engine of its own. Ctrl-C, or a reader that has gone, aborts the signal. */
+export async function withEngine<Result>(
+  measure: (engine: Engine, signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const interrupted = new AbortController();
+  const interrupt = (): void => interrupted.abort();
+  process.once('SIGINT', interrupt).once('SIGTERM', interrupt).stdout.on('error', interrupt);
+  const engine = await Engine.start();
+  if (engine.driver.notice) console.error(`warning: ${engine.driver.notice}`);
+  try {
+    return await measure(engine, interrupted.signal);
+  } catch (error) {
+    throw error instanceof YangError ? usageErrorOf(error) : new CommandError(reasonOf(error));
+  } finally {
+    await engine.stop();
+  }
+}
+
+/** Flags become leaves of the model, whose checks then speak of the leaf. */
+function usageErrorOf({ path, message }: YangError): UsageError {
+  const leaf = path?.at(-1)?.node.name;
+  return new UsageError(
+    leaf === undefined || message.includes(leaf) ? message : `${leaf}: ${message}`,
+  );
+}

@@ -1,0 +1,109 @@
+import type { DirectionSummaryState, SummaryState } from '../agent/generated/types.js';
+import { absent, formatCount, formatPercent, formatTime } from '../web/format.js';
+import { alignColumns } from './columns.js';
+import type { DelayHistogram } from './ping-histogram.js';
+
+type Figure = string | number | undefined;
+type Row = [name: string, cell: (path: DirectionSummaryState) => string];
+
+const numberOf = (figure: Figure): number | undefined =>
+  figure === undefined ? undefined : Number(figure);
+const time = (figure: Figure): string => formatTime(numberOf(figure));
+const count = (figure: Figure): string => formatCount(numberOf(figure));
+
+/** What a run measured, laid out to be read at a glance. A row with nothing to say is left out. */
+export function summaryLines(total: SummaryState, histogram: DelayHistogram): string[] {
+  const parts = [[tally(total)], table(total), histogram.lines(), registered(total), notes(total)];
+  return parts
+    .filter((part) => part.length > 0)
+    .flatMap((part, index) => (index > 0 ? ['', ...part] : part));
+}
+
+function tally(total: SummaryState): string {
+  const { 'lost-packets': lost, 'loss-ratio': ratio } =
+    total['round-trip'] ?? total.forward ?? total.reverse ?? {};
+  const unusual = Object.entries({
+    duplicated: total['duplicate-packets'],
+    reordered: total['reordered-packets'],
+    late: total['late-packets'],
+    invalid: total['invalid-packets'],
+    'dropped by this host': total['host-dropped-packets'],
+    'not sent by this host': total['skipped-packets'],
+  }).filter(([, packets]) => Number(packets) > 0);
+  return [
+    `${count(total['sent-packets'])} sent`,
+    `${count(total['rcv-packets'])} received`,
+    `${count(lost ?? 0)} lost (${formatPercent(numberOf(ratio))})`,
+    ...unusual.map(([what, packets]) => `${count(packets)} ${what}`),
+  ].join(', ');
+}
+
+function rowsOf(paths: DirectionSummaryState[]): Row[] {
+  const ranks = new Set(
+    paths.flatMap((path) => [...(path.delay?.percentile ?? [])].map(({ rank }) => rank)),
+  );
+  const atRank = (rank: Figure): Row => [
+    `p${Number(rank)}`,
+    ({ delay }) => time([...(delay?.percentile ?? [])].find((each) => each.rank === rank)?.value),
+  ];
+  return [
+    ['min', ({ delay }) => time(delay?.min)],
+    ['median', ({ delay }) => time(delay?.p50)],
+    ['p95', ({ delay }) => time(delay?.p95)],
+    ['p99', ({ delay }) => time(delay?.p99)],
+    ...[...ranks].map(atRank),
+    ['max', ({ delay }) => time(delay?.max)],
+    ['mean', ({ delay }) => time(delay?.mean)],
+    ['stddev', ({ delay }) => time(delay?.stddev)],
+    ['PDV p99', ({ pdv }) => time(pdv?.p99)],
+    ['IPDV mean', ({ ipdv }) => time(ipdv?.mean)],
+    ['lost', (path) => count(path['lost-packets'])],
+    ['loss bursts', (path) => count(path['loss-bursts'])],
+    ['longest burst', (path) => count(path['longest-loss-burst'])],
+    ['duplicated', (path) => count(path['duplicate-packets'])],
+    ['reordered', (path) => count(path['reordered-packets'])],
+    ['reorder extent', (path) => count(path['max-reordering-extent'])],
+    ['re-marked', (path) => count(path['remarked-packets'])],
+    ['ECN marks', (path) => count(path['congestion-marked-packets'])],
+    ['hops', (path) => count(path.hops)],
+    ['hop changes', (path) => count(path['hop-changes'])],
+  ];
+}
+
+function table(total: SummaryState): string[] {
+  const mark = total.synchronized === false ? '*' : '';
+  const columns = Object.entries({
+    'round trip': total['round-trip'],
+    [`forward${mark}`]: total.forward,
+    [`reverse${mark}`]: total.reverse,
+  }).flatMap(([heading, path]) => ((path?.delay ?? path?.pdv) ? [{ heading, path }] : []));
+  if (columns.length === 0) return [];
+  const paths = columns.map(({ path }) => path);
+  const rows = rowsOf(paths)
+    .map(([name, cell]) => [name, ...paths.map(cell)])
+    .filter(([, ...cells]) => cells.some((cell) => cell !== absent && cell !== '0'));
+  const widened = (row: string[]): string[] =>
+    row.map((cell, column) => (column > 0 ? cell.padStart(10) : cell));
+  return alignColumns([['', ...columns.map(({ heading }) => heading)], ...rows].map(widened), 1);
+}
+
+function registered(total: SummaryState): string[] {
+  return [...(total['registered-metric'] ?? [])].map(
+    ({ name, value, units }) =>
+      `${name} = ${value === undefined ? absent : `${Number(value)} ${units}`}`,
+  );
+}
+
+function notes(total: SummaryState): string[] {
+  const { synchronized, 'clock-error': error, 'timestamp-source': source } = total;
+  const unattributed = Number(total['unattributed-lost-packets']);
+  const followedUp =
+    Number(total['followed-up-packets']) > 0 ? ", and the reflector's by follow-up" : '';
+  return [
+    synchronized === false &&
+      '* The clocks are unsynchronised: one-way delay includes their offset.',
+    synchronized && `The clocks count as synchronised; their stated error is ${time(error)}.`,
+    unattributed > 0 && `The direction of ${count(unattributed)} of the lost packets is unknown.`,
+    source && `Timestamps: ${source}${followedUp}.`,
+  ].filter((note) => typeof note === 'string');
+}

@@ -1,0 +1,135 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { compareMethods, parseTrace, traceLine } from '../../src/diagnostics/index.js';
+import { run, twampAgent } from '../support/processes.js';
+import { seededRandom } from '../support/random.js';
+import { scratchFile } from '../support/scratch.js';
+
+/** Probes 10 ms apart on a 20 ms path; `fate` changes the nth. */
+const traceOf = (count, fate = (_n) => ({})) =>
+  Array.from({ length: count }, (_, n) =>
+    traceLine({ sequence: n, outcome: 'received', sentAt: n * 1e7, roundTrip: 2e7, ...fate(n) }),
+  ).join('\n');
+const lost = { outcome: 'lost', roundTrip: undefined };
+const options = { segments: 2000, window: 64, minTimeout: 0.2 };
+const compare = (fate?) => compareMethods(parseTrace(traceOf(2000, fate)), options);
+const replay = (content, ...flags) =>
+  run([...twampAgent, 'replay', scratchFile('path.jsonl', content), ...flags]);
+
+describe('the model', () => {
+  test('on a clean path every method takes the round trips that slow start needs', () => {
+    // Flights of 10, 20 and 40, and then 64 at a time.
+    const roundTrips = 3 + Math.ceil((2000 - 70) / 64);
+    for (const result of compare()) {
+      expect(result).toMatchObject({
+        completionTime: expect.closeTo(roundTrips * 0.02),
+        timeouts: 0,
+        retransmissions: 0,
+      });
+    }
+  });
+
+  test('jitter alone reorders nothing, and lost ACKs cost no retransmission', () => {
+    const random = seededRandom(1);
+    const fate = (n) =>
+      n % 50 === 7 ? { ...lost, lostDirection: 'reverse' } : { roundTrip: 2e7 + 5e6 * random() };
+    expect(compare(fate).map((result) => result.retransmissions)).toEqual(Array(16).fill(0));
+  });
+
+  test('scattered loss alone makes no method send anything needlessly', () => {
+    const results = compare((n) => (n % 97 === 50 ? lost : {}));
+    expect(results.map((result) => result.needlessRetransmissions)).toEqual(Array(16).fill(0));
+    // One round trip shows a loss, and the next repairs it.
+    for (const time of results.flatMap((result) => result.detectionTimes))
+      expect(time).toBeLessThan(0.041);
+  });
+
+  test('under heavy loss RACK has fewer timeouts than counting duplicate ACKs', () => {
+    const random = seededRandom(2);
+    const results = compare(() => (random() < 0.08 ? lost : {}));
+    const timeouts = (entry) => results.find((result) => result.entry === entry).timeouts;
+    expect(timeouts('rack')).toBeLessThan(timeouts('limited-transmit'));
+    expect(timeouts('limited-transmit')).toBeLessThan(timeouts('duplicate-acks'));
+  });
+
+  test('after a stall, slow start sends a window again for nothing and DCLOR does not', () => {
+    const results = compare((n) =>
+      n >= 500 && n < 530 ? { roundTrip: 2e7 + (530 - n) * 1e7 } : {},
+    );
+    const needless = (afterTimeout) =>
+      results.find((result) => result.entry === 'sack' && result.afterTimeout === afterTimeout)
+        .needlessRetransmissions;
+    expect(needless('slow-start')).toBeGreaterThanOrEqual(64);
+    expect(needless('dclor')).toBeLessThanOrEqual(1);
+  });
+
+  test('any trace ends, the same way each time, with each real loss detected once', () => {
+    const probe = fc.record({
+      roundTrip: fc.option(fc.double({ min: 0, max: 3, noNaN: true }), { nil: undefined }),
+      lostDirection: fc.constantFrom('forward', 'reverse', 'unknown'),
+      reordered: fc.boolean(),
+    });
+    fc.assert(
+      fc.property(
+        fc.array(probe, { minLength: 1, maxLength: 40 }),
+        fc.integer({ min: 1, max: 30 }),
+        (fates, window) => {
+          const probes = fates.map((fate, n) => ({ ...fate, sentAt: n / 100 }));
+          const results = compareMethods(probes, { segments: 60, window, minTimeout: 0.2 });
+          expect(compareMethods(probes, { segments: 60, window, minTimeout: 0.2 })).toEqual(
+            results,
+          );
+          for (const result of results.filter(
+            ({ completionTime }) => completionTime !== undefined,
+          )) {
+            expect(result.detectionTimes).toHaveLength(
+              result.retransmissions - result.needlessRetransmissions,
+            );
+          }
+        },
+      ),
+      { numRuns: 30 },
+    );
+  });
+});
+
+describe('twamp-agent replay', () => {
+  const trace = traceOf(200, (n) => (n % 40 === 20 ? lost : {}));
+
+  test('compares sixteen methods and says that it is an estimate', async () => {
+    const { code, stdout } = await replay(trace);
+    expect(code).toBe(0);
+    expect(stdout).toContain('200 probes, 5 lost');
+    expect(stdout.match(/^(rfc6298|peak-hopper) /gm)).toHaveLength(16);
+    expect(stdout).toContain("a model's estimate");
+  });
+
+  test('reads a trace that Windows has saved', async () => {
+    const saved = Buffer.from(`\ufeff${trace.replaceAll('\n', '\r\n')}\r\n\r\n`, 'utf16le');
+    const [clean, windows] = await Promise.all([replay(trace, '--json'), replay(saved, '--json')]);
+    expect(JSON.parse(windows.stdout)).toEqual(JSON.parse(clean.stdout));
+    expect(JSON.parse(clean.stdout).methods[0].retransmissions).toBeGreaterThan(0);
+  });
+
+  test.each([
+    ['{"sequence":3,"outco', /line 4: not JSON/],
+    ['{"outcome":"eaten"}', /line 4: "outcome" must be one of/],
+    [
+      '{"outcome":"received","sent-at":1,"round-trip":"fast"}',
+      /line 4: "round-trip" must be a number/,
+    ],
+    ['{"outcome":"lost","sent-at":0}', /line 4: "sent-at" goes backwards/],
+  ])('names the line of %s', async (line, message) => {
+    expect(await replay(`${traceOf(3)}\n${line}`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(message),
+    });
+  });
+
+  test('refuses a trace with no reply in it', async () => {
+    expect(await replay(traceOf(5, () => lost))).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/no probe has a round trip/),
+    });
+  });
+});
