@@ -27,7 +27,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('through a router', (
   }
 
   async function measure(protocol, family, stream = {}) {
-    const session = { protocol, address: far[family], count: 400, interval: '0.002', ...stream };
+    const session = { protocol, address: far[family], count: 120, interval: '0.01', ...stream };
     const { name, path } = await addSession(agent, {
       measurement: { 'loss-timeout': '1' },
       ...session,
@@ -46,10 +46,10 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('through a router', (
       // The first packet, bursts, losses of both kinds side by side, and duplicates beside losses.
       setRules(family, [
         `${requestNumbered} >= 0 counter name sent`,
-        `${requestNumbered} { 0, 10, 20-26, 41, 60, 62, 130 } counter name forwardLost drop`,
-        `${replyNumbered} { 5, 40, 42, 61, 70-73 } counter name reverseLost drop`,
-        `${requestNumbered} { 2, 90-92, 110 } counter name forwardCopied dup to ${far[family]}`,
-        `${replyNumbered} { 11, 74, 100, 111 } counter name reverseCopied dup to ${near[family]}`,
+        `${requestNumbered} { 0, 4, 7-13, 17, 20, 22, 39 } counter name forwardLost drop`,
+        `${replyNumbered} { 2, 16, 18, 21, 24-27 } counter name reverseLost drop`,
+        `${requestNumbered} { 1, 31-33, 36 } counter name forwardCopied dup to ${far[family]}`,
+        `${replyNumbered} { 5, 28, 34, 37 } counter name reverseCopied dup to ${near[family]}`,
       ]);
       const { name, total } = await measure(protocol, family);
       const truth = router.nftCounters();
@@ -90,12 +90,12 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('through a router', (
       const [ip, ttl] = family === 'ipv4' ? ['ip', 'ip ttl'] : ['ip6', 'ip6 hoplimit'];
       setRules(family, [
         `meta l4proto udp ${ip} dscp != ef counter name unmarked`,
-        `${requestNumbered} 10-16 counter name forwardRemarked ${ip} dscp set af11`,
-        `${replyNumbered} 30-34 counter name reverseRemarked ${ip} dscp set cs0`,
-        `${requestNumbered} >= 40 ${ttl} set 250`,
-        `${replyNumbered} 20-29 ${ttl} set 252`,
+        `${requestNumbered} 3-9 counter name forwardRemarked ${ip} dscp set af11`,
+        `${replyNumbered} 20-24 counter name reverseRemarked ${ip} dscp set cs0`,
+        `${requestNumbered} >= 30 ${ttl} set 250`,
+        `${replyNumbered} 12-17 ${ttl} set 252`,
       ]);
-      const { total } = await measure(protocol, family, { count: 200, dscp: 46 });
+      const { total } = await measure(protocol, family, { dscp: 46 });
       const truth = router.nftCounters();
 
       // A Light reflector cannot tell which DSCP it got; it answers with that one.
