@@ -62,7 +62,7 @@ export class Agent implements Datastore {
         for (const listener of listeners) listener({ name, time: new Date(), body });
       };
       const measurements = new Measurements({ directory, log, notify });
-      configuration.restore(options.configFile);
+      await configuration.restore(options.configFile);
       const { engineThreads: threads, onEngineDeath: onDeath } = options;
       const engine = await Engine.start({ threads, onDeath });
       return new Agent(options, { directory, configuration, measurements, engine, listeners, log });
@@ -94,6 +94,10 @@ export class Agent implements Datastore {
     return this.parts.configuration.lastModified;
   }
 
+  prepare(next: DataObject): Promise<void> {
+    return this.parts.configuration.prepare(next);
+  }
+
   commit(next: DataObject, origin: Origin): void {
     this.refuseIfStopped();
     this.parts.configuration.commit(next);
@@ -103,10 +107,10 @@ export class Agent implements Datastore {
   }
 
   /** Follows a new version of the configuration file. Returns whether it differed from the last. */
-  mergeFile(file: ConfigFile): boolean {
+  async mergeFile(file: ConfigFile): Promise<boolean> {
     this.refuseIfStopped();
-    const differs = this.parts.configuration.mergeFile(file);
-    if (differs) this.runners.apply(this.running);
+    const differs = await this.parts.configuration.mergeFile(file);
+    if (differs && !this.stopped) this.runners.apply(this.running);
     return differs;
   }
 

@@ -40,7 +40,7 @@ export class ConfigFollower {
     this.work = this.work.then(async (agent) => {
       try {
         const content = await this.read();
-        if (!this.isStopped) this.succeed(agent.mergeFile(content));
+        if (!this.isStopped) this.succeed(await agent.mergeFile(content));
       } catch (error) {
         this.fail(reasonOf(error), isRetry);
       }

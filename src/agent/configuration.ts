@@ -1,15 +1,17 @@
+import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { StoreError, type ConfigStore } from '../store/index.js';
 import { formatPath, mergeChanges, validate, YangError } from '../yang/index.js';
 import type { ConfigFile, DataObject } from '../yang/index.js';
 import { checkConfiguration, checkKeyFiles, type KeyFileAccess } from './checks/index.js';
 import { schema } from './generated/schema.js';
+import { settingsOf } from './settings.js';
 
 /** The running configuration. A change is checked and stored, or else refused whole. */
 export class Configuration {
   lastModified = new Date();
-  /** What has passed the checks. A stored tree has not: an earlier release may have made it. */
-  private checked: DataObject | undefined;
+  /** A stored tree is not among them at first: an earlier release may have made it. */
+  private readonly soundTrees = new WeakSet<DataObject>();
 
   constructor(
     private readonly store: ConfigStore,
@@ -21,47 +23,64 @@ export class Configuration {
   }
 
   /** Takes up what the store holds. A key file that has gone since only fails its sessions. */
-  restore(file: ConfigFile | undefined): void {
-    if (file && this.mergeFile(file)) return;
+  async restore(file: ConfigFile | undefined): Promise<void> {
+    if (file && (await this.mergeFile(file))) return;
     try {
-      this.check(this.running, 'any');
+      await this.prepare(this.running);
     } catch (error) {
       if (!(error instanceof YangError)) throw error;
-      throw new StoreError(
-        `the stored configuration is not valid at ${formatPath(error.path ?? [])}: ${error.message}`,
-      );
+      const place = formatPath(error.path ?? []);
+      throw new StoreError(`the stored configuration is not valid at ${place}: ${error.message}`);
     }
-    this.checked = this.running;
+  }
+
+  /** Does the checks of a coming `commit`, with a turn of the event loop before each. */
+  async prepare(next: DataObject): Promise<void> {
+    for (const check of this.checksOf(next)) {
+      await setImmediate();
+      check();
+    }
+    await setImmediate();
   }
 
   commit(next: DataObject): void {
-    this.check(next, { folder: this.keyDir });
-    this.save(next, this.store.saved.appliedFile);
+    for (const check of this.checksOf(next)) check();
+    this.save(next, this.store.saved.appliedFile, { folder: this.keyDir });
   }
 
   /** Applies what differs from the file's last applied content. Returns whether anything did. */
-  mergeFile(file: ConfigFile): boolean {
+  async mergeFile(file: ConfigFile): Promise<boolean> {
     const { running, appliedFile } = this.store.saved;
     if (isDeepStrictEqual(file.config, appliedFile)) return false;
     try {
       const next = mergeChanges(schema, { before: appliedFile, after: file.config, running });
-      this.check(next, 'any');
-      this.save(next, file.config);
+      await this.prepare(next);
+      if (running !== this.running) return await this.mergeFile(file);
+      this.save(next, file.config, 'any');
       return true;
     } catch (error) {
       throw error instanceof YangError ? file.locate(error) : error;
     }
   }
 
-  private check(next: DataObject, access: KeyFileAccess): void {
-    validate(schema, next, this.checked);
-    checkConfiguration(next, this.checked);
-    checkKeyFiles({ before: this.running, after: next }, access);
+  private checksOf(next: DataObject): (() => unknown)[] {
+    const { soundTrees, running } = this;
+    if (soundTrees.has(next)) return [];
+    const previous = soundTrees.has(running) ? running : undefined;
+    return [
+      () => validate(schema, next, previous),
+      // Dear for a long list, and remembered for the checks and the reconciler.
+      () => settingsOf(next),
+      () => {
+        checkConfiguration(next, previous);
+        soundTrees.add(next);
+      },
+    ];
   }
 
-  private save(running: DataObject, appliedFile: DataObject): void {
+  private save(running: DataObject, appliedFile: DataObject, access: KeyFileAccess): void {
+    checkKeyFiles({ before: this.running, after: running }, access);
     this.store.save({ running, appliedFile });
     this.lastModified = new Date();
-    this.checked = running;
   }
 }

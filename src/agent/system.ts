@@ -1,5 +1,4 @@
-import { ClockWatch } from '../socket/clock-watch.js';
-import { readClockState, type ClockState } from '../socket/index.js';
+import { ClockWatch, readClockState, type ClockState } from '../socket/index.js';
 import { decimal64 } from '../yang/index.js';
 import type { Context } from './context.js';
 import type { AgentSystemState } from './generated/types.js';

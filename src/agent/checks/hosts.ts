@@ -31,12 +31,10 @@ export function checkHost(host: string, leaf: Step, refuse: Refuse): void {
 
 export function checkFamilies(
   host: string,
-  {
-    'sender-ip': sender,
-    'address-family': wanted,
-  }: { 'sender-ip'?: string; 'address-family'?: Family },
+  session: { 'sender-ip'?: string; 'address-family'?: Family },
   refuse: Refuse,
 ): void {
+  const { 'sender-ip': sender, 'address-family': wanted } = session;
   const far = familyOf(host);
   const near = sender === undefined ? undefined : familyOf(sender);
   if (far && near && far !== near) {

@@ -25,6 +25,7 @@ export function checkStream(
       'number-of-packets',
     );
   }
+  if (!stream['pm-index']) return;
   const answer = registeredStream(stream, probing);
   if ('refusal' in answer) refuse(answer.refusal, 'pm-index');
 }
