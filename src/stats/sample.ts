@@ -1,12 +1,20 @@
 import type { OffsetWatch } from './offset-watch.js';
 import type { Reply, TimestampSource } from './probe-sink.js';
-import type { Probe } from './probe.js';
 import { type Direction, millisecond, type Path, second, type Settings } from './settings.js';
 
 /** How far the wall clock may outrun the monotonic one during an exchange. */
 const tolerance = 5 * millisecond;
 
 export const sourcesWorstFirst: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
+
+/** What a sample needs to know of its probe. */
+interface Departure {
+  readonly sentAt: number;
+  readonly t1Seconds: number;
+  readonly t1Nanos: number;
+  readonly source: TimestampSource;
+  readonly stepped: boolean;
+}
 
 /** What one reply measured. A delay that it does not give is NaN. */
 export class Sample {
@@ -34,7 +42,7 @@ export class Sample {
   readonly #t3Seconds: number;
   readonly #t3Nanos: number;
 
-  constructor(probe: Probe, reply: Readonly<Reply>, settings: Settings) {
+  constructor(probe: Departure, reply: Readonly<Reply>, settings: Settings) {
     this.source = worseOf(probe.source, reply.t4Source);
     this.clockError = reply.clockError;
     this.reflectorSequence = reply.reflectorSequence;
@@ -58,7 +66,7 @@ export class Sample {
     return this.#claimsSynchronized;
   }
 
-  measure(probe: Probe, reply: Readonly<Reply>, path: Path, clocks: OffsetWatch): void {
+  measure(probe: Departure, reply: Readonly<Reply>, path: Path, clocks: OffsetWatch): void {
     // RFC 8912 section 6.4.2 keeps the times of failed queries apart.
     if (reply.responseCode > 0) return;
     if (probe.stepped) this.discarded = true;
@@ -78,7 +86,7 @@ export class Sample {
     this.followedUp = true;
   }
 
-  #measureRoundTrip(probe: Probe, reply: Readonly<Reply>, clocks: OffsetWatch): void {
+  #measureRoundTrip(probe: Departure, reply: Readonly<Reply>, clocks: OffsetWatch): void {
     const { t1Seconds, t1Nanos } = probe;
     const { t2Seconds, t2Nanos } = reply;
     const whole = elapsed(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
@@ -95,12 +103,23 @@ export class Sample {
     this.reverse = roundTrip - this.forward;
   }
 
-  #measureOneWay(probe: Probe, reply: Readonly<Reply>, way: Direction, clocks: OffsetWatch): void {
+  #measureOneWay(
+    probe: Departure,
+    reply: Readonly<Reply>,
+    way: Direction,
+    clocks: OffsetWatch,
+  ): void {
     this[way] = this.#leg(probe, reply.t4Seconds, reply.t4Nanos, this.#lossTimeout, clocks);
   }
 
   /** From T1 to a time on the other clock, where the true delay is at most `longest`. */
-  #leg(probe: Probe, seconds: number, nanos: number, longest: number, clocks: OffsetWatch): number {
+  #leg(
+    probe: Departure,
+    seconds: number,
+    nanos: number,
+    longest: number,
+    clocks: OffsetWatch,
+  ): number {
     const high = elapsed(probe.t1Seconds, probe.t1Nanos, seconds, nanos);
     const bounds = { low: high - longest, high, at: probe.sentAt };
     this.discarded = !clocks.accepts(bounds, (seconds - probe.t1Seconds) | 0);
