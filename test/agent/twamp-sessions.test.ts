@@ -139,6 +139,44 @@ describe('a session', () => {
     expectWhole(await reaches(near, 'a', 'finished'));
   });
 
+  test('follows its request to another connection, and leaves the first one up', async () => {
+    const port = await runServer(far);
+    const document = clientDocument(port, { sessions: { a: endless } });
+    const [peer] = document[twamp].client['ctrl-connection'];
+    const bare = { ...peer, 'test-session-request': [] };
+    const connect = (...entries) => {
+      document[twamp].client['ctrl-connection'] = entries;
+      return near.put(twamp, document);
+    };
+    const states = async () =>
+      (await near.get(`${twamp}/client/ctrl-connection`)).map((entry) => [
+        entry.state,
+        entry['twamp-agent:tcp-connections'],
+      ]);
+    await connect({ ...bare, name: 'other' }, peer);
+    await expect.poll(states).toEqual([
+      ['idle', 1],
+      ['active', 1],
+    ]);
+    await connect({ ...peer, name: 'other' }, bare);
+    await expect.poll(states).toEqual([
+      ['active', 1],
+      ['idle', 1],
+    ]);
+    expect((await sender('a'))['ctrl-connection-name']).toBe('other');
+  });
+
+  test('takes its stream from the registry, whatever the size of its mode', async () => {
+    const request = { 'pm-reg-list': [{ 'pm-index': 1 }] };
+    const sessions = { a: { request, sender: { 'periodic-interval': '0.02' } } };
+    const port = await runServer(far, { 'key-chain': keyChain() });
+    await runClient(near, port, { ...inMode('authenticated'), sessions });
+    const { total } = await reaches(near, 'a', 'finished');
+    expect(total['registered-metric']).toMatchObject([
+      { 'pm-index': 1, value: expect.any(String) },
+    ]);
+  });
+
   test('whose port is taken says so, and runs once it is free', async () => {
     const port = await freePort();
     const squatter = createSocket('udp4').bind(port, '127.0.0.1');

@@ -87,7 +87,7 @@ async function converse(mode, { up = {}, down = {} }) {
   const { signal } = new AbortController();
   reasons.length = 0;
   try {
-    const { seat } = await pool.takeSeat(signal);
+    const seat = await pool.takeSeat(signal);
     const [sender, reflector] = [9, 0].map((port) => Endpoint.parse('127.0.0.1', port));
     const fields = { paddingLength: 99, paddingToReflect: 0, dscp: 0, startTime: 0n };
     await seat.open({ sender, reflector, ...fields, timeoutSeconds: 0 }, signal);

@@ -6,10 +6,11 @@ import type {
   ClientCtrlConnectionState,
   TwampClientSettings,
 } from '../generated/types.js';
-import { reasonOf } from '../log.js';
+import { Unreachable } from '../session/loop.js';
 import { selectedMode, unusableModes } from './modes.js';
 import { preferencesOf } from './preferences.js';
 import { SharedBackoff } from './shared-backoff.js';
+import { SilenceWatch } from './silence.js';
 
 /** All that shapes the TCP connections of a ctrl-connection. */
 export interface LinkSettings extends Omit<ClientPolicy, 'key'> {
@@ -50,9 +51,11 @@ export class Link {
   /** Apart, so that one session that is always refused does not slow the others' return. */
   readonly reconnection = new SharedBackoff();
   readonly renegotiation = new SharedBackoff();
+  readonly silence = new SilenceWatch();
   private readonly closing = new AbortController();
   private readonly unwatchKey?: () => void;
   private loggedError?: string;
+  private lastUnreachable?: Unreachable;
 
   constructor(
     private readonly context: Context,
@@ -85,6 +88,12 @@ export class Link {
     };
   }
 
+  /** One error serves all the sessions, as each would cost a stack trace. */
+  unreachable({ message }: Error): Unreachable {
+    if (this.lastUnreachable?.message !== message) this.lastUnreachable = new Unreachable(message);
+    return this.lastUnreachable;
+  }
+
   /** Stops every session at the server first. */
   close(): Promise<void> {
     this.closing.abort();
@@ -107,7 +116,7 @@ export class Link {
   private log(error?: Error): void {
     const { log } = this.context;
     const fields = { connection: this.name, server: this.settings.route.address };
-    const reason = error && reasonOf(error);
+    const reason = error?.message;
     if (reason === undefined) log.debug(fields, 'control connection up');
     else if (reason !== this.loggedError) log.warn({ ...fields, reason }, 'no control connection');
     this.loggedError = reason;

@@ -1,37 +1,28 @@
 import { Declined, Disconnected, millisecondsUntil } from '../../control/index.js';
-import { paddingFor, testFormatOf, variantOf } from '../../control/index.js';
-import type { Seat, Setup } from '../../control/index.js';
-import type { Sender } from '../../engine/index.js';
+import { paddingFor, testFormatOf, variantOf, type Seat } from '../../control/index.js';
+import type { Sender, Stream } from '../../engine/index.js';
 import { Endpoint } from '../../socket/index.js';
 import { Accept } from '../../wire/control/accept.js';
 import type { Context } from '../context.js';
 import type {
   CtrlConnectionTestSessionRequestSettings,
-  MeasurementSettings,
-  StreamSettings,
+  SessionSenderTestSessionSettings,
 } from '../generated/types.js';
 import type { Measurement } from '../measurement/index.js';
 import { pause } from '../pause.js';
 import { Unreachable, type Run } from '../session/loop.js';
-import { streamOf } from '../session/stream.js';
+import { ecnBits, streamOf } from '../session/stream.js';
 import type { Link } from './link.js';
-import { probingOf } from './stream.js';
+import { probingOf, streamSettingsOf } from './stream.js';
 
-/** A session is requested no earlier than this before its start-time, or REFWAIT would end it. */
-const leadMs = 30_000;
-
-/** A peer may have dropped a silent session without a word, so it is requested anew. */
-const longestSilenceMs = 60_000;
+/** A session is requested no earlier than this before its start-time, or REFWAIT could end it. */
+const leadMs = 10_000;
 
 /** A run that lasted so long shows that the server is well again. */
 const steadyMs = 1000;
 
-/** All that shapes a session's runs. */
-export interface Course {
-  readonly request: CtrlConnectionTestSessionRequestSettings;
-  readonly stream: StreamSettings & Pick<MeasurementSettings, 'loss-timeout'>;
-  readonly ecn: number;
-}
+/** `silent`: the run was given up for want of replies, and is to be resumed. */
+type Outcome = 'over' | 'silent';
 
 /** Negotiates and sends the runs of one full TWAMP session. */
 export class Negotiation {
@@ -45,19 +36,25 @@ export class Negotiation {
     private readonly context: Context,
     private readonly measurement: Measurement,
     private readonly link: Link,
-    private readonly course: Course,
+    private readonly request: CtrlConnectionTestSessionRequestSettings,
+    private readonly session: SessionSenderTestSessionSettings,
   ) {}
 
-  /** Resolves with `silent` if the run was given up for want of replies, and should be resumed. */
-  async run(run: Run): Promise<'over' | 'silent'> {
+  async run(run: Run): Promise<Outcome> {
+    let seat: Seat | undefined;
+    let sender: Sender | undefined;
     this.repeats = run.index;
-    await this.awaitStartTime(run.signal);
     try {
-      const { seat, setup } = await this.link.pool.takeSeat(run.signal);
-      return await this.runOn(seat, setup, run).finally(() => seat.leave());
+      await this.awaitStartTime(run.signal);
+      seat = await this.link.pool.takeSeat(run.signal);
+      sender = await this.bind(seat);
+      return await this.send(run, seat, sender, await this.negotiate(seat, sender, run.signal));
     } catch (error) {
       if (error instanceof Declined && error.accept !== undefined) this.answered(error.accept);
-      throw error instanceof Disconnected ? new Unreachable(error.message) : error;
+      throw error instanceof Disconnected ? this.link.unreachable(error) : error;
+    } finally {
+      seat?.leave();
+      await sender?.close();
     }
   }
 
@@ -67,88 +64,85 @@ export class Negotiation {
     return (isConnection ? reconnection : renegotiation).wait(signal);
   }
 
+  /** Zero once it has passed, as for a repeat. */
   private get startTime(): bigint {
-    const startTime = BigInt(this.course.request['start-time']);
+    const startTime = BigInt(this.request['start-time']);
     return millisecondsUntil(startTime) > 0 ? startTime : 0n;
   }
 
   private async awaitStartTime(signal: AbortSignal): Promise<void> {
     const ms = millisecondsUntil(this.startTime);
     if (ms === 0) return;
-    this.measurement.pending(`waiting for start-time, ${new Date(Date.now() + ms).toISOString()}`);
+    const time = new Date(Math.round((Date.now() + ms) / 1000) * 1000);
+    this.measurement.pending(`waiting for start-time, ${time.toISOString()}`);
     await pause(ms - leadMs, signal);
   }
 
-  private async runOn(seat: Seat, setup: Setup, run: Run): Promise<'over' | 'silent'> {
-    const { request, ecn } = this.course;
-    const { startTime } = this;
-    const stream = streamOf(this.course.stream, probingOf(variantOf(setup.mode)));
-    const padding = paddingFor(setup.mode, stream.padding);
-    const { address, isIPv4 } = Endpoint.parse(
-      request['sender-ip'] ?? setup.connection.local.address,
-    );
-    const port = request['sender-udp-port'];
-    const sender = await this.context.engine.openSender({
-      family: isIPv4 ? 'ipv4' : 'ipv6',
-      address,
-      port: port === 'autoallocate' ? undefined : port,
-    });
-    try {
-      const reflectorPort = request['reflector-udp-port'] ?? dynamicPortLike(sender.port);
-      const reflector = Endpoint.parse(request['reflector-ip'], reflectorPort);
-      const dscp = stream.dscp ?? 0;
-      const wish = { sender: Endpoint.parse(address, sender.port), reflector, dscp, startTime };
-      const timeoutSeconds = Number(request.timeout);
-      const grant = await seat.open({ ...wish, ...padding, timeoutSeconds }, run.signal);
-      this.answered(Accept.ok, grant.sid);
-      const packets = {
-        ...stream,
-        ecn,
-        peer: { address: reflector.address, port: grant.port },
-        format: { ...testFormatOf(setup, grant.sid), serverOctets: grant.serverOctets },
-        padding: padding.paddingLength,
-        startAt: startTime === 0n ? undefined : Date.now() + millisecondsUntil(startTime),
-      };
-      const pmIndexes = this.course.stream['pm-index'];
-      const recording = { stateful: true, dscp, replyDscp: dscp, pmIndexes };
-      return await this.oversee(sender, seat, () => run.send(sender, packets, recording));
-    } finally {
-      await sender.close();
-    }
+  private addressOn({ setup }: Seat): string {
+    return this.request['sender-ip'] ?? setup.connection.local.address;
   }
 
-  /** Ends the sending early if the server has let go of the session, or seems to have. */
-  private async oversee(
-    sender: Sender,
-    seat: Seat,
-    send: () => Promise<void>,
-  ): Promise<'over' | 'silent'> {
-    seat.lost.throwIfAborted();
+  /** Through the backlog, since thousands of sessions get their connection at the same moment. */
+  private async bind(seat: Seat): Promise<Sender> {
+    const { backlog, engine } = this.context;
+    const wanted = this.request['sender-udp-port'];
+    const port = wanted === 'autoallocate' ? undefined : wanted;
+    const { address, isIPv4 } = Endpoint.parse(this.addressOn(seat));
+    const family = isIPv4 ? 'ipv4' : 'ipv6';
+    return new Promise((resolve) =>
+      backlog.add(() => resolve(engine.openSender({ family, address, port }))),
+    );
+  }
+
+  private async negotiate(seat: Seat, { port }: Sender, signal: AbortSignal): Promise<Stream> {
+    const { request, session, startTime } = this;
+    const { setup } = seat;
+    const stream = streamOf(streamSettingsOf(request, session), probingOf(variantOf(setup.mode)));
+    const { paddingLength, paddingToReflect } = paddingFor(setup.mode, stream.padding);
+    const reflectorPort = request['reflector-udp-port'] ?? dynamicPortLike(port);
+    const wish = {
+      sender: Endpoint.parse(this.addressOn(seat), port),
+      reflector: Endpoint.parse(request['reflector-ip'], reflectorPort),
+      paddingLength,
+      paddingToReflect,
+      dscp: stream.dscp ?? 0,
+      startTime,
+      timeoutSeconds: Number(request.timeout),
+    };
+    const grant = await seat.open(wish, signal);
+    this.answered(Accept.ok, grant.sid);
+    return Object.assign(stream, {
+      peer: { address: wish.reflector.address, port: grant.port },
+      format: testFormatOf(setup, grant.sid, grant.serverOctets),
+      padding: paddingLength,
+      ecn: ecnBits[session['twamp-agent:test-packet-ecn']],
+      startAt: startTime === 0n ? undefined : Date.now() + millisecondsUntil(startTime),
+    });
+  }
+
+  /** Ends early if the server has let go of the session, or seems to have. */
+  private async send(run: Run, seat: Seat, sender: Sender, stream: Stream): Promise<Outcome> {
+    const { dscp = 0 } = stream;
+    const pmIndexes = this.request['pm-reg-list'].map((entry) => entry['pm-index']);
+    const began = performance.now();
+    let outcome: Outcome = 'over';
     // What is in flight may meet a reflector that is gone, which is not the network's loss.
-    seat.lost.addEventListener('abort', () => void sender.close());
-    let outcome: 'over' | 'silent' = 'over';
-    const watch = this.watchSilence(sender, () => {
+    seat.whenLost(() => void sender.close());
+    this.link.silence.watch(sender, () => {
+      if (this.measurement.status !== 'no-replies') return;
       outcome = 'silent';
       void sender.stop();
     });
-    const began = performance.now();
     this.isSending = true;
-    await send().finally(() => {
+    try {
+      await run.send(sender, stream, { stateful: true, dscp, replyDscp: dscp, pmIndexes });
+    } finally {
       this.isSending = false;
-      clearInterval(watch);
-    });
-    if (!seat.lost.aborted || performance.now() - began > steadyMs) this.link.reconnection.reset();
-    seat.lost.throwIfAborted();
+      this.link.silence.forget(sender);
+    }
+    if (!seat.loss || performance.now() - began > steadyMs) this.link.reconnection.reset();
+    if (seat.loss) throw seat.loss;
     return outcome;
-  }
-
-  private watchSilence({ counters }: Sender, onSilence: () => void): NodeJS.Timeout {
-    let received = 0;
-    return setInterval(() => {
-      const isSilent = counters.receivedPackets === received;
-      received = counters.receivedPackets;
-      if (isSilent && this.measurement.status === 'no-replies') onSilence();
-    }, longestSilenceMs);
   }
 
   private answered(accept: Accept, sid?: Buffer): void {

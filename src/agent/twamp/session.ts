@@ -12,9 +12,9 @@ import type {
 import type { Labels, Measurement } from '../measurement/index.js';
 import { pause } from '../pause.js';
 import { SessionLoop } from '../session/loop.js';
-import { ecnBits, settingsOfRun } from '../session/stream.js';
+import { settingsOfRun } from '../session/stream.js';
 import type { Link } from './link.js';
-import { Negotiation, type Course } from './negotiation.js';
+import { Negotiation } from './negotiation.js';
 import { joinStream, measurementSettingsOf } from './stream.js';
 
 /** test-session-state, by Accept value. */
@@ -102,15 +102,14 @@ export class TestSessionRunner {
   }
 
   private begin(): void {
-    const { link, disabledBy } = this.parts;
-    const course = courseOf(this.parts);
+    const { link, request, sender, disabledBy } = this.parts;
     const negotiation =
-      link && course && new Negotiation(this.context, this.measurement, link, course);
+      link && request && new Negotiation(this.context, this.measurement, link, request, sender);
     this.negotiation = negotiation;
     this.loop.follow({
       disabledBy,
-      repeat: course?.stream.repeat ?? 0,
-      repeatInterval: course?.stream['repeat-interval'] ?? 0,
+      repeat: request?.repeat ?? 0,
+      repeatInterval: request?.['repeat-interval'] ?? 0,
       run: async (run) => {
         if (!negotiation) return this.awaitRequest(run.signal);
         if ((await negotiation.run(run)) === 'silent') this.loop.interrupt();
@@ -134,22 +133,12 @@ function describe({ sender, request }: SessionParts): {
   return { labels, settings: measurementSettingsOf(sender) };
 }
 
-function essenceOf(parts: SessionParts): unknown[] {
-  return [parts.disabledBy, courseOf(parts), settingsOfRun(measurementSettingsOf(parts.sender))];
-}
-
-function courseOf({ request, sender }: SessionParts): Course | undefined {
-  if (!request) return undefined;
-  const stream = {
-    ...joinStream(request, sender),
-    enabled: true,
-    repeat: request.repeat,
-    'repeat-interval': request['repeat-interval'] ?? 0,
-  };
-  // Settings have every default filled in, and `joinStream` only moves leaves.
-  return {
+function essenceOf({ disabledBy, request, sender }: SessionParts): unknown[] {
+  return [
+    disabledBy,
     request,
-    stream: stream as Course['stream'],
-    ecn: ecnBits[sender['twamp-agent:test-packet-ecn']],
-  };
+    request && joinStream(request, sender),
+    sender['twamp-agent:test-packet-ecn'],
+    settingsOfRun(measurementSettingsOf(sender)),
+  ];
 }

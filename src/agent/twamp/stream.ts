@@ -1,13 +1,14 @@
 // A full TWAMP session is configured in two lists. These join its halves into the shapes that
 // every other kind of session has.
-import type { TwampVariant } from '../../wire/layout.js';
-import { twampLayout } from '../../wire/layout.js';
+import { twampLayout, type TwampVariant } from '../../wire/layout.js';
 import type {
   CtrlConnectionTestSessionRequestConfig,
+  CtrlConnectionTestSessionRequestSettings,
   MeasurementSettings,
   SessionSenderTestSessionConfig,
   SessionSenderTestSessionSettings,
   StreamConfig,
+  StreamSettings,
 } from '../generated/types.js';
 import type { Probing } from '../session/stream.js';
 
@@ -26,6 +27,22 @@ export function joinStream(
     'test-packet-dscp': request['test-packet-dscp'],
     'pm-index': request['pm-reg-list']?.map((entry) => entry['pm-index']),
   };
+}
+
+/** The same, with the defaults filled in. */
+export function streamSettingsOf(
+  request: CtrlConnectionTestSessionRequestSettings,
+  sender: SessionSenderTestSessionSettings,
+): StreamSettings & { 'loss-timeout': string } {
+  return Object.assign(joinStream(request, sender), {
+    enabled: true,
+    repeat: request.repeat,
+    'repeat-interval': request['repeat-interval'] ?? 0,
+    'fill-mode': sender['fill-mode'],
+    'loss-timeout': sender['twamp-agent:loss-timeout'],
+    'test-packet-dscp': request['test-packet-dscp'],
+    'pm-index': request['pm-reg-list'].map((entry) => entry['pm-index']),
+  });
 }
 
 export function measurementSettingsOf(

@@ -40,13 +40,12 @@ export class ConnectionPool {
     await this.connecting;
   }
 
-  /** A place for one session, and the connection that it is on. */
-  async takeSeat(signal: AbortSignal): Promise<{ seat: Seat; setup: Setup }> {
+  async takeSeat(signal: AbortSignal): Promise<Seat> {
     signal.throwIfAborted();
     await unlessAborted(this.connect(), signal);
     const group = this.newest;
     if (!group?.admits) throw new Disconnected('the server closed the control connection at once');
-    return { seat: group.takeSeat(), setup: group.setup };
+    return group.takeSeat();
   }
 
   async close(): Promise<void> {

@@ -1,34 +1,44 @@
 import type { AcceptSession } from '../../wire/control/accept-session.js';
 import { unlessAborted } from '../abort.js';
+import type { Setup } from '../setup.js';
 import type { Wish } from './client.js';
 
-/** What the group needs to hear from its seats. */
-interface Host {
+/** What a seat needs of its connection. */
+export interface SeatHost {
+  readonly setup: Setup;
   ask(seat: Seat, wish: Wish): void;
   dismiss(seat: Seat): void;
 }
 
 /** One run of one test session on a control connection. */
 export class Seat {
-  private readonly loss = new AbortController();
-  private settle?: { resolve(grant: AcceptSession): void; reject(cause: unknown): void };
+  /** Why the session was refused, or its connection ended. */
+  loss?: Error;
+  private onStart?: (grant: AcceptSession) => void;
+  private onLoss?: (cause: Error) => void;
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly host: SeatHost) {}
 
-  /** Aborts with the cause when the session is refused or its connection ends. */
-  get lost(): AbortSignal {
-    return this.loss.signal;
+  get setup(): Setup {
+    return this.host.setup;
   }
 
   /** Requests the session, and resolves once the server has started it. */
   async open(wish: Wish, signal: AbortSignal): Promise<AcceptSession> {
     signal.throwIfAborted();
-    this.lost.throwIfAborted();
+    if (this.loss) throw this.loss;
     const answer = new Promise<AcceptSession>((resolve, reject) => {
-      this.settle = { resolve, reject };
+      this.onStart = resolve;
+      this.onLoss = reject;
     });
     this.host.ask(this, wish);
     return unlessAborted(answer, signal);
+  }
+
+  /** For a session that is open. Calls back at once if it is lost already. */
+  whenLost(onLoss: () => void): void {
+    this.onLoss = onLoss;
+    if (this.loss) onLoss();
   }
 
   /** Every seat must be left. The server is told as soon as the protocol allows. */
@@ -37,12 +47,12 @@ export class Seat {
   }
 
   started(grant: AcceptSession): void {
-    this.settle?.resolve(grant);
-    this.settle = undefined;
+    this.onStart?.(grant);
+    this.onStart = undefined;
   }
 
   fail(cause: Error): void {
-    this.settle?.reject(cause);
-    this.loss.abort(cause);
+    this.loss ??= cause;
+    this.onLoss?.(this.loss);
   }
 }

@@ -3,7 +3,7 @@ import type { AcceptSession } from '../../wire/control/accept-session.js';
 import { Declined, Disconnected } from '../errors.js';
 import type { Setup } from '../setup.js';
 import { ControlClient, type Wish } from './client.js';
-import { Seat } from './seat.js';
+import { Seat, type SeatHost } from './seat.js';
 
 /** So that a list of SIDs fits one TCP segment. */
 const sidsPerCommand = 64;
@@ -17,7 +17,7 @@ interface Accepted {
  * The sessions of one TCP connection. With RFC 5938 they come and go freely. Without it they start
  * together once each has been requested, no later one can join, and they stop with the last.
  */
-export class SessionGroup {
+export class SessionGroup implements SeatHost {
   private readonly seats = new Set<Seat>();
   private readonly running = new Map<Seat, Buffer>();
   private readonly toRequest = new Map<Seat, Wish>();
@@ -45,10 +45,7 @@ export class SessionGroup {
   }
 
   takeSeat(): Seat {
-    const seat = new Seat({
-      ask: (asker, wish) => this.ask(asker, wish),
-      dismiss: (leaver) => this.dismiss(leaver),
-    });
+    const seat = new Seat(this);
     this.seats.add(seat);
     this.undecided.add(seat);
     return seat;
@@ -57,19 +54,20 @@ export class SessionGroup {
   /** Stops every session at the server, then closes the connection. */
   close(): void {
     this.isClosing = true;
+    const cause = new Disconnected('the control connection was closed');
     for (const seat of this.seats) {
-      seat.fail(new Disconnected('the control connection was closed'));
+      seat.fail(cause);
       this.dismiss(seat);
     }
     void this.work();
   }
 
-  private ask(seat: Seat, wish: Wish): void {
+  ask(seat: Seat, wish: Wish): void {
     if (this.undecided.delete(seat)) this.toRequest.set(seat, wish);
     void this.work();
   }
 
-  private dismiss(seat: Seat): void {
+  dismiss(seat: Seat): void {
     const sid = this.running.get(seat);
     if (sid && this.client.isIndividual) this.toStop.push(sid);
     for (const list of [this.seats, this.undecided, this.toRequest, this.running]) {

@@ -18,13 +18,14 @@ export function variantOf(mode: number): TwampVariant {
 }
 
 /** How both ends write the test packets of one session. */
-export function testFormatOf({ mode, keyed }: Setup, sid: Buffer): TwampFormat {
+export function testFormatOf({ mode, keyed }: Setup, sid: Buffer, serverOctets = 0): TwampFormat {
   const variant = variantOf(mode);
   return {
     protocol: 'twamp',
     ...variant,
     keys: keyed && variant.mode !== 'open' ? deriveTestKeys(keyed.keys, sid) : undefined,
     timestampFormat: hasAny(mode, Mode.ptpTimestamps) ? 'ptp' : 'ntp',
+    serverOctets,
   };
 }
 

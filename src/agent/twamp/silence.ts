@@ -1,0 +1,31 @@
+import type { Sender } from '../../engine/index.js';
+
+const windowMs = 60_000;
+
+/**
+ * Finds senders that have had no reply for a whole minute. A server may have dropped such a session
+ * without a word, as REFWAIT does. They are found together, so that they can return together.
+ */
+export class SilenceWatch {
+  private readonly watched = new Map<Sender, { received?: number; onSilence: () => void }>();
+  private timer?: NodeJS.Timeout;
+
+  watch(sender: Sender, onSilence: () => void): void {
+    this.watched.set(sender, { received: undefined, onSilence });
+    this.timer ??= setInterval(() => this.look(), windowMs);
+  }
+
+  forget(sender: Sender): void {
+    this.watched.delete(sender);
+    if (this.watched.size > 0) return;
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  private look(): void {
+    for (const [{ counters }, entry] of this.watched) {
+      if (entry.received === counters.receivedPackets) entry.onSilence();
+      entry.received = counters.receivedPackets;
+    }
+  }
+}
