@@ -32,5 +32,10 @@ function install() {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (!isInstalled()) install();
-await import('./build.js');
+// npm also runs this after an install that left the build tools out on purpose.
+const { npm_lifecycle_event: event, NODE_ENV } = process.env;
+if (!isInstalled()) {
+  if (event === 'prepare' && NODE_ENV === 'production') process.exit(0);
+  install();
+}
+for (const step of ['model', 'addon', 'typescript', 'web']) await import(`./build-${step}.js`);

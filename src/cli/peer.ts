@@ -72,6 +72,7 @@ export async function withEngine<Result>(
   try {
     return await measure(engine, interrupted.signal);
   } catch (error) {
+    if (error instanceof CommandError) throw error;
     throw error instanceof YangError ? usageErrorOf(error) : new CommandError(reasonOf(error));
   } finally {
     await engine.stop();
