@@ -4,7 +4,7 @@ import { SocketError } from './errors.js';
 
 export const DEFAULT_TTL = 255;
 
-/** The kernel cuts this to net.core.rmem_max for a process without CAP_NET_ADMIN. */
+/** The kernel cuts this to net.core.rmem_max and wmem_max for a process without CAP_NET_ADMIN. */
 export const BUSY_QUEUE_BYTES = 4 << 20;
 
 /** Binds the given address; given none, both families, or IPv4 alone on a host without IPv6. */

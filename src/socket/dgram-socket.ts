@@ -82,7 +82,10 @@ function bind(options: SocketOptions, local: Endpoint, dualStack: boolean): Node
     throw new SocketError(failure, options);
   }
   socket.setTTL(options.ttl ?? DEFAULT_TTL);
-  if (options.busy) socket.setRecvBufferSize(BUSY_QUEUE_BYTES);
+  if (options.busy) {
+    socket.setRecvBufferSize(BUSY_QUEUE_BYTES);
+    socket.setSendBufferSize(BUSY_QUEUE_BYTES);
+  }
   return socket;
 }
 

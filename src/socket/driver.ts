@@ -39,7 +39,7 @@ export interface SocketOptions {
   protocol?: 'udp' | 'icmp';
   /** 255 unless given. */
   ttl?: number;
-  /** Many peers will send here, so ask for a deep receive queue. */
+  /** Many peers will send here, so ask for deep queues. */
   busy?: boolean;
 }
 

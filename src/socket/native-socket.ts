@@ -163,7 +163,7 @@ function describe(outgoing: Outgoing, request: Int32Array): number {
   request[requestField.length] = outgoing.length;
   request[requestField.tos] = outgoing.tos;
   request[requestField.clockOffset] = outgoing.clockOffset;
-  request[requestField.epochOffset] = clockFormat?.epochOffset ?? 0;
+  if (clockFormat) request[requestField.epochOffset] = clockFormat.epochOffset;
   return (
     (from ? sendFlag.from : 0) |
     (clockFormat ? sendFlag.clock : 0) |

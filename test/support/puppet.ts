@@ -21,8 +21,8 @@ export function startPuppet({ driver = 'native', host, wrapper = [], env }: Pupp
   const { child, ended } = start(host?.command(command) ?? command, {
     env: { ...env, TWAMP_AGENT_SOCKET_DRIVER: driver },
   });
-  const events: any[] = [];
-  const waiting: ((answer: any) => void)[] = [];
+  const events = [];
+  const waiting = [];
   createInterface({ input: child.stdout }).on('line', (line) => {
     const event = JSON.parse(line);
     if (event.type === 'answer') waiting[event.id](event);
@@ -32,7 +32,7 @@ export function startPuppet({ driver = 'native', host, wrapper = [], env }: Pupp
   async function ask(verb: string, fields = {}) {
     child.stdin.write(`${JSON.stringify({ id: waiting.length, verb, ...fields })}\n`);
     const { value, failure } = await Promise.race([
-      new Promise<any>((resolve) => waiting.push(resolve)),
+      new Promise((resolve) => waiting.push(resolve)),
       ended.then(({ stderr }) => ({ failure: { message: `the puppet ended: ${stderr}` } })),
     ]);
     if (failure) throw Object.assign(new Error(failure.message), failure);
@@ -53,7 +53,7 @@ export function startPuppet({ driver = 'native', host, wrapper = [], env }: Pupp
   async function open(options = {}) {
     const { socket, port } = await ask('open', options);
     /** Each packet is an `Outgoing`'s fields, with `bytes`, `address` and `port`. */
-    const send = (...packets: any[]) =>
+    const send = (...packets) =>
       ask('send', {
         packets: packets.map(({ bytes = Buffer.from('probe'), ...fields }) => ({
           socket,

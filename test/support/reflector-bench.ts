@@ -39,7 +39,7 @@ export async function startBench(driver?: 'native' | 'dgram') {
   }
 
   /** A started session and its sender. */
-  async function session(options: any = {}) {
+  async function session(options = {}) {
     const target = { address: options.localAddress ?? loopback, port: 0 };
     const peer = await peerOf(target);
     const reflector = await sessions.open({

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { paths, startAgent } from '../support/agent.js';
+import { startAgent } from '../support/agent.js';
 import { lacksNamespaces, pair } from '../support/namespace.js';
 import { succeed } from '../support/processes.js';
 import { startPuppet } from '../support/puppet.js';
@@ -20,9 +20,6 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))(
       const config = { 'twamp-agent:agent': { light: { reflector: [{ name: 'open' }] } } };
       puppet = startPuppet({ host: near });
       agent = await startAgent({ host: far, config });
-      await expect
-        .poll(() => agent.get(paths.reflector('open')))
-        .toMatchObject({ listening: true });
     });
 
     test.each(['192.0.2.2', '192.0.2.3', '[2001:db8::2]', '[2001:db8::3]', '[fe80::2%eth0]'])(
@@ -51,6 +48,17 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))(
       await succeed(near.command([process.execPath, '-e', broadcast]));
       await expect.poll(() => drops('not-unicast')).toBe(3);
       expect(socket.seen('packet')).toEqual([]);
+    });
+
+    test('goes on answering while replies to a deaf neighbour pile up', async () => {
+      near.sysctl('net.ipv4.conf.all.arp_ignore=1', 'net.ipv4.conf.all.arp_announce=2');
+      near.ip('addr add 192.0.2.50/32 dev lo');
+      const [deaf, other] = [await puppet.open({ address: '192.0.2.50' }), await puppet.open()];
+      const request = { address: far.ipv4, port: 862, bytes: openRequest(0) };
+      await other.exchange(request);
+      for (let burst = 0; burst < 10; burst++) await deaf.send(...Array(50).fill(request));
+      await other.exchange(request);
+      expect([deaf.seen('packet'), await drops('send-failed')]).toEqual([[], undefined]);
     });
 
     test('answers nothing from the port of chargen', async () => {

@@ -115,19 +115,24 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))('sockets between hosts', () =
 });
 
 // libfaketime and the sanitizers' runtime cannot both come first in a process.
-describe.skipIf(lacks('faketime') || process.env.LD_PRELOAD)('a step of the wall clock', () => {
-  test.each(['native', 'dgram'])('is reported by the %s driver', async (driver) => {
-    const offset = scratchFile('offset', '+0');
-    const env = {
-      LD_PRELOAD: (await succeed(['faketime', '-m', '-f', '+0', 'printenv', 'LD_PRELOAD'])).trim(),
-      FAKETIME_TIMESTAMP_FILE: offset,
-      FAKETIME_CACHE_DURATION: '1',
-      FAKETIME_DONT_FAKE_MONOTONIC: '1',
-    };
-    const puppet = startPuppet({ driver, env });
-    await puppet.ask('clocks');
-    writeFileSync(offset, '-90', { flag: 'r+' });
-    const steps = await puppet.sees('step');
-    expect(steps.map(({ nanoseconds }) => Math.round(nanoseconds / 1e9))).toEqual([-90]);
-  });
-});
+describe.skipIf(lacks('faketime') || process.env.TWAMP_AGENT_SANITIZE)(
+  'a step of the wall clock',
+  () => {
+    test.each(['native', 'dgram'])('is reported by the %s driver', async (driver) => {
+      const offset = scratchFile('offset', '+0');
+      const env = {
+        LD_PRELOAD: (
+          await succeed(['faketime', '-m', '-f', '+0', 'printenv', 'LD_PRELOAD'])
+        ).trim(),
+        FAKETIME_TIMESTAMP_FILE: offset,
+        FAKETIME_CACHE_DURATION: '1',
+        FAKETIME_DONT_FAKE_MONOTONIC: '1',
+      };
+      const puppet = startPuppet({ driver, env });
+      await puppet.ask('clocks');
+      writeFileSync(offset, '-90', { flag: 'r+' });
+      const steps = await puppet.sees('step');
+      expect(steps.map(({ nanoseconds }) => Math.round(nanoseconds / 1e9))).toEqual([-90]);
+    });
+  },
+);

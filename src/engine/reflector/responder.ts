@@ -1,20 +1,16 @@
 import {
-  openAes,
-  openHmac,
   Outgoing,
   readWallClock,
   UNKNOWN,
   WallTime,
-  type Aes,
-  type Hmac,
   type Packet,
   type Socket,
 } from '../../socket/index.js';
 import { stampLayout, twampLayout, type Layout } from '../../wire/layout.js';
-import { stampProtections, twampProtections, type Protections } from '../../wire/protection.js';
 import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/test-packet.js';
 import type { TimestampFormat } from '../../wire/timestamp.js';
 import type { HostClock } from '../host-clock.js';
+import { openKeyed, type Keyed } from '../keyed.js';
 import type { StampFormat, TwampFormat } from '../sender/stream.js';
 import { isBounce } from './bounce.js';
 import type { DropReason, ReflectorCounters } from './counters.js';
@@ -42,8 +38,7 @@ const now = new WallTime();
 export class Responder {
   readonly layout: Layout;
   readonly stamp: StampExtensions | undefined;
-  private readonly protections: Protections | undefined;
-  private readonly ciphers: (Aes | Hmac)[] = [];
+  private readonly keyed: Keyed | undefined;
   private readonly timestampFormat: TimestampFormat;
   private readonly dscp: number | undefined;
 
@@ -55,15 +50,12 @@ export class Responder {
   ) {
     this.dscp = dscp;
     this.timestampFormat = format.timestampFormat ?? 'ntp';
-    if (format.protocol === 'stamp') {
-      const mac = format.key && this.keep(openHmac('sha256', format.key));
-      this.layout = stampLayout(mac !== undefined);
-      this.protections = mac && stampProtections(mac);
-      this.stamp = new StampExtensions(this.layout, clock, mac, dscp === undefined);
-    } else {
-      this.layout = twampLayout(format);
-      this.protections = this.protectTwamp(format);
-    }
+    const isStamp = format.protocol === 'stamp';
+    this.layout = isStamp ? stampLayout(format.key !== undefined) : twampLayout(format);
+    this.keyed = openKeyed(format, this.layout);
+    this.stamp = isStamp
+      ? new StampExtensions(this.layout, clock, this.keyed?.mac, dscp === undefined)
+      : undefined;
   }
 
   /** Decrypts and checks a packet. Returns why it is no request, if it is none. */
@@ -71,10 +63,10 @@ export class Responder {
     const { layout, clock, timestampFormat } = this;
     if (packet.toGroup) return 'not-unicast';
     if (packet.length < layout.shortestRequest) return 'too-short';
-    if (this.protections && !this.protections.request.open(packet.bytes)) return 'bad-hmac';
+    if (this.keyed && !this.keyed.request.open(packet.bytes)) return 'bad-hmac';
     // A keyed TWAMP reply has its HMAC elsewhere than a request, and so has failed already.
-    if (this.protections && !this.stamp) return undefined;
-    const seconds = packet.time.seconds + clock.format[timestampFormat].epochOffset;
+    if (this.keyed && !this.stamp) return undefined;
+    const seconds = (packet.time.seconds + clock.format[timestampFormat].epochOffset) | 0;
     const errorEstimate = clock.errorEstimate[timestampFormat];
     return isBounce(layout, packet, errorEstimate, seconds) ? 'loop' : undefined;
   }
@@ -106,12 +98,12 @@ export class Responder {
   }
 
   close(): void {
-    for (const cipher of this.ciphers) cipher.close();
+    this.keyed?.close();
   }
 
   /** The driver takes the Timestamp at the last moment, unless the seal has to cover it. */
   private stampAndSeal(reply: Buffer): void {
-    const protection = this.protections?.reply;
+    const protection = this.keyed?.reply;
     if (protection?.coversTimestamp) {
       outgoing.clockFormat = undefined;
       writeSendTime(this.layout, reply, readWallClock(now), this.clock.taiOffset);
@@ -120,17 +112,5 @@ export class Responder {
       outgoing.clockOffset = this.layout.timestamp;
     }
     protection?.seal(reply);
-  }
-
-  private protectTwamp({ mode, keys }: TwampFormat): Protections | undefined {
-    if (mode === 'open') return undefined;
-    if (!keys) throw new Error(`${mode} mode needs keys`);
-    const aes = this.keep(openAes(keys.aes));
-    return twampProtections(mode, this.layout, aes, this.keep(openHmac('sha1', keys.hmac)));
-  }
-
-  private keep<Cipher extends Aes | Hmac>(cipher: Cipher): Cipher {
-    this.ciphers.push(cipher);
-    return cipher;
   }
 }

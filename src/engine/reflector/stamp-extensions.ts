@@ -1,5 +1,6 @@
-import { UNKNOWN, type Hmac, type Packet } from '../../socket/index.js';
+import { UNKNOWN, type Packet } from '../../socket/index.js';
 import type { Layout } from '../../wire/layout.js';
+import type { Mac } from '../../wire/protection.js';
 import { ssidOf } from '../../wire/test-packet.js';
 import {
   answerTlvs,
@@ -31,7 +32,7 @@ export class StampExtensions {
   constructor(
     private readonly layout: Layout,
     private readonly clock: HostClock,
-    private readonly mac: Hmac | undefined,
+    private readonly mac: Mac | undefined,
     private readonly permitsDscp: boolean,
   ) {}
 

@@ -27,11 +27,9 @@ static void configure_ipv6(int fd, uint32_t flags, int ttl) {
   if (flags & OPEN_WITH_ERRORS) set_option(fd, IPPROTO_IPV6, IPV6_RECVERR, true);
 }
 
-static void deepen_queue(int fd, int bytes) {
-  // The first needs CAP_NET_ADMIN; the second stops at net.core.rmem_max.
-  if (set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, bytes) < 0) {
-    set_option(fd, SOL_SOCKET, SO_RCVBUF, bytes);
-  }
+// Forcing needs CAP_NET_ADMIN; asking stops at net.core.rmem_max or wmem_max.
+static void deepen_queue(int fd, int force, int ask, int bytes) {
+  if (set_option(fd, SOL_SOCKET, force, bytes) < 0) set_option(fd, SOL_SOCKET, ask, bytes);
 }
 
 static int bind_to(int fd, struct endpoint *local) {
@@ -58,7 +56,11 @@ double open_socket(const struct call *call) {
 
   if (ipv4 || flags & OPEN_DUAL_STACK) configure_ipv4(fd, flags, ttl);
   if (!ipv4) configure_ipv6(fd, flags, ttl);
-  if (queue_bytes > 0) deepen_queue(fd, queue_bytes);
+  if (queue_bytes > 0) {
+    deepen_queue(fd, SO_RCVBUFFORCE, SO_RCVBUF, queue_bytes);
+    // Packets that wait for one dead neighbour can fill a transmit queue of the usual size.
+    deepen_queue(fd, SO_SNDBUFFORCE, SO_SNDBUF, queue_bytes);
+  }
   enable_stamps(fd);
 
   int result = bind_to(fd, local);
