@@ -11,10 +11,10 @@ import {
   titleOf,
   type Session,
 } from '../web/session.js';
+import { alignColumns } from './columns.js';
 
 const colours = { down: 'red', degraded: 'yellow', healthy: 'green', idle: 'dim' } as const;
 const textHeadings = ['Status', 'Session', 'Protocol', 'Peer'];
-const widestColumn = 48;
 
 export function statusTable({ system, sessions, problems }: Overview, isColoured: boolean): string {
   const heading = [`${system['node-name']} · ${describeSystem(system)}`, ...problems].map(
@@ -32,21 +32,17 @@ export function statusTable({ system, sessions, problems }: Overview, isColoured
 
 function tableOf(sessions: Session[], isColoured: boolean): string[] {
   const headings = [...textHeadings, ...figureColumns.map(({ heading }) => heading)];
-  const rows = sessions.map((session) => ({ session, cells: cellsOf(session) }));
-  const widths = headings.map((heading, n) =>
-    rows.reduce((widest, { cells }) => Math.max(widest, cells[n]?.length ?? 0), heading.length),
+  const [top = '', ...lines] = alignColumns(
+    [headings, ...sessions.map(cellsOf)],
+    textHeadings.length,
   );
-  const aligned = (cells: string[]): string[] =>
-    cells.map((cell, n) => {
-      const width = Math.min(widestColumn, widths[n] ?? 0);
-      return n < textHeadings.length ? cell.padEnd(width) : cell.padStart(width);
-    });
-  const lines = rows.map(({ session, cells }) => {
-    const [status = '', ...rest] = aligned(cells);
+  const rows = sessions.map((session, n) => {
+    const status = statusText(session);
+    const rest = (lines[n] ?? '').padEnd(top.indexOf('Loss') - 2).slice(status.length);
     const shown = isColoured ? styleText(colours[healthOf(session)], status) : status;
-    return [shown, ...rest, printable(reasonText(session) ?? '')].join('  ').trimEnd();
+    return `${shown}${rest}  ${printable(reasonText(session) ?? '')}`.trimEnd();
   });
-  return [aligned(headings).join('  ').toUpperCase(), ...lines];
+  return [top.toUpperCase(), ...rows];
 }
 
 function cellsOf(session: Session): string[] {

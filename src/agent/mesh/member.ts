@@ -1,6 +1,6 @@
 import { Backoff } from '../backoff.js';
 import type { Context } from '../context.js';
-import type { AgentMeshSettings, MeshMemberState } from '../generated/types.js';
+import type { AgentMeshSettings, MeshMemberState, ResultsState } from '../generated/types.js';
 import { reasonOf } from '../log.js';
 import { pause } from '../pause.js';
 import type { Peer } from './discovery.js';
@@ -20,6 +20,7 @@ export interface MemberHost {
   dismiss(member: Member): void;
 }
 
+const goodbye = 'it said goodbye';
 const longPollSeconds = 30;
 const shortestPollMs = 1000;
 // Cluster DNS may go on listing a pod that has gone for as long as it caches.
@@ -32,7 +33,8 @@ export class Member {
   isListed = true;
   /** The last that the peer said of itself. */
   private identity?: Identity;
-  private silence?: string;
+  /** Why the last question got no answer. */
+  private problem?: string;
   /** When a peer that gives no identity is probed all the same, on the monotonic clock. */
   private patienceEnds: number;
   private task = new AbortController();
@@ -47,8 +49,7 @@ export class Member {
   }
 
   state(): MeshMemberState {
-    const why = this.silence && `waiting for its /identity: ${this.silence}`;
-    const results = this.link?.measurement.results() ?? { status: 'pending', 'last-error': why };
+    const results = this.link?.measurement.results() ?? this.resultsWithoutLink();
     return { address: this.peer.address, node: this.identity?.node, results };
   }
 
@@ -76,6 +77,12 @@ export class Member {
   async close(): Promise<void> {
     this.task.abort();
     await this.link?.close();
+  }
+
+  private resultsWithoutLink(): ResultsState {
+    if (this.identity?.draining) return { status: 'stopped', 'last-error': goodbye };
+    const why = this.problem && `waiting for its /identity: ${this.problem}`;
+    return { status: 'pending', 'last-error': why };
   }
 
   private get graceMs(): number {
@@ -112,16 +119,16 @@ export class Member {
 
   private heard(identity: Identity): void {
     this.identity = identity;
-    this.silence = undefined;
+    this.problem = undefined;
     if (identity.node === this.mesh.context.nodeName) return this.mesh.foundSelf(this);
     if (!identity.draining) return this.probe();
     this.patienceEnds = performance.now() + this.graceMs;
     this.link?.silence();
-    this.link?.measurement.stopped('it said goodbye');
+    this.link?.measurement.stopped(goodbye);
   }
 
   private heardNothing(error: unknown): void {
-    this.silence = reasonOf(error);
+    this.problem = reasonOf(error);
     const isNoAgent = error instanceof NotAnAgent && !this.identity;
     if (isNoAgent || performance.now() >= this.patienceEnds) this.probe();
   }
