@@ -9,8 +9,8 @@ import { limits } from './limits.js';
 import { decodeText } from './parse/charset.js';
 import { parseDocument, type Language } from './parse/document.js';
 import type { Element } from './parse/element.js';
-import { formatPath, type Path } from './path.js';
-import type { Schema } from './schema.js';
+import { formatPath } from './path.js';
+import type { Path, Schema } from './schema.js';
 import { validate } from './validate.js';
 
 /** A fault in a configuration file, as one line: `file:line: cause (at path)`. */

@@ -1,13 +1,10 @@
-import type { Path } from './path.js';
-import type { LeafListNode, ListNode } from './schema.js';
+import type { LeafListNode, LeafValue, ListNode, Path, Scalar } from './schema.js';
 
 /**
  * Instance data is immutable RFC 7951 JSON in canonical form, with no empty list and no empty
  * non-presence container. Edits share what they leave alone, so `===` means unchanged.
  */
 export type Data = LeafValue | DataObject | readonly Entry[];
-export type Scalar = string | number | boolean;
-export type LeafValue = Scalar | readonly [null];
 /** An entry of a list or of a leaf-list. */
 export type Entry = DataObject | Scalar;
 export interface DataObject {

@@ -1,7 +1,6 @@
 import type { DataObject } from './data.js';
 import type { ViewObject } from './output.js';
-import type { Path } from './path.js';
-import type { Schema } from './schema.js';
+import type { Path, Schema } from './schema.js';
 
 /** What a management protocol needs from the thing that it manages. */
 export interface Datastore {
@@ -9,6 +8,9 @@ export interface Datastore {
   readonly running: DataObject;
   /** The time of the last commit, or else of the start. */
   readonly lastModified: Date;
+
+  /** Does the checks of a coming commit in turns with other work. Throws as `commit` would. */
+  prepare(next: DataObject): Promise<void>;
 
   /** Validates, stores durably and starts to apply `next`, or throws and changes nothing. */
   commit(next: DataObject, origin: Origin): void;

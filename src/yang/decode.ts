@@ -3,9 +3,9 @@ import { Decoder, isDefaultTag, refusal } from './decoder.js';
 import { quote } from './error.js';
 import type { Element } from './parse/element.js';
 import { documentOf } from './parse/object.js';
-import { nodeAt, type Path } from './path.js';
+import { nodeAt } from './path.js';
 import { isCollection, isParent, qualifiedName } from './schema.js';
-import type { ContainerNode, Schema, SchemaNode } from './schema.js';
+import type { ContainerNode, Path, Schema, SchemaNode } from './schema.js';
 
 const netconfNamespace = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 

@@ -1,13 +1,21 @@
 import { pruned } from './combine.js';
-import { keyOf, keysOf, type Data, type DataObject, type Entry, type Scalar } from './data.js';
+import { keyOf, keysOf, type Data, type DataObject, type Entry } from './data.js';
 import { quote, YangError, type ErrorTag } from './error.js';
 import { expectation } from './expectation.js';
 import { limits } from './limits.js';
 import { unknownChild } from './near-miss.js';
 import type { Element } from './parse/element.js';
-import type { Path } from './path.js';
 import { findChild, isCollection } from './schema.js';
-import type { LeafListNode, LeafNode, ListNode, ParentNode, Schema, SchemaNode } from './schema.js';
+import type {
+  LeafListNode,
+  LeafNode,
+  ListNode,
+  ParentNode,
+  Path,
+  Scalar,
+  Schema,
+  SchemaNode,
+} from './schema.js';
 import { readValue } from './values.js';
 
 export const refusal = (tag: ErrorTag, message: string, path: Path, { line }: Element): YangError =>

@@ -1,10 +1,18 @@
 import { merge, mergeEntries, replace, replaceEntries, withMembers } from './combine.js';
 import { asEntries, asObject, getAt, indexOfEntry, reuseEntries } from './data.js';
-import type { Data, DataObject, Entry, Scalar } from './data.js';
+import type { Data, DataObject, Entry } from './data.js';
 import { YangError } from './error.js';
-import { formatPath, nodeAt, type Path } from './path.js';
+import { formatPath, nodeAt } from './path.js';
 import { isCollection, isParent } from './schema.js';
-import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './schema.js';
+import type {
+  LeafListNode,
+  ListNode,
+  ParentNode,
+  Path,
+  Scalar,
+  Schema,
+  SchemaNode,
+} from './schema.js';
 
 /** Where an entry goes in a user-ordered list. `point` is the path of another entry. */
 export type Position =

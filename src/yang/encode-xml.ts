@@ -1,4 +1,3 @@
-import type { Scalar } from './data.js';
 import {
   legalText,
   Output,
@@ -8,7 +7,7 @@ import {
   type ViewObject,
 } from './output.js';
 import { isCollection, isParent, splitName } from './schema.js';
-import type { LeafListNode, LeafNode, ParentNode, Schema, SchemaNode } from './schema.js';
+import type { LeafListNode, LeafNode, ParentNode, Scalar, Schema, SchemaNode } from './schema.js';
 
 const defaultTag = ' xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true"';
 

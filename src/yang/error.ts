@@ -1,4 +1,4 @@
-import type { Path } from './path.js';
+import type { Path } from './schema.js';
 
 /** RFC 8040, section 7. */
 export type ErrorTag =

@@ -1,7 +1,7 @@
 export { applies } from './conditions.js';
 export { ConfigFileError, readConfigFile, type ConfigFile } from './config-file.js';
 export { asEntries, asObject, getAt, keyOf, keysOf } from './data.js';
-export type { Data, DataObject, Entry, LeafValue, Scalar } from './data.js';
+export type { Data, DataObject, Entry } from './data.js';
 export { decodeChild, decodeMessage, decodeObject, decodeTarget, decodeTree } from './decode.js';
 export { defaultOf, withDefaults } from './defaults.js';
 export { diffList, type ListDiff } from './diff.js';
@@ -18,17 +18,20 @@ export { decodeText } from './parse/charset.js';
 export { parseDocument } from './parse/document.js';
 export type { Element } from './parse/element.js';
 export { formatPath, formatResource, nodeAt, parsePath, pathOf } from './path.js';
-export type { Path, Step } from './path.js';
 export { findChild, isCollection, isNonPresence, isParent, splitName } from './schema.js';
 export type {
   ContainerNode,
   LeafListNode,
   LeafNode,
+  LeafValue,
   ListNode,
   Module,
   ParentNode,
+  Path,
   Rpc,
+  Scalar,
   Schema,
   SchemaNode,
+  Step,
 } from './schema.js';
 export { validate, validateMessage } from './validate.js';

@@ -1,5 +1,4 @@
-import type { Scalar } from './data.js';
-import type { ParentNode, SchemaNode } from './schema.js';
+import type { ParentNode, Scalar, SchemaNode } from './schema.js';
 import { illegalCharacters } from './values.js';
 
 /**

@@ -1,18 +1,8 @@
-import type { Scalar } from './data.js';
 import { YangError } from './error.js';
 import { unknownChild } from './near-miss.js';
 import { findChild, isParent, splitName } from './schema.js';
-import type { LeafListNode, LeafNode, Schema, SchemaNode } from './schema.js';
+import type { LeafListNode, LeafNode, Path, Scalar, Schema, SchemaNode, Step } from './schema.js';
 import { readValue } from './values.js';
-
-export interface Step {
-  readonly node: SchemaNode;
-  /** Picks one entry: a list's key values, or a leaf-list's one value. */
-  readonly keys?: readonly Scalar[];
-}
-
-/** The way from the root to one piece of data. The empty path is the datastore. */
-export type Path = readonly Step[];
 
 export const nodeAt = (schema: Schema, path: Path): SchemaNode => path.at(-1)?.node ?? schema.root;
 

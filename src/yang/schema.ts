@@ -1,5 +1,3 @@
-import type { LeafValue, Scalar } from './data.js';
-
 /** Compiled YANG modules, with groupings, augments and deviations already applied. */
 export interface Schema {
   /** The datastore as a container. It is encoded as `ietf-restconf:data`. */
@@ -32,6 +30,18 @@ export interface Rpc {
   readonly input: ContainerNode;
   readonly output: ContainerNode;
 }
+
+export type Scalar = string | number | boolean;
+export type LeafValue = Scalar | readonly [null];
+
+export interface Step {
+  readonly node: SchemaNode;
+  /** Picks one entry: a list's key values, or a leaf-list's one value. */
+  readonly keys?: readonly Scalar[];
+}
+
+/** The way from the root to one piece of data. The empty path is the datastore. */
+export type Path = readonly Step[];
 
 export type SchemaNode = ContainerNode | ListNode | LeafNode | LeafListNode | AnydataNode;
 export type ParentNode = ContainerNode | ListNode;

@@ -4,13 +4,13 @@ import { defaultOf } from './defaults.js';
 import { diffList } from './diff.js';
 import { alternatives, quote, YangError } from './error.js';
 import { limits } from './limits.js';
-import type { Path } from './path.js';
 import { isCollection, isNonPresence } from './schema.js';
 import type {
   ContainerNode,
   LeafListNode,
   ListNode,
   ParentNode,
+  Path,
   Schema,
   SchemaNode,
 } from './schema.js';

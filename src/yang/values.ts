@@ -1,11 +1,10 @@
-import type { LeafValue } from './data.js';
 import { quote, YangError, type ErrorDetails } from './error.js';
 import { expectation } from './expectation.js';
 import { canonicalForms } from './formats.js';
 import { limits } from './limits.js';
 import { nearMiss } from './near-miss.js';
 import { inRanges, scale, unscale } from './numbers.js';
-import type { LeafListNode, LeafNode, LeafType, SimpleType } from './schema.js';
+import type { LeafListNode, LeafNode, LeafType, LeafValue, SimpleType } from './schema.js';
 
 /**
  * How a value was written: as one of JSON's kinds, which must be the one that RFC 7951 prescribes;
