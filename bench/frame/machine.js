@@ -1,0 +1,30 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { cpus, release } from 'node:os';
+import { delimiter, join } from 'node:path';
+
+export const isOnPath = (program) =>
+  process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+
+function allowedCores() {
+  if (process.platform !== 'linux') return [];
+  const [, list] = readFileSync('/proc/self/status', 'utf8').match(/Cpus_allowed_list:\s*(\S+)/);
+  return list.split(',').flatMap((range) => {
+    const [first, last = first] = range.split('-').map(Number);
+    return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+  });
+}
+
+const [near, far] = allowedCores();
+
+/** Whatever sends runs on `near`, and whatever answers on `far`. `taskset` can choose them. */
+export const cores = { near, far };
+
+/** Why no benchmark can run here, if none can. */
+export const obstacle =
+  far === undefined || !isOnPath('taskset')
+    ? 'the benchmarks need Linux, taskset and two cores'
+    : undefined;
+
+export const describeMachine = () =>
+  `${cpus()[0].model}, cores ${near} and ${far} of ${cpus().length}, ` +
+  `Linux ${release()}, Node ${process.version}`;
