@@ -10,14 +10,32 @@ import { longestIdentityWaitSeconds, Telemetry } from '../telemetry/index.js';
 import { ConfigFileError } from '../yang/index.js';
 import { CommandError, exitStatus, UsageError } from './exit.js';
 import { statusPage } from './page.js';
-import { listen } from './serve-listen.js';
+import { listen, type Address } from './serve-listen.js';
 import { createLog } from './serve-log.js';
 import { untilSignal } from './serve-signals.js';
-import type { ServeOptions } from './serve.js';
+
+export interface ServeOptions {
+  readonly config?: string;
+  readonly stateDir?: string;
+  readonly keyDir?: string;
+  readonly listen: Address;
+  readonly metricsListen?: Address;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+  readonly tlsClientCa?: string;
+  readonly users?: string;
+  readonly insecure?: boolean;
+  readonly nodeName?: string;
+  readonly drain: number;
+  readonly engineThreads: number;
+  readonly logLevel: string;
+}
 
 const openApi = new URL('../../openapi.yaml', import.meta.url);
 
-/** What has been started, in order. */
+const longestStopMs = 20_000;
+
+/** How to end what has been started, in the order of starting. */
 type Undo = (() => PromiseLike<unknown> | void)[];
 
 /** Runs an agent until a signal ends it. */
@@ -35,7 +53,7 @@ export async function runAgent(options: ServeOptions): Promise<void> {
   } catch (error) {
     throw forUser(error);
   } finally {
-    for (const step of undo.reverse()) await step();
+    await unwind(undo, log);
   }
   log.info('stopped');
   // A name look-up cannot be cancelled, and would keep the process until it timed out.
@@ -89,6 +107,15 @@ async function start(
   };
   log.info({ ...where, node: agent.nodeName, version }, 'ready');
   return { agent, telemetry };
+}
+
+async function unwind(undo: Undo, log: Logger): Promise<void> {
+  const deadline = setTimeout(() => {
+    log.fatal('the agent did not stop in time');
+    process.exit(exitStatus.failed);
+  }, longestStopMs);
+  for (const step of undo.reverse()) await step();
+  clearTimeout(deadline);
 }
 
 async function addApiRoutes(

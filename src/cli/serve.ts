@@ -2,23 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { hostPort, integer, seconds } from './arguments.js';
 import { keepHeapSmall } from './serve-heap.js';
 import type { Address } from './serve-listen.js';
-
-export interface ServeOptions {
-  readonly config?: string;
-  readonly stateDir?: string;
-  readonly keyDir?: string;
-  readonly listen: Address;
-  readonly metricsListen?: Address;
-  readonly tlsCert?: string;
-  readonly tlsKey?: string;
-  readonly tlsClientCa?: string;
-  readonly users?: string;
-  readonly insecure?: boolean;
-  readonly nodeName?: string;
-  readonly drain: number;
-  readonly engineThreads: number;
-  readonly logLevel: string;
-}
+import type { ServeOptions } from './serve-run.js';
 
 export function addServe(program: Command): void {
   const serve = program
