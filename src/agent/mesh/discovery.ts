@@ -16,6 +16,12 @@ export interface Listing {
   problem?: string;
 }
 
+interface Answer {
+  family: Family;
+  addresses?: string[];
+  error?: NodeJS.ErrnoException;
+}
+
 export const families = ['ipv4', 'ipv6'] as const;
 
 /** Lists a mesh's peers. A look-up that fails leaves its part of the list as it was. */
@@ -48,15 +54,10 @@ export class Discovery {
     const listing: Listing = { peers: [] };
     for (const { family, addresses, error } of answers) {
       const before = this.known.get(host)?.filter((peer) => peer.family === family) ?? [];
-      if (addresses && isOneHost) {
-        const stayed = before.find(({ address }) => addresses.includes(address));
-        listing.peers.push(
-          ...(stayed
-            ? [stayed]
-            : addresses.slice(0, 1).map((address) => ({ address, family, host }))),
-        );
-      } else if (addresses) {
-        listing.peers.push(...addresses.map((address) => ({ address, family, host: address })));
+      if (addresses) {
+        const taken = isOneHost ? oneOf(addresses, before) : addresses;
+        for (const address of taken)
+          listing.peers.push({ address, family, host: isOneHost ? host : address });
       } else if (!isFound || (before.length > 0 && error?.code !== 'ENOTFOUND')) {
         listing.peers.push(...before);
         listing.problem ??= cannotResolve(host, error);
@@ -74,10 +75,10 @@ export class Discovery {
   }
 }
 
-interface Answer {
-  family: Family;
-  addresses?: string[];
-  error?: NodeJS.ErrnoException;
+/** Round-robin answers must not move a session that is doing well where it is. */
+function oneOf(addresses: string[], before: Peer[]): string[] {
+  const stayed = before.find(({ address }) => addresses.includes(address));
+  return stayed ? [stayed.address] : addresses.slice(0, 1);
 }
 
 /** Every agent must hash the same text, and the state tree wants RFC 5952's. */
