@@ -65,7 +65,7 @@ async function pass(from, to, { piece = Infinity, flips = [], cutAt = Infinity }
 }
 
 /** One session from set-up to stop. Returns what the client threw. */
-async function converse(mode, { up = {}, down = {} }) {
+async function converse(mode, { up = {}, down = {}, mayStall = false }) {
   const relay = createServer({ allowHalfOpen: true, noDelay: true }, (near) => {
     const far = connect({
       port: listening.port,
@@ -75,7 +75,7 @@ async function converse(mode, { up = {}, down = {} }) {
     });
     for (const socket of [near, far]) socket.on('error', () => {});
     // Damage can leave both ends waiting for each other, which only their long timers would end.
-    if (up.flips?.length || down.flips?.length) near.setTimeout(500, () => near.end());
+    if (mayStall) near.setTimeout(500, () => near.end());
     sides.push(pass(near, far, up), pass(far, near, down));
   });
   const sides = [];
@@ -129,7 +129,7 @@ test('cut or altered streams end in a known error, with nothing left behind', as
   );
   await fc.assert(
     fc.asyncProperty(modes(1, 1, 2, 4, 8), damage, damage, async (mode, up, down) => {
-      const error = await converse(mode, { up, down });
+      const error = await converse(mode, { up, down, mayStall: true });
       expect([undefined, Declined, Disconnected, Refusal]).toContain(error?.constructor);
       expect(reasons.filter((reason) => /internal|limit/.test(reason))).toEqual([]);
     }),

@@ -120,7 +120,7 @@ export class ControlClient {
     while (unanswered.size > 0) {
       const ack = await this.ack(command, unanswered.size);
       for (const sid of ack.sids.map((each) => each.toString('hex'))) {
-        if (!unanswered.delete(sid)) throw new Declined(`the server acknowledged a stray SID`);
+        if (!unanswered.delete(sid)) throw new Declined('the server acknowledged a stray SID');
         accepts.set(sid, ack.accept);
       }
     }

@@ -63,6 +63,8 @@ export class Conversation {
         const command = head.readUInt8(0);
         await (this.handlers.get(command)?.(head) ?? this.unexpected(command));
         this.idleSince = performance.now();
+        // A client that sends commands without waiting must not keep the event loop to itself.
+        await new Promise(setImmediate);
       }
     } finally {
       clearInterval(watch);

@@ -105,13 +105,16 @@ export class SessionGroup implements SeatHost {
   private nextIndividualStep(): Promise<void> | undefined {
     if (this.toStop.length > 0) return this.stopSome();
     if (this.toStart.length === sidsPerCommand) return this.startSome();
-    return this.requestNext() ?? (this.toStart.length > 0 ? this.startSome() : undefined);
+    return this.requestNext() ?? (this.isBatchComplete ? this.startSome() : undefined);
   }
 
   private nextJointStep(): Promise<void> | undefined {
     if (this.startedTogether > 0) return this.seats.size === 0 ? this.stopAll() : undefined;
-    const isComplete = this.toStart.length > 0 && this.undecided.size === 0;
-    return this.requestNext() ?? (isComplete ? this.startAll() : undefined);
+    return this.requestNext() ?? (this.isBatchComplete ? this.startAll() : undefined);
+  }
+
+  private get isBatchComplete(): boolean {
+    return this.toStart.length > 0 && this.undecided.size === 0;
   }
 
   private requestNext(): Promise<void> | undefined {
