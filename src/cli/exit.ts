@@ -16,3 +16,10 @@ export class UsageError extends CommandError {
     super(message, exitStatus.usage);
   }
 }
+
+/** A reader that has had enough, as in `| head`, ends the command without a word. */
+export function exitOnOutputError({ code, message }: NodeJS.ErrnoException): never {
+  if (code === 'EPIPE') process.exit();
+  console.error(`error: cannot write the output: ${message}`);
+  process.exit(exitStatus.failed);
+}

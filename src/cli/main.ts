@@ -2,7 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../agent/version.js';
 import { addCapacity } from './capacity.js';
-import { CommandError, exitStatus } from './exit.js';
+import { CommandError, exitOnOutputError, exitStatus } from './exit.js';
 import { addPasswd } from './passwd.js';
 import { addPing } from './ping.js';
 import { addReplay } from './replay.js';
@@ -27,8 +27,9 @@ Exit status: 0 success, 1 the measurement or the agent failed,
 2 wrong usage or configuration, 3 inconclusive.`,
   );
 
-for (const add of [addServe, addStatus, addPing, addCapacity, addReplay, addValidate, addPasswd])
-  add(program);
+const commands = [addServe, addStatus, addPing, addCapacity, addReplay, addValidate, addPasswd];
+for (const add of commands) add(program);
+process.stdout.on('error', exitOnOutputError);
 
 try {
   await program.parseAsync();

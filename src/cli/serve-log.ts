@@ -1,10 +1,11 @@
 import { pino, stdTimeFunctions, type Logger } from 'pino';
+import { exitOnOutputError } from './exit.js';
 
 /** JSON lines on standard output, or on a terminal the same as plain text. */
 export function createLog(level: string): Logger {
   const { stdout } = process;
   // A full disk or a reader that went away must not end the measuring.
-  stdout.on('error', () => {});
+  stdout.off('error', exitOnOutputError).on('error', () => {});
   return pino(
     {
       level,

@@ -10,7 +10,7 @@ import {
   twampSession,
 } from '../agent/documents.js';
 import { freePort, paths, startAgent } from '../support/agent.js';
-import { run, twampAgent } from '../support/processes.js';
+import { run, start, twampAgent } from '../support/processes.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 
 const serve = (args: string[], env = {}) => run([...twampAgent, 'serve', ...args], { env });
@@ -24,11 +24,18 @@ describe('the command line', () => {
     });
   });
 
-  test("names each flag's variable in its help", async () => {
+  test('ends quietly when nobody reads its output', async () => {
+    const { child, ended } = start([...twampAgent, '--help']);
+    child.stdout.destroy();
+    expect(await ended).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test("has the documented flags, and names each one's variable in its help", async () => {
     const { code, stdout } = await serve(['--help']);
     const flags = [...stdout.matchAll(/^ {2}--([\w-]+)/gm)].map(([, flag]) => flag);
     expect(code).toBe(0);
-    expect(flags).toContain('state-dir');
+    const documented = readFileSync('docs/serve.md', 'utf8').matchAll(/^\| `--([\w-]+)/gm);
+    expect(flags).toEqual([...documented].map(([, flag]) => flag));
     expect(stdout.match(/TWAMP_AGENT_\w+/g)).toEqual(
       flags.map((flag) => `TWAMP_AGENT_${flag.toUpperCase().replaceAll('-', '_')}`),
     );
@@ -112,10 +119,9 @@ describe('on SIGTERM an agent', () => {
       client.pipe(connect(serverPort, '127.0.0.1').on('error', () => {})).pipe(client);
     }).listen(0, '127.0.0.1');
     await once(relay, 'listening');
-    const { server: _, ...client } = twampSession(relay.address().port, 'leaving')[
-      'ietf-twamp:twamp'
-    ];
-    const agent = await startAgent({ config: { 'ietf-twamp:twamp': client }, stateDir });
+    const config = twampSession(relay.address().port, 'leaving');
+    delete config['ietf-twamp:twamp'].server;
+    const agent = await startAgent({ config, stateDir });
     await agent.reaches(paths.twampSession('leaving'), 'running');
 
     const before = Buffer.concat(sent).length;

@@ -70,7 +70,7 @@ export async function startAgent(options: AgentOptions = {}) {
   const data = (path: string) => `/restconf/data${path && '/'}${path}`;
 
   /** The value at a path under /restconf/data, without its wrapping member or one-entry array. */
-  async function get(path: string): Promise<any> {
+  async function get(path: string) {
     const [value] = Object.values(await succeed('GET', data(path)));
     return Array.isArray(value) && /=[^/]*$/.test(path.split('?')[0]) ? value[0] : value;
   }
@@ -105,7 +105,7 @@ export async function startAgent(options: AgentOptions = {}) {
     results,
     /** Waits until the session at one of `paths` has this status, and returns its results. */
     async reaches(path: string, status: string) {
-      let seen: any;
+      let seen;
       await expect.poll(async () => (seen = await results(path))).toMatchObject({ status });
       return seen;
     },
@@ -126,12 +126,12 @@ export async function startAgent(options: AgentOptions = {}) {
   };
 }
 
-async function fetchText(method: string, url: string, headers: {}, body?: string) {
+async function fetchText(method: string, url: string, headers, body?: string) {
   const response = await fetch(url, { method, headers, body });
   return { status: response.status, text: await response.text() };
 }
 
-const curlIn = (host: Host) => async (method: string, url: string, headers: {}, body?: string) => {
+const curlIn = (host: Host) => async (method: string, url: string, headers, body?: string) => {
   const output = await host.succeed(
     [
       ...['curl', '-sSg', '--noproxy', '*', '-X', method, '-w', '%{http_code}', url],
