@@ -2,8 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { cpus, release } from 'node:os';
 import { delimiter, join } from 'node:path';
 
-export const isOnPath = (program) =>
+const isOnPath = (program) =>
   process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+
+/** Whether this is a program on PATH, or is `root` and that is who we are. */
+export const has = (need) => (need === 'root' ? process.getuid() === 0 : isOnPath(need));
 
 function allowedCores() {
   if (process.platform !== 'linux') return [];

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -83,4 +83,11 @@ export async function killAll() {
   const ends = [...running].map((child) => once(child, 'close'));
   running.forEach(killGroup);
   await Promise.all(ends);
+}
+
+/** The processor time that the present threads of a process have taken. */
+export function cpuSeconds(pid) {
+  const read = (thread) => readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8');
+  const threads = readdirSync(`/proc/${pid}/task`);
+  return threads.reduce((sum, thread) => sum + parseInt(read(thread)) / 1e9, 0);
 }

@@ -1,4 +1,4 @@
-import { isOnPath } from './machine.js';
+import { has } from './machine.js';
 import { killAll } from './processes.js';
 
 /**
@@ -11,7 +11,7 @@ import { killAll } from './processes.js';
  * @property {import('./table.js').Row[]} rows
  *
  * @typedef {object} Contender
- * @property {string[]} [needs] Programs without which it is skipped.
+ * @property {string[]} [needs] Programs on PATH, or `root`, without which it is skipped.
  * @property {(options: {short: boolean}) => Promise<Record<string, number>>} turn Starts what it
  *   needs and returns its figures. The programs that it started are then killed.
  */
@@ -20,8 +20,8 @@ import { killAll } from './processes.js';
 export async function playRounds(benchmark, { short, rounds }) {
   const count = rounds ?? (short ? 1 : (benchmark.rounds ?? 5));
   const players = Object.entries(benchmark.contenders).map(([name, { needs = [], turn }]) => {
-    const lacking = needs.find((program) => !isOnPath(program));
-    if (lacking) console.error(`${benchmark.name}: skipping ${name}, as ${lacking} is not on PATH`);
+    const lacking = needs.find((need) => !has(need));
+    if (lacking) console.error(`${benchmark.name}: skipping ${name}, which needs ${lacking}`);
     return { name, turn, lacking, hasFailed: false, turns: [] };
   });
   for (let round = 1; round <= count; round++) {

@@ -21,7 +21,7 @@ export function judge(row, played) {
   const line = { title, target: targetOf(row) };
   const players = [subject, baseline].filter(Boolean).map((name) => played.get(name));
   const lacking = players.find((player) => player.lacking)?.lacking;
-  if (lacking) return { ...line, verdict: `skipped: no ${lacking}` };
+  if (lacking) return { ...line, verdict: `skipped: needs ${lacking}` };
   const [ours, theirs] = players.map(({ turns }) => turns.map((figures) => figures[figure]));
   const isSound = [...ours, ...(theirs ?? [])].every(Number.isFinite);
   if (!isSound || players.some((player) => player.hasFailed)) return { ...line, verdict: 'failed' };

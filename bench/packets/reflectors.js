@@ -1,0 +1,57 @@
+// Reflectors that stand ready for the bare programs. Each gives the `port` to send from, the
+// `peerPort` to send to, and the `format` of its packets.
+import { setUpAsClient } from '../../dist/control/client-handshake.js';
+import { dial } from '../../dist/control/dial.js';
+import { paddingFor, testFormatOf } from '../../dist/control/index.js';
+import { ControlClient } from '../../dist/control/twamp/client.js';
+import { Endpoint } from '../../dist/socket/index.js';
+import { Mode } from '../../dist/wire/control/modes.js';
+import { freeUdpPort, loopback } from '../frame/ports.js';
+import { key, startBareReflector, startResponder, startTwampd } from './peers.js';
+
+const unnegotiated = async (peerPort) => ({
+  port: await freeUdpPort(),
+  peerPort,
+  format: { protocol: 'twamp', mode: 'open' },
+});
+
+/** Asks a TWAMP server for one session, which lasts until the server is killed. */
+async function negotiated(serverPort, security) {
+  const route = { address: loopback, port: serverPort, dscp: 0 };
+  const setup = await setUpAsClient(await dial(route, new AbortController().signal), {
+    preferences: [{ security, extensions: 0 }],
+    maxCount: 2 ** 20,
+    key: { id: key.id, secret: () => key.secret },
+  });
+  const client = new ControlClient(setup);
+  const port = await freeUdpPort();
+  const grant = await client.request({
+    sender: Endpoint.parse(loopback, port),
+    reflector: Endpoint.parse(loopback, await freeUdpPort()),
+    ...paddingFor(setup.mode),
+    dscp: 0,
+    startTime: 0n,
+    timeoutSeconds: 2,
+  });
+  const accept = grant.accept || (await client.startAll());
+  if (accept !== 0) throw new Error(`the session was refused with Accept ${accept}`);
+  return { port, peerPort: grant.port, format: testFormatOf(setup, grant.sid) };
+}
+
+const reflectors = {
+  'bare C': { open: async () => unnegotiated(await startBareReflector()) },
+  TWAMP: { open: async () => negotiated((await startResponder()).ports.twamp, Mode.open) },
+  Light: { open: async () => unnegotiated((await startResponder()).ports['twamp-light']) },
+  encrypted: { open: async () => negotiated((await startResponder()).ports.twamp, Mode.encrypted) },
+  twampd: { needs: ['twampd'], open: async () => negotiated(await startTwampd(), Mode.open) },
+};
+
+/** Contenders that put the named reflectors to one and the same `measure`. */
+export const eachReflector = (names, measure) =>
+  Object.fromEntries(
+    names.map((name) => {
+      const { needs = [], open } = reflectors[name];
+      const turn = async (options) => measure(await open(), options);
+      return [name, { needs: ['cc', ...needs], turn }];
+    }),
+  );
