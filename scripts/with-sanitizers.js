@@ -8,7 +8,7 @@ process.env.TWAMP_AGENT_SANITIZE = '1';
 await import('./build-addon.js');
 
 // The sanitizers' runtime must be loaded ahead of Node, but other programs hang under it. So a
-// wrapper stands in for `node` and process.execPath, and each Node hides the runtime from its children.
+// wrapper stands in for `node` and process.execPath, and Node's children do not inherit it.
 const wrapper = fromRoot('build/sanitized/bin/node');
 const hook = fromRoot('build/sanitized/hook.cjs');
 const runtime = execFileSync(process.env.CC ?? 'cc', ['-print-file-name=libasan.so']).toString();

@@ -1,8 +1,7 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import type { DriverName } from './driver.js';
 
-/** The C addon. A call that fails returns the negated errno. See shared-arrays.ts for the buffers. */
+/** The C addon. A failed call returns the negated errno. shared-arrays.ts lays out the buffers. */
 export interface Addon {
   /** Leaves the time in `wallClock`, as `send` does. */
   readWallClock(): number;
@@ -63,6 +62,8 @@ const loaded = load();
 
 /** The addon, if it is there, whichever driver is chosen. */
 export const installedAddon = loaded instanceof Error ? undefined : loaded;
+
+export type DriverName = 'native' | 'dgram';
 
 export interface DriverChoice {
   name: DriverName;

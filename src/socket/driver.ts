@@ -1,8 +1,7 @@
+import type { DriverName } from './addon.js';
 import type { HardwareStamp, WallTime } from './clock.js';
 import type { Endpoint } from './endpoint.js';
 import type { Outgoing, Packet } from './packet.js';
-
-export type DriverName = 'native' | 'dgram';
 
 /**
  * Owns the packet thread's loop. The native loop blocks, so code on that thread lives in these
@@ -24,7 +23,7 @@ export interface LoopListener {
   /** A value given to `PacketThread.post`. */
   onCommand(command: unknown): void;
   onTimer(now: number): void;
-  /** The loop may sleep next: the moment to flush and to set the timer. Comes at least each second. */
+  /** The loop may sleep next, so set the timer now. Comes at least once a second. */
   onRoundEnd(now: number): void;
   /** The wall clock jumped by this much. Comes before any packet that is read after the jump. */
   onClockStep(nanoseconds: number): void;

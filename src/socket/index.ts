@@ -1,4 +1,4 @@
-export { chooseDriver, type DriverChoice } from './addon.js';
+export { chooseDriver, type DriverChoice, type DriverName } from './addon.js';
 export { openAes, openHmac, type Aes, type Digest, type Hmac } from './ciphers.js';
 export {
   HardwareStamp,
@@ -10,14 +10,7 @@ export {
 } from './clock.js';
 export { ClockWatch } from './clock-watch.js';
 export { createDriver } from './create-driver.js';
-export type {
-  Driver,
-  DriverName,
-  LoopListener,
-  Socket,
-  SocketListener,
-  SocketOptions,
-} from './driver.js';
+export type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 export { Endpoint } from './endpoint.js';
 export { explainCode, SocketError } from './errors.js';
 export { MAX_PACKET_LENGTH, Outgoing, Packet, UNKNOWN, type ClockFormat } from './packet.js';

@@ -27,7 +27,7 @@ const MOST_ERROR_BATCHES = 8;
 
 /**
  * The loop on the addon. A *sweep* reads one batch from each socket that epoll found ready, so
- * none can starve another. A long sweep is spread over several rounds, so that the timer keeps time.
+ * none can starve another. A long sweep is spread over several rounds, to keep the timer true.
  */
 export class NativeDriver implements Driver, NativeLoop {
   readonly name = 'native';

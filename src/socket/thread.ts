@@ -1,7 +1,6 @@
 import { getSystemErrorName } from 'node:util';
 import { Worker, type TransferListItem, type WorkerOptions } from 'node:worker_threads';
-import { chooseDriver, installedAddon, type DriverChoice } from './addon.js';
-import type { DriverName } from './driver.js';
+import { chooseDriver, installedAddon, type DriverChoice, type DriverName } from './addon.js';
 import { explainCode } from './errors.js';
 
 /** The `workerData` of a packet thread. */

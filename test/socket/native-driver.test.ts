@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { nanosecondsOf, startPuppet, whileStopped } from '../support/puppet.js';
 
@@ -83,6 +84,12 @@ test.each([loopback, '::1'])(
     }
   },
 );
+
+test('sockets leave the last descriptors to the rest of the process', async () => {
+  const cramped = startPuppet({ wrapper: ['sh', '-c', 'ulimit -n 96; exec "$@"', 'sh'] });
+  await Promise.allSettled(Array.from({ length: 96 }, () => cramped.open()));
+  expect(readdirSync(`/proc/${cramped.child.pid}/fd`).length).toBeLessThan(80);
+});
 
 test('a closed port is reported, and fails no later send', async () => {
   const closed = await puppet.open({ address: loopback });

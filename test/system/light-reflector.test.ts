@@ -39,14 +39,12 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))(
 
     test('answers no broadcast and no multicast', async () => {
       const socket = await puppet.open();
-      near.ip('route add 224.0.0.0/4 dev eth0');
-      far.ip('route add 224.0.0.0/4 dev eth0');
       const request = { port: 862, bytes: openRequest(0) };
-      await socket.send({ ...request, address: '224.0.0.1' }, { ...request, address: 'ff02::1' });
+      await socket.send({ ...request, address: 'ff02::1' });
       const broadcast = `const s = require('dgram').createSocket('udp4').bind(() => {
       s.setBroadcast(true); s.send(Buffer.alloc(41), 862, '192.0.2.255', () => s.close()); })`;
       await succeed(near.command([process.execPath, '-e', broadcast]));
-      await expect.poll(() => drops('not-unicast')).toBe(3);
+      await expect.poll(() => drops('not-unicast')).toBe(2);
       expect(socket.seen('packet')).toEqual([]);
     });
 

@@ -3,7 +3,7 @@ import type { Endpoint } from '../../socket/index.js';
 
 export const seedWords = 10;
 
-/** A hash of addresses whose collisions a peer cannot aim for: multiply-shift with a secret seed. */
+/** Multiply-shift hashing with a secret seed, so that a peer cannot aim for collisions. */
 export class AddressHash {
   constructor(private readonly seed: Int32Array = randomFillSync(new Int32Array(seedWords))) {}
 

@@ -4,7 +4,7 @@ import type { TlvAnswers } from '../../wire/tlv-reflector.js';
 export class Flow {
   /** Valid requests, also those that a rate limit then dropped. */
   received = 0;
-  /** Replies, also those that the kernel then refused: to the sender, those are lost on the way back. */
+  /** Replies, also those that the kernel refused, which thus show as lost on the way back. */
   sent = 0;
   followUp: TlvAnswers['followUp'] = undefined;
 

@@ -46,7 +46,7 @@ export class SessionReflectors {
     return { received: sum.received, sent: sum.sent, dropped: sum.dropped };
   }
 
-  /** Rejects with the `code` EADDRINUSE when the range is used up, or with that of a failed bind. */
+  /** Rejects with the `code` EADDRINUSE if the range is used up, or with a failed bind's. */
   async open(options: SessionOptions): Promise<SessionReflector> {
     const counters = new ReflectorCounters();
     const affinity = options.wantedPort === wellKnownPort ? wellKnownPort : undefined;

@@ -52,7 +52,8 @@ double open_loop(const struct call *call) {
 
   // Both are edge-triggered, which saves reading them.
   int result = watch(loop, loop->timer, EPOLLIN | EPOLLET, READY_TIMER);
-  return result < 0 ? result : watch(loop, int_argument(call, 0), EPOLLIN | EPOLLET, READY_DOORBELL);
+  if (result < 0) return result;
+  return watch(loop, int_argument(call, 0), EPOLLIN | EPOLLET, READY_DOORBELL);
 }
 
 static void arm(struct loop *loop, double deadline) {

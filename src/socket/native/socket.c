@@ -3,7 +3,10 @@
 
 #include <errno.h>
 #include <linux/sock_diag.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+enum { RESERVED_DESCRIPTORS = 128 };
 
 int set_option(int fd, int level, int name, int value) {
   return checked(setsockopt(fd, level, name, &value, sizeof value));
@@ -30,6 +33,16 @@ static void configure_ipv6(int fd, uint32_t flags, int ttl) {
 // Forcing needs CAP_NET_ADMIN; asking stops at net.core.rmem_max or wmem_max.
 static void deepen_queue(int fd, int force, int ask, int bytes) {
   if (set_option(fd, SOL_SOCKET, force, bytes) < 0) set_option(fd, SOL_SOCKET, ask, bytes);
+}
+
+// The last descriptors are left to the rest of the process, which has to tell of the shortage.
+// The kernel gives out the lowest that is free, so a high one means that all below are taken.
+static bool is_reserved(int fd) {
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return false;
+  rlim_t quarter = limit.rlim_cur / 4;
+  rlim_t reserve = quarter < RESERVED_DESCRIPTORS ? quarter : RESERVED_DESCRIPTORS;
+  return (rlim_t)fd >= limit.rlim_cur - reserve;
 }
 
 static int bind_to(int fd, struct endpoint *local) {
@@ -63,7 +76,7 @@ double open_socket(const struct call *call) {
   }
   enable_stamps(fd);
 
-  int result = bind_to(fd, local);
+  int result = is_reserved(fd) ? -EMFILE : bind_to(fd, local);
   if (result == 0) result = watch_socket(call->thread->loop, fd);
   if (result == 0) return fd;
   close(fd);
