@@ -14,7 +14,7 @@ export const defaultTimeouts = {
   /** For the TLS handshake, and then for a request's headers. */
   headers: 10_000,
   request: 60_000,
-  /** For a client that has stopped reading its reply. */
+  /** For a client that has stopped reading its reply, or sends no next request. */
   stalled: 90_000,
 };
 

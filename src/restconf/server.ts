@@ -1,5 +1,7 @@
+import http from 'node:http';
+import https from 'node:https';
 import type { Socket } from 'node:net';
-import { Server as TlsServer } from 'node:tls';
+import type { SecureContextOptions } from 'node:tls';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { answerBrokenRequest, sendJsonError } from './error-replies.js';
 import { notFound } from './errors.js';
@@ -20,37 +22,25 @@ export interface ServerOptions extends SecuritySettings {
  */
 export async function createServer(options: ServerOptions): Promise<FastifyInstance> {
   checkSettings(options);
-  const { log, timeouts = defaultTimeouts } = options;
+  const { log } = options;
   const tls = await loadTls(options);
   const users = options.users === undefined ? undefined : await loadUsers(options.users);
   const missing = missingProtection(options);
   if (missing.length > 0) log.warn({ missing }, 'the API is exposed beyond loopback by --insecure');
 
-  const http = {
-    headersTimeout: timeouts.headers,
-    connectionsCheckingInterval: Math.ceil(timeouts.headers / 4),
-  };
-  const https = tls && {
-    ...http,
-    ...tls.initial,
-    handshakeTimeout: timeouts.headers,
-    requestCert: options.tlsClientCa !== undefined,
-    // The guard judges certificates, since probes and password users have none.
-    rejectUnauthorized: false,
-  };
+  const server = httpServer(options, tls?.initial);
   const app = Fastify({
-    ...{ http, https },
+    // For `localhost` Fastify would add a server of its own, with no limits and no reloading.
+    serverFactory: (handler) => server.on('request', handler),
+    // Only so that Fastify names the right scheme.
+    ...(tls && { https: {} }),
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
-    requestTimeout: timeouts.request,
-    connectionTimeout: timeouts.stalled,
     clientErrorHandler: answerBrokenRequest,
     frameworkErrors: sendJsonError,
   });
-  const { server } = app;
-  server.maxConnections = limits.connections;
   dropConnectionsOnClose(app);
-  if (tls && server instanceof TlsServer) {
+  if (tls && server instanceof https.Server) {
     const stopWatching = tls.watch(log, (context) => server.setSecureContext(context));
     app.addHook('onClose', () => stopWatching());
   }
@@ -65,6 +55,30 @@ export async function createServer(options: ServerOptions): Promise<FastifyInsta
     throw notFound('no such resource; the API is under /restconf');
   });
   return app;
+}
+
+function httpServer(
+  { timeouts = defaultTimeouts, tlsClientCa }: ServerOptions,
+  context?: SecureContextOptions,
+): http.Server {
+  const options = {
+    headersTimeout: timeouts.headers,
+    requestTimeout: timeouts.request,
+    keepAliveTimeout: timeouts.stalled,
+    connectionsCheckingInterval: Math.ceil(timeouts.headers / 4),
+  };
+  const server = context
+    ? https.createServer({
+        ...options,
+        ...context,
+        handshakeTimeout: timeouts.headers,
+        requestCert: tlsClientCa !== undefined,
+        // The guard judges certificates, since probes and password users have none.
+        rejectUnauthorized: false,
+      })
+    : http.createServer(options);
+  server.maxConnections = limits.connections;
+  return server.setTimeout(timeouts.stalled);
 }
 
 /** Neither an event stream nor an unfinished TLS handshake may hold up a stop. */

@@ -166,17 +166,9 @@ test('edits sent side by side all take effect', async () => {
 test('a commit from elsewhere in the middle of an edit is not lost', async () => {
   const { request, datastore } = await start();
   const twamp = { 'ietf-twamp:twamp': { server: { servwait: 5 } } };
-  let { running } = datastore;
-  let reload;
-  Object.defineProperty(datastore, 'running', {
-    get() {
-      reload ??= setImmediate(() => (running = twamp));
-      return running;
-    },
-    set: (next) => (running = next),
-  });
+  datastore.prepare = async () => void (datastore.running = twamp);
   await request('POST', light, entry(session('a')));
-  expect(running).toEqual({ ...twamp, ...withSessions(session('a')) });
+  expect(datastore.running).toEqual({ ...twamp, ...withSessions(session('a')) });
 });
 
 test.each([

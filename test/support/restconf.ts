@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
 import { text as readText } from 'node:stream/consumers';
+import { setImmediate } from 'node:timers/promises';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { schema as agentSchema } from '../../src/agent/generated/schema.js';
@@ -44,6 +45,7 @@ function testDatastore({ schema = agentSchema, config = {}, state, invoke }: Opt
     origins: [] as object[],
     asked: [] as string[],
     listeners,
+    prepare: () => setImmediate(),
     commit(next, origin) {
       validate(schema, next, this.running);
       Object.assign(this, { running: next, lastModified: new Date() });

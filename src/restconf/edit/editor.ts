@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import type { Datastore } from '../../yang/datastore.js';
 import { type DataObject, formatPath, type Path } from '../../yang/index.js';
@@ -32,7 +31,7 @@ export class Editor {
       do {
         base = this.datastore.running;
         change = await build(base);
-        await setImmediate();
+        if (change.tree !== base) await this.datastore.prepare(change.tree);
       } while (base !== this.datastore.running);
 
       if (change.tree !== base) {

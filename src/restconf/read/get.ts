@@ -23,16 +23,11 @@ export function get(datastore: Datastore, target: Target, reply: FastifyReply): 
   const encoding = replyEncoding(request);
   const query = parseQuery(request, readParameters);
   const selection = parseSelection(node, query);
-  const options: ReadOptions = {
-    content: oneOf('content', query.content, ['config', 'nonconfig', 'all']) ?? 'all',
-    defaults: defaultsFor(
-      target,
-      node,
-      oneOf('with-defaults', query['with-defaults'], defaultsModes),
-    ),
-  };
+  const content = oneOf('content', query.content, ['config', 'nonconfig', 'all']) ?? 'all';
+  const mode = oneOf('with-defaults', query['with-defaults'], defaultsModes);
+  const options = { content, defaults: defaultsFor(target, node, mode) };
   if (node.secret) throw notFound(`${node.name} is a secret, and is never returned`, path);
-  if (options.content === 'config' && !node.config) throw absent(path);
+  if (content === 'config' && !node.config) throw absent(path);
 
   let view = new Reader(sourceOf(datastore, target, request), options).read(path, selection);
   if (view === undefined) throw absent(path);
@@ -42,7 +37,7 @@ export function get(datastore: Datastore, target: Target, reply: FastifyReply): 
     checkPreconditions(datastore, request, path, true);
     setValidators(datastore, reply, path);
     // Validators follow configuration alone, so they cannot vouch for a reply with state in it.
-    const hasState = hasStateIn(target) && options.content !== 'config' && holdsState(node);
+    const hasState = hasStateIn(target) && content !== 'config' && holdsState(node);
     if (!hasState && isUnchanged(datastore, request, path)) return void reply.code(304).send();
   }
   sendData(schema, reply, node, view, encoding);
