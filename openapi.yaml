@@ -956,6 +956,10 @@ paths:
                   properties:
                     twamp-agent:key-chain: { type: array, items: { $ref: '#/components/schemas/AgentKeyChain' }, minItems: 1, maxItems: 1 }
                 - type: object
+                  required: [ twamp-agent:link-group ]
+                  properties:
+                    twamp-agent:link-group: { type: array, items: { $ref: '#/components/schemas/AgentLinkGroup' }, minItems: 1, maxItems: 1 }
+                - type: object
                   required: [ twamp-agent:probe ]
                   properties:
                     twamp-agent:probe: { type: array, items: { $ref: '#/components/schemas/AgentProbe' }, minItems: 1, maxItems: 1 }
@@ -1128,6 +1132,120 @@ paths:
     delete:
       operationId: deleteAgentPrometheus
       summary: Delete agent/prometheus
+      tags: [ twamp-agent ]
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+  /restconf/data/twamp-agent:agent/link-group={interface}:
+    description: The members of an aggregated group, where they are not simply all the links under its master device.
+    parameters:
+      - name: interface
+        in: path
+        required: true
+        description: The master device, which has the group's addresses.
+        schema: { type: string, minLength: 1, maxLength: 15, pattern: '^(?:[!-.0-9;-~]+)$' }
+    get:
+      operationId: getAgentLinkGroup
+      summary: Read agent/link-group
+      tags: [ twamp-agent ]
+      parameters:
+        - { $ref: '#/components/parameters/content' }
+        - { $ref: '#/components/parameters/depth' }
+        - { $ref: '#/components/parameters/fields' }
+        - { $ref: '#/components/parameters/with-defaults' }
+      responses:
+        '200':
+          description: The resource.
+          content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLinkGroupDocument' } } }
+        4XX: { $ref: '#/components/responses/Refused' }
+    put:
+      operationId: putAgentLinkGroup
+      summary: Create or replace agent/link-group
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLinkGroupDocument' } } }
+      responses:
+        '201': { $ref: '#/components/responses/Created' }
+        '204': { $ref: '#/components/responses/Changed' }
+        4XX: { $ref: '#/components/responses/Refused' }
+    patch:
+      operationId: patchAgentLinkGroup
+      summary: Merge into agent/link-group
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLinkGroupDocument' } } }
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    delete:
+      operationId: deleteAgentLinkGroup
+      summary: Delete agent/link-group
+      tags: [ twamp-agent ]
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    post:
+      operationId: createInAgentLinkGroup
+      summary: Create an entry in agent/link-group
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json:
+            schema:
+              type: object
+              required: [ twamp-agent:member ]
+              properties:
+                twamp-agent:member: { type: array, items: { $ref: '#/components/schemas/LinkGroupMember' }, minItems: 1, maxItems: 1 }
+      responses: { '201': { $ref: '#/components/responses/Created' }, 4XX: { $ref: '#/components/responses/Refused' } }
+  /restconf/data/twamp-agent:agent/link-group={interface}/member={member}:
+    description: The links to use. Without any, all those under the master device.
+    parameters:
+      - name: interface
+        in: path
+        required: true
+        description: The master device, which has the group's addresses.
+        schema: { type: string, minLength: 1, maxLength: 15, pattern: '^(?:[!-.0-9;-~]+)$' }
+      - name: member
+        in: path
+        required: true
+        description: The link's interface.
+        schema: { type: string, minLength: 1, maxLength: 15, pattern: '^(?:[!-.0-9;-~]+)$' }
+    get:
+      operationId: getAgentLinkGroupMember
+      summary: Read agent/link-group/member
+      tags: [ twamp-agent ]
+      parameters:
+        - { $ref: '#/components/parameters/content' }
+        - { $ref: '#/components/parameters/depth' }
+        - { $ref: '#/components/parameters/fields' }
+        - { $ref: '#/components/parameters/with-defaults' }
+      responses:
+        '200':
+          description: The resource.
+          content:
+            application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLinkGroupMemberDocument' } }
+        4XX: { $ref: '#/components/responses/Refused' }
+    put:
+      operationId: putAgentLinkGroupMember
+      summary: Create or replace agent/link-group/member
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLinkGroupMemberDocument' } }
+      responses:
+        '201': { $ref: '#/components/responses/Created' }
+        '204': { $ref: '#/components/responses/Changed' }
+        4XX: { $ref: '#/components/responses/Refused' }
+    patch:
+      operationId: patchAgentLinkGroupMember
+      summary: Merge into agent/link-group/member
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLinkGroupMemberDocument' } }
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    delete:
+      operationId: deleteAgentLinkGroupMember
+      summary: Delete agent/link-group/member
       tags: [ twamp-agent ]
       responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
   /restconf/data/twamp-agent:agent/light:
@@ -1306,6 +1424,129 @@ paths:
           description: The resource.
           content:
             application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentLightSessionResultsDocument' } }
+        4XX: { $ref: '#/components/responses/Refused' }
+  /restconf/data/twamp-agent:agent/owamp:
+    description: One-way measurement with OWAMP (RFC 4656).
+    get:
+      operationId: getAgentOwamp
+      summary: Read agent/owamp
+      tags: [ twamp-agent ]
+      parameters:
+        - { $ref: '#/components/parameters/content' }
+        - { $ref: '#/components/parameters/depth' }
+        - { $ref: '#/components/parameters/fields' }
+        - { $ref: '#/components/parameters/with-defaults' }
+      responses:
+        '200':
+          description: The resource.
+          content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampDocument' } } }
+        4XX: { $ref: '#/components/responses/Refused' }
+    put:
+      operationId: putAgentOwamp
+      summary: Create or replace agent/owamp
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampDocument' } } }
+      responses:
+        '201': { $ref: '#/components/responses/Created' }
+        '204': { $ref: '#/components/responses/Changed' }
+        4XX: { $ref: '#/components/responses/Refused' }
+    patch:
+      operationId: patchAgentOwamp
+      summary: Merge into agent/owamp
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampDocument' } } }
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    delete:
+      operationId: deleteAgentOwamp
+      summary: Delete agent/owamp
+      tags: [ twamp-agent ]
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    post:
+      operationId: createInAgentOwamp
+      summary: Create an entry in agent/owamp
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json:
+            schema:
+              type: object
+              required: [ twamp-agent:session ]
+              properties:
+                twamp-agent:session: { type: array, items: { $ref: '#/components/schemas/OwampSession' }, minItems: 1, maxItems: 1 }
+      responses: { '201': { $ref: '#/components/responses/Created' }, 4XX: { $ref: '#/components/responses/Refused' } }
+  /restconf/data/twamp-agent:agent/owamp/session={session}:
+    description: A stream of test packets to an OWAMP server, from it, or one each way.
+    parameters:
+      - name: session
+        in: path
+        required: true
+        description: The session's name.
+        schema: { type: string, minLength: 1, maxLength: 253 }
+    get:
+      operationId: getAgentOwampSession
+      summary: Read agent/owamp/session
+      tags: [ twamp-agent ]
+      parameters:
+        - { $ref: '#/components/parameters/content' }
+        - { $ref: '#/components/parameters/depth' }
+        - { $ref: '#/components/parameters/fields' }
+        - { $ref: '#/components/parameters/with-defaults' }
+      responses:
+        '200':
+          description: The resource.
+          content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampSessionDocument' } } }
+        4XX: { $ref: '#/components/responses/Refused' }
+    put:
+      operationId: putAgentOwampSession
+      summary: Create or replace agent/owamp/session
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampSessionDocument' } } }
+      responses:
+        '201': { $ref: '#/components/responses/Created' }
+        '204': { $ref: '#/components/responses/Changed' }
+        4XX: { $ref: '#/components/responses/Refused' }
+    patch:
+      operationId: patchAgentOwampSession
+      summary: Merge into agent/owamp/session
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampSessionDocument' } } }
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    delete:
+      operationId: deleteAgentOwampSession
+      summary: Delete agent/owamp/session
+      tags: [ twamp-agent ]
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+  /restconf/data/twamp-agent:agent/owamp/session={session}/results:
+    description: What the session has measured.
+    parameters:
+      - name: session
+        in: path
+        required: true
+        description: The session's name.
+        schema: { type: string, minLength: 1, maxLength: 253 }
+    get:
+      operationId: getAgentOwampSessionResults
+      summary: Read agent/owamp/session/results
+      tags: [ twamp-agent ]
+      parameters:
+        - { $ref: '#/components/parameters/content' }
+        - { $ref: '#/components/parameters/depth' }
+        - { $ref: '#/components/parameters/fields' }
+        - { $ref: '#/components/parameters/with-defaults' }
+      responses:
+        '200':
+          description: The resource.
+          content:
+            application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampSessionResultsDocument' } }
         4XX: { $ref: '#/components/responses/Refused' }
   /restconf/data/twamp-agent:agent/probe={probe}:
     description: A stream of DNS queries or ICMP echo requests (RFC 8912).
@@ -1954,6 +2195,12 @@ components:
           description: The thresholds that are crossed at present.
         total: { $ref: '#/components/schemas/Summary', description: Since the run began. }
         latest: { $ref: '#/components/schemas/Summary', description: The last closed measurement interval. }
+    Member:
+      type: object
+      required: [ name ]
+      properties:
+        name: { type: string, description: The link's interface. }
+        results: { $ref: '#/components/schemas/Results', description: What the session has measured. }
     SessionSenderTestSession:
       type: object
       required: [ name ]
@@ -1994,6 +2241,12 @@ components:
         twamp-agent:loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
         twamp-agent:thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         twamp-agent:results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
+        twamp-agent:micro-sessions: { type: boolean, description: 'Measure each member link of the group that leads to the peer. The figures are then in member, and results holds only a status.', default: false }
+        twamp-agent:member:
+          type: array
+          items: { $ref: '#/components/schemas/Member' }
+          description: The member links that micro-sessions measures.
+          readOnly: true
     TwampSessionSender:
       type: object
       properties:
@@ -2155,6 +2408,12 @@ components:
         max-packet-rate-per-source: { type: integer, minimum: 1, maximum: 4294967295, description: What Light and STAMP reflectors answer for one source. (packets a second), default: 10000 }
         max-session-packet-rate: { type: integer, minimum: 1, maximum: 4294967295, description: "What one negotiated session's reflector answers. By default, all. (packets a second)" }
         max-tracked-senders: { type: integer, minimum: 1, maximum: 1000000, description: Senders that one stateful reflector remembers., default: 65536 }
+        max-one-way-bandwidth: { type: integer, minimum: 0, maximum: 4294967295, description: 'OWAMP test traffic that the server sends and receives, in all. Clients with a key and clients without one each have this much. (kilobits a second)', default: 20000 }
+        max-one-way-bandwidth-per-source: { type: integer, minimum: 0, maximum: 4294967295, description: OWAMP test traffic of one source. (kilobits a second), default: 5000 }
+        max-one-way-duration: { type: integer, minimum: 0, maximum: 4294967295, description: The time from an OWAMP request to its last packet. (seconds), default: 86400 }
+        max-stored-records: { type: integer, minimum: 0, maximum: 100000000, description: 'Packets that the OWAMP server keeps records of, in all. Clients with a key and clients without one each have this much. (packets)', default: 1000000 }
+        max-stored-records-per-source: { type: integer, minimum: 0, maximum: 4294967295, description: Packets of one source that the OWAMP server keeps records of. (packets), default: 200000 }
+        record-lifetime: { type: integer, minimum: 1, maximum: 604800, description: How long the records of a finished OWAMP session can be fetched. (seconds), default: 600 }
     AgentHistory:
       type: object
       properties:
@@ -2167,6 +2426,22 @@ components:
           type: array
           items: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$' }
           description: The upper bounds of the buckets of twamp_round_trip_seconds, in place of the built-in ones. At most 64. (decimal64(6) 0.000001..600, seconds)
+    LinkGroupMember:
+      type: object
+      required: [ name ]
+      properties:
+        name: { type: string, minLength: 1, maxLength: 15, pattern: '^(?:[!-.0-9;-~]+)$', description: The link's interface. }
+        id: { type: integer, minimum: 1, maximum: 65535, description: "This end's ID for the link. Without it, its interface index." }
+        peer-id: { type: integer, minimum: 1, maximum: 65535, description: "The reflector's ID for the link. Without it, a sender learns it." }
+    AgentLinkGroup:
+      type: object
+      required: [ interface ]
+      properties:
+        interface: { type: string, minLength: 1, maxLength: 15, pattern: '^(?:[!-.0-9;-~]+)$', description: "The master device, which has the group's addresses." }
+        member:
+          type: array
+          items: { $ref: '#/components/schemas/LinkGroupMember' }
+          description: The links to use. Without any, all those under the master device. No two entries have the same `id`. At most 64.
     ReflectorCounters:
       type: object
       properties:
@@ -2203,6 +2478,10 @@ components:
           enum: [ ntp, ptp ]
           description: The format of the timestamps in replies.
           default: ntp
+        micro-sessions-on:
+          type: array
+          items: { type: string, minLength: 1, maxLength: 15, pattern: '^(?:[!-.0-9;-~]+)$' }
+          description: The master devices of the aggregated groups on whose links STAMP micro sessions are answered (RFC 9534). At most 64.
         listening: { type: boolean, description: True while the port is bound., readOnly: true }
         last-error: { type: string, description: 'Why the port is not bound, which the agent keeps trying; on a server, otherwise why a peer was last turned away.', readOnly: true }
         counters: { $ref: '#/components/schemas/ReflectorCounters', description: What the reflector has done since it was configured., readOnly: true }
@@ -2303,6 +2582,12 @@ components:
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
+        micro-sessions: { type: boolean, description: 'Measure each member link of the group that leads to the peer. The figures are then in member, and results holds only a status.', default: false }
+        member:
+          type: array
+          items: { $ref: '#/components/schemas/Member' }
+          description: The member links that micro-sessions measures.
+          readOnly: true
     AgentLight:
       type: object
       properties:
@@ -2314,6 +2599,88 @@ components:
           type: array
           items: { $ref: '#/components/schemas/LightSession' }
           description: A stream of test packets to one reflector.
+    OwampServer:
+      type: object
+      properties:
+        enabled: { type: boolean, description: The port is open only while this is true., default: true }
+        server-tcp-port: { type: integer, minimum: 1, maximum: 65535, description: The port to listen on., default: 861 }
+        modes: { type: string, description: 'The modes that are offered. Without it, open mode, and the keyed ones once there is a key. (any of `unauthenticated`, `authenticated`, `encrypted`)' }
+        allow-third-party: { type: boolean, description: "Send to another address than the control peer's, if the client has a key.", default: false }
+        servwait: { type: integer, minimum: 1, maximum: 604800, description: How long a connection is kept while no test runs on it. (seconds), default: 900 }
+        listen-ip:
+          type: array
+          items: { $ref: '#/components/schemas/IpAddress' }
+          description: The addresses to listen on. With none, all of both families. At most 64.
+        test-port-range: { $ref: '#/components/schemas/TestPortRange', description: The UDP ports that test sessions may take. }
+        allow-prefix:
+          type: array
+          items: { $ref: '#/components/schemas/IpPrefix' }
+          description: Only sources inside these prefixes are served. With none, all are. At most 4096.
+        listening: { type: boolean, description: True while the port is bound., readOnly: true }
+        last-error: { type: string, description: 'Why the port is not bound, which the agent keeps trying; on a server, otherwise why a peer was last turned away.', readOnly: true }
+        dropped:
+          type: array
+          items: { $ref: '#/components/schemas/Dropped' }
+          description: What was dropped or refused, for each reason that has occurred.
+          readOnly: true
+    OwampSession:
+      type: object
+      required: [ name ]
+      properties:
+        name: { type: string, minLength: 1, maxLength: 253, description: The session's name. }
+        server: { type: string, minLength: 1, maxLength: 300, description: The far host. A name is looked up again from time to time. Mandatory. }
+        server-tcp-port: { type: integer, minimum: 1, maximum: 65535, description: The far port., default: 861 }
+        address-family:
+          type: string
+          enum: [ ipv4, ipv6 ]
+          description: The family to use when the far host's name has both.
+        sender-ip: { $ref: '#/components/schemas/IpAddress', description: "This host's address, in both directions. Without it, the kernel chooses." }
+        direction:
+          type: string
+          enum: [ to, from, both ]
+          description: Which way the packets go.
+          default: both
+        mode:
+          type: string
+          enum: [ open, unauthenticated, authenticated, encrypted ]
+          description: Without it, open mode, or with a key-id the strongest keyed mode offered.
+        key-id: { type: string, minLength: 1, maxLength: 80, description: The key for the keyed modes. }
+        enabled: { type: boolean, description: Packets flow only while this is true., default: true }
+        number-of-packets: { type: integer, minimum: 0, maximum: 4294967295, description: Packets in one run. Without it the session runs until it is removed. }
+        repeat: { type: integer, minimum: 0, maximum: 4294967295, description: Further runs after the first; 4294967295 is for ever., default: 0 }
+        repeat-interval: { type: integer, minimum: 0, maximum: 4294967295, description: The pause between runs. (seconds), default: 0 }
+        periodic-interval: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,5})?$', description: 'The time between packets. Excludes `lambda`, `max-interval`. (decimal64(5), seconds)' }
+        lambda: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,5})?$', description: 'The mean time between the packets of a Poisson stream. Needed by `max-interval`. Excludes `periodic-interval`. (decimal64(5), seconds)' }
+        max-interval: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,5})?$', description: 'The longest time between packets. Excludes `periodic-interval`. (decimal64(5), seconds)' }
+        padding-length: { type: integer, minimum: 0, maximum: 65000, description: 'Padding in each packet. Without it, as much as makes the packets of both directions equal in size. (octets)' }
+        test-packet-dscp: { type: integer, minimum: 0, maximum: 63, description: The DSCP of test packets., default: 0 }
+        fill-mode: { type: string, enum: [ zero, random ], description: What the padding holds., default: zero }
+        pm-index:
+          type: array
+          items: { type: integer, minimum: 0, maximum: 65535 }
+          description: Entries of the Performance Metrics Registry (RFC 8912) to report. They set the stream's fixed parameters.
+        measurement-interval: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'The length of each interval in latest and in history. (decimal64(6) 0.1..86400, seconds)', default: '10.0' }
+        loss-timeout: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'A packet with no reply after this long is lost (Tmax in RFC 6673). (decimal64(6) 0.001..600, seconds)', default: '3.0' }
+        assume-synchronized: { type: boolean, description: Trust both clocks even where they do not claim to be synchronised., default: false }
+        percentile:
+          type: array
+          items: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,3})?$' }
+          description: Ranks of delay to report besides 50, 95 and 99. At most 16. (decimal64(3) 0.001..100)
+        label:
+          type: array
+          items: { $ref: '#/components/schemas/Label' }
+          description: Further Prometheus labels on the session's series. At most 16.
+        loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
+        results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
+    AgentOwamp:
+      type: object
+      properties:
+        server: { $ref: '#/components/schemas/OwampServer', description: "The OWAMP server, which takes its keys from the agent's key-chain. In effect when present, even if empty." }
+        session:
+          type: array
+          items: { $ref: '#/components/schemas/OwampSession' }
+          description: A stream of test packets to an OWAMP server, from it, or one each way.
     DomainName: { type: string, minLength: 1, maxLength: 253, pattern: '^(?:((([a-zA-Z0-9_]([a-zA-Z0-9\-_]){0,61})?[a-zA-Z0-9]\.)*([a-zA-Z0-9_]([a-zA-Z0-9\-_]){0,61})?[a-zA-Z0-9]\.?)|\.)$' }
     ProbeDns:
       type: object
@@ -2447,7 +2814,12 @@ components:
         limits: { $ref: '#/components/schemas/AgentLimits', description: What peers may take. A source is one IP address. }
         history: { $ref: '#/components/schemas/AgentHistory', description: How much of the closed intervals is kept. The oldest go first. }
         prometheus: { $ref: '#/components/schemas/AgentPrometheus', description: What /metrics exports. }
+        link-group:
+          type: array
+          items: { $ref: '#/components/schemas/AgentLinkGroup' }
+          description: The members of an aggregated group, where they are not simply all the links under its master device. At most 256.
         light: { $ref: '#/components/schemas/AgentLight', description: 'TWAMP Light and STAMP, which need no control connection.' }
+        owamp: { $ref: '#/components/schemas/AgentOwamp', description: One-way measurement with OWAMP (RFC 4656). }
         probe:
           type: array
           items: { $ref: '#/components/schemas/AgentProbe' }
@@ -2478,6 +2850,16 @@ components:
       type: object
       required: [ twamp-agent:prometheus ]
       properties: { twamp-agent:prometheus: { $ref: '#/components/schemas/AgentPrometheus' } }
+    AgentLinkGroupDocument:
+      type: object
+      required: [ twamp-agent:link-group ]
+      properties:
+        twamp-agent:link-group: { type: array, items: { $ref: '#/components/schemas/AgentLinkGroup' }, minItems: 1, maxItems: 1 }
+    AgentLinkGroupMemberDocument:
+      type: object
+      required: [ twamp-agent:member ]
+      properties:
+        twamp-agent:member: { type: array, items: { $ref: '#/components/schemas/LinkGroupMember' }, minItems: 1, maxItems: 1 }
     AgentLightDocument:
       type: object
       required: [ twamp-agent:light ]
@@ -2493,6 +2875,19 @@ components:
       properties:
         twamp-agent:session: { type: array, items: { $ref: '#/components/schemas/LightSession' }, minItems: 1, maxItems: 1 }
     AgentLightSessionResultsDocument:
+      type: object
+      required: [ twamp-agent:results ]
+      properties: { twamp-agent:results: { $ref: '#/components/schemas/Results' } }
+    AgentOwampDocument:
+      type: object
+      required: [ twamp-agent:owamp ]
+      properties: { twamp-agent:owamp: { $ref: '#/components/schemas/AgentOwamp' } }
+    AgentOwampSessionDocument:
+      type: object
+      required: [ twamp-agent:session ]
+      properties:
+        twamp-agent:session: { type: array, items: { $ref: '#/components/schemas/OwampSession' }, minItems: 1, maxItems: 1 }
+    AgentOwampSessionResultsDocument:
       type: object
       required: [ twamp-agent:results ]
       properties: { twamp-agent:results: { $ref: '#/components/schemas/Results' } }
@@ -2533,7 +2928,7 @@ components:
       type: object
       properties:
         name: { type: string, description: The name of a session or of a mesh. Mandatory. }
-        member: { type: string, description: The address of one member of a mesh. }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
         start-time: { $ref: '#/components/schemas/DateAndTime', description: When the span began. }
         end-time: { $ref: '#/components/schemas/DateAndTime', description: 'When it ended, or how far it has come.' }
         timestamp-source:
@@ -2575,7 +2970,7 @@ components:
       type: object
       properties:
         name: { type: string, description: 'The name of a session or of a mesh. Without it, all.' }
-        member: { type: string, description: The address of one member of a mesh. }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
         since: { $ref: '#/components/schemas/DateAndTime', description: Only intervals that ended after this. }
         until: { $ref: '#/components/schemas/DateAndTime', description: Only intervals that began before this. }
         cursor: { type: string, description: The next-cursor of the page before. }
@@ -2683,7 +3078,7 @@ components:
       type: object
       properties:
         name: { type: string, description: The name of a session or of a mesh. Mandatory. }
-        member: { type: string, description: The address of one member of a mesh. }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
         start-time: { $ref: '#/components/schemas/DateAndTime', description: When the span began. }
         end-time: { $ref: '#/components/schemas/DateAndTime', description: 'When it ended, or how far it has come.' }
         timestamp-source:
@@ -2717,7 +3112,7 @@ components:
       type: object
       properties:
         name: { type: string, description: The name of a session or of a mesh. Mandatory. }
-        member: { type: string, description: The address of one member of a mesh. }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
         status:
           type: string
           enum: [ pending, running, no-replies, unreachable, finished, stopped, failed ]
@@ -2731,7 +3126,7 @@ components:
       type: object
       properties:
         name: { type: string, description: The name of a session or of a mesh. Mandatory. }
-        member: { type: string, description: The address of one member of a mesh. }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
         metric:
           type: string
           enum: [ loss-ratio, delay, delay-variation ]

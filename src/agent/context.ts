@@ -1,3 +1,4 @@
+import type { Admission } from '../control/index.js';
 import type { Engine, Stream } from '../engine/index.js';
 import type { Backlog } from './backlog.js';
 import type { AgentLimitsSettings } from './generated/types.js';
@@ -16,6 +17,8 @@ export interface Context {
   /** `agent` is twamp-agent's own key-chain; the others are ietf-twamp's. */
   readonly keys: Readonly<Record<'agent' | 'client' | 'server', KeyChain>>;
   readonly limits: Setting<AgentLimitsSettings>;
+  /** The TWAMP and OWAMP servers draw on the same limits. */
+  readonly admission: Admission;
   readonly resolver: Resolver;
   readonly backlog: Backlog;
   /** Rate-limited for each message. */

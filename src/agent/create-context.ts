@@ -1,6 +1,8 @@
 import { hostname } from 'node:os';
+import { Admission } from '../control/index.js';
 import { Backlog } from './backlog.js';
 import type { Context } from './context.js';
+import { controlLimitsOf } from './control-limits.js';
 import { KeyChain } from './keys/key-chain.js';
 import { Resolver } from './resolver.js';
 import { Sessions } from './sessions.js';
@@ -13,6 +15,7 @@ export type ContextOptions = Pick<Context, 'engine' | 'measurements' | 'log'> &
 /** A context with no keys and the default limits, until a reconciler fills it. */
 export function createContext(options: ContextOptions): Context {
   const { engine, measurements, log, adjustStream } = options;
+  const limits = new Setting(settingsOf({})['twamp-agent:agent'].limits);
   return {
     engine,
     measurements,
@@ -20,7 +23,8 @@ export function createContext(options: ContextOptions): Context {
     adjustStream,
     sessions: new Sessions(),
     keys: { agent: new KeyChain(log), client: new KeyChain(log), server: new KeyChain(log) },
-    limits: new Setting(settingsOf({})['twamp-agent:agent'].limits),
+    limits,
+    admission: new Admission(() => controlLimitsOf(limits.value)),
     resolver: options.resolver ?? new Resolver(),
     backlog: new Backlog(),
     nodeName: options.nodeName ?? hostname(),

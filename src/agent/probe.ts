@@ -1,7 +1,7 @@
 import type { ProbeFormat } from '../engine/index.js';
 import type { AgentProbeSettings, ProbeDnsSettings } from './generated/types.js';
-import type { SessionKind } from './session/direct-runner.js';
-import type { Course } from './session/direct-sender.js';
+import { DirectSender, type Course } from './session/direct-sender.js';
+import type { SessionKind } from './session/session-runner.js';
 import { streamOf } from './session/stream.js';
 
 const recordTypes = { A: 1, AAAA: 28 };
@@ -27,6 +27,6 @@ function dnsFormat({ 'query-name': queryName, 'query-type': type }: ProbeDnsSett
 
 /** DNS queries or ICMP echo requests (RFC 8912 sections 6 and 9). */
 export const probeSession: SessionKind<AgentProbeSettings> = {
-  courseOf,
+  open: (...parts) => new DirectSender(courseOf, ...parts),
   labelsOf: ({ dns, target }) => ({ protocol: dns ? 'dns' : 'icmp', peer: target }),
 };

@@ -11,9 +11,10 @@ import type {
 import { ReflectorRunner } from './light/reflector.js';
 import { lightSession } from './light/session.js';
 import { MeshRunner } from './mesh/index.js';
+import { OwampRunner } from './owamp/index.js';
 import { probeSession } from './probe.js';
 import { RunnerList } from './runner.js';
-import { DirectRunner } from './session/direct-runner.js';
+import { SessionRunner } from './session/session-runner.js';
 import { settingsOf } from './settings.js';
 import { TwampClientRunner, TwampServerRunner } from './twamp/index.js';
 
@@ -21,6 +22,7 @@ import { TwampClientRunner, TwampServerRunner } from './twamp/index.js';
 export class Reconciler {
   readonly twampServer: TwampServerRunner;
   readonly twampClient: TwampClientRunner;
+  readonly owamp: OwampRunner;
   readonly reflectors: RunnerList<LightReflectorSettings, ReflectorRunner>;
   readonly meshes: RunnerList<AgentMeshSettings, MeshRunner>;
   private readonly lightSessions: RunnerList<LightSessionSettings>;
@@ -31,15 +33,16 @@ export class Reconciler {
     const nothing = settingsOf({})['ietf-twamp:twamp'];
     this.twampServer = new TwampServerRunner(context, nothing, false);
     this.twampClient = new TwampClientRunner(context, nothing);
+    this.owamp = new OwampRunner(context);
     this.reflectors = new RunnerList(backlog, (entry) => new ReflectorRunner(context, entry));
     this.meshes = new RunnerList(backlog, (entry) => new MeshRunner(context, entry));
     this.lightSessions = new RunnerList(
       backlog,
-      (entry) => new DirectRunner(lightSession, context, entry),
+      (entry) => new SessionRunner(lightSession, context, entry),
     );
     this.probes = new RunnerList(
       backlog,
-      (entry) => new DirectRunner(probeSession, context, entry),
+      (entry) => new SessionRunner(probeSession, context, entry),
     );
   }
 
@@ -50,7 +53,9 @@ export class Reconciler {
     // What answers comes before what asks, for an agent that measures itself.
     this.twampServer.update(twamp, (tree as RootConfig)['ietf-twamp:twamp']?.server !== undefined);
     this.reflectors.update(agent.light.reflector);
+    this.owamp.server.update(agent);
     this.twampClient.update(twamp);
+    this.owamp.sessions.update(agent.owamp.session);
     this.lightSessions.update(agent.light.session);
     this.probes.update(agent.probe);
     this.meshes.update(agent.mesh);
@@ -75,6 +80,8 @@ export class Reconciler {
         return this.reflectors.stateOf(path.slice(2));
       case 'light/session':
         return this.lightSessions.stateOf(path.slice(2));
+      case 'agent/owamp':
+        return this.owamp.stateOf(path.slice(2));
       case 'agent/probe':
         return this.probes.stateOf(path.slice(1));
       case 'agent/mesh':
@@ -86,9 +93,15 @@ export class Reconciler {
 
   /** Senders go first, so that Stop-Sessions is sent and this agent's reflectors cause no loss. */
   async stop(): Promise<void> {
-    const senders = [this.twampClient, this.lightSessions, this.probes, this.meshes];
+    const senders = [
+      this.twampClient,
+      this.owamp.sessions,
+      this.lightSessions,
+      this.probes,
+      this.meshes,
+    ];
     await Promise.all(senders.map((runner) => runner.stop()));
-    await Promise.all([this.twampServer.stop(), this.reflectors.stop()]);
+    await Promise.all([this.twampServer.stop(), this.owamp.server.stop(), this.reflectors.stop()]);
     for (const chain of Object.values(this.context.keys)) chain.update([]);
   }
 

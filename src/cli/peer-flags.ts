@@ -5,6 +5,8 @@ import { hostPort, type HostPort } from './arguments.js';
 export interface PeerFlags {
   light?: boolean;
   stamp?: boolean;
+  /** Only ping has it. */
+  oneWay?: boolean;
   stateful?: boolean;
   ipv4?: boolean;
   ipv6?: boolean;

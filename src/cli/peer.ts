@@ -17,14 +17,19 @@ const modeBits = {
   mixed: 'unauth-test-encrypt-control',
 };
 
-export const protocolTitles = { twamp: 'TWAMP', 'twamp-light': 'TWAMP Light', stamp: 'STAMP' };
+export const protocolTitles = {
+  twamp: 'TWAMP',
+  'twamp-light': 'TWAMP Light',
+  stamp: 'STAMP',
+  owamp: 'OWAMP',
+};
 
 export async function peerOf(
-  { host, port = 862 }: HostPort,
+  { host, port }: HostPort,
   flags: PeerFlags,
 ): Promise<Required<Pick<Peer, 'port'>> & Peer> {
   const { source, mode, ipv4, ipv6 } = flags;
-  const protocol = flags.light ? 'twamp-light' : flags.stamp ? 'stamp' : 'twamp';
+  const protocol = protocolOf(flags);
   const family = ipv4 ? 'ipv4' : ipv6 ? 'ipv6' : undefined;
   const key = keyOf(flags);
   if (source !== undefined && !familyOf(source))
@@ -37,7 +42,7 @@ export async function peerOf(
   return {
     protocol,
     address,
-    port,
+    port: port ?? (protocol === 'owamp' ? 861 : 862),
     key,
     senderIp: source,
     isStateful: flags.stateful,
@@ -45,12 +50,19 @@ export async function peerOf(
   };
 }
 
-function keyOf({ light, stamp, mode, keyId, keyFile }: PeerFlags): Peer['key'] {
+function protocolOf({ light, stamp, oneWay }: PeerFlags): Peer['protocol'] {
+  if (oneWay) return 'owamp';
+  return light ? 'twamp-light' : stamp ? 'stamp' : 'twamp';
+}
+
+function keyOf({ light, stamp, oneWay, mode, keyId, keyFile }: PeerFlags): Peer['key'] {
   const wantsKey = mode === undefined ? (keyId ?? keyFile) !== undefined : mode !== 'open';
   if (!wantsKey) return undefined;
   if (light) throw new UsageError('TWAMP Light has no keyed mode; use --stamp, or full TWAMP');
   if (stamp && (mode ?? 'authenticated') !== 'authenticated')
     throw new UsageError(`STAMP has no ${mode} mode; use --mode authenticated`);
+  if (oneWay && mode === 'mixed')
+    throw new UsageError('OWAMP has no mixed mode; use --mode authenticated or encrypted');
   if (keyId === undefined || keyFile === undefined)
     throw new UsageError('a keyed mode takes both --key-id and --key-file');
   try {

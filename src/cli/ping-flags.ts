@@ -3,6 +3,7 @@ import type { Leaves, Peer } from '../agent/one-off/index.js';
 import type { PeerFlags } from './peer-flags.js';
 
 export interface PingFlags extends PeerFlags {
+  direction?: Peer['direction'];
   count: number;
   interval?: number;
   poisson?: boolean;
@@ -31,7 +32,12 @@ export function withExtensions<Far extends Peer>(peer: Far, flags: PingFlags): F
     flags.reflectOctets && 'reflect-octets',
     flags.symmetricalSize && 'symmetrical-size',
   ];
-  return { ...peer, modes: modes.filter(Boolean).join(' '), testPort: flags.testPort };
+  return {
+    ...peer,
+    modes: modes.filter(Boolean).join(' '),
+    testPort: flags.testPort,
+    direction: flags.direction,
+  };
 }
 
 /** A flag that was not given sets no leaf, so that a registry entry may. */

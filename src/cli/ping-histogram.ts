@@ -1,4 +1,4 @@
-import { second } from '../stats/index.js';
+import { type PacketRecord, second } from '../stats/index.js';
 import { formatCount, formatTime } from '../web/format.js';
 import { alignColumns } from './columns.js';
 
@@ -15,8 +15,33 @@ function stepOf(nanoseconds: number): number {
   return nanoseconds < edgeOf(near) ? near - 1 : near;
 }
 
-/** Round trips on a logarithmic scale, in memory that does not grow with the run. */
-export class DelayHistogram {
+/** The round trip's histogram, or one for each way that has one-way packets. */
+export class DelayHistograms {
+  readonly #byPath = {
+    roundTrip: new DelayHistogram(),
+    forward: new DelayHistogram(),
+    reverse: new DelayHistogram(),
+  };
+  /** A logarithmic scale has no room for what unsynchronised clocks can give. */
+  #hasNegative = false;
+
+  add(record: PacketRecord): void {
+    const path = record.direction ?? 'roundTrip';
+    this.#byPath[path].add(record[path]);
+    this.#hasNegative ||= (record[path] ?? 0) < 0;
+  }
+
+  /** A paragraph for each. */
+  parts(): string[][] {
+    return Object.entries(this.#hasNegative ? {} : this.#byPath).map(([path, histogram]) => {
+      const lines = histogram.lines();
+      return path === 'roundTrip' || lines.length === 0 ? lines : [path, ...lines];
+    });
+  }
+}
+
+/** Delays on a logarithmic scale, in memory that does not grow with the run. */
+class DelayHistogram {
   readonly #counts = new Map<number, number>();
 
   add(nanoseconds: number | undefined): void {

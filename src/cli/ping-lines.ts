@@ -15,11 +15,13 @@ function describe(record: PacketRecord): string {
     case 'lost':
       return `lost${directions[record.lostDirection ?? 'unknown']}`;
     case 'host-dropped':
-      return 'dropped by this host';
+      return `dropped by this host${wayOf(record)}`;
     default:
-      return record.outcome;
+      return record.outcome + wayOf(record);
   }
 }
+
+const wayOf = ({ direction }: PacketRecord): string => directions[direction ?? 'unknown'];
 
 function describeReply(record: PacketRecord): string {
   const { roundTrip, forward, reverse, synchronized } = record;

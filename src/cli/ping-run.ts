@@ -8,7 +8,7 @@ import type { HostPort } from './arguments.js';
 import { CommandError, UsageError } from './exit.js';
 import { peerOf, protocolTitles, withEngine } from './peer.js';
 import { leavesOf, type PingFlags, withExtensions } from './ping-flags.js';
-import { DelayHistogram } from './ping-histogram.js';
+import { DelayHistograms } from './ping-histogram.js';
 import { packetLine } from './ping-lines.js';
 import { summaryLines } from './ping-summary.js';
 
@@ -19,7 +19,7 @@ export async function ping(target: HostPort, flags: PingFlags): Promise<void> {
   const peer = withExtensions(await peerOf(target, flags), flags);
   const where = joinHostPort(peer.address, peer.port);
   const title = `${protocolTitles[peer.protocol]} to ${target.host === peer.address ? where : `${target.host} (${where})`}`;
-  const histogram = new DelayHistogram();
+  const histograms = new DelayHistograms();
   const print = flags.json || flags.quiet ? undefined : console.log;
 
   const measurement = await withEngine(async (engine, signal) => {
@@ -30,7 +30,7 @@ export async function ping(target: HostPort, flags: PingFlags): Promise<void> {
       settled: (record) => {
         if (record.outcome === 'lost' || record.outcome === 'host-dropped')
           print?.(packetLine(record));
-        histogram.add(record.roundTrip);
+        histograms.add(record);
         trace?.write(record);
       },
     };
@@ -41,7 +41,7 @@ export async function ping(target: HostPort, flags: PingFlags): Promise<void> {
   const results = measurement.results();
   if (flags.json) console.log(JSON.stringify(results, null, 2));
   else if (results.total)
-    console.log(['', `--- ${title} ---`, ...summaryLines(results.total, histogram)].join('\n'));
+    console.log(['', `--- ${title} ---`, ...summaryLines(results.total, histograms)].join('\n'));
 
   if (results.status === 'unreachable' || results.status === 'failed')
     throw new CommandError(`${results['last-error']}`);
@@ -64,7 +64,8 @@ class TraceFile {
 
   write(record: PacketRecord): void {
     try {
-      if (!this.#failure) writeSync(this.#descriptor, `${traceLine(record)}\n`);
+      if (!this.#failure)
+        writeSync(this.#descriptor, `${traceLine(record, { direction: record.direction })}\n`);
     } catch (error) {
       this.#failure = error;
     }

@@ -1,7 +1,7 @@
 import type { DirectionSummaryState, SummaryState } from '../agent/generated/types.js';
 import { absent, formatCount, formatPercent, formatTime } from '../web/format.js';
 import { alignColumns } from './columns.js';
-import type { DelayHistogram } from './ping-histogram.js';
+import type { DelayHistograms } from './ping-histogram.js';
 
 type Figure = string | number | undefined;
 type Row = [name: string, cell: (path: DirectionSummaryState) => string];
@@ -12,28 +12,36 @@ const time = (figure: Figure): string => formatTime(numberOf(figure));
 const count = (figure: Figure): string => formatCount(numberOf(figure));
 
 /** What a run measured, laid out to be read at a glance. A row with nothing to say is left out. */
-export function summaryLines(total: SummaryState, histogram: DelayHistogram): string[] {
-  const parts = [[tally(total)], table(total), histogram.lines(), registered(total), notes(total)];
+export function summaryLines(total: SummaryState, histograms: DelayHistograms): string[] {
+  const parts = [
+    [tally(total)],
+    table(total),
+    ...histograms.parts(),
+    registered(total),
+    notes(total),
+  ];
   return parts
     .filter((part) => part.length > 0)
     .flatMap((part, index) => (index > 0 ? ['', ...part] : part));
 }
 
 function tally(total: SummaryState): string {
-  const { 'lost-packets': lost, 'loss-ratio': ratio } =
-    total['round-trip'] ?? total.forward ?? total.reverse ?? {};
+  const paths = total['round-trip'] ? [total['round-trip']] : [total.forward, total.reverse];
+  const lost = paths.reduce((sum, path) => sum + Number(path?.['lost-packets'] ?? 0), 0);
+  const decided = lost + Number(total['rcv-packets']) + Number(total['host-dropped-packets']);
   const unusual = Object.entries({
     duplicated: total['duplicate-packets'],
     reordered: total['reordered-packets'],
     late: total['late-packets'],
     invalid: total['invalid-packets'],
     'dropped by this host': total['host-dropped-packets'],
-    'not sent by this host': total['skipped-packets'],
+    [total['round-trip'] || !total.reverse ? 'not sent by this host' : 'skipped by their sender']:
+      total['skipped-packets'],
   }).filter(([, packets]) => Number(packets) > 0);
   return [
     `${count(total['sent-packets'])} sent`,
     `${count(total['rcv-packets'])} received`,
-    `${count(lost ?? 0)} lost (${formatPercent(numberOf(ratio))})`,
+    `${count(lost)} lost (${formatPercent(decided > 0 ? (100 * lost) / decided : undefined)})`,
     ...unusual.map(([what, packets]) => `${count(packets)} ${what}`),
   ].join(', ');
 }
@@ -76,7 +84,11 @@ function table(total: SummaryState): string[] {
     'round trip': total['round-trip'],
     [`forward${mark}`]: total.forward,
     [`reverse${mark}`]: total.reverse,
-  }).flatMap(([heading, path]) => ((path?.delay ?? path?.pdv) ? [{ heading, path }] : []));
+  }).flatMap(([heading, path]) =>
+    (path?.delay ?? path?.pdv ?? (total['round-trip'] ? undefined : path))
+      ? [{ heading, path }]
+      : [],
+  );
   if (columns.length === 0) return [];
   const paths = columns.map(({ path }) => path);
   const rows = rowsOf(paths)

@@ -11,6 +11,14 @@ export function addPing(program: Command): void {
       .command('ping')
       .description('measure loss and delay to a host, with no agent running here'),
   )
+    .addOption(ofOwamp(new Option('--one-way', 'an OWAMP server, on port 861 unless given')))
+    .addOption(
+      ofOwamp(
+        new Option('--direction <way>', "which way OWAMP's packets go (default: both)")
+          .choices(['to', 'from', 'both'])
+          .implies({ oneWay: true }),
+      ),
+    )
     .optionsGroup('Packets:')
     .option(
       '-c, --count <count>',
@@ -86,7 +94,10 @@ export function addPing(program: Command): void {
     });
 }
 
-const ofFullTwamp = (option: Option): Option => option.conflicts(['light', 'stamp']);
+const ofFullTwamp = (option: Option): Option =>
+  option.conflicts(['light', 'stamp', 'oneWay', 'direction']);
+const ofOwamp = (option: Option): Option =>
+  option.conflicts(['light', 'stamp', 'stateful', 'ecn', 'ptp', 'ssid', 'tlv']);
 const ofStamp = (option: Option): Option => option.conflicts('light').implies({ stamp: true });
 
 const between = (least: number, most: number) => (text: string) => {

@@ -18,8 +18,8 @@ export interface ControlLimits {
 export type Release = () => void;
 
 /** Counts how much of one thing peers hold, in all and per source address. */
-class Quota {
-  private total = 0;
+export class Quota {
+  total = 0;
   private readonly bySource = new Map<string, number>();
 
   constructor(
@@ -27,28 +27,38 @@ class Quota {
     private readonly leaf: string,
   ) {}
 
-  take(source: string, limit: Limit): Release {
-    const held = this.bySource.get(source) ?? 0;
-    if (held >= limit.perSource) throw this.refusal(`${this.leaf}-per-source`, limit.perSource);
-    if (this.total >= limit.total) throw this.refusal(this.leaf, limit.total);
-    this.count(source, 1);
+  hasRoom(source: string, limit: Limit, amount: number): boolean {
+    return amount <= Math.min(limit.perSource - this.heldBy(source), limit.total - this.total);
+  }
+
+  take(source: string, limit: Limit, amount = 1): Release {
+    if (!this.hasRoom(source, limit, amount)) throw this.refusal(source, limit, amount);
+    this.count(source, amount);
     let isHeld = true;
     return () => {
-      if (isHeld) this.count(source, -1);
+      if (isHeld) this.count(source, -amount);
       isHeld = false;
     };
   }
 
+  private heldBy(source: string): number {
+    return this.bySource.get(source) ?? 0;
+  }
+
   private count(source: string, change: number): void {
-    const held = (this.bySource.get(source) ?? 0) + change;
+    const held = this.heldBy(source) + change;
     if (held === 0) this.bySource.delete(source);
     else this.bySource.set(source, held);
     this.total += change;
   }
 
-  private refusal(leaf: string, limit: number): Refusal {
-    const accept = limit === 0 ? Accept.permanentLimit : Accept.temporaryLimit;
-    return new Refusal(this.reason, `the limit ${leaf} (${limit}) is reached`, accept);
+  /** The limit is permanent for what would not fit even if nothing else were held. */
+  private refusal(source: string, { total, perSource }: Limit, amount: number): Refusal {
+    const accept =
+      amount > Math.min(total, perSource) ? Accept.permanentLimit : Accept.temporaryLimit;
+    const isOwn = this.heldBy(source) + amount > perSource;
+    const limit = isOwn ? `${this.leaf}-per-source (${perSource})` : `${this.leaf} (${total})`;
+    return new Refusal(this.reason, `the limit ${limit} is reached`, accept);
   }
 }
 

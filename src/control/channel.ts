@@ -20,6 +20,12 @@ export class Channel {
     return this.connection.write(Buffer.concat(sealed));
   }
 
+  /** Sends one long part and its HMAC, making each piece only once the kernel has the last. */
+  async sendInPieces(pieces: Iterable<Buffer>): Promise<void> {
+    for (const piece of pieces) await this.connection.write(this.sealer.seal(piece));
+    await this.connection.write(this.sealer.sign());
+  }
+
   /** Reads blocks that no HMAC has vouched for yet: fit only to learn how much more to read. */
   async readUnverified(size: number): Promise<Buffer> {
     return this.opener.open(await this.connection.read(size));

@@ -1,9 +1,14 @@
 export { Admission, type ControlLimits } from './admission.js';
 export type { ClientPolicy } from './client-handshake.js';
-export { millisecondsUntil } from './clock.js';
+export { millisecondsUntil, ntpNow, wallTimeOf } from './clock.js';
 export type { Route } from './dial.js';
 export { Declined, Disconnected, Refusal, type RefusalReason } from './errors.js';
 export type { Listener, ListeningPort } from './listener.js';
+export type { Account, Fate } from './owamp/account.js';
+export type { Way } from './owamp/client.js';
+export { ClientPool } from './owamp/pool.js';
+export { Series, type SeriesOptions } from './owamp/series.js';
+export { OwampServer, type OwampPolicy } from './owamp/server.js';
 export type { Setup } from './setup.js';
 export { ConnectionPool } from './twamp/pool.js';
 export type { ReflectedSession } from './twamp/reflected-session.js';

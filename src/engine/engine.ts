@@ -1,4 +1,6 @@
 import type { DriverChoice, DriverName } from '../socket/index.js';
+import { Receiver } from './receiver/handle.js';
+import type { ReceiverOptions } from './receiver/task.js';
 import { Sender } from './sender/handle.js';
 import type { SenderOptions } from './sender/stream.js';
 import { TaskHandle } from './task-handle.js';
@@ -60,6 +62,11 @@ export class Engine {
   /** Binds a sender's socket. A failure has a `code`, and a message that says how to mend it. */
   async openSender(options: SenderOptions): Promise<Sender> {
     return new Sender(await this.open('sender', options));
+  }
+
+  /** Binds an OWAMP receiver's socket. It fails as `openSender` does. */
+  async openReceiver(options: ReceiverOptions): Promise<Receiver> {
+    return new Receiver(await this.open('receiver', options));
   }
 
   /** Tasks with the same `affinity` share a thread; others go to the one with the fewest. */

@@ -1,3 +1,4 @@
+import { ReceiverTask } from './receiver/task.js';
 import { LightReflectorTask } from './reflector/light-task.js';
 import { SessionReflectorTask } from './reflector/session-task.js';
 import { SenderTask } from './sender/task.js';
@@ -5,6 +6,7 @@ import { SenderTask } from './sender/task.js';
 /** Every kind of task. */
 export const tasks = {
   sender: SenderTask,
+  receiver: ReceiverTask,
   sessionReflector: SessionReflectorTask,
   lightReflector: LightReflectorTask,
 };

@@ -1,3 +1,4 @@
+export { Books, type BooksListener, type Sinks } from './books.js';
 export { Counters, type Counts, Histogram } from './counters.js';
 export { PeakHopperTimer } from './detection/peak-hopper.js';
 export { Rack, type RackFeedback, type RackSegment } from './detection/rack.js';

@@ -23,7 +23,8 @@ export class Ledger {
   count(interval: Tally, what: keyof Counts, amount = 1): void {
     interval.counts[what] += amount;
     this.total.counts[what] += amount;
-    this.counters[what] += amount;
+    // Two directions that are out together are one outage, which their Books count.
+    if (what !== 'unavailableTime' || !this.stream.bothWays) this.counters[what] += amount;
   }
 
   summarize(tally = this.total): Summary {

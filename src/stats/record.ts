@@ -15,6 +15,8 @@ export type Outcome =
 export interface PacketRecord {
   readonly sequence: number;
   readonly outcome: Outcome;
+  /** Of a one-way packet. */
+  readonly direction?: Direction;
   /** Since the stream started, on the monotonic clock. */
   readonly sentAt?: number;
   /** T1. */
@@ -43,6 +45,9 @@ export interface PacketListener {
 
 const measured = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
 
+export const directionOf = (path: Path): Direction | undefined =>
+  path === 'roundTrip' ? undefined : path;
+
 export function recordOf(
   probe: Probe,
   outcome: Outcome,
@@ -52,6 +57,7 @@ export function recordOf(
   return {
     sequence: probe.sequence,
     outcome,
+    direction: directionOf(path),
     sentAt: Math.round(probe.sentAt - startedAt),
     sentSeconds: probe.t1Seconds,
     sentNanos: probe.t1Nanos,

@@ -10,7 +10,13 @@ import { Outage } from './loss/outage.js';
 import { ReflectorOrder } from './loss/reflector-order.js';
 import type { ProbeSink, Reply, TimestampSource } from './probe-sink.js';
 import { Probe } from './probe.js';
-import { type Outcome, type PacketListener, type PacketRecord, recordOf } from './record.js';
+import {
+  directionOf,
+  type Outcome,
+  type PacketListener,
+  type PacketRecord,
+  recordOf,
+} from './record.js';
 import { addSingleton, wantsSingletons } from './registry/singletons.js';
 import { Sample } from './sample.js';
 import type { Summary } from './summary.js';
@@ -20,6 +26,8 @@ export interface RecorderListener extends PacketListener {
   intervalClosed?(summary: Summary): void;
   /** Also called when silence gets another `cause`. */
   livenessChanged?(isAnswering: boolean, cause: string | undefined): void;
+  /** The stream's last interval has been closed. */
+  ended?(): void;
 }
 
 /** Turns the events of one stream of probes into figures. Time passes only as the events say. */
@@ -149,6 +157,7 @@ export class Recorder implements ProbeSink {
     this.advance(watermark);
     for (const probe of this.#window) this.#settle(probe, false);
     this.#intervals.closeAll(watermark);
+    this.listener.ended?.();
   }
 
   get #nextSequence(): number {
@@ -196,7 +205,7 @@ export class Recorder implements ProbeSink {
         if (isNew !== undefined) tally[isNew ? 'forward' : 'reverse'].duplicates++;
       }
     }
-    this.listener.replied?.({ sequence, outcome });
+    this.listener.replied?.({ sequence, outcome, direction: directionOf(this.ledger.path) });
   }
 
   /** Returns the oldest probe that must still wait. */

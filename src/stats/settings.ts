@@ -9,6 +9,8 @@ export type Path = 'roundTrip' | Direction;
 export interface Stream {
   /** The way they travel: `roundTrip` unless they are one-way packets. */
   readonly path?: Path;
+  /** There are two streams of one-way packets, `forward` and `reverse`, in one set of results. */
+  readonly bothWays?: boolean;
   /** The reflector numbers its replies itself, from zero. */
   readonly stateful?: boolean;
   /** The DSCP with which probes leave. */

@@ -41,16 +41,19 @@ export function addAgentMetrics(metrics: MetricSet, agent: Agent, drain: Drain):
 }
 
 export function addControlMetrics(metrics: MetricSet, { runners }: Agent): void {
-  const { twampClient: client, twampServer: server } = runners;
+  const { twampClient: client, twampServer: server, owamp } = runners;
   metrics.gauge('twamp_control_connections', 'Open control connections.', ['role'], () => [
-    [client.connections, { role: 'client' }],
-    [server.connections, { role: 'server' }],
+    [client.connections + owamp.clientConnections, { role: 'client' }],
+    [server.connections + owamp.server.connections, { role: 'server' }],
   ]);
   metrics.counter(
     'twamp_control_refusals_total',
     'Connections and requests that the server turned away.',
-    ['reason'],
-    () => [...server.refusals].map(([reason, count]) => [count, { reason }]),
+    ['protocol', 'reason'],
+    () =>
+      Object.entries({ twamp: server, owamp: owamp.server }).flatMap(([protocol, { refusals }]) =>
+        [...refusals.byReason].map(([reason, count]) => [count, { protocol, reason }] as const),
+      ),
   );
   metrics.gauge(
     'twamp_reflector_sessions',
@@ -58,12 +61,36 @@ export function addControlMetrics(metrics: MetricSet, { runners }: Agent): void 
     [],
     () => server.sessions,
   );
+  metrics.gauge(
+    'twamp_owamp_server_sessions',
+    'Test sessions that the OWAMP server has granted.',
+    [],
+    () => owamp.server.usage?.sessions,
+  );
+  metrics.gauge(
+    'twamp_owamp_server_bandwidth_bytes',
+    'Octets a second that are set aside for them.',
+    [],
+    () => owamp.server.usage?.octetsPerSecond,
+  );
+  metrics.gauge(
+    'twamp_owamp_server_records',
+    'Packets whose records have room set aside.',
+    [],
+    () => owamp.server.usage?.records,
+  );
+}
+
+interface ReflectorCounts {
+  labels: Record<string, string>;
+  sentPackets: number;
+  drops: Iterable<[reason: string, count: number]>;
 }
 
 export function addReflectorMetrics(metrics: MetricSet, { runners }: Agent): void {
   const { twampServer: server, reflectors } = runners;
   const negotiated = { reflector: '', protocol: 'twamp' };
-  const light = () =>
+  const light = (): ReflectorCounts[] =>
     [...reflectors.values()].map(({ config: { name, protocol }, counters }) => ({
       labels: { reflector: name, protocol },
       ...counters,

@@ -1,4 +1,4 @@
-import type { Measurement } from '../agent/index.js';
+import type { Labels, Measurement } from '../agent/index.js';
 import { second, type Counts, type PathSummary } from '../stats/index.js';
 
 /** Takes one sample of a family; one without a value was not measured, and is left out. */
@@ -31,6 +31,8 @@ const gauge = (name: string, help: string, samples: SessionFamily['samples']): S
 /** The last closed interval, unless the session has ceased to measure. */
 const current = ({ latest, up }: Measurement): Measurement['latest'] =>
   up === 1 ? latest : undefined;
+
+const isOneWay = (labels: Labels): boolean => labels.protocol === 'owamp';
 
 function eachWay(
   summary: Measurement['latest'],
@@ -82,7 +84,8 @@ export const sessionFamilies: readonly SessionFamily[] = [
     name: 'twamp_round_trip_seconds',
     type: 'histogram',
     help: "Round-trip delay, without the reflector's dwell.",
-    samples({ counters: { roundTrip } }, emit) {
+    samples({ labels, counters: { roundTrip } }, emit) {
+      if (isOneWay(labels)) return;
       let below = 0;
       for (const [index, bound] of roundTrip.boundsSeconds.entries()) {
         emit((below += roundTrip.counts[index] ?? 0), `,le="${bound}"`, '_bucket');
@@ -108,6 +111,14 @@ export const sessionFamilies: readonly SessionFamily[] = [
     (measurement, emit) => {
       const summary = current(measurement);
       if (summary?.synchronized) eachWay(summary, emit, ({ delay }) => seconds(delay?.p50));
+    },
+  ),
+  gauge(
+    'twamp_one_way_pdv_seconds',
+    "The 99th percentile of an OWAMP session's delay above the least, in the last interval.",
+    (measurement, emit) => {
+      if (isOneWay(measurement.labels))
+        eachWay(current(measurement), emit, ({ pdv }) => seconds(pdv?.p99));
     },
   ),
   gauge('twamp_hops', 'Routers on the path, in the last interval.', (measurement, emit) =>

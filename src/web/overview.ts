@@ -29,6 +29,7 @@ interface Entry {
 interface AgentTree {
   system?: System;
   light?: { reflector?: Entry[]; session?: (Entry & { reflector: string; protocol?: string })[] };
+  owamp?: { server?: Omit<Entry, 'name'>; session?: (Entry & { server: string })[] };
   probe?: (Entry & { target: string; dns?: object })[];
   mesh?: (Entry & { member?: { address: string; node?: string; results?: Results }[] })[];
 }
@@ -47,6 +48,7 @@ interface TwampTree {
 const agentFields = [
   'system',
   `light(reflector(name;last-error);session(name;reflector;protocol;results${resultFields}))`,
+  `owamp(server/last-error;session(name;server;results${resultFields}))`,
   `probe(name;target;dns;results${resultFields})`,
   `mesh(name;last-error;member(address;node;results${resultFields}))`,
 ];
@@ -96,7 +98,7 @@ function twampSessions(twamp: TwampTree): Session[] {
   }));
 }
 
-function agentSessions({ light, probe = [], mesh = [] }: AgentTree): Session[] {
+function agentSessions({ light, owamp, probe = [], mesh = [] }: AgentTree): Session[] {
   const path = (list: string, name: string): string =>
     `data/twamp-agent:agent/${list}=${encodeURIComponent(name)}`;
   const session = (list: string, entry: Entry, protocol: string, peer: string): Session => ({
@@ -109,6 +111,9 @@ function agentSessions({ light, probe = [], mesh = [] }: AgentTree): Session[] {
   return [
     ...(light?.session ?? []).map((entry) =>
       session('light/session', entry, entry.protocol ?? 'twamp-light', entry.reflector),
+    ),
+    ...(owamp?.session ?? []).map((entry) =>
+      session('owamp/session', entry, 'owamp', entry.server),
     ),
     ...probe.map((entry) => session('probe', entry, entry.dns ? 'dns' : 'icmp', entry.target)),
     ...mesh.flatMap(({ name, member = [] }) =>
@@ -125,12 +130,17 @@ function agentSessions({ light, probe = [], mesh = [] }: AgentTree): Session[] {
   ];
 }
 
-function problemsOf({ light, mesh }: AgentTree, { server }: TwampTree): string[] {
+function problemsOf({ light, owamp, mesh }: AgentTree, { server }: TwampTree): string[] {
   const among = (kind: string, entries: Entry[] = []): string[] =>
     entries.flatMap(({ name, 'last-error': error }) => (error ? `${kind} ${name}: ${error}` : []));
-  const serverError = server?.['twamp-agent:last-error'];
+  const servers = {
+    TWAMP: server?.['twamp-agent:last-error'],
+    OWAMP: owamp?.server?.['last-error'],
+  };
   return [
-    ...(serverError ? [`TWAMP server: ${serverError}`] : []),
+    ...Object.entries(servers).flatMap(([name, error]) =>
+      error ? [`${name} server: ${error}`] : [],
+    ),
     ...among('Reflector', light?.reflector),
     ...among('Mesh', mesh),
   ];

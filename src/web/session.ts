@@ -34,7 +34,8 @@ export const healths = ['down', 'degraded', 'healthy', 'idle'] as const;
 export type Health = (typeof healths)[number];
 
 export function healthOf({ status, crossed, figures }: Session): Health {
-  if (status === 'running') return crossed.length > 0 || figures.loss ? 'degraded' : 'healthy';
+  const isLossy = figures.loss || figures.forwardLoss || figures.reverseLoss;
+  if (status === 'running') return crossed.length > 0 || isLossy ? 'degraded' : 'healthy';
   return ['no-replies', 'unreachable', 'failed'].includes(status) ? 'down' : 'idle';
 }
 
@@ -62,6 +63,14 @@ export function reasonText({ status, reason, crossed }: Session): string | undef
 export const hasCurrentFigures = ({ status, reason }: Session): boolean =>
   status === 'running' || status === 'finished' || reason === undefined;
 
+/** A one-way session has no round trip, and shows the variation of its worse direction. */
+function variationOf({ 'round-trip': roundTrip, forward, reverse }: Summary): number | undefined {
+  const values = (roundTrip ? [roundTrip] : [forward, reverse]).flatMap(
+    (way) => numberOf(way?.pdv?.p99) ?? [],
+  );
+  return values.length > 0 ? Math.max(...values) : undefined;
+}
+
 export function figuresOf(summary: Summary = {}): Figures {
   const roundTrip = summary['round-trip'];
   return {
@@ -70,12 +79,12 @@ export function figuresOf(summary: Summary = {}): Figures {
     reverseLoss: numberOf(summary.reverse?.['loss-ratio']),
     median: numberOf(roundTrip?.delay?.p50),
     p99: numberOf(roundTrip?.delay?.p99),
-    variation: numberOf(roundTrip?.pdv?.p99),
+    variation: variationOf(summary),
   };
 }
 
 const figureFields =
-  'round-trip(loss-ratio;delay(p50;p99);pdv/p99);forward/loss-ratio;reverse/loss-ratio';
+  'round-trip(loss-ratio;delay(p50;p99);pdv/p99);forward(loss-ratio;pdv/p99);reverse(loss-ratio;pdv/p99)';
 
 /** What `outcomeOf` reads, as a `fields` expression (RFC 8040, section 4.8.3). */
 export const resultFields = `(status;last-error;crossed-threshold;latest(${figureFields});total(${figureFields}))`;

@@ -1,5 +1,6 @@
 // What YANG cannot express. Each check looks only at what an edit touched.
 import type { DataObject } from '../../yang/index.js';
+import { checkOwamp } from '../owamp/checks.js';
 import { checkTwamp } from '../twamp/checks.js';
 import { checkKeys } from './keys.js';
 import { lightSessions, meshes, probes, reflectors, testSessions, touchedIn } from './lists.js';
@@ -36,4 +37,5 @@ export function checkConfiguration(after: DataObject, before: DataObject = {}): 
   checkEach(testSessions, checkTestSession);
   checkPorts(change);
   checkTwamp(change);
+  checkOwamp(change);
 }

@@ -1,6 +1,14 @@
 import { diffList, quote } from '../../yang/index.js';
 import { keyFileOf, keyIdOf, type KeyEntry } from '../keys/key-chain.js';
-import { connections, keyChains, lightSessions, meshes, reflectors, touchedIn } from './lists.js';
+import {
+  connections,
+  keyChains,
+  lightSessions,
+  meshes,
+  owampSessions,
+  reflectors,
+  touchedIn,
+} from './lists.js';
 import type { Change, NamedList } from './lists.js';
 import { touched } from './refusal.js';
 
@@ -15,7 +23,7 @@ export function checkKeys(change: Change): void {
       checkKey(key, chain);
     }
   }
-  checkUsers(change, keyChains.agent, [lightSessions, reflectors, meshes]);
+  checkUsers(change, keyChains.agent, [lightSessions, reflectors, owampSessions, meshes]);
   checkUsers(change, keyChains.client, [connections]);
 }
 

@@ -38,6 +38,13 @@ export const reflectors = list(
   'reflector',
   (tree) => tree[agent]?.light?.reflector,
 );
+export const owampSessions = list(
+  'OWAMP session',
+  [agent, 'owamp'],
+  'session',
+  (tree) => tree[agent]?.owamp?.session,
+);
+
 export const probes = list('probe', [agent], 'probe', (tree) => tree[agent]?.probe);
 export const meshes = list('mesh', [agent], 'mesh', (tree) => tree[agent]?.mesh);
 export const connections = list(

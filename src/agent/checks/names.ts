@@ -1,6 +1,13 @@
 import { diffList, quote } from '../../yang/index.js';
 import type { RootConfig } from '../generated/types.js';
-import { connections, lightSessions, meshes, probes, testSessions } from './lists.js';
+import {
+  connections,
+  lightSessions,
+  meshes,
+  owampSessions,
+  probes,
+  testSessions,
+} from './lists.js';
 import type { Change, NamedList } from './lists.js';
 import { nameOf, type Refuse } from './refusal.js';
 
@@ -30,7 +37,7 @@ export function checkNames({ before, after }: Change): void {
   }
 }
 
-const ownLists: SessionList[] = [lightSessions, probes, meshes];
+const ownLists: SessionList[] = [lightSessions, owampSessions, probes, meshes];
 
 function sessionLists(tree: RootConfig): SessionList[] {
   const requestLists = connections.entries(tree).map((connection) => ({

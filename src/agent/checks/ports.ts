@@ -2,6 +2,7 @@ import { quote } from '../../yang/index.js';
 import { familyOf } from '../address.js';
 import type { LightReflectorConfig, LightSessionConfig } from '../generated/types.js';
 import { lightSessions, reflectors, touchedIn, type Change, type NamedList } from './lists.js';
+import type { Refuse } from './refusal.js';
 
 interface Binding {
   readonly list: NamedList<unknown>;
@@ -43,6 +44,15 @@ export function checkPorts(change: Change): void {
   }
 }
 
+export function checkPortRange(
+  range: { 'lower-port': number; 'upper-port': number },
+  member: string,
+  refuse: Refuse,
+): void {
+  if (range['lower-port'] <= range['upper-port']) return;
+  refuse('lower-port is above upper-port, which leaves no port: swap them', member);
+}
+
 function ofReflector(reflector: LightReflectorConfig): Binding[] {
   const { name, enabled, 'udp-port': port = wellKnownPort, 'listen-ip': address } = reflector;
   return enabled === false ? [] : [{ list: reflectors, name, leaf: 'udp-port', port, address }];
@@ -58,7 +68,8 @@ function ofSession(session: LightSessionConfig): Binding[] {
 
 const wildcards = { ipv4: '0.0.0.0', ipv6: '::' };
 
-function overlap(one: string | undefined, other: string | undefined): boolean {
+/** Whether two addresses to bind, where none means all, have any in common. */
+export function overlap(one: string | undefined, other: string | undefined): boolean {
   if (one === undefined || other === undefined || one === other) return true;
   const family = familyOf(one);
   return family === familyOf(other) && [one, other].includes(wildcards[family ?? 'ipv4']);

@@ -1,7 +1,8 @@
 import type { Context } from '../context.js';
 import type { LightSessionSettings } from '../generated/types.js';
 import type { Measurement } from '../measurement/index.js';
-import { DirectSender, isSameRun, type Course } from '../session/direct-sender.js';
+import { DirectSender, type Course } from '../session/direct-sender.js';
+import { isSameRun } from '../session/host-session.js';
 import { ecnBits, streamOf } from '../session/stream.js';
 import { lightFormat, lightProbing } from './format.js';
 

@@ -1,10 +1,11 @@
 import type { ReflectorReport } from '../../engine/index.js';
 import type { LightSessionSettings, StampReflectorState } from '../generated/types.js';
-import type { SessionKind } from '../session/direct-runner.js';
+import { DirectSender } from '../session/direct-sender.js';
+import type { SessionKind } from '../session/session-runner.js';
 import { lightCourse } from './sender.js';
 
-export const lightSession: SessionKind<LightSessionSettings> = {
-  courseOf: lightCourse,
+export const lightSession: SessionKind<LightSessionSettings, DirectSender<LightSessionSettings>> = {
+  open: (...parts) => new DirectSender(lightCourse, ...parts),
   labelsOf: ({ protocol, reflector }) => ({ protocol, peer: reflector }),
   stateBelow(path, { report }) {
     const isStamp = path.length === 1 && path[0]?.node.name === 'stamp';

@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
+  Books,
   Counters,
-  Ledger,
   millisecond,
   type PacketListener,
+  type Path,
   type ProbeSink,
-  Recorder,
+  type Sinks,
   type Stream,
   type Summary,
 } from '../../stats/index.js';
@@ -60,12 +61,12 @@ export class Measurement implements Subject {
   crossedThresholds: readonly ThresholdMetric[] = [];
   #ownLabels: Labels;
   #settings: MeasurementSettings;
-  #ledger: Ledger | undefined;
+  #books: Books | undefined;
   /** The run is over: its results stay until the next begins. */
   #isOver = false;
   #isClosed = false;
-  /** The recorder that speaks for the status. An earlier one may still be settling its probes. */
-  #recorder: Recorder | undefined;
+  /** The sinks that speak for the status. Earlier ones may still be settling their probes. */
+  #sinks: Sinks | undefined;
   #unreachableSinceMs: number | undefined;
 
   constructor(
@@ -87,7 +88,7 @@ export class Measurement implements Subject {
     const configured = Object.fromEntries(settings.label.map(({ name, value }) => [name, value]));
     const labels = { session: this.name, ...this.#ownLabels, ...configured };
     if (!isDeepStrictEqual(labels, this.labels)) this.labels = labels;
-    if (this.#ledger) this.#ledger.settings = recorderSettings(settings, this.#ledger.stream);
+    this.#books?.configure(recorderSettings(settings, this.#books.stream));
     for (const metric of this.crossedThresholds) {
       if (!settings.thresholds[metric]) this.#cross({ metric, crossed: false });
     }
@@ -98,18 +99,23 @@ export class Measurement implements Subject {
    * carries on over repeats and reconnections, unless the run was over or the stream is another.
    */
   begin(stream: Stream = {}): ProbeSink {
+    return this.beginEach(stream)[0];
+  }
+
+  /** The same, with a sink for each way of a stream that goes both ways. */
+  beginEach(stream: Stream): Sinks {
     if (this.status !== 'no-replies') this.resting();
-    const ledger = this.#ledgerFor(stream);
-    const recorder: Recorder = new Recorder(ledger, {
+    const books = this.#booksFor(stream);
+    const sinks = books.record({
       ...this.host.packetListener,
-      intervalClosed: (summary) => this.#intervalClosed(summary, ledger),
-      livenessChanged: (isAnswering, cause) => {
-        if (this.#recorder !== recorder) return;
-        if (isAnswering) this.#setStatus('running');
-        else this.#setStatus('no-replies', silence(cause));
+      intervalClosed: (summary) => this.#intervalClosed(summary, books),
+      livenessChanged: (silent, cause) => {
+        if (this.#sinks !== sinks) return;
+        if (silent) this.#setStatus('no-replies', silence(silent, cause));
+        else this.#setStatus('running');
       },
     });
-    return (this.#recorder = recorder);
+    return (this.#sinks = sinks);
   }
 
   /** Makes the next `begin` start a new total. */
@@ -158,13 +164,12 @@ export class Measurement implements Subject {
   /** The present run's figures, or undefined until it has sent or skipped a probe. */
   total(): Summary | undefined {
     this.#countUnreachableTime();
-    const counts = this.#ledger?.total.counts;
-    return counts && counts.sent + counts.skipped > 0 ? this.#ledger?.summarize() : undefined;
+    return this.#books?.total();
   }
 
   /** The `results` container. */
   results(): ResultsState {
-    const stream = this.#ledger?.stream ?? {};
+    const stream = this.#books?.stream ?? {};
     const total = this.total();
     return {
       status: this.status,
@@ -180,17 +185,17 @@ export class Measurement implements Subject {
     this.#countUnreachableTime();
   }
 
-  #ledgerFor(stream: Stream): Ledger {
-    if (!this.#ledger || this.#isOver || !isDeepStrictEqual(stream, this.#ledger.stream)) {
-      this.#ledger = new Ledger(stream, recorderSettings(this.#settings, stream), this.counters);
+  #booksFor(stream: Stream): Books {
+    if (!this.#books || this.#isOver || !isDeepStrictEqual(stream, this.#books.stream)) {
+      this.#books = new Books(stream, recorderSettings(this.#settings, stream), this.counters);
       this.latest = undefined;
       this.#isOver = false;
     }
-    return this.#ledger;
+    return this.#books;
   }
 
   #halt(status: SessionStatus, why?: string): void {
-    this.#recorder = undefined;
+    this.#sinks = undefined;
     this.#countUnreachableTime();
     this.#unreachableSinceMs = status === 'unreachable' ? performance.now() : undefined;
     this.#setStatus(status, why);
@@ -211,14 +216,12 @@ export class Measurement implements Subject {
     const time = (now - this.#unreachableSinceMs) * millisecond;
     this.#unreachableSinceMs = now;
     this.counters.unavailableTime += time;
-    if (!this.#ledger || this.#isOver) return;
-    this.#ledger.total.counts.unavailableTime += time;
-    this.#ledger.total.endMs = Math.max(Date.now(), this.#ledger.total.startMs);
+    if (!this.#isOver) this.#books?.addUnreachableTime(time, Date.now());
   }
 
-  #intervalClosed(summary: Summary, ledger: Ledger): void {
-    this.host.announcer.intervalClosed(this, summary, ledger.stream);
-    if (ledger !== this.#ledger || this.#isClosed) return;
+  #intervalClosed(summary: Summary, books: Books): void {
+    this.host.announcer.intervalClosed(this, summary, books.stream);
+    if (books !== this.#books || this.#isClosed) return;
     this.latest = summary;
     const crossings = crossingsOf(summary, this.#settings.thresholds, this.crossedThresholds);
     for (const crossing of crossings) this.#cross(crossing);
@@ -231,7 +234,12 @@ export class Measurement implements Subject {
   }
 }
 
-const silence = (cause: string | undefined): string =>
-  cause === undefined
+function silence(path: Path, cause: string | undefined): string {
+  if (path !== 'roundTrip') {
+    const way = path === 'forward' ? 'to' : 'from';
+    return `no packets ${way} the server arrive: ${cause ?? 'something on the path drops them'}`;
+  }
+  return cause === undefined
     ? 'probes go out and no replies come: the peer is down, or something on the path drops them'
     : `no replies come: ${cause}`;
+}

@@ -1,5 +1,6 @@
 import type {
   MeasurementConfig,
+  OwampSessionConfig,
   PacketMarkingConfig,
   SessionStampConfig,
   StreamConfig,
@@ -7,16 +8,18 @@ import type {
 
 /** The far end of a session that is measured once. */
 export interface Peer {
-  readonly protocol: 'twamp' | 'twamp-light' | 'stamp';
+  readonly protocol: 'twamp' | 'twamp-light' | 'stamp' | 'owamp';
   readonly address: string;
   readonly port?: number;
   readonly senderIp?: string;
   readonly isStateful?: boolean;
   readonly key?: { readonly id: string; readonly secret: Uint8Array };
-  /** For full TWAMP: bits of twamp-modes. */
+  /** For full TWAMP, bits of twamp-modes; for OWAMP, one of them. */
   readonly modes?: string;
   /** For full TWAMP: the UDP port to ask for. */
   readonly testPort?: number;
+  /** For OWAMP. */
+  readonly direction?: OwampSessionConfig['direction'];
 }
 
 /** A session's leaves, as a Light session has them. */
@@ -35,9 +38,23 @@ export function sessionTree(peer: Peer, leaves: Leaves): object {
   const keyChain = key && [
     { 'key-id': key.id, 'secret-key': Buffer.from(key.secret).toString('base64') },
   ];
-  return peer.protocol === 'twamp'
-    ? twampTree(peer, leaves, keyChain)
-    : lightTree(peer, leaves, keyChain);
+  if (peer.protocol === 'twamp') return twampTree(peer, leaves, keyChain);
+  return (peer.protocol === 'owamp' ? owampTree : lightTree)(peer, leaves, keyChain);
+}
+
+function owampTree(peer: Peer, { stream, measurement }: Leaves, keyChain?: object): object {
+  const session = {
+    name: sessionName,
+    server: peer.address,
+    'server-tcp-port': peer.port,
+    'sender-ip': peer.senderIp,
+    direction: peer.direction,
+    mode: peer.modes || undefined,
+    'key-id': peer.key?.id,
+    ...stream,
+    ...measurement,
+  };
+  return { 'twamp-agent:agent': { 'key-chain': keyChain, owamp: { session: [session] } } };
 }
 
 function lightTree(

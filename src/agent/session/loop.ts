@@ -23,6 +23,8 @@ export interface Plan {
 export interface Run {
   /** 0 for the first run, 1 for the first repeat. */
   readonly index: number;
+  /** Some of this run's packets fell due in an earlier try. */
+  readonly isResumed: boolean;
   readonly signal: AbortSignal;
   /** Sends what earlier tries have left of the stream. The sender is closed when this ends. */
   send(sender: Sender, stream: Stream, recording: Recording): Promise<void>;
@@ -111,7 +113,7 @@ export class SessionLoop implements SessionSwitch {
       const send: Run['send'] = (sender, stream, recording) =>
         this.send(sender, remainderOf(stream, dueAtStart - dueBefore), recording, signal);
       try {
-        await plan.run({ index, signal, send });
+        await plan.run({ index, isResumed: dueAtStart > dueBefore, signal, send });
         if (!signal.aborted) return;
       } catch (error) {
         if (signal.aborted) continue;

@@ -4,6 +4,7 @@ import { diffList, quote } from '../../yang/index.js';
 import { familyOf } from '../address.js';
 import { checkHost } from '../checks/hosts.js';
 import { connections, testSessions, touchedIn, type Change } from '../checks/lists.js';
+import { checkPortRange } from '../checks/ports.js';
 import { nameOf, refuseAt, touched, type Refuse } from '../checks/refusal.js';
 import type {
   ClientCtrlConnectionConfig as Connection,
@@ -43,9 +44,7 @@ function checkServer(server: TwampServerSettings, refuse: Refuse): void {
   }
   if (count > 30) refuse('a key cannot be derived with a count above 30: lower it', 'count');
   const range = 'twamp-agent:test-port-range';
-  if (server[range]['lower-port'] > server[range]['upper-port']) {
-    refuse('lower-port is above upper-port, which leaves no port: swap them', range);
-  }
+  checkPortRange(server[range], range, refuse);
   if (server.modes === undefined) return;
   const modes = parseModes(server.modes);
   if (hasAny(modes, Mode.ikev2Derived)) refuse(noIkev2, 'modes');

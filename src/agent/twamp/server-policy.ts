@@ -1,12 +1,8 @@
-import type { ControlLimits, ServerPolicy } from '../../control/index.js';
+import type { ServerPolicy } from '../../control/index.js';
 import { AllowedPrefixes } from '../../engine/reflector/index.js';
 import { keyedModes, Mode } from '../../wire/control/modes.js';
 import type { Context } from '../context.js';
-import type {
-  AgentLimitsSettings,
-  TwampServerSettings,
-  TwampSettings,
-} from '../generated/types.js';
+import type { TwampServerSettings, TwampSettings } from '../generated/types.js';
 import { parseModes, unusableModes } from './modes.js';
 
 const extensions = Mode.individualSessionControl | Mode.reflectOctets | Mode.symmetricalSize;
@@ -39,15 +35,4 @@ function offeredModes(server: TwampServerSettings): number {
     ((server['twamp-agent:dscp-ecn-monitoring'] ?? offersAll) ? Mode.dscpEcnMonitoring : 0) |
     ((server['twamp-agent:ptp-timestamps'] ?? offersAll) ? Mode.ptpTimestamps : 0)
   );
-}
-
-export function controlLimitsOf(limits: AgentLimitsSettings): ControlLimits {
-  const limit = (leaf: 'max-connections' | 'max-sessions' | 'max-key-derivations') =>
-    ({ total: limits[leaf], perSource: limits[`${leaf}-per-source`] }) as const;
-  return {
-    connections: limit('max-connections'),
-    sessions: limit('max-sessions'),
-    keyDerivations: limit('max-key-derivations'),
-    handshakeMs: Number(limits['handshake-timeout']) * 1000,
-  };
 }

@@ -1,18 +1,15 @@
-import { Admission, TwampServer } from '../../control/index.js';
-import type { Refusal, RefusalReason, ServerPolicy } from '../../control/index.js';
-import type { Endpoint } from '../../socket/index.js';
+import { TwampServer, type ServerPolicy } from '../../control/index.js';
 import type { Path, ViewObject } from '../../yang/index.js';
 import type { Context } from '../context.js';
 import type { TwampServerState, TwampSettings } from '../generated/types.js';
-import { controlLimitsOf, serverPolicyOf } from './server-policy.js';
+import { Refusals } from '../refusals.js';
+import { serverPolicyOf } from './server-policy.js';
 import { ServerPorts } from './server-ports.js';
 import { connectionStates, reflectorStates } from './server-state.js';
 
 /** Runs ietf-twamp's `server` and `session-reflector`. */
 export class TwampServerRunner {
-  /** Connections and requests that were turned away, by reason. */
-  readonly refusals = new Map<RefusalReason, number>();
-  private lastRefusal?: string;
+  readonly refusals: Refusals;
   private policy: ServerPolicy;
   private readonly server: TwampServer;
   private readonly ports: ServerPorts;
@@ -24,11 +21,12 @@ export class TwampServerRunner {
     private isConfigured: boolean,
   ) {
     this.policy = serverPolicyOf(context, twamp);
+    this.refusals = new Refusals(context.log);
     this.server = new TwampServer({
       engine: context.engine,
-      admission: new Admission(() => controlLimitsOf(context.limits.value)),
+      admission: context.admission,
       policy: () => this.policy,
-      onRefusal: (refusal, peer) => this.note(refusal, peer),
+      onRefusal: (refusal, peer) => this.refusals.note(refusal, peer),
     });
     this.ports = new ServerPorts(this.server.listener, context.log);
     this.unwatchLimits = context.limits.watch(() => this.apply());
@@ -87,22 +85,13 @@ export class TwampServerRunner {
     }
   }
 
-  private note({ reason, message }: Refusal, peer: Endpoint): void {
-    this.refusals.set(reason, (this.refusals.get(reason) ?? 0) + 1);
-    this.lastRefusal = `turned ${peer.address} away: ${message}`;
-    this.context.log.warn({ peer: peer.address, reason, detail: message }, 'control peer refused');
-  }
-
   private serverState(): TwampServerState | undefined {
     if (!this.isConfigured) return undefined;
-    const dropped = new Map<string, number>(this.refusals);
-    for (const [reason, count] of this.drops)
-      dropped.set(reason, count + (dropped.get(reason) ?? 0));
     return {
       'ctrl-connection': connectionStates(this.server, this.twamp.server['max-count-exponent']),
       'twamp-agent:listening': this.ports.areListening,
-      'twamp-agent:last-error': this.ports.error ?? this.lastRefusal,
-      'twamp-agent:dropped': [...dropped].map(([reason, count]) => ({ reason, count: `${count}` })),
+      'twamp-agent:last-error': this.ports.error ?? this.refusals.latest,
+      'twamp-agent:dropped': this.refusals.dropped(this.drops),
     };
   }
 }

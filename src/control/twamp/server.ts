@@ -3,20 +3,20 @@ import type { Engine } from '../../engine/index.js';
 import { SessionReflectors } from '../../engine/reflector/index.js';
 import type { PortRange, SessionReflector } from '../../engine/reflector/index.js';
 import type { Endpoint } from '../../socket/index.js';
-import { Accept } from '../../wire/control/accept.js';
 import type { RequestSession } from '../../wire/control/request-session.js';
 import { composeSid } from '../../wire/control/sid.js';
 import type { Admission } from '../admission.js';
 import { ntpNow } from '../clock.js';
 import { Refusal } from '../errors.js';
 import { Listener, type ListenerPolicy } from '../listener.js';
+import { refusalOfBind, type ThirdPartyPolicy } from '../requests.js';
 import type { Setup } from '../setup.js';
 import { Conversation } from './conversation.js';
 import { ReflectedSession } from './reflected-session.js';
-import { screen, type Screened, type SenderPolicy } from './screening.js';
+import { screen, type Screened } from './screening.js';
 import { testFormatOf } from './test-format.js';
 
-export interface ServerPolicy extends ListenerPolicy, SenderPolicy {
+export interface ServerPolicy extends ListenerPolicy, ThirdPartyPolicy {
   /** The Session-Reflector's admin-state. */
   reflects: boolean;
   servwaitMs: number;
@@ -124,14 +124,4 @@ export class TwampServer {
       maxPacketRate,
     });
   }
-}
-
-function refusalOfBind({ code, message }: NodeJS.ErrnoException): Refusal {
-  if (code === 'EADDRNOTAVAIL' || code === 'EINVAL') {
-    return new Refusal('bad-request', message, Accept.notSupported);
-  }
-  if (code === 'EADDRINUSE' || code === 'EMFILE' || code === 'ENFILE') {
-    return new Refusal('no-port', message, Accept.temporaryLimit);
-  }
-  return new Refusal('internal-error', message, Accept.internalError);
 }

@@ -4,5 +4,5 @@ export type { LightSettings } from './light-task.js';
 export { AllowedPrefixes } from './prefixes.js';
 export type { PacketRates } from './rate-limit.js';
 export { SessionReflectors, type SessionReflector } from './session-handle.js';
-export type { PortRange } from './session-ports.js';
+export type { PortRange } from '../port-range.js';
 export type { SessionOptions } from './session-task.js';

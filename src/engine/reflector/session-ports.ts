@@ -1,13 +1,9 @@
-import { Endpoint, SocketError, type Driver } from '../../socket/index.js';
+import { Endpoint, type Driver } from '../../socket/index.js';
+import { bindWithin, unlessTaken, type PortRange } from '../port-range.js';
 import { SessionPort } from './session-port.js';
 
 /** The TWAMP-Test Receiver Port, which sessions share (RFC 8545). */
 export const wellKnownPort = 862;
-
-export interface PortRange {
-  first: number;
-  last: number;
-}
 
 const dynamicPorts: PortRange = { first: 49152, last: 65535 };
 
@@ -24,8 +20,6 @@ export interface PortWish {
 class SessionPorts {
   /** By local address, then by number. */
   private readonly open = new Map<string, Map<number, SessionPort>>();
-  /** The search goes round the range, so that a port rests before its next session. */
-  private cursor = 0;
 
   constructor(private readonly driver: Driver) {}
 
@@ -36,25 +30,13 @@ class SessionPorts {
     const isInRange = wantedPort >= range.first && wantedPort <= range.last;
     const isEligible = isInRange || (wantedPort === wellKnownPort && !portRange);
     const wanted = isEligible ? this.take(address, wantedPort, sender) : undefined;
-    const port = wanted ?? this.bindAny(address, range);
-    if (port) return port;
-    const message = `no UDP port from ${range.first} to ${range.last} is free on ${address}`;
-    throw Object.assign(new Error(message), { code: 'EADDRINUSE' });
+    return wanted ?? bindWithin(range, address, (number) => this.bind(address, number));
   }
 
   private take(address: string, number: number, sender: Endpoint): SessionPort | undefined {
     if (number !== wellKnownPort) return this.bind(address, number);
     const port = this.open.get(address)?.get(number) ?? this.bind(address, number);
     return port?.serves(sender) ? undefined : port;
-  }
-
-  private bindAny(address: string, { first, last }: PortRange): SessionPort | undefined {
-    const size = last - first + 1;
-    for (let tried = 0; tried < size; tried++) {
-      const port = this.bind(address, first + (this.cursor++ % size));
-      if (port) return port;
-    }
-    return undefined;
   }
 
   /** Nothing if this port cannot be had; throws if no other could either. */
@@ -65,15 +47,10 @@ class SessionPorts {
       ports.delete(number);
       if (ports.size === 0) this.open.delete(address);
     };
-    try {
-      const options = { address, port: number, busy: number === wellKnownPort };
-      const port = new SessionPort(this.driver, options, forget);
-      this.open.set(address, ports.set(number, port));
-      return port;
-    } catch (error) {
-      if (error instanceof SocketError && ['EADDRINUSE', 'EACCES'].includes(error.code)) return;
-      throw error;
-    }
+    const options = { address, port: number, busy: number === wellKnownPort };
+    const port = unlessTaken(() => new SessionPort(this.driver, options, forget));
+    if (port) this.open.set(address, ports.set(number, port));
+    return port;
   }
 }
 

@@ -1,3 +1,5 @@
+import { secondsOf } from '../../wire/owamp/fixed-point.js';
+import { cycleOf, waitsOf } from '../../wire/owamp/schedule.js';
 import type { Schedule } from './stream.js';
 
 const second = 1e9;
@@ -11,6 +13,9 @@ const leastGapOnReceive = 0.001 * second;
 
 /** No host sends faster, and even counting what it skipped would keep the thread busy. */
 const leastMeanGap = 1e-6 * second;
+
+/** A peer may set Start Time far in the past, so its packets are skipped a few at a time. */
+const slotsSkippedAtOnce = 64;
 
 /** The times between the packets of a stream, in nanoseconds. */
 interface Gaps {
@@ -43,6 +48,13 @@ function gapsOf(schedule: Schedule, random: () => number): Gaps {
         next: () => (++sent % size === 0 ? pause : spacing) * second,
       };
     }
+    case 'slots': {
+      const waits = waitsOf(schedule.slots, schedule.sid);
+      return {
+        mean: (secondsOf(cycleOf(schedule.slots)) / schedule.slots.length) * second,
+        next: () => secondsOf(waits.next().value) * second,
+      };
+    }
   }
 }
 
@@ -70,6 +82,7 @@ export class Cadence {
   private remaining: number;
   private readonly gaps: Gaps;
   private readonly tolerance: number;
+  private readonly skippedAtOnce: number = Infinity;
   private readonly timerSlack: number;
   /** For send-on-receive: the longest wait for a reply, and what is due if one comes in time. */
   private readonly replyTimeout: number;
@@ -91,6 +104,12 @@ export class Cadence {
     this.tolerance = Math.max(leastTolerance, this.gaps.mean / 2);
     this.timerSlack = timerSlack;
     this.replyTimeout = schedule.kind === 'send-on-receive' ? schedule.timeout * second : 0;
+    if (schedule.kind !== 'slots') return;
+
+    this.wakeAt = this.due = start + this.gaps.next();
+    // The receiver counts Timeout from when a packet is due, so one sent much later would be lost.
+    this.tolerance = Math.min(leastTolerance, (schedule.timeout / 2) * second);
+    this.skippedAtOnce = slotsSkippedAtOnce;
   }
 
   get isExhausted(): boolean {
@@ -104,7 +123,8 @@ export class Cadence {
   /** Gives up the packets that are due by `now`, and returns their number. */
   skip(now: number): number {
     let skipped = 0;
-    for (; this.due <= now && skipped < this.remaining; skipped++) this.due += this.gaps.next();
+    const most = Math.min(this.remaining, this.skippedAtOnce);
+    for (; this.due <= now && skipped < most; skipped++) this.due += this.gaps.next();
     this.remaining -= skipped;
     this.wakeAt = this.due;
     this.dueOnReply = NaN;

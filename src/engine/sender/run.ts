@@ -1,4 +1,5 @@
 import {
+  ClockWatch,
   Endpoint,
   monotonicNow,
   readWallClock,
@@ -34,6 +35,8 @@ export class Run implements SocketListener {
   private readonly peer: Endpoint;
   private readonly cadence: Cadence;
   private readonly probe: Probe;
+  /** Whether a packet that is not sent uses up its number. */
+  private readonly numbersAll: boolean;
   private nextSequence: number;
   private sentPackets = 0;
   private hasStarted = false;
@@ -49,11 +52,12 @@ export class Run implements SocketListener {
     private readonly id: number,
     stream: Stream,
   ) {
-    const { peer, schedule, count = Infinity, spread, startAt = 0, dscp = 0, ecn = 0 } = stream;
-    const start = monotonicNow() + Math.max(startAt - Date.now(), 0) * 1e6;
+    const { peer, schedule, count = Infinity, spread, dscp = 0, ecn = 0 } = stream;
+    const start = startOf(stream);
     const slack = timerSlack[context.driver.name];
     this.peer = Endpoint.parse(peer.address, stream.format.protocol === 'icmp' ? 0 : peer.port);
     this.cadence = new Cadence({ schedule, count, spread, start, timerSlack: slack });
+    this.numbersAll = schedule.kind === 'slots';
     this.nextSequence = stream.firstSequence ?? 0;
     this.probe = this.openProbe(stream);
 
@@ -94,7 +98,7 @@ export class Run implements SocketListener {
   onSendError(sequence: number, code: string): void {
     // A failure that is known too late to take back is still this host's loss, not the network's.
     if (!this.context.probes.retract(this.id, sequence, code)) return this.onDrops(1);
-    if (sequence !== this.latest) return;
+    if (sequence !== this.latest || this.numbersAll) return;
     // The peer sees no gap for a packet that never left.
     this.nextSequence = sequence;
     this.sentPackets--;
@@ -147,7 +151,9 @@ export class Run implements SocketListener {
     if (!this.hasStarted) this.begin();
     const now = monotonicNow();
     if (probes.isBackedUp || this.cadence.isTooLate(now)) {
-      probes.skipped(this.id, this.cadence.skip(now), now);
+      const skipped = this.cadence.skip(now);
+      probes.skipped(this.id, skipped, now);
+      if (this.numbersAll) this.nextSequence += skipped;
     } else {
       this.send(now);
       this.cadence.sent(now);
@@ -183,6 +189,13 @@ export class Run implements SocketListener {
     if (problem !== undefined) return problem;
     return (this.latest - reply.sequence) >>> 0 < this.sentPackets ? undefined : fault.unasked;
   }
+}
+
+/** The monotonic time from which a stream's schedule counts. */
+function startOf({ schedule, startAt = 0 }: Stream): number {
+  if (schedule.kind === 'slots')
+    return new ClockWatch().toMonotonic(Object.assign(new WallTime(), schedule.startTime));
+  return monotonicNow() + Math.max(startAt - Date.now(), 0) * 1e6;
 }
 
 /** Starts a reply afresh with what the socket saw. */

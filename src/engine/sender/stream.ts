@@ -6,8 +6,10 @@ import {
   twampLayout,
   type TwampVariant,
 } from '../../wire/layout.js';
-import type { TimestampFormat } from '../../wire/timestamp.js';
+import type { Slot } from '../../wire/owamp/schedule.js';
+import type { TimestampFormat, WallTime } from '../../wire/timestamp.js';
 import type { WantedTlvs } from '../../wire/tlv-sender.js';
+import type { PortRange } from '../port-range.js';
 
 export interface SenderOptions {
   family: 'ipv4' | 'ipv6';
@@ -15,6 +17,8 @@ export interface SenderOptions {
   address?: string | undefined;
   /** Without it, the kernel chooses. */
   port?: number | undefined;
+  /** In place of `port`: any that is free in this range. */
+  portRange?: PortRange | undefined;
   /** `udp` unless given. */
   protocol?: 'udp' | 'icmp' | undefined;
 }
@@ -25,9 +29,14 @@ export type Schedule =
   /** `size` packets `spacing` apart (back to back unless given), beginning every `headway`. */
   | { kind: 'burst'; size: number; headway: number; spacing?: number | undefined }
   /** Periodic, but each packet first waits up to `timeout` for the last one's reply. */
-  | { kind: 'send-on-receive'; interval: number; timeout: number };
+  | { kind: 'send-on-receive'; interval: number; timeout: number }
+  /**
+   * OWAMP's, which the receiver computes too: it has its own start, and a packet that is not sent
+   * still uses up its number.
+   */
+  | { kind: 'slots'; slots: Slot[]; sid: Uint8Array; startTime: WallTime; timeout: number };
 
-/** TWAMP Light is this too, in open mode. */
+/** TWAMP Light is this too, in open mode, and so is OWAMP. */
 export interface TwampFormat extends TwampVariant {
   protocol: 'twamp';
   /** The test session's own keys, in the keyed modes. */

@@ -5,6 +5,7 @@ import type {
   SocketListener,
   WallTime,
 } from '../../socket/index.js';
+import { bindWithin } from '../port-range.js';
 import type { Task, TaskContext } from '../task.js';
 import { Run } from './run.js';
 import type { SenderOptions, Stream } from './stream.js';
@@ -21,10 +22,13 @@ export class SenderTask implements Task<{ port: number }>, SocketListener {
       family,
       address = family === 'ipv4' ? '0.0.0.0' : '::',
       port,
+      portRange,
       protocol = 'udp',
     }: SenderOptions,
   ) {
-    this.socket = context.driver.open({ address, port, protocol }, this);
+    const bind = (number?: number): Socket =>
+      context.driver.open({ address, port: number, protocol }, this);
+    this.socket = portRange ? bindWithin(portRange, address, bind) : bind(port);
     this.opened = { port: this.socket.local.port };
   }
 

@@ -1,5 +1,5 @@
 import { figuresOf, type Reference } from '../session.js';
-import { numberOf, type Summary } from '../summary.js';
+import { numberOf, type Direction, type Summary } from '../summary.js';
 import { invoke } from './restconf.js';
 
 /** One closed interval, as the charts draw it. Times are seconds; loss is percent. */
@@ -9,29 +9,42 @@ export interface Point {
   min?: number;
   median?: number;
   p99?: number;
-  /** These three are shares of the same packets, so they stack up to the round-trip loss. */
+  /** These three stack up to the round-trip loss. One-way streams each have their own ratio. */
   forward?: number;
   reverse?: number;
   unknown?: number;
 }
 
 export function pointOf(interval: Summary): Point {
-  const { loss, median, p99 } = figuresOf(interval);
-  const [all = 0, forward, reverse] = [
-    interval['round-trip'],
-    interval.forward,
-    interval.reverse,
-  ].map((direction) => numberOf(direction?.['lost-packets']));
-  const share = (packets?: number): number | undefined => packets && loss && (loss * packets) / all;
+  const { delay } = interval['round-trip'] ?? slowerWay(interval);
   return {
     start: Date.parse(interval['start-time'] ?? '') / 1000,
     end: Date.parse(interval['end-time'] ?? '') / 1000,
-    min: numberOf(interval['round-trip']?.delay?.min),
-    median,
-    p99,
-    forward: share(forward),
-    reverse: share(reverse),
-    unknown: loss && share(Math.max(0, all - (forward ?? 0) - (reverse ?? 0))),
+    min: numberOf(delay?.min),
+    median: numberOf(delay?.p50),
+    p99: numberOf(delay?.p99),
+    ...lossesOf(interval),
+  };
+}
+
+/** Between unsynchronised clocks a one-way delay would chart their drift. */
+function slowerWay({ synchronized, forward = {}, reverse = {} }: Summary): Direction {
+  const median = ({ delay }: Direction): number => Number(delay?.p50 ?? 0);
+  if (!synchronized) return {};
+  return median(forward) >= median(reverse) ? forward : reverse;
+}
+
+function lossesOf(interval: Summary): Pick<Point, 'forward' | 'reverse' | 'unknown'> {
+  const { loss, forwardLoss, reverseLoss } = figuresOf(interval);
+  if (!interval['round-trip']) return { forward: forwardLoss, reverse: reverseLoss };
+  const lost = (way: 'round-trip' | 'forward' | 'reverse'): number =>
+    Number(interval[way]?.['lost-packets'] ?? 0);
+  const share = (packets: number): number | undefined =>
+    loss && (loss * packets) / lost('round-trip');
+  return {
+    forward: share(lost('forward')),
+    reverse: share(lost('reverse')),
+    unknown: share(lost('round-trip') - lost('forward') - lost('reverse')),
   };
 }
 

@@ -11,3 +11,6 @@ export function composeSid(address: string, now: bigint, random: Uint8Array): Bu
   sid.set(random, 12);
   return sid;
 }
+
+/** When a SID was made, if its maker followed the RFC's advice. */
+export const timeOfSid = (sid: Buffer): bigint => sid.readBigUInt64BE(4);

@@ -4,33 +4,50 @@ import type { Context } from '../context.js';
 import type { MeasurementSettings, ResultsState, StreamSettings } from '../generated/types.js';
 import type { Labels, Measurement } from '../measurement/index.js';
 import type { Runner } from '../runner.js';
-import { DirectSender, type Course } from './direct-sender.js';
+import type { HostSession } from './host-session.js';
 
 type Entry = StreamSettings & MeasurementSettings & { readonly name: string };
 
-/** What differs between the kinds of session that have no control connection. */
-export interface SessionKind<Settings extends Entry> {
-  readonly courseOf: (settings: Settings) => Course;
+/** What a runner needs of a `HostSession`. */
+type Running<Settings extends Entry> = Pick<
+  HostSession<Settings>,
+  'loop' | 'nameProblem' | 'update' | 'close'
+>;
+
+/** What differs between the kinds of session that are one entry of one list. */
+export interface SessionKind<
+  Settings extends Entry,
+  Session extends Running<Settings> = Running<Settings>,
+> {
+  open(
+    context: Context,
+    measurement: Measurement,
+    settings: Settings,
+    onFamily: (family: Family) => void,
+  ): Session;
   labelsOf(settings: Settings): { protocol: string; peer: string };
   /** The state of the nodes below the entry. */
-  stateBelow?(path: Path, sender: DirectSender<Settings>): ViewObject | undefined;
+  stateBelow?(path: Path, sender: Session): ViewObject | undefined;
 }
 
-/** One entry of light/session or of probe: its measurement, its name and its sender. */
-export class DirectRunner<Settings extends Entry> implements Runner<Settings> {
+/** One entry of light/session, owamp/session or probe: its measurement, its name and its sender. */
+export class SessionRunner<
+  Settings extends Entry,
+  Session extends Running<Settings>,
+> implements Runner<Settings> {
+  readonly sender: Session;
   private readonly measurement: Measurement;
-  private readonly sender: DirectSender<Settings>;
   private readonly unregister: () => void;
   private family: Family | undefined;
 
   constructor(
-    private readonly kind: SessionKind<Settings>,
+    private readonly kind: SessionKind<Settings, Session>,
     context: Context,
     private settings: Settings,
   ) {
     const { name } = settings;
     this.measurement = context.measurements.open({ name, labels: this.labels, settings });
-    this.sender = new DirectSender(kind.courseOf, context, this.measurement, settings, (family) => {
+    this.sender = kind.open(context, this.measurement, settings, (family) => {
       if (family === this.family) return;
       this.family = family;
       this.measurement.update({ labels: this.labels });

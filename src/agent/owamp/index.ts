@@ -1,0 +1,1 @@
+export { OwampRunner } from './runner.js';

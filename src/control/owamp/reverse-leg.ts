@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto';
+import type { Engine, Receiver } from '../../engine/index.js';
+import { composeSid } from '../../wire/control/sid.js';
+import type { Sending } from '../../wire/owamp/session-description.js';
+import { ntpNow } from '../clock.js';
+import { Declined } from '../errors.js';
+import { Account } from './account.js';
+import type { OwampClient } from './client.js';
+import { clocksApart } from './clock-offset.js';
+import { Reception } from './reception.js';
+import type { TestSession, Wish } from './test-session.js';
+
+/** A client's end of one test session from the server. Only Stop-Sessions tells lost from skipped. */
+export class ReverseLeg {
+  readonly account: Account;
+  private readonly reception: Reception;
+  /** The apparent delay of each packet that seemed to take longer than Timeout, either way. */
+  private readonly untimely = new Map<number, number>();
+  private highest = -1;
+
+  /** Throws, and then holds no port. */
+  static async request(client: OwampClient, engine: Engine, wish: Wish): Promise<ReverseLeg> {
+    const { local, remote } = client.setup.connection;
+    const receiver = await engine.openReceiver({ address: local.address });
+    try {
+      const session = { ...wish, sid: composeSid(local.address, ntpNow(), randomBytes(4)) };
+      const { port } = await client.request('from', session, receiver.port);
+      const leg = new ReverseLeg(receiver, session);
+      await leg.reception.start(client.setup, [{ address: remote.address, port }]);
+      return leg;
+    } catch (error) {
+      await receiver.close();
+      throw error;
+    }
+  }
+
+  private constructor(receiver: Receiver, session: TestSession) {
+    const account = (this.account = new Account('from', session));
+    this.reception = new Reception(receiver, session, account.timetable, {
+      arrived: (arrival) => {
+        this.highest = Math.max(this.highest, arrival.sequence);
+        account.arrived(arrival);
+      },
+      untimely: (sequence, seconds) => this.untimely.set(sequence, seconds),
+      offSchedule: (sequence) => account.decide(sequence, 'skipped'),
+    });
+  }
+
+  /** Throws if the clocks are too far apart to measure with. */
+  async collect(): Promise<void> {
+    await this.reception.collect();
+    this.account.invalid += this.reception.invalid;
+    this.reception.invalid = 0;
+    for (const seconds of this.untimely.values()) if (seconds < 0) throw clocksApart(-seconds);
+  }
+
+  close(): Promise<void> {
+    return this.reception.close();
+  }
+
+  async finish(sending: Sending): Promise<void> {
+    const { account, reception } = this;
+    await this.collect();
+    this.check(sending);
+    account.skip(sending);
+    let { dropped } = reception;
+    for (let sequence = account.firstOpen; reception.hasTimedOut(sequence); sequence++) {
+      if (account.fateOf(sequence)) continue;
+      if (sequence >= sending.nextSequence) account.decide(sequence, 'skipped');
+      else if (this.untimely.has(sequence)) account.decide(sequence, 'late');
+      else account.decide(sequence, dropped-- > 0 ? 'dropped' : 'lost');
+    }
+    account.isFinal = true;
+  }
+
+  private check({ nextSequence, skipRanges: [skipped] }: Sending): void {
+    const [seconds] = this.untimely.values();
+    const sentNone =
+      nextSequence === 0 || (skipped?.first === 0 && skipped.last >= nextSequence - 1);
+    if (this.highest >= nextSequence) throw new Declined('the server denies packets that it sent');
+    if (this.highest < 0 && seconds !== undefined) throw clocksApart(-seconds);
+    if (sentNone)
+      this.account.refusal = 'the server sent none; check its clock, its route and its firewall';
+  }
+}

@@ -1,0 +1,133 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Engine, Stream } from '../../engine/index.js';
+import { after, fixedPointOf, secondsBetween } from '../../wire/owamp/fixed-point.js';
+import { ntpNow } from '../clock.js';
+import { Disconnected } from '../errors.js';
+import type { Account } from './account.js';
+import type { ClientPool } from './pool.js';
+import { Round } from './round.js';
+import { RoundsPlan, type OneWayStream } from './rounds-plan.js';
+
+const peekEveryMs = 500;
+
+/** How long a series that is cut short has for Stop-Sessions and Fetch-Session. */
+const farewellMs = 800;
+
+/** The first round starts so many seconds, and twice the time of the set-up, after the set-up. */
+const firstLead = 0.3;
+
+/** A round that would start further in the past is not worth asking for. */
+const longestDelay = 10;
+
+export interface SeriesOptions extends OneWayStream {
+  engine: Engine;
+  fill: Stream['fill'];
+  /** The stream starts at a random moment within so many seconds. */
+  spread: number;
+}
+
+export interface SeriesListener {
+  /** A test session has begun. Those of one way come in order. */
+  began(account: Account): void;
+  /** Any account may have changed. */
+  progressed(): void;
+}
+
+/** One stream as a chain of short rounds, since only a round's end tells what was skipped. */
+export class Series {
+  private readonly rounds = new Map<Round, Promise<void>>();
+  private readonly ending = new AbortController();
+  private failure: Error | undefined;
+
+  constructor(
+    private readonly pool: ClientPool,
+    private readonly options: SeriesOptions,
+    private readonly listener: SeriesListener,
+  ) {}
+
+  /** Resolves when the stream is over or was stopped, with the pool and every port closed. */
+  async run(): Promise<void> {
+    const peeking = this.peekAll();
+    // The rounds that are under way still give their results if the next one cannot be had.
+    await this.requestAll().catch((error: Error) => this.note(error));
+    await Promise.all(this.rounds.values());
+    this.ending.abort();
+    this.pool.close();
+    await peeking;
+    if (this.failure) throw this.failure;
+  }
+
+  stop(): void {
+    if (this.ending.signal.aborted) return;
+    this.ending.abort();
+    if (this.rounds.size === 0) this.pool.close();
+    else void setTimeout(farewellMs, undefined, { ref: false }).then(() => this.pool.close());
+  }
+
+  private async requestAll(): Promise<void> {
+    const began = performance.now();
+    await this.pool.lend(() => Promise.resolve());
+    const lead =
+      firstLead + (2 * (performance.now() - began)) / 1000 + Math.random() * this.options.spread;
+    const plan = new RoundsPlan(this.options, after(ntpNow(), fixedPointOf(lead)));
+
+    for (let start = plan.nextStart; start !== undefined; start = plan.nextStart) {
+      const secondsLeft = secondsBetween(ntpNow(), start);
+      this.ending.signal.throwIfAborted();
+      if (secondsLeft < -longestDelay)
+        throw new Disconnected('this host or the server fell too far behind the schedule');
+      if (secondsLeft > plan.lead) await this.pause(Math.min(secondsLeft - plan.lead, 60) * 1000);
+      else await this.begin(plan, start);
+    }
+  }
+
+  /** Resolves once the round has started; it then runs on by itself. */
+  private begin(plan: RoundsPlan, start: bigint): Promise<void> {
+    const { engine, fill } = this.options;
+    const progressed = (): void => this.listener.progressed();
+    return new Promise((started, refused) => {
+      const lent = this.pool.lend(async (client) => {
+        const round = new Round(client, { engine, fill, signal: this.ending.signal, progressed });
+        try {
+          await round.start(plan.wishes(start));
+          for (const account of round.accounts) {
+            plan.granted(account);
+            this.listener.began(account);
+          }
+          this.rounds.set(
+            round,
+            lent.catch((error: Error) => this.fail(error)),
+          );
+          started();
+          await round.run();
+        } finally {
+          await round.close();
+          this.rounds.delete(round);
+        }
+      });
+      lent.catch(refused);
+    });
+  }
+
+  private async peekAll(): Promise<void> {
+    while (!this.ending.signal.aborted) {
+      for (const round of this.rounds.keys()) await round.peek(this.pool);
+      this.listener.progressed();
+      await this.pause(peekEveryMs);
+    }
+  }
+
+  private pause(ms: number): Promise<void> {
+    return setTimeout(ms, undefined, { signal: this.ending.signal }).catch(() => {});
+  }
+
+  private fail(error: Error): void {
+    this.note(error);
+    this.stop();
+  }
+
+  /** What goes wrong once the series is ending follows from that. */
+  private note(error: Error): void {
+    if (!this.ending.signal.aborted) this.failure ??= error;
+  }
+}

@@ -1,0 +1,141 @@
+// The test sessions that a server runs for its clients, from Accept-Session to Stop-Sessions.
+import { setTimeout } from 'node:timers/promises';
+import type { Arrival, Receiver, Sender } from '../../engine/index.js';
+import { ClockWatch, type Endpoint } from '../../socket/index.js';
+import { secondsOf } from '../../wire/owamp/fixed-point.js';
+import { lostRecord, type PacketRecord } from '../../wire/owamp/packet-record.js';
+import type { Sending, SessionDescription } from '../../wire/owamp/session-description.js';
+import type { Release } from '../admission.js';
+import type { Setup } from '../setup.js';
+import { Reception } from './reception.js';
+import type { StoredSession } from './stored-session.js';
+import { Timetable, type TestSession } from './test-session.js';
+import { Transmission } from './transmission.js';
+
+const collectEveryMs = 1000;
+
+/** What the server has granted. `release` gives back its share of the limits. */
+export interface Grant {
+  setup: Setup;
+  session: TestSession;
+  far: Endpoint;
+  release: Release;
+}
+
+export class ServedSender {
+  readonly port: number;
+  private readonly transmission: Transmission;
+
+  constructor(
+    sender: Sender,
+    readonly grant: Grant,
+  ) {
+    this.port = sender.port;
+    this.transmission = new Transmission(sender, grant.session);
+  }
+
+  /** This host's own trouble would pass for loss. */
+  get isSpoilt(): boolean {
+    return this.transmission.dropped > 0;
+  }
+
+  /** Resolves when the last packet's Timeout has passed. */
+  async run(signal: AbortSignal): Promise<void> {
+    const { setup, session, far } = this.grant;
+    await this.transmission.run(setup, far, 'random');
+    await setTimeout(secondsOf(session.timeout) * 1000, undefined, { signal });
+  }
+
+  close(): Promise<SessionDescription> {
+    return this.transmission.stop().finally(this.grant.release);
+  }
+}
+
+export class ServedReceiver {
+  readonly port: number;
+  private readonly timetable: Timetable;
+  private readonly reception: Reception;
+  private readonly clock = new ClockWatch();
+  private readonly hasArrived: Uint8Array;
+  /** The packets below this number have a record, of arrival or of loss. */
+  private settled = 0;
+  private highest = -1;
+  private hasFailed = false;
+
+  constructor(
+    receiver: Receiver,
+    readonly grant: Grant,
+    readonly stored: StoredSession,
+  ) {
+    const { session } = grant;
+    this.port = receiver.port;
+    this.timetable = new Timetable(session);
+    this.hasArrived = new Uint8Array(session.packets);
+    this.reception = new Reception(receiver, session, this.timetable, {
+      arrived: (arrival) => this.arrived(arrival),
+    });
+    stored.refresh = () =>
+      this.collect().then(
+        () => !this.isSpoilt,
+        () => false,
+      );
+  }
+
+  /** This host's own trouble would pass for loss. */
+  get isSpoilt(): boolean {
+    return this.hasFailed || this.reception.dropped > 0;
+  }
+
+  /** A client behind NAT names an address that is not its connection's, and cannot know its port. */
+  listen(): Promise<void> {
+    const { setup, far } = this.grant;
+    const { remote } = setup.connection;
+    const translated = far.hasAddressOf(remote) ? [] : [{ address: remote.address, port: 0 }];
+    return this.reception.start(setup, [{ address: far.address, port: far.port }, ...translated]);
+  }
+
+  /** Resolves when the last packet's Timeout has passed. */
+  async run(signal: AbortSignal): Promise<void> {
+    while (this.settled < this.grant.session.packets) {
+      await setTimeout(collectEveryMs, undefined, { signal });
+      await this.collect();
+    }
+  }
+
+  async collect(): Promise<void> {
+    const { reception, timetable } = this;
+    await reception.collect();
+    const stepSeconds = Math.abs(this.clock.takeStep()) / 1e9;
+    if (stepSeconds > secondsOf(this.grant.session.timeout) / 10) this.hasFailed = true;
+    for (; reception.hasTimedOut(this.settled); this.settled++) {
+      if (this.hasArrived[this.settled]) continue;
+      this.keep(lostRecord(this.settled, timetable.timeOf(this.settled), reception.errorEstimate));
+    }
+  }
+
+  /** Makes the records final, unless they are invalid (RFC 4656 section 3.8). */
+  async finish(sending: Sending): Promise<void> {
+    await this.collect();
+    if (!this.isSpoilt && this.highest < sending.nextSequence)
+      this.stored.finish(sending, this.settled);
+  }
+
+  close(): Promise<void> {
+    return this.reception.close().finally(this.grant.release);
+  }
+
+  private arrived(arrival: Arrival): void {
+    const { sequence } = arrival;
+    const isRecordedAsLost = sequence < this.settled && !this.hasArrived[sequence];
+    if (isRecordedAsLost) return;
+    this.hasArrived[sequence] = 1;
+    this.highest = Math.max(this.highest, sequence);
+    this.keep(arrival);
+  }
+
+  private keep(record: PacketRecord): void {
+    if (!this.stored.add(record)) this.hasFailed = true;
+  }
+}
+
+export type Served = ServedSender | ServedReceiver;

@@ -1,0 +1,75 @@
+// What a receiver keeps of one test packet (RFC 4656 section 3.9).
+import { defineMessage } from '../control/message.js';
+import type { Layout } from '../layout.js';
+import { writeNtp, type WallTime } from '../timestamp.js';
+
+export interface PacketRecord {
+  sequence: number;
+  sendEstimate: number;
+  receiveEstimate: number;
+  sendTime: bigint;
+  /** Zero for a packet that was lost. */
+  receiveTime: bigint;
+  ttl: number;
+}
+
+/** Seq Number at 0, the Error Estimates at 4 and 6, the timestamps at 8 and 16, TTL at 24. */
+export const packetRecord = defineMessage<PacketRecord>({
+  size: 25,
+  write(bytes, record) {
+    bytes.writeUInt32BE(record.sequence, 0);
+    bytes.writeUInt16BE(record.sendEstimate, 4);
+    bytes.writeUInt16BE(record.receiveEstimate, 6);
+    bytes.writeBigUInt64BE(record.sendTime, 8);
+    bytes.writeBigUInt64BE(record.receiveTime, 16);
+    bytes.writeUInt8(record.ttl, 24);
+  },
+  read: (bytes) => ({
+    sequence: bytes.readUInt32BE(0),
+    sendEstimate: bytes.readUInt16BE(4),
+    receiveEstimate: bytes.readUInt16BE(6),
+    sendTime: bytes.readBigUInt64BE(8),
+    receiveTime: bytes.readBigUInt64BE(16),
+    ttl: bytes.readUInt8(24),
+  }),
+});
+
+/** The TTL of a lost packet, and of one whose header cannot be read. */
+export const unknownTtl = 255;
+
+export const isLost = ({ receiveTime }: PacketRecord): boolean => receiveTime === 0n;
+
+/** The RFC asks for Multiplier 1 and Scale 64, which six bits hold as zero. */
+export function lostRecord(sequence: number, due: bigint, receiveEstimate: number): PacketRecord {
+  return {
+    sequence,
+    sendEstimate: 1,
+    receiveEstimate,
+    sendTime: due,
+    receiveTime: 0n,
+    ttl: unknownTtl,
+  };
+}
+
+export interface Receipt {
+  time: WallTime;
+  errorEstimate: number;
+  ttl: number;
+}
+
+/** Writes the record of an opened test packet in place, allocating nothing. */
+export function recordPacket(
+  layout: Layout,
+  packet: Buffer,
+  receipt: Receipt,
+  into: Buffer,
+  at: number,
+): void {
+  into.writeInt32BE(packet.readInt32BE(0), at);
+  into.writeUInt16BE(packet.readUInt16BE(layout.errorEstimate), at + 4);
+  into.writeUInt16BE(receipt.errorEstimate, at + 6);
+  into.writeInt32BE(packet.readInt32BE(layout.timestamp), at + 8);
+  into.writeInt32BE(packet.readInt32BE(layout.timestamp + 4), at + 12);
+  writeNtp(into, at + 16, receipt.time);
+  into.writeUInt8(receipt.ttl, at + 24);
+}

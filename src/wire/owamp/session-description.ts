@@ -1,0 +1,57 @@
+// What a sender says in Stop-Sessions of the packets that it sent (RFC 4656 section 3.8).
+import { defineMessage, octetsAt } from '../control/message.js';
+import { sidSize } from '../control/sid.js';
+import { encodeItems, padded } from './items.js';
+
+export interface SkipRange {
+  first: number;
+  last: number;
+}
+
+/** Every packet below `nextSequence` was sent, but for those in the ranges. */
+export interface Sending {
+  nextSequence: number;
+  skipRanges: readonly SkipRange[];
+}
+
+export interface SessionDescription extends Sending {
+  sid: Buffer;
+}
+
+export const skipRange = defineMessage<SkipRange>({
+  size: 8,
+  write(bytes, { first, last }) {
+    bytes.writeUInt32BE(first, 0);
+    bytes.writeUInt32BE(last, 4);
+  },
+  read: (bytes) => ({ first: bytes.readUInt32BE(0), last: bytes.readUInt32BE(4) }),
+});
+
+/** SID at 0, Next Seqno at 16, Number of Skip Ranges at 20. The ranges follow at once. */
+export const descriptionHead = defineMessage<{ sid: Buffer; nextSequence: number; ranges: number }>(
+  {
+    size: 24,
+    write(bytes, { sid, nextSequence, ranges }) {
+      bytes.set(sid, 0);
+      bytes.writeUInt32BE(nextSequence, 16);
+      bytes.writeUInt32BE(ranges, 20);
+    },
+    read: (bytes) => ({
+      sid: octetsAt(bytes, 0, sidSize),
+      nextSequence: bytes.readUInt32BE(16),
+      ranges: bytes.readUInt32BE(20),
+    }),
+  },
+);
+
+export function encodeDescription({ sid, nextSequence, skipRanges }: SessionDescription): Buffer {
+  const head = descriptionHead.encode({ sid, nextSequence, ranges: skipRanges.length });
+  return padded(head, encodeItems(skipRange, skipRanges));
+}
+
+/** Skip ranges must rise, and lie apart and within the session's packets. */
+export function isPossible({ nextSequence, skipRanges }: Sending, packets: number): boolean {
+  const follows = ({ first, last }: SkipRange, index: number): boolean =>
+    first > (skipRanges[index - 1]?.last ?? -1) && first <= last && last < packets;
+  return nextSequence <= packets && skipRanges.every(follows);
+}
