@@ -48,7 +48,8 @@ export class Negotiation {
       await this.awaitStartTime(run.signal);
       seat = await this.link.pool.takeSeat(run.signal);
       sender = await this.bind(seat);
-      return await this.send(run, seat, sender, await this.negotiate(seat, sender, run.signal));
+      const stream = await this.negotiate(seat, sender, run.signal);
+      return await this.inTurn(this.send.bind(this, run, seat, sender, stream));
     } catch (error) {
       if (error instanceof Declined && error.accept !== undefined) this.answered(error.accept);
       throw error instanceof Disconnected ? this.link.unreachable(error) : error;
@@ -82,16 +83,17 @@ export class Negotiation {
     return this.request['sender-ip'] ?? setup.connection.local.address;
   }
 
-  /** Through the backlog, since thousands of sessions get their connection at the same moment. */
-  private async bind(seat: Seat): Promise<Sender> {
-    const { backlog, engine } = this.context;
+  /** Thousands of sessions may get their connection, or their start, at the same moment. */
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    return new Promise((resolve) => this.context.backlog.add(() => resolve(work())));
+  }
+
+  private bind(seat: Seat): Promise<Sender> {
     const wanted = this.request['sender-udp-port'];
     const port = wanted === 'autoallocate' ? undefined : wanted;
     const { address, isIPv4 } = Endpoint.parse(this.addressOn(seat));
     const family = isIPv4 ? 'ipv4' : 'ipv6';
-    return new Promise((resolve) =>
-      backlog.add(() => resolve(engine.openSender({ family, address, port }))),
-    );
+    return this.inTurn(() => this.context.engine.openSender({ family, address, port }));
   }
 
   private async negotiate(seat: Seat, { port }: Sender, signal: AbortSignal): Promise<Stream> {
