@@ -4,8 +4,9 @@ import { describeMachine, obstacle } from './frame/machine.js';
 import { playRounds } from './frame/rounds.js';
 import { judge, renderTable } from './frame/table.js';
 import { benchmarks as packets } from './packets/index.js';
+import { benchmarks as scale } from './scale/index.js';
 
-const benchmarks = [...packets];
+const benchmarks = [...packets, ...scale];
 
 function wholeNumber(text) {
   if (!/^[1-9]\d?$/.test(text)) throw new InvalidArgumentError('Give a number from 1 to 99.');

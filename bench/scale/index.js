@@ -1,0 +1,6 @@
+import { daemonSet } from './daemon-set.js';
+import { edit } from './edit.js';
+import { sessions } from './sessions.js';
+import { whole } from './whole.js';
+
+export const benchmarks = [sessions, daemonSet, edit, whole];

@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { atRate, kinds, prepareLoad, sessionName, startSender } from './loads.js';
+import {
+  meterCpu,
+  peakMegabytes,
+  readAll,
+  scrape,
+  totalsOf,
+  troubleIn,
+  untilAll,
+  watchHealth,
+} from './observe.js';
+
+const packetsPerSecond = 5;
+const intervalSeconds = 10;
+
+async function hold(kind, { short }) {
+  const [count, intervals] = short ? [1000, 1] : [10_000, 4];
+  const { far, config } = await prepareLoad(kind, count, atRate(packetsPerSecond));
+  const agent = await startSender(config);
+  await untilAll('running', agent, kind, count);
+  const stopWatching = watchHealth(agent);
+  const [cpu, farCpu] = [meterCpu(agent.pid), meterCpu(far.pid)];
+  const seconds = intervals * intervalSeconds + 1;
+  const held = sleep(seconds * 1000);
+
+  await sleep(seconds * 500);
+  const steady = { cpu: cpu(), farCpu: farCpu() };
+  await Promise.all([scrape(agent), readAll(agent), readAll(far), held]);
+  const scraped = await scrape(agent);
+  const kept = await intervalsKept(agent, sessionName(count - 1));
+  const health = await stopWatching();
+  const memory = { memory: peakMegabytes(agent.pid), farMemory: peakMegabytes(far.pid) };
+
+  const total = totalsOf(scraped);
+  const { lost, skipped } = troubleIn(total);
+  const due = count * packetsPerSecond * intervals * intervalSeconds;
+  if (total('twamp_session_up') < count) throw new Error('not every session is up');
+  if (total('twamp_packets_received_total') + lost + skipped < due)
+    throw new Error('too few packets were counted');
+  if (kept < intervals) throw new Error(`the history holds ${kept} intervals of a session`);
+  return { missing: lost + skipped, skipped, health, ...memory, ...steady };
+}
+
+async function intervalsKept(agent, name) {
+  const input = { 'twamp-agent:input': { name } };
+  const answer = await agent.request('POST', '/restconf/operations/twamp-agent:get-history', input);
+  return answer.match(/"start-time"/g)?.length ?? 0;
+}
+
+function rowsOf(subject) {
+  const row = (what, figure, rest) => ({
+    title: `10,000 ${subject} sessions: ${what}`,
+    figure,
+    subject,
+    ...rest,
+  });
+  const memory = { unit: 'MB', atMost: 350, worst: true };
+  return [
+    row('packets lost or skipped', 'missing', { atMost: 0, worst: true }),
+    row("the sender's peak memory", 'memory', memory),
+    row("the reflector's peak memory", 'farMemory', memory),
+    row('the slowest /healthz', 'health', { unit: 'ms', atMost: 250, worst: true }),
+    row("the sender's share of a core", 'cpu', { unit: '%' }),
+    row("the reflector's share of a core", 'farCpu', { unit: '%' }),
+  ];
+}
+
+export const sessions = {
+  name: 'sessions',
+  about: '10,000 sessions at 5 packets a second, one core a side',
+  rounds: 1,
+  patience: 120,
+  contenders: Object.fromEntries(
+    Object.entries(kinds).map(([name, kind]) => [name, { turn: (options) => hold(kind, options) }]),
+  ),
+  rows: Object.keys(kinds).flatMap(rowsOf),
+};
