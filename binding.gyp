@@ -7,6 +7,7 @@
         "src/socket/native/cipher.c",
         "src/socket/native/clock.c",
         "src/socket/native/endpoint.c",
+        "src/socket/native/link.c",
         "src/socket/native/loop.c",
         "src/socket/native/receive.c",
         "src/socket/native/send.c",

@@ -1,7 +1,7 @@
 import type { Admission } from '../control/index.js';
 import type { Engine, Stream } from '../engine/index.js';
 import type { Backlog } from './backlog.js';
-import type { AgentLimitsSettings } from './generated/types.js';
+import type { AgentLimitsSettings, AgentLinkGroupSettings } from './generated/types.js';
 import type { KeyChain } from './keys/key-chain.js';
 import type { Log } from './log.js';
 import type { Measurements } from './measurement/index.js';
@@ -19,6 +19,7 @@ export interface Context {
   readonly limits: Setting<AgentLimitsSettings>;
   /** The TWAMP and OWAMP servers draw on the same limits. */
   readonly admission: Admission;
+  readonly linkGroups: Setting<readonly AgentLinkGroupSettings[]>;
   readonly resolver: Resolver;
   readonly backlog: Backlog;
   /** Rate-limited for each message. */

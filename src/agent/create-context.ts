@@ -3,6 +3,7 @@ import { Admission } from '../control/index.js';
 import { Backlog } from './backlog.js';
 import type { Context } from './context.js';
 import { controlLimitsOf } from './control-limits.js';
+import type { AgentLinkGroupSettings } from './generated/types.js';
 import { KeyChain } from './keys/key-chain.js';
 import { Resolver } from './resolver.js';
 import { Sessions } from './sessions.js';
@@ -25,6 +26,7 @@ export function createContext(options: ContextOptions): Context {
     keys: { agent: new KeyChain(log), client: new KeyChain(log), server: new KeyChain(log) },
     limits,
     admission: new Admission(() => controlLimitsOf(limits.value)),
+    linkGroups: new Setting<readonly AgentLinkGroupSettings[]>([]),
     resolver: options.resolver ?? new Resolver(),
     backlog: new Backlog(),
     nodeName: options.nodeName ?? hostname(),

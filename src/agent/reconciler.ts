@@ -106,11 +106,12 @@ export class Reconciler {
   }
 
   private share({ 'ietf-twamp:twamp': twamp, 'twamp-agent:agent': agent }: RootSettings): void {
-    const { keys, limits, measurements } = this.context;
+    const { keys, limits, linkGroups, measurements } = this.context;
     keys.agent.update(agent['key-chain']);
     keys.client.update(twamp.client['key-chain']);
     keys.server.update(twamp.server['key-chain']);
     limits.set(agent.limits);
+    linkGroups.set(agent['link-group']);
     measurements.configure(agent);
   }
 }

@@ -21,6 +21,7 @@ export type RefusalReason =
   | 'bad-fetch'
   | 'results-invalid'
   | 'no-port'
+  | 'no-micro-sessions'
   | 'servwait'
   | 'refwait'
   | 'internal-error';

@@ -1,5 +1,6 @@
 export { Engine, type EngineOptions } from './engine.js';
 export type { Arrival, Receiver } from './receiver/handle.js';
+export type { MemberLink } from './members/member-link.js';
 export * from './reflector/index.js';
 export type { Sender } from './sender/handle.js';
 export { SendLog, type Departure, type SendListener } from './sender/send-log.js';

@@ -54,9 +54,19 @@ export const faults = [
   'a reply failed its HMAC check',
   'a reply held an impossible timestamp',
   'a reply did not match any probe that was sent',
+  "a reply had another link's micro-session ID",
+  'the reflector does not answer micro sessions on this link',
 ] as const;
 
-export const fault = { stranger: 0, short: 1, forged: 2, timestamp: 3, unasked: 4 } as const;
+export const fault = {
+  stranger: 0,
+  short: 1,
+  forged: 2,
+  timestamp: 3,
+  unasked: 4,
+  wrongLink: 5,
+  notMicro: 6,
+} as const;
 export type Fault = (typeof fault)[keyof typeof fault];
 
 export const timestampSources: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];

@@ -1,5 +1,6 @@
 import { ReceiverTask } from './receiver/task.js';
 import { LightReflectorTask } from './reflector/light-task.js';
+import { MicroReflectorTask } from './reflector/micro-task.js';
 import { SessionReflectorTask } from './reflector/session-task.js';
 import { SenderTask } from './sender/task.js';
 
@@ -8,6 +9,7 @@ export const tasks = {
   sender: SenderTask,
   receiver: ReceiverTask,
   sessionReflector: SessionReflectorTask,
+  microReflector: MicroReflectorTask,
   lightReflector: LightReflectorTask,
 };
 

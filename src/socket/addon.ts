@@ -20,6 +20,10 @@ export interface Addon {
   /** Binds to the `from` of `request`, and leaves the bound endpoint there. */
   openSocket(flags: number, ttl: number, queueBytes: number): number;
   closeSocket(fd: number): number;
+  openLinkSocket(interfaceIndex: number, filter: Uint8Array, queueBytes: number): number;
+  closeLinkSocket(fd: number): number;
+  /** Sends an rtnetlink request, and returns the length of the answer. */
+  askKernel(request: Uint8Array, answer: Uint8Array): number;
   /** Both fill `records` and `payloads`, and return how many. */
   receive(fd: number): number;
   receiveErrors(fd: number): number;

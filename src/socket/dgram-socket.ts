@@ -5,7 +5,7 @@ import { BUSY_QUEUE_BYTES, DEFAULT_TTL, bindEitherFamily } from './binding.js';
 import type { Socket, SocketListener, SocketOptions } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
-import { MAX_PACKET_LENGTH, Packet, type ClockFormat, type Outgoing } from './packet.js';
+import { MAX_PACKET_LENGTH, Packet, writeClock, type Outgoing } from './packet.js';
 
 const packet = new Packet(Buffer.alloc(MAX_PACKET_LENGTH));
 
@@ -21,7 +21,7 @@ export class DgramSocket implements Socket {
     private readonly listener: SocketListener,
     private readonly onActivity: (packets: number) => void,
   ) {
-    if (options.protocol === 'icmp') throw new SocketError('ENOTSUP', options);
+    if (options.protocol === 'icmp' || options.link) throw new SocketError('ENOTSUP', options);
     this.socket = bindEitherFamily(options, (local, dualStack) => bind(options, local, dualStack));
     const { address, port } = this.socket.address();
     this.local = Endpoint.parse(address, port);
@@ -38,7 +38,7 @@ export class DgramSocket implements Socket {
       this.listener.onSendError(tag, error.code ?? 'EINVAL');
     };
     readWallClock(outgoing.time);
-    if (clockFormat) writeClock(outgoing, clockFormat);
+    if (clockFormat) writeClock(outgoing.bytes, outgoing.clockOffset, outgoing.time, clockFormat);
     // Node may queue the packet, so it gets a copy. It throws on port 0, where the kernel refuses.
     const copy = Buffer.from(outgoing.bytes.subarray(0, outgoing.length));
     if (to.port === 0) process.nextTick(onSent, new Error());
@@ -87,11 +87,4 @@ function bind(options: SocketOptions, local: Endpoint, dualStack: boolean): Node
     socket.setSendBufferSize(BUSY_QUEUE_BYTES);
   }
   return socket;
-}
-
-function writeClock({ bytes, clockOffset, time }: Outgoing, format: ClockFormat): void {
-  const view = new DataView(bytes.buffer, bytes.byteOffset + clockOffset, 8);
-  const { seconds, nanoseconds } = time;
-  view.setUint32(0, seconds + format.epochOffset);
-  view.setUint32(4, format.binaryFraction ? Math.ceil((nanoseconds * 2 ** 32) / 1e9) : nanoseconds);
 }

@@ -36,10 +36,19 @@ export interface SocketOptions {
   port?: number | undefined;
   /** `icmp` is an unprivileged ping socket, whose packets begin at the ICMP header. */
   protocol?: 'udp' | 'icmp';
+  /** In place of the three above: a packet socket, whose packets are one link's whole frames. */
+  link?: LinkOptions;
   /** 255 unless given. */
   ttl?: number;
   /** Many peers will send here, so ask for deep queues. */
   busy?: boolean;
+}
+
+export interface LinkOptions {
+  name: string;
+  index: number;
+  /** A classic BPF program that picks the frames to receive. */
+  filter: readonly [code: number, ifTrue: number, ifFalse: number, operand: number][];
 }
 
 /** Objects passed to these callbacks are reused: copy what must outlive the call. */

@@ -43,13 +43,18 @@ export class Endpoint {
     return this.word3 === 0 && (this.isIPv4 || (this.word0 | this.word1 | this.word2) === 0);
   }
 
-  /** The address in canonical text, with its zone by name. */
-  get address(): string {
+  /** The address in 4 octets or 16. */
+  get octets(): Buffer {
     const octets = Buffer.alloc(16);
     [this.word0, this.word1, this.word2, this.word3].forEach((word, index) =>
       octets.writeInt32BE(word, index * 4),
     );
-    const text = ipaddr.fromByteArray([...octets.subarray(this.isIPv4 ? 12 : 0)]).toString();
+    return octets.subarray(this.isIPv4 ? 12 : 0);
+  }
+
+  /** The address in canonical text, with its zone by name. */
+  get address(): string {
+    const text = ipaddr.fromByteArray([...this.octets]).toString();
     return this.zone === 0 ? text : `${text}%${zoneName(this.zone)}`;
   }
 

@@ -12,6 +12,7 @@ const CAUSES: Partial<Record<string, string>> = {
   EPERM: 'a firewall on this host refuses it',
   EMSGSIZE: 'the packet is too large for the path',
   ENETUNREACH: 'there is no route to the network',
+  ENXIO: 'the interface has gone',
   ENETDOWN: 'the interface is down',
   EHOSTUNREACH: 'the host is unreachable',
   ECONNREFUSED: 'nothing listens on that port',
@@ -34,16 +35,29 @@ const UDP_CAUSES: Partial<Record<string, string>> = {
   EINVAL: 'the address cannot be bound; a link-local one needs its zone, as fe80::1%eth0 (EINVAL)',
 };
 
+export const linksNeedAddon =
+  'the links of a group are out of reach of the node:dgram driver; they need the native addon';
+
+const LINK_CAUSES: Partial<Record<string, string>> = {
+  EPERM: 'the process needs CAP_NET_RAW (EPERM)',
+  ENODEV: 'the interface has gone (ENODEV)',
+  ENOTSUP: linksNeedAddon,
+};
+
 /** A socket could not be opened. The message is one sentence that says how to mend it. */
 export class SocketError extends Error {
   constructor(
     readonly code: string,
-    { protocol, address, port }: SocketOptions,
+    options: SocketOptions,
   ) {
-    const isIcmp = protocol === 'icmp';
-    const udp = port ? `UDP port ${port}` : 'a UDP port';
-    const action = isIcmp ? 'open an ICMP socket' : `bind ${udp}`;
-    const cause = (isIcmp ? ICMP_CAUSES : UDP_CAUSES)[code] ?? explainCode(code);
-    super(`cannot ${action}${address ? ` on ${address}` : ''}: ${cause}`);
+    const [action, causes] = attemptOf(options);
+    super(`cannot ${action}: ${causes[code] ?? explainCode(code)}`);
   }
+}
+
+function attemptOf({ link, protocol, address, port }: SocketOptions): [string, typeof CAUSES] {
+  const where = address ? ` on ${address}` : '';
+  if (link) return [`open a packet socket on ${link.name}`, LINK_CAUSES];
+  if (protocol === 'icmp') return [`open an ICMP socket${where}`, ICMP_CAUSES];
+  return [`bind ${port ? `UDP port ${port}` : 'a UDP port'}${where}`, UDP_CAUSES];
 }

@@ -1,5 +1,6 @@
 export { chooseDriver, type DriverChoice, type DriverName } from './addon.js';
 export { openAes, openHmac, type Aes, type Digest, type Hmac } from './ciphers.js';
+export { DEFAULT_TTL } from './binding.js';
 export {
   HardwareStamp,
   monotonicNow,
@@ -13,6 +14,21 @@ export { createDriver } from './create-driver.js';
 export type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 export { Endpoint } from './endpoint.js';
 export { explainCode, SocketError } from './errors.js';
-export { MAX_PACKET_LENGTH, Outgoing, Packet, UNKNOWN, type ClockFormat } from './packet.js';
+export {
+  findLink,
+  findNeighbour,
+  linksUnder,
+  routeTo,
+  type Link,
+  type Route,
+} from './links/tables.js';
+export {
+  MAX_PACKET_LENGTH,
+  Outgoing,
+  Packet,
+  UNKNOWN,
+  writeClock,
+  type ClockFormat,
+} from './packet.js';
 export { saveSyn, setTcpDscp, synDscp } from './tcp.js';
 export { PacketThread, type PacketThreadOptions, type ThreadData } from './thread.js';

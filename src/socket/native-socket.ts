@@ -3,7 +3,7 @@ import { getSystemErrorName } from 'node:util';
 import type { Addon } from './addon.js';
 import { AwaitedStamps } from './awaited-stamps.js';
 import { BUSY_QUEUE_BYTES, DEFAULT_TTL, bindEitherFamily } from './binding.js';
-import type { Socket, SocketListener, SocketOptions } from './driver.js';
+import type { LinkOptions, Socket, SocketListener, SocketOptions } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
 import type { NativeBatch } from './native-batch.js';
@@ -34,6 +34,7 @@ export class NativeSocket implements Socket {
   readonly fd: number;
   readonly local = new Endpoint();
   isOpen = true;
+  private readonly isLink: boolean;
   private drops = 0;
   private awaited = new AwaitedStamps();
   /** A failed send may or may not have used up one of the kernel's stamp numbers. */
@@ -45,20 +46,8 @@ export class NativeSocket implements Socket {
     options: SocketOptions,
     private readonly listener: SocketListener,
   ) {
-    const flags =
-      (options.protocol === 'icmp' ? openFlag.icmp : 0) |
-      (listener.onNetworkError ? openFlag.withErrors : 0);
-    this.fd = bindEitherFamily(options, (local, dualStack) => {
-      writeEndpoint(loop.request, requestField.from, local);
-      const fd = loop.addon.openSocket(
-        flags | (dualStack ? openFlag.dualStack : 0),
-        options.ttl ?? DEFAULT_TTL,
-        options.busy ? BUSY_QUEUE_BYTES : 0,
-      );
-      if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
-      return fd;
-    });
-    readEndpoint(loop.request, requestField.from, this.local);
+    this.isLink = options.link !== undefined;
+    this.fd = options.link ? this.openLink(options, options.link) : this.bind(options);
   }
 
   send(outgoing: Outgoing): boolean {
@@ -75,7 +64,8 @@ export class NativeSocket implements Socket {
     if (!this.isOpen) return;
     this.isOpen = false;
     this.loop.forget(this.fd);
-    this.loop.addon.closeSocket(this.fd);
+    if (this.isLink) this.loop.addon.closeLinkSocket(this.fd);
+    else this.loop.addon.closeSocket(this.fd);
   }
 
   /** Hands over the packets of a batch that was just read from this socket. */
@@ -104,12 +94,39 @@ export class NativeSocket implements Socket {
     }
   }
 
+  private bind(options: SocketOptions): number {
+    const { loop, listener } = this;
+    const flags =
+      (options.protocol === 'icmp' ? openFlag.icmp : 0) |
+      (listener.onNetworkError ? openFlag.withErrors : 0);
+    const bound = bindEitherFamily(options, (local, dualStack) => {
+      writeEndpoint(loop.request, requestField.from, local);
+      const fd = loop.addon.openSocket(
+        flags | (dualStack ? openFlag.dualStack : 0),
+        options.ttl ?? DEFAULT_TTL,
+        options.busy ? BUSY_QUEUE_BYTES : 0,
+      );
+      if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
+      return fd;
+    });
+    readEndpoint(loop.request, requestField.from, this.local);
+    return bound;
+  }
+
+  private openLink(options: SocketOptions, { index, filter }: LinkOptions): number {
+    const queueBytes = options.busy ? BUSY_QUEUE_BYTES : 0;
+    const fd = this.loop.addon.openLinkSocket(index, packFilter(filter), queueBytes);
+    if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
+    return fd;
+  }
+
   private trySend(outgoing: Outgoing): number {
     const { addon, request, wallClock } = this.loop;
     const stamps = outgoing.wantsTransmitStamp ? this.stampsOnOffer() : 0;
     const flags =
       describe(outgoing, request) |
       (this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket) |
+      (this.isLink ? sendFlag.onLink : 0) |
       (stamps > 0 ? sendFlag.stamp : 0) |
       (stamps > 1 ? sendFlag.hardwareStamp : 0);
     request[requestField.flags] = flags;
@@ -169,6 +186,15 @@ function describe(outgoing: Outgoing, request: Int32Array): number {
     (clockFormat ? sendFlag.clock : 0) |
     (clockFormat?.binaryFraction ? sendFlag.binaryFraction : 0)
   );
+}
+
+/** As an array of the kernel's struct sock_filter. */
+function packFilter(filter: LinkOptions['filter']): Uint8Array {
+  const pack = ([code, ifTrue, ifFalse, operand]: LinkOptions['filter'][number]): Uint8Array[] =>
+    [Uint16Array.of(code), Uint8Array.of(ifTrue, ifFalse), Uint32Array.of(operand)].map(
+      ({ buffer }) => new Uint8Array(buffer),
+    );
+  return Buffer.concat(filter.flatMap(pack));
 }
 
 /** The kernel fails one send to tell of an ICMP error for an earlier packet. */

@@ -41,6 +41,14 @@ export interface ClockFormat {
   readonly binaryFraction: boolean;
 }
 
+/** Does what the addon does, for a packet that it does not stamp. */
+export function writeClock(bytes: Buffer, at: number, time: WallTime, format: ClockFormat): void {
+  const { seconds, nanoseconds } = time;
+  const fraction = format.binaryFraction ? Math.ceil((nanoseconds * 2 ** 32) / 1e9) : nanoseconds;
+  bytes.writeUInt32BE((seconds + format.epochOffset) >>> 0, at);
+  bytes.writeUInt32BE(fraction, at + 4);
+}
+
 /** A datagram to send. Make one and fill it in again for each packet. */
 export class Outgoing {
   length = 0;
@@ -57,5 +65,5 @@ export class Outgoing {
   /** Set by `send`: the clock right before the system call. */
   readonly time = new WallTime();
 
-  constructor(public bytes: Uint8Array) {}
+  constructor(public bytes: Buffer) {}
 }

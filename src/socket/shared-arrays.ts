@@ -36,6 +36,7 @@ export const sendFlag = {
   stamp: 8,
   hardwareStamp: 16,
   onIPv6Socket: 32,
+  onLink: 64,
 } as const;
 
 export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4 } as const;

@@ -47,4 +47,9 @@ export class Counters extends Counts {
     super();
     this.roundTrip = new Histogram(boundsSeconds);
   }
+
+  /** The packets that have fallen due. */
+  get due(): number {
+    return this.sent + this.skipped;
+  }
 }

@@ -18,6 +18,10 @@ export class Layout {
   /** S-DSCP-ECN follows Sender TTL (RFC 7750). */
   readonly hasSenderTos: boolean = false;
   readonly hasSsid: boolean = false;
+  /** The Micro-session IDs of RFC 9533, side by side in a request. Zero where there are none. */
+  readonly requestIds: number = 0;
+  readonly replySenderId: number = 0;
+  readonly replyReflectorId: number = 0;
   /** Octets before the padding, or before STAMP's TLVs. */
   readonly senderSize: number = 14;
   readonly reflectorSize: number = 41;
@@ -36,6 +40,8 @@ export interface TwampVariant {
   symmetricalSize?: boolean;
   /** RFC 7750. */
   dscpEcn?: boolean;
+  /** RFC 9533. */
+  microSessions?: boolean;
 }
 
 const open = new Layout();
@@ -62,9 +68,24 @@ const keyedWithTos = new Layout(keyed, { hasSenderTos: true });
 const openStamp = new Layout({ hasSsid: true, senderSize: 44, reflectorSize: 44 });
 const keyedStamp = new Layout(keyed, { hasSsid: true, senderSize: 112, shortestRequest: 112 });
 
-export function twampLayout({ mode, symmetricalSize, dscpEcn }: TwampVariant): Layout {
-  const [plain, withTos] = mode === 'open' ? [open, openWithTos] : [keyed, keyedWithTos];
-  const layout = dscpEcn ? withTos : plain;
+/** RFC 9533 sections 4.2.1 and 4.2.3. The keyed packets had room for the IDs already. */
+const openIds: Partial<Layout> = {
+  requestIds: 16,
+  replySenderId: 38,
+  replyReflectorId: 42,
+  senderSize: 20,
+  reflectorSize: 44,
+  shortestRequest: 20,
+  shortestReply: 44,
+};
+const keyedIds: Partial<Layout> = { requestIds: 28, replySenderId: 28, replyReflectorId: 30 };
+
+export function twampLayout(variant: TwampVariant): Layout {
+  const { mode, symmetricalSize, dscpEcn, microSessions } = variant;
+  const [plain, withTos, ids] =
+    mode === 'open' ? [open, openWithTos, openIds] : [keyed, keyedWithTos, keyedIds];
+  const base = dscpEcn ? withTos : plain;
+  const layout = microSessions ? new Layout(base, ids) : base;
   return symmetricalSize ? new Layout(layout, { senderSize: layout.shortestReply }) : layout;
 }
 

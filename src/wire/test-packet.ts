@@ -15,6 +15,8 @@ export interface Reflection extends Header {
   /** Of the request, as it arrived. */
   ttl: number;
   tos: number;
+  /** In a micro session, the reflector's ID for the link that it came on. */
+  linkId?: number;
 }
 
 /** A reflector's packet. */
@@ -83,6 +85,7 @@ export function reflect(
   const estimate = packet.readUInt16BE(errorEstimate);
   // A request shorter than STAMP's comes from TWAMP Light, and has padding where the SSID lies.
   const ssid = layout.hasSsid && length >= senderSize ? ssidOf(layout, packet) : 0;
+  const senderId = layout.requestIds && packet.readUInt16BE(layout.requestIds);
 
   if (length > reflectorSize && senderSize < reflectorSize) {
     packet.copyWithin(reflectorSize, senderSize, senderSize + length - reflectorSize);
@@ -100,6 +103,10 @@ export function reflect(
   packet.writeUInt16BE(estimate, echo + errorEstimate);
   packet[layout.senderTtl] = reflection.ttl;
   if (layout.hasSenderTos) packet[layout.senderTtl + 1] = reflection.tos;
+  if (layout.requestIds) {
+    packet.writeUInt16BE(senderId, layout.replySenderId);
+    packet.writeUInt16BE(reflection.linkId ?? 0, layout.replyReflectorId);
+  }
   return replyLength(layout, length);
 }
 

@@ -32,6 +32,8 @@ export interface TlvAnswers {
   sentPackets: number;
   /** When this session's last reply really left; absent when stateless or not known. */
   followUp: { sequence: number; time: WallTime; method: number } | undefined;
+  /** The reflector's ID for the member link that the request came on, if it came on one. */
+  linkId?: number | undefined;
   /** Set by `answerTlvs`: the DSCP granted to the reply, and whether a follow-up was asked for. */
   replyDscp: number | undefined;
   wantsFollowUp: boolean;
@@ -45,7 +47,7 @@ export function tlvsAreAuthentic(
   mac: Mac,
 ): boolean {
   const first = layout.senderSize;
-  const hmacTlv = findHmac(packet, first, length);
+  const hmacTlv = findTlv(tlvType.hmac, packet, first, length);
   if (hmacTlv === undefined) return isOnlyPadding(packet, first, length);
   return (
     isOnlyPadding(packet, endOf(packet, hmacTlv), length) && verifyTlvs(mac, packet, first, hmacTlv)
@@ -92,6 +94,7 @@ function canAnswer(type: number, answers: TlvAnswers, mac: Mac | undefined): boo
   if (type === tlvType.hmac) return mac !== undefined;
   if (type === tlvType.classOfService) return answers.tos >= 0;
   if (type === tlvType.directMeasurement) return answers.receivedPackets !== undefined;
+  if (type === tlvType.microSession) return answers.linkId !== undefined;
   return knownTypes.has(type);
 }
 
@@ -114,6 +117,9 @@ function answer(
     case tlvType.directMeasurement:
       packet.writeUInt32BE((answers.receivedPackets ?? 0) >>> 0, value + 4);
       packet.writeUInt32BE(answers.sentPackets >>> 0, value + 8);
+      return;
+    case tlvType.microSession:
+      packet.writeUInt16BE(answers.linkId ?? 0, value + 2);
       return;
     case tlvType.followUp:
       return answerFollowUp(layout, packet, value, answers, taiOffset);
@@ -160,10 +166,16 @@ function markMalformed(packet: Buffer, at: number, length: number): void {
   clear(packet, value, Math.min(value + 12, endOf(packet, at), length));
 }
 
-function findHmac(packet: Buffer, first: number, length: number): number | undefined {
+/** Where the first well-formed TLV of a type begins. */
+export function findTlv(
+  type: number,
+  packet: Buffer,
+  first: number,
+  length: number,
+): number | undefined {
   for (let at = first; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
     const isWhole = endOf(packet, at) <= length && hasValidLength(packet, at);
-    if (typeAt(packet, at) === tlvType.hmac && isWhole) return at;
+    if (typeAt(packet, at) === type && isWhole) return at;
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 // A STAMP Session-Sender's part in the TLVs of RFC 8972.
 import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
+import { readIds, writeIds, type MicroIds } from './micro-session.js';
 import type { Mac } from './protection.js';
 import { errorEstimateOf } from './test-packet.js';
 import { isUnsetTimestamp, readTimestamp, zeroTime } from './timestamp.js';
@@ -22,6 +23,7 @@ export interface WantedTlvs {
   classOfService?: { replyDscp: number } | undefined;
   directMeasurement?: boolean | undefined;
   timestampInformation?: boolean | undefined;
+  microSession?: boolean | undefined;
 }
 
 /** What the TLVs of one reply said. A number that none of them gave is NaN. */
@@ -37,8 +39,11 @@ export class TlvFindings {
   sentPackets = NaN;
   /** Sync Src In, Timestamp In, Sync Src Out and Timestamp Out, an octet each. */
   timestampInformation = NaN;
+  /** Zeros unless the reflector answered the Micro-session ID TLV. */
+  readonly microIds: MicroIds = { sender: 0, reflector: 0 };
 
   reset(): void {
+    this.microIds.sender = this.microIds.reflector = 0;
     this.followsUp = this.dscpRefused = false;
     this.followUpSequence = this.tos = this.timestampInformation = NaN;
     this.receivedPackets = this.sentPackets = NaN;
@@ -68,6 +73,9 @@ export class SenderTlvs {
     private readonly mac?: Mac,
   ) {
     const types = chooseTypes(wanted, size, mac !== undefined);
+    if (wanted.microSession && !types.includes(tlvType.microSession)) {
+      throw new Error(`${size} octets of padding leave no room for the Micro-session ID TLV`);
+    }
     const end = layout.senderSize + sizeOf(types);
     this.size = size ?? sizeOf(types);
     this.paddingAt = Math.min(end + tlvHeaderSize, layout.senderSize + this.size);
@@ -91,9 +99,10 @@ export class SenderTlvs {
   }
 
   /** Completes a request that has its Sequence Number. `sentPackets` includes this one. */
-  update(packet: Buffer, sentPackets: number): void {
+  update(packet: Buffer, sentPackets: number, ids?: MicroIds): void {
     for (const { type, at } of this.places) {
       if (type === tlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, at + 4);
+      else if (type === tlvType.microSession && ids) writeIds(packet, at + tlvHeaderSize, ids);
     }
     if (this.mac && this.hmacAt) signTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
   }
@@ -141,6 +150,8 @@ export class SenderTlvs {
       into.sentPackets = packet.readUInt32BE(value + 8);
     } else if (type === tlvType.timestampInformation) {
       into.timestampInformation = packet.readUInt32BE(value);
+    } else if (type === tlvType.microSession) {
+      readIds(packet, value, into.microIds);
     }
   }
 }
@@ -148,6 +159,7 @@ export class SenderTlvs {
 /** The most useful come first. What is left of `size` must be nothing, or room for a TLV. */
 function chooseTypes(wanted: WantedTlvs, size: number | undefined, signed: boolean): FixedType[] {
   const names = [
+    'microSession',
     'followUp',
     'classOfService',
     'directMeasurement',

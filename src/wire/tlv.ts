@@ -8,6 +8,8 @@ export const tlvType = {
   directMeasurement: 5,
   followUp: 7,
   hmac: 8,
+  /** RFC 9534. */
+  microSession: 11,
 } as const;
 
 export const tlvFlag = { unrecognized: 0x80, malformed: 0x40, integrityFailed: 0x20 } as const;
@@ -27,6 +29,7 @@ export const valueSize = {
   [tlvType.directMeasurement]: 12,
   [tlvType.followUp]: 16,
   [tlvType.hmac]: hmacSize,
+  [tlvType.microSession]: 4,
 } as const;
 
 export const flagsAt = (packet: Buffer, at: number): number => packet.readUInt8(at);

@@ -9,10 +9,10 @@ import { checkNames } from './names.js';
 import { checkPorts } from './ports.js';
 import type { Refuse } from './refusal.js';
 import {
-  checkKeyedProtocol,
   checkLightSession,
   checkMesh,
   checkProbe,
+  checkReflector,
   checkTestSession,
 } from './sessions.js';
 
@@ -31,7 +31,7 @@ export function checkConfiguration(after: DataObject, before: DataObject = {}): 
   checkNames(change);
   checkKeys(change);
   checkEach(lightSessions, checkLightSession);
-  checkEach(reflectors, checkKeyedProtocol);
+  checkEach(reflectors, checkReflector);
   checkEach(probes, checkProbe);
   checkEach(meshes, checkMesh);
   checkEach(testSessions, checkTestSession);

@@ -15,13 +15,27 @@ export function checkLightSession(session: LightSessionConfig, refuse: Refuse): 
   checkHost(session.reflector, 'reflector', refuse);
   checkFamilies(session.reflector, session, refuse);
   checkKeyedProtocol(session, refuse);
+  checkMicroSessions(session, refuse);
   checkStream(session, lightProbing(session), refuse);
   checkLabels(session.label, refuse);
   const oneWay = session['stateful-reflector'] ? 'delay and loss' : 'delay';
   checkThresholds(session.thresholds, oneWay, refuse);
 }
 
-export function checkKeyedProtocol(
+export function checkReflector(reflector: LightReflectorConfig, refuse: Refuse): void {
+  checkKeyedProtocol(reflector, refuse);
+  if (!reflector['micro-sessions-on'] || reflector.protocol === 'stamp') return;
+  refuse(`${noMicroSessions}, or remove micro-sessions-on`, 'micro-sessions-on');
+}
+
+const noMicroSessions = 'TWAMP Light has no micro sessions: set protocol to stamp';
+
+function checkMicroSessions(session: LightSessionConfig, refuse: Refuse): void {
+  if (!session['micro-sessions'] || session.protocol === 'stamp') return;
+  refuse(`${noMicroSessions}, or remove micro-sessions`, 'micro-sessions');
+}
+
+function checkKeyedProtocol(
   entry: LightSessionConfig | LightReflectorConfig,
   refuse: Refuse,
 ): void {

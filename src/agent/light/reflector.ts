@@ -14,6 +14,7 @@ import type {
   LightReflectorState,
 } from '../generated/types.js';
 import { reasonOf } from '../log.js';
+import { ReflectorMembers } from '../micro/reflector-members.js';
 import type { Runner } from '../runner.js';
 import { reportRefusals } from './reflector-log.js';
 
@@ -21,6 +22,7 @@ import { reportRefusals } from './reflector-log.js';
 export class ReflectorRunner implements Runner<LightReflectorSettings> {
   private readonly shared = new ReflectorCounters();
   private readonly backoff = new Backoff(250, 5000);
+  private readonly members: ReflectorMembers;
   private readonly unwatchLimits: () => void;
   private readonly stopReports: () => void;
   private unwatchKey: (() => void) | undefined;
@@ -34,6 +36,7 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
     private readonly context: Context,
     public config: LightReflectorSettings,
   ) {
+    this.members = new ReflectorMembers(context, config.name);
     this.unwatchLimits = context.limits.watch(() => void this.reconcileNext());
     this.stopReports = reportRefusals(context.log, config.name, this.shared);
     this.update(config);
@@ -66,7 +69,7 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
     const { received, sent, senders, dropped } = this.shared;
     return {
       listening: this.open !== undefined,
-      'last-error': this.lastError,
+      'last-error': this.lastError ?? this.members.problem,
       counters: {
         'rcv-packets': String(received),
         'sent-packets': String(sent),
@@ -93,6 +96,8 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
     clearTimeout(this.retry);
     try {
       await (this.config.enabled && !this.isStopped ? this.serve(this.options()) : this.close());
+      if (this.open)
+        await this.members.follow(this.open.reflector, this.config['micro-sessions-on']);
       this.lastError = undefined;
       this.backoff.reset();
     } catch (error) {
@@ -114,6 +119,7 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
   }
 
   private async close(): Promise<void> {
+    this.members.stop();
     await this.open?.reflector.close();
     this.open = undefined;
   }

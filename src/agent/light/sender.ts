@@ -27,6 +27,7 @@ export function lightCourse(settings: LightSessionSettings): Course {
     senderIp: settings['sender-ip'],
     senderPort: settings['sender-udp-port'],
     keyId: settings['key-id'],
+    isMicro: settings['micro-sessions'],
     format,
     stream: { ecn: ecnBits[settings['test-packet-ecn']], ...stream },
     recording: {

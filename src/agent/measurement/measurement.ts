@@ -17,6 +17,7 @@ import type {
   ThresholdMetric,
 } from '../generated/types.js';
 import type { Announcer, Subject } from './announcer.js';
+import { jointStatus } from './joint-status.js';
 import { recorderSettings } from './settings.js';
 import { summaryState } from './summary-state.js';
 import { type Crossing, crossingsOf } from './thresholds.js';
@@ -27,6 +28,8 @@ export interface MeasurementOptions extends Subject {
   /** `protocol`, `peer`, `family` and the like. The session's name and own labels are added. */
   readonly labels: Labels;
   readonly settings: MeasurementSettings;
+  /** Hears whenever the status or its reason is set. */
+  readonly onStatus?: () => void;
 }
 
 /** What a Measurement needs of the set that it is in. */
@@ -34,6 +37,7 @@ export interface MeasurementHost {
   readonly announcer: Announcer;
   readonly bucketsSeconds: readonly number[];
   readonly packetListener: PacketListener | undefined;
+  open(options: MeasurementOptions): Measurement;
   remove(measurement: Measurement): void;
 }
 
@@ -43,6 +47,8 @@ const upByStatus: Partial<Record<SessionStatus, 0 | 1>> = {
   unreachable: 0,
   failed: 0,
 };
+
+const noMembers: ReadonlyMap<string, never> = new Map<string, never>();
 
 /** One session's status and results. Its runner says what happens, and this keeps the books. */
 export class Measurement implements Subject {
@@ -59,6 +65,11 @@ export class Measurement implements Subject {
   /** The last closed interval. */
   latest: Summary | undefined;
   crossedThresholds: readonly ThresholdMetric[] = [];
+  /** On an aggregated link these have all the figures, and share what befalls the session. */
+  members: ReadonlyMap<string, Measurement> = noMembers;
+  readonly #onStatus: (() => void) | undefined;
+  /** Its members are being probed, so its status is theirs. */
+  #followsMembers = false;
   #ownLabels: Labels;
   #settings: MeasurementSettings;
   #books: Books | undefined;
@@ -78,6 +89,7 @@ export class Measurement implements Subject {
     this.counters = new Counters(host.bucketsSeconds);
     this.#ownLabels = options.labels;
     this.#settings = options.settings;
+    this.#onStatus = options.onStatus;
     this.update(options);
   }
 
@@ -92,6 +104,28 @@ export class Measurement implements Subject {
     for (const metric of this.crossedThresholds) {
       if (!settings.thresholds[metric]) this.#cross({ metric, crossed: false });
     }
+    this.members.forEach((member, name) => member.update(this.#optionsOfMember(name)));
+  }
+
+  /** Probes are about to flow on these member links. The series of any other go. */
+  split(names: readonly string[]): ReadonlyMap<string, Measurement> {
+    const former = this.members;
+    const open = (name: string): Measurement => this.host.open(this.#optionsOfMember(name));
+    this.members = new Map(names.map((name) => [name, former.get(name) ?? open(name)]));
+    this.#books = this.latest = this.#unreachableSinceMs = undefined;
+    for (const metric of this.crossedThresholds) this.#cross({ metric, crossed: false });
+    this.#followsMembers = true;
+    for (const [name, member] of former) {
+      if (this.members.has(name)) continue;
+      member.close();
+      this.#followMembers();
+    }
+    return this.members;
+  }
+
+  closeMembers(): void {
+    this.members.forEach((member) => member.close());
+    this.members = noMembers;
   }
 
   /**
@@ -123,11 +157,13 @@ export class Measurement implements Subject {
     this.#countUnreachableTime();
     this.#unreachableSinceMs = undefined;
     this.#isOver = true;
+    this.members.forEach((member) => member.endRun());
   }
 
   /** Waiting for something other than the next repeat. */
   pending(why?: string): void {
     this.#halt('pending', why);
+    this.members.forEach((member) => member.pending(why));
   }
 
   /** Between two repeats, when twamp_session_up keeps its value. */
@@ -135,29 +171,35 @@ export class Measurement implements Subject {
     const { up } = this;
     this.#halt('pending', up === 0 ? this.lastError : undefined);
     this.up = up;
+    this.members.forEach((member) => member.resting());
   }
 
   unreachable(why: string): void {
     this.#halt('unreachable', why);
+    this.members.forEach((member) => member.unreachable(why));
   }
 
   failed(why: string): void {
     this.#halt('failed', why);
+    this.members.forEach((member) => member.failed(why));
   }
 
   finished(): void {
-    this.#halt('finished', this.status === 'no-replies' ? this.lastError : undefined);
+    this.#halt('finished', this.up === 0 ? this.lastError : undefined);
+    this.members.forEach((member) => member.finished());
     this.endRun();
   }
 
   stopped(why?: string): void {
     this.#halt('stopped', why);
+    this.members.forEach((member) => member.stopped(why));
     this.endRun();
   }
 
   /** The session is gone, and its series with it. Its last interval still reaches the history. */
   close(): void {
     this.#isClosed = true;
+    this.closeMembers();
     this.host.remove(this);
   }
 
@@ -180,6 +222,11 @@ export class Measurement implements Subject {
     };
   }
 
+  /** The `member` list. */
+  memberResults(): { name: string; results: ResultsState }[] {
+    return [...this.members].map(([name, member]) => ({ name, results: member.results() }));
+  }
+
   /** Brings `counters` up to date for a session that has no probes to do it. */
   refresh(): void {
     this.#countUnreachableTime();
@@ -194,7 +241,20 @@ export class Measurement implements Subject {
     return this.#books;
   }
 
+  #optionsOfMember(member: string): MeasurementOptions {
+    const labels = { ...this.#ownLabels, member };
+    const onStatus = (): void => this.#followMembers();
+    return { name: this.name, member, labels, settings: this.#settings, onStatus };
+  }
+
+  #followMembers(): void {
+    if (!this.#followsMembers) return;
+    const { status, lastError } = jointStatus([...this.members.values()]);
+    this.#setStatus(status, lastError);
+  }
+
   #halt(status: SessionStatus, why?: string): void {
+    this.#followsMembers = false;
     this.#sinks = undefined;
     this.#countUnreachableTime();
     this.#unreachableSinceMs = status === 'unreachable' ? performance.now() : undefined;
@@ -206,6 +266,7 @@ export class Measurement implements Subject {
     this.status = status;
     this.lastError = lastError;
     this.up = upByStatus[status];
+    this.#onStatus?.();
     if (status === previous || this.#isClosed) return;
     this.host.announcer.statusChanged(this, { status, 'last-error': lastError }, previous);
   }

@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { ProbeFormat, ReflectorReport, Stream } from '../../engine/index.js';
 import type { Stream as Recording } from '../../stats/index.js';
 import { bareHost } from '../address.js';
+import { openSenders } from '../micro/senders.js';
 import { familyOfAddress, HostSession, type SessionSettings, type Target } from './host-session.js';
 import type { Run } from './loop.js';
 
@@ -22,7 +23,7 @@ export class DirectSender<Settings extends SessionSettings> extends HostSession<
 
   protected async runAt(address: string, course: Course, run: Run): Promise<void> {
     const format = this.formatFor(course);
-    const sender = await this.context.engine.openSender({
+    const sender = await openSenders(this.context, course.isMicro ? address : undefined, {
       family: familyOfAddress(address),
       address: course.senderIp && bareHost(course.senderIp),
       port: course.senderPort,

@@ -14,6 +14,8 @@ export interface Target {
   readonly family?: Family | undefined;
   readonly senderIp?: string | undefined;
   readonly keyId?: string | undefined;
+  /** Each link of the aggregated group that leads there is measured by itself. */
+  readonly isMicro?: boolean | undefined;
 }
 
 export type SessionSettings = StreamSettings & MeasurementSettings;
@@ -78,6 +80,7 @@ export abstract class HostSession<
     this.resolution = {};
     this.loop.follow({
       disabledBy: enabled ? undefined : 'enabled is false',
+      isMicro: course.isMicro,
       repeat,
       repeatInterval,
       run: (run) => this.run(run, course),

@@ -11,6 +11,8 @@ import type { SessionSwitch } from '../sessions.js';
 export interface Plan {
   /** Why the configuration keeps the session from running, if it does. */
   readonly disabledBy?: string | undefined;
+  /** It runs as micro sessions, on the links of an aggregated group. */
+  readonly isMicro?: boolean | undefined;
   readonly repeat: number;
   readonly repeatInterval: number;
   /** Sets up, sends and tears down. After a throw or an interruption it is called again. */
@@ -18,6 +20,16 @@ export interface Plan {
   /** Takes the place of the backoff after a throw. */
   awaitRetry?(error: unknown, signal: AbortSignal): Promise<void>;
 }
+
+/** A sender whose packets go on several links, each into its own member of the measurement. */
+export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' | 'close'> {
+  readonly report?: undefined;
+  /** The packets of the stream that have fallen due. */
+  readonly due: number;
+  runEach(stream: Stream, measurement: Measurement, recording: Recording): Promise<void>;
+}
+
+export type AnySender = Sender | SplitSender;
 
 /** One try at one run. */
 export interface Run {
@@ -27,7 +39,7 @@ export interface Run {
   readonly isResumed: boolean;
   readonly signal: AbortSignal;
   /** Sends what earlier tries have left of the stream. The sender is closed when this ends. */
-  send(sender: Sender, stream: Stream, recording: Recording): Promise<void>;
+  send(sender: AnySender, stream: Stream, recording: Recording): Promise<void>;
 }
 
 /** Thrown by a run that has no control connection or no address. Any other error is `failed`. */
@@ -38,11 +50,12 @@ const forever = 2 ** 32 - 1;
 /** Runs, repeats and retries a session of any kind, and keeps its status true. */
 export class SessionLoop implements SessionSwitch {
   /** The sender of the present or last run. */
-  sender: Sender | undefined;
+  sender: AnySender | undefined;
   private plan: Plan | undefined;
   private series: AbortController | undefined;
   private attempt: AbortController | undefined;
   private ended = Promise.resolve();
+  private dueOnMembers = 0;
 
   constructor(
     private readonly context: Pick<Context, 'adjustStream'>,
@@ -52,6 +65,7 @@ export class SessionLoop implements SessionSwitch {
   /** Drops what is under way, and begins the plan's first run. */
   follow(plan: Plan): void {
     this.plan = plan;
+    if (!plan.isMicro) this.measurement.closeMembers();
     if (plan.disabledBy === undefined) this.start();
     else void this.stop();
   }
@@ -125,7 +139,7 @@ export class SessionLoop implements SessionSwitch {
   }
 
   private async send(
-    sender: Sender,
+    sender: AnySender,
     stream: Stream,
     recording: Recording,
     signal: AbortSignal,
@@ -133,13 +147,17 @@ export class SessionLoop implements SessionSwitch {
     if (signal.aborted || stream.count === 0) return sender.close();
     this.sender = sender;
     const adjusted = this.context.adjustStream?.(stream) ?? stream;
-    await sender.run(adjusted, this.measurement.begin(recording));
+    if ('run' in sender) return sender.run(adjusted, this.measurement.begin(recording));
+    try {
+      await sender.runEach(adjusted, this.measurement, recording);
+    } finally {
+      this.dueOnMembers += sender.due;
+    }
   }
 
   /** The packets that have fallen due, over all runs. */
   private get due(): number {
-    const { sent, skipped } = this.measurement.counters;
-    return sent + skipped;
+    return this.measurement.counters.due + this.dueOnMembers;
   }
 
   private report(error: unknown): void {

@@ -73,6 +73,9 @@ export class SessionRunner<
           'last-error': measurement.lastError ?? sender.nameProblem,
         };
       },
+      get member(): ViewObject[] {
+        return measurement.memberResults();
+      },
     };
   }
 

@@ -1,6 +1,6 @@
 import { Declined, Disconnected, millisecondsUntil } from '../../control/index.js';
 import { paddingFor, testFormatOf, variantOf, type Seat } from '../../control/index.js';
-import type { Sender, Stream } from '../../engine/index.js';
+import type { Stream } from '../../engine/index.js';
 import { Endpoint } from '../../socket/index.js';
 import { Accept } from '../../wire/control/accept.js';
 import type { Context } from '../context.js';
@@ -9,8 +9,9 @@ import type {
   SessionSenderTestSessionSettings,
 } from '../generated/types.js';
 import type { Measurement } from '../measurement/index.js';
+import { openSenders } from '../micro/senders.js';
 import { pause } from '../pause.js';
-import { Unreachable, type Run } from '../session/loop.js';
+import { Unreachable, type AnySender, type Run } from '../session/loop.js';
 import { ecnBits, streamOf } from '../session/stream.js';
 import type { Link } from './link.js';
 import { probingOf, streamSettingsOf } from './stream.js';
@@ -42,7 +43,7 @@ export class Negotiation {
 
   async run(run: Run): Promise<Outcome> {
     let seat: Seat | undefined;
-    let sender: Sender | undefined;
+    let sender: AnySender | undefined;
     this.repeats = run.index;
     try {
       await this.awaitStartTime(run.signal);
@@ -63,6 +64,10 @@ export class Negotiation {
     const { pool, reconnection, renegotiation } = this.link;
     const isConnection = error instanceof Unreachable || error === pool.lastError;
     return (isConnection ? reconnection : renegotiation).wait(signal);
+  }
+
+  get isMicro(): boolean {
+    return this.session['twamp-agent:micro-sessions'];
   }
 
   /** Zero once it has passed, as for a repeat. */
@@ -88,19 +93,23 @@ export class Negotiation {
     return new Promise((resolve) => this.context.backlog.add(() => resolve(work())));
   }
 
-  private bind(seat: Seat): Promise<Sender> {
+  private bind(seat: Seat): Promise<AnySender> {
     const wanted = this.request['sender-udp-port'];
     const port = wanted === 'autoallocate' ? undefined : wanted;
     const { address, isIPv4 } = Endpoint.parse(this.addressOn(seat));
     const family = isIPv4 ? 'ipv4' : 'ipv6';
-    return this.inTurn(() => this.context.engine.openSender({ family, address, port }));
+    const microPeer = this.isMicro ? this.request['reflector-ip'] : undefined;
+    return this.inTurn(() => openSenders(this.context, microPeer, { family, address, port }));
   }
 
-  private async negotiate(seat: Seat, { port }: Sender, signal: AbortSignal): Promise<Stream> {
-    const { request, session, startTime } = this;
+  private async negotiate(seat: Seat, { port }: AnySender, signal: AbortSignal): Promise<Stream> {
+    const { request, session, startTime, isMicro } = this;
     const { setup } = seat;
-    const stream = streamOf(streamSettingsOf(request, session), probingOf(variantOf(setup.mode)));
-    const { paddingLength, paddingToReflect } = paddingFor(setup.mode, stream.padding);
+    const stream = streamOf(
+      streamSettingsOf(request, session),
+      probingOf(variantOf(setup.mode, isMicro)),
+    );
+    const { paddingLength, paddingToReflect } = paddingFor(setup.mode, stream.padding, isMicro);
     const reflectorPort = request['reflector-udp-port'] ?? dynamicPortLike(port);
     const wish = {
       sender: Endpoint.parse(this.addressOn(seat), port),
@@ -110,12 +119,13 @@ export class Negotiation {
       dscp: stream.dscp ?? 0,
       startTime,
       timeoutSeconds: Number(request.timeout),
+      isMicro,
     };
     const grant = await seat.open(wish, signal);
     this.answered(Accept.ok, grant.sid);
     return Object.assign(stream, {
       peer: { address: wish.reflector.address, port: grant.port },
-      format: testFormatOf(setup, grant.sid, grant.serverOctets),
+      format: testFormatOf(setup, grant.sid, grant.serverOctets, isMicro),
       padding: paddingLength,
       ecn: ecnBits[session['twamp-agent:test-packet-ecn']],
       startAt: startTime === 0n ? undefined : Date.now() + millisecondsUntil(startTime),
@@ -123,7 +133,7 @@ export class Negotiation {
   }
 
   /** Ends early if the server has let go of the session, or seems to have. */
-  private async send(run: Run, seat: Seat, sender: Sender, stream: Stream): Promise<Outcome> {
+  private async send(run: Run, seat: Seat, sender: AnySender, stream: Stream): Promise<Outcome> {
     const { dscp = 0 } = stream;
     const pmIndexes = this.request['pm-reg-list'].map((entry) => entry['pm-index']);
     const began = performance.now();

@@ -3,12 +3,13 @@ import { AllowedPrefixes } from '../../engine/reflector/index.js';
 import { keyedModes, Mode } from '../../wire/control/modes.js';
 import type { Context } from '../context.js';
 import type { TwampServerSettings, TwampSettings } from '../generated/types.js';
+import { linksBetween } from '../micro/group.js';
 import { parseModes, unusableModes } from './modes.js';
 
 const extensions = Mode.individualSessionControl | Mode.reflectOctets | Mode.symmetricalSize;
 
 export function serverPolicyOf(context: Context, twamp: TwampSettings): ServerPolicy {
-  const { engine, keys, limits } = context;
+  const { engine, keys, limits, linkGroups } = context;
   const { server, 'session-reflector': reflector } = twamp;
   const allowed = new AllowedPrefixes(server['twamp-agent:allow-prefix']);
   const { 'lower-port': first, 'upper-port': last } = server['twamp-agent:test-port-range'];
@@ -18,6 +19,7 @@ export function serverPolicyOf(context: Context, twamp: TwampSettings): ServerPo
     secretOf: (keyId) => keys.server.get(keyId),
     allows: (source) => allowed.allows(source),
     allowsThirdParty: server['twamp-agent:allow-third-party'],
+    linksBetween: (local, peer) => linksBetween(local, peer, linkGroups.value),
     dscp: server['control-packet-dscp'],
     reflects: reflector['admin-state'],
     servwaitMs: server.servwait * 1000,

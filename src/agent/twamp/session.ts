@@ -83,6 +83,9 @@ export class TestSessionRunner {
       get 'twamp-agent:results'(): ResultsState {
         return measurement.results();
       },
+      get 'twamp-agent:member'(): SessionSenderTestSessionState['twamp-agent:member'] {
+        return measurement.memberResults();
+      },
     };
   }
 
@@ -108,6 +111,7 @@ export class TestSessionRunner {
     this.negotiation = negotiation;
     this.loop.follow({
       disabledBy,
+      isMicro: sender['twamp-agent:micro-sessions'],
       repeat: request?.repeat ?? 0,
       repeatInterval: request?.['repeat-interval'] ?? 0,
       run: async (run) => {
@@ -139,6 +143,7 @@ function essenceOf({ disabledBy, request, sender }: SessionParts): unknown[] {
     request,
     request && joinStream(request, sender),
     sender['twamp-agent:test-packet-ecn'],
+    sender['twamp-agent:micro-sessions'],
     settingsOfRun(measurementSettingsOf(sender)),
   ];
 }

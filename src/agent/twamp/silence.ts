@@ -1,4 +1,4 @@
-import type { Sender } from '../../engine/index.js';
+import type { AnySender } from '../session/loop.js';
 
 const windowMs = 60_000;
 
@@ -7,15 +7,15 @@ const windowMs = 60_000;
  * without a word, as REFWAIT does. They are found together, so that they can return together.
  */
 export class SilenceWatch {
-  private readonly watched = new Map<Sender, { received?: number; onSilence: () => void }>();
+  private readonly watched = new Map<AnySender, { received?: number; onSilence: () => void }>();
   private timer?: NodeJS.Timeout;
 
-  watch(sender: Sender, onSilence: () => void): void {
+  watch(sender: AnySender, onSilence: () => void): void {
     this.watched.set(sender, { received: undefined, onSilence });
     this.timer ??= setInterval(() => this.look(), windowMs);
   }
 
-  forget(sender: Sender): void {
+  forget(sender: AnySender): void {
     this.watched.delete(sender);
     if (this.watched.size > 0) return;
     clearInterval(this.timer);

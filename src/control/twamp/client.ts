@@ -27,6 +27,8 @@ export interface Wish {
   /** An NTP timestamp, or zero for "at once". */
   startTime: bigint;
   timeoutSeconds: number;
+  /** One session on each link of the aggregated group between the two (RFC 9533). */
+  isMicro?: boolean;
 }
 
 /**
@@ -85,7 +87,7 @@ export class ControlClient {
     const reflectsOctets = hasAny(mode, Mode.reflectOctets);
     const octetsToReflect = reflectsOctets ? randomInt(1, 2 ** 16) : 0;
     const request = requestSession.encode({
-      command: Command.requestTwSession,
+      command: wish.isMicro ? Command.requestTwMicroSessions : Command.requestTwSession,
       ipVersion: wish.reflector.isIPv4 ? 4 : 6,
       confSender: false,
       confReceiver: false,

@@ -40,6 +40,7 @@ export class Conversation {
     private readonly host: Host,
   ) {
     this.handlers.set(Command.requestTwSession, (head) => this.request(head));
+    this.handlers.set(Command.requestTwMicroSessions, (head) => this.request(head));
     if (hasAny(setup.mode, Mode.individualSessionControl)) {
       this.handlers.set(Command.startNSessions, (head) => this.startEach(head));
       this.handlers.set(Command.stopNSessions, (head) => this.stopEach(head));

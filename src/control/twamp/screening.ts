@@ -10,7 +10,7 @@ import {
   type ThirdPartyPolicy,
 } from '../requests.js';
 import type { Setup } from '../setup.js';
-import { variantOf } from './test-format.js';
+import { isMicroRequest, variantOf } from './test-format.js';
 
 /** A request that can be served, with its zero addresses filled in. */
 export interface Screened {
@@ -35,8 +35,9 @@ export function screen(request: RequestSession, setup: Setup, policy: ThirdParty
   return { sender, reflector, dscp };
 }
 
-function checkPadding({ paddingLength, paddingToReflect }: RequestSession, mode: number): void {
-  const layout = twampLayout(variantOf(mode));
+function checkPadding(request: RequestSession, mode: number): void {
+  const { paddingLength, paddingToReflect } = request;
+  const layout = twampLayout(variantOf(mode, isMicroRequest(request)));
   checkPacketSize(layout.senderSize, paddingLength);
   // RFC 6038 section 4.3: what is to be reflected must be left once the padding is truncated.
   const needed = paddingForEqualSizes(layout) + paddingToReflect;

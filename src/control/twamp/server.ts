@@ -9,14 +9,15 @@ import type { Admission } from '../admission.js';
 import { ntpNow } from '../clock.js';
 import { Refusal } from '../errors.js';
 import { Listener, type ListenerPolicy } from '../listener.js';
+import { MemberWatch, type MemberPolicy } from '../members.js';
 import { refusalOfBind, type ThirdPartyPolicy } from '../requests.js';
 import type { Setup } from '../setup.js';
 import { Conversation } from './conversation.js';
 import { ReflectedSession } from './reflected-session.js';
 import { screen, type Screened } from './screening.js';
-import { testFormatOf } from './test-format.js';
+import { isMicroRequest, testFormatOf } from './test-format.js';
 
-export interface ServerPolicy extends ListenerPolicy, ThirdPartyPolicy {
+export interface ServerPolicy extends ListenerPolicy, ThirdPartyPolicy, MemberPolicy {
   /** The Session-Reflector's admin-state. */
   reflects: boolean;
   servwaitMs: number;
@@ -39,6 +40,7 @@ export class TwampServer {
   readonly reflectors: SessionReflectors;
   readonly sessions = new Set<ReflectedSession>();
   private readonly conversations = new Map<Setup, Conversation>();
+  private readonly members = new MemberWatch(() => this.options.policy());
 
   constructor(private readonly options: ServerOptions) {
     this.reflectors = new SessionReflectors(options.engine);
@@ -92,12 +94,16 @@ export class TwampServer {
     this.checkReflects();
     const release = this.options.admission.admitSession(setup.connection.remote.address);
     const sid = composeSid(screened.reflector.address, ntpNow(), randomBytes(4));
-    const reflector = await this.openReflector(screened, setup, sid).catch((error: Error) => {
-      release();
-      throw refusalOfBind(error);
-    });
-    const session = new ReflectedSession(sid, setup, { ...request, ...screened }, reflector, () => {
+    const granted = { ...request, ...screened };
+    const { reflector, unfollow } = await this.openReflector(granted, setup, sid).catch(
+      (error: Error) => {
+        release();
+        throw error instanceof Refusal ? error : refusalOfBind(error);
+      },
+    );
+    const session = new ReflectedSession(sid, setup, granted, reflector, () => {
       this.sessions.delete(session);
+      unfollow?.();
       release();
     });
     this.sessions.add(session);
@@ -111,17 +117,27 @@ export class TwampServer {
     throw new Refusal('reflector-disabled', 'the admin-state of session-reflector is false');
   }
 
-  private openReflector(request: Screened, setup: Setup, sid: Buffer): Promise<SessionReflector> {
+  private async openReflector(
+    request: RequestSession & Screened,
+    setup: Setup,
+    sid: Buffer,
+  ): Promise<{ reflector: SessionReflector; unfollow?: () => void }> {
+    const isMicro = isMicroRequest(request);
     const { portRange, maxPacketRate } = this.options.policy();
-    return this.reflectors.open({
+    const reflector = await this.reflectors.open({
       localAddress: request.reflector.address,
       wantedPort: request.reflector.port,
       portRange,
       senderAddress: request.sender.address,
       senderPort: request.sender.port,
       dscp: request.dscp,
-      format: testFormatOf(setup, sid),
+      format: testFormatOf(setup, sid, 0, isMicro),
       maxPacketRate,
     });
+    if (!isMicro) return { reflector };
+    return {
+      reflector,
+      unfollow: await this.members.follow(request.reflector, request.sender, reflector),
+    };
   }
 }

@@ -1,5 +1,7 @@
 import type { TwampFormat } from '../../engine/index.js';
+import { Command } from '../../wire/control/commands.js';
 import { hasAny, Mode } from '../../wire/control/modes.js';
+import type { RequestSession } from '../../wire/control/request-session.js';
 import { deriveTestKeys } from '../../wire/keys.js';
 import { paddingForEqualSizes, twampLayout, type TwampVariant } from '../../wire/layout.js';
 import type { Setup } from '../setup.js';
@@ -7,19 +9,28 @@ import type { Setup } from '../setup.js';
 /** With Reflect Octets we ask for room for the two Server octets (RFC 6038 section 5.1.2). */
 const serverOctetsSize = 2;
 
+export const isMicroRequest = ({ command }: RequestSession): boolean =>
+  command === Command.requestTwMicroSessions;
+
 /** The form of test packets that a connection's Mode implies. Mixed mode's are open (RFC 5618). */
-export function variantOf(mode: number): TwampVariant {
+export function variantOf(mode: number, microSessions = false): TwampVariant {
   const keyed = (['encrypted', 'authenticated'] as const).find((name) => hasAny(mode, Mode[name]));
   return {
     mode: keyed ?? 'open',
     symmetricalSize: hasAny(mode, Mode.symmetricalSize),
     dscpEcn: hasAny(mode, Mode.dscpEcnMonitoring),
+    microSessions,
   };
 }
 
 /** How both ends write the test packets of one session. */
-export function testFormatOf({ mode, keyed }: Setup, sid: Buffer, serverOctets = 0): TwampFormat {
-  const variant = variantOf(mode);
+export function testFormatOf(
+  { mode, keyed }: Setup,
+  sid: Buffer,
+  serverOctets = 0,
+  microSessions = false,
+): TwampFormat {
+  const variant = variantOf(mode, microSessions);
   return {
     protocol: 'twamp',
     ...variant,
@@ -33,8 +44,9 @@ export function testFormatOf({ mode, keyed }: Setup, sid: Buffer, serverOctets =
 export function paddingFor(
   mode: number,
   wanted?: number,
+  microSessions = false,
 ): { paddingLength: number; paddingToReflect: number } {
-  const truncated = paddingForEqualSizes(twampLayout(variantOf(mode)));
+  const truncated = paddingForEqualSizes(twampLayout(variantOf(mode, microSessions)));
   if (!hasAny(mode, Mode.reflectOctets)) {
     return { paddingLength: wanted ?? truncated, paddingToReflect: 0 };
   }

@@ -9,6 +9,7 @@ export const dropReasons = [
   'not-allowed',
   'unknown-sender',
   'not-started',
+  'wrong-link',
   'source-rate',
   'total-rate',
   'session-rate',

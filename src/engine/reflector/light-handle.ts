@@ -1,4 +1,5 @@
 import type { Engine } from '../engine.js';
+import type { MemberLink } from '../members/member-link.js';
 import type { TaskHandle } from '../task-handle.js';
 import { ReflectorCounters } from './counters.js';
 import type { LightReflectorTask, LightSettings } from './light-task.js';
@@ -25,6 +26,11 @@ export class LightReflector {
   /** Takes effect between two packets, and keeps each sender's numbering. */
   configure(settings: LightSettings): Promise<void> {
     return this.task.call('configure', settings);
+  }
+
+  /** The links on which STAMP micro sessions are answered. Rejects if one cannot be opened. */
+  setMembers(links: readonly MemberLink[]): Promise<void> {
+    return this.task.call('setMembers', links);
   }
 
   close(): Promise<void> {

@@ -6,6 +6,9 @@ import {
   type SocketListener,
   type WallTime,
 } from '../../socket/index.js';
+import type { MemberLink } from '../members/member-link.js';
+import type { MemberSocket } from '../members/member-socket.js';
+import { MemberSockets, type MemberListener } from '../members/member-sockets.js';
 import { Alarm } from '../pacer.js';
 import type { Task, TaskContext } from '../task.js';
 import { ReflectorCounters, type DropReason } from './counters.js';
@@ -31,9 +34,10 @@ export interface LightTaskOptions {
 }
 
 /** A TWAMP Light or STAMP reflector: it answers whoever its rules and limits allow. */
-export class LightReflectorTask implements Task<{ port: number }>, SocketListener {
+export class LightReflectorTask implements Task<{ port: number }>, SocketListener, MemberListener {
   readonly opened: { port: number };
   private readonly socket: Socket;
+  private readonly members: MemberSockets;
   private readonly counters: ReflectorCounters;
   private readonly rateLimits: SharedRateLimits;
   private readonly followUps = new FollowUps();
@@ -56,6 +60,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
       this.responder.close();
       throw error;
     }
+    this.members = new MemberSockets(context.driver, this.socket.local, this);
     this.opened = { port: this.socket.local.port };
     this.keepState(settings.stateful);
   }
@@ -68,16 +73,25 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.keepState(settings.stateful);
   }
 
+  setMembers(links: readonly MemberLink[]): void {
+    this.members.set(links);
+  }
+
   close(): void {
+    this.members.close();
     this.socket.close();
     this.responder.close();
     this.keepState(undefined);
   }
 
+  /** A packet on a group comes twice. A micro session's is taken on its link, any other here. */
   onPacket(packet: Packet): void {
-    this.counters.countReceived();
-    const refusal = this.serve(packet);
-    if (refusal) this.counters.countRefusal(refusal, packet.from);
+    if (this.members.haveSeen(packet) && this.responder.stamp?.isMicro(packet)) return;
+    this.take(this.socket, packet);
+  }
+
+  onMemberPacket(socket: MemberSocket, packet: Packet): void {
+    if (this.responder.stamp?.isMicro(packet)) this.take(socket, packet, socket.link.id);
   }
 
   onDrops(count: number): void {
@@ -96,18 +110,30 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.followUps.onHardwareTransmitStamp(tag, stamp);
   }
 
+  private take(socket: Socket, packet: Packet, linkId?: number): void {
+    this.counters.countReceived();
+    const refusal = this.serve(socket, packet, linkId);
+    if (refusal) this.counters.countRefusal(refusal, packet.from);
+  }
+
   /** Only an authentic request is charged, so forgeries cannot use up a sender's rate. */
-  private serve(packet: Packet): DropReason | undefined {
+  private serve(socket: Socket, packet: Packet, linkId?: number): DropReason | undefined {
     const { responder, senders } = this;
     if (!this.allowed.allows(packet.from)) return 'not-allowed';
-    const fault = responder.inspect(packet);
+    const fault =
+      responder.inspect(packet) ?? (linkId ? responder.checkLink(packet, linkId) : undefined);
     if (fault) return fault;
 
-    const flow = senders?.flowOf(packet, responder.stamp?.ssidOf(packet) ?? 0, responder.layout);
+    const flow = senders?.flowOf(
+      packet,
+      responder.stamp?.ssidOf(packet) ?? 0,
+      responder.layout,
+      linkId,
+    );
     if (senders && senders.size !== this.counters.senders) this.watchSenders();
     if (senders && !flow) return 'too-many-senders';
     const excess = this.rateLimits.charge(packet.from, packet.arrivedAt);
-    if (!excess) responder.reply(this.socket, packet, flow);
+    if (!excess) responder.reply(socket, packet, flow, linkId);
     return excess;
   }
 

@@ -7,6 +7,7 @@ import {
   type Socket,
 } from '../../socket/index.js';
 import { stampLayout, twampLayout, type Layout } from '../../wire/layout.js';
+import { findIds, fitsLink } from '../../wire/micro-session.js';
 import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/test-packet.js';
 import type { TimestampFormat } from '../../wire/timestamp.js';
 import type { HostClock } from '../host-clock.js';
@@ -30,7 +31,7 @@ export interface ReplyRules {
 /** What a reflector must report if it cannot read the TTL (RFC 5357 section 4.2). */
 const unknownTtl = 255;
 
-const reflection = blankReflection();
+const reflection = Object.assign(blankReflection(), { linkId: 0 });
 const outgoing = new Outgoing(Buffer.alloc(0));
 const now = new WallTime();
 
@@ -71,8 +72,14 @@ export class Responder {
     return isBounce(layout, packet, errorEstimate, seconds) ? 'loop' : undefined;
   }
 
+  /** The further check of a request that came on the member link with this ID. */
+  checkLink({ bytes, length }: Packet, linkId: number): DropReason | undefined {
+    const idsAt = findIds(this.layout, bytes, length);
+    return idsAt !== undefined && fitsLink(bytes, idsAt, linkId) ? undefined : 'wrong-link';
+  }
+
   /** Answers a request that `inspect` has passed. Without a flow, it answers statelessly. */
-  reply(socket: Socket, request: Packet, flow: Flow | undefined): void {
+  reply(socket: Socket, request: Packet, flow: Flow | undefined, linkId?: number): void {
     const { layout, clock, stamp } = this;
     const sequence = flow ? flow.takeSequence() : sequenceOf(request.bytes);
     reflection.sequence = sequence;
@@ -80,11 +87,12 @@ export class Responder {
     reflection.received = request.time;
     reflection.ttl = request.ttl === UNKNOWN ? unknownTtl : request.ttl;
     reflection.tos = request.tos === UNKNOWN ? 0 : request.tos;
+    reflection.linkId = linkId ?? 0;
 
     stamp?.read(request);
     outgoing.bytes = request.bytes;
     outgoing.length = reflect(layout, request.bytes, request.length, reflection, clock.taiOffset);
-    const asked = stamp?.answer(request, flow);
+    const asked = stamp?.answer(request, flow, linkId);
 
     outgoing.to = request.from;
     outgoing.from = socket.local.isUnspecified ? request.to : undefined;

@@ -25,7 +25,7 @@ class Sender extends Flow {
 
   constructor(
     readonly key: number,
-    readonly ssid: number,
+    readonly id: number,
     request: Packet,
   ) {
     super();
@@ -68,9 +68,11 @@ export class Senders {
   }
 
   /** The flow of a request, with the request counted; none if it is new and there is no room. */
-  flowOf(request: Packet, ssid: number, layout: Layout): Flow | undefined {
+  flowOf(request: Packet, ssid: number, layout: Layout, linkId = 0): Flow | undefined {
     const key = hash.of(request.from, (ssid << 16) | request.from.port);
-    const sender = this.find(key, request, ssid) ?? this.admit(key, request, ssid);
+    // The micro sessions of a group differ in nothing but their link.
+    const id = (linkId << 16) | ssid;
+    const sender = this.find(key, request, id) ?? this.admit(key, request, id);
     if (!sender) return undefined;
     sender.hear(request, layout);
     if (sender !== this.newest) this.moveToEnd(sender);
@@ -81,17 +83,17 @@ export class Senders {
     this.forgetSilentSince(now - this.refwait);
   }
 
-  private find(key: number, { from, to }: Packet, ssid: number): Sender | undefined {
+  private find(key: number, { from, to }: Packet, id: number): Sender | undefined {
     for (const sender of this.byKey.at(key)) {
-      if (sender.ssid === ssid && sender.from.equals(from) && sender.to.equals(to)) return sender;
+      if (sender.id === id && sender.from.equals(from) && sender.to.equals(to)) return sender;
     }
     return undefined;
   }
 
-  private admit(key: number, request: Packet, ssid: number): Sender | undefined {
+  private admit(key: number, request: Packet, id: number): Sender | undefined {
     if (!this.hasRoomFor(request.from)) this.forgetSilentSince(request.arrivedAt - shortRefwait);
     if (!this.hasRoomFor(request.from)) return undefined;
-    const sender = new Sender(key, ssid, request);
+    const sender = new Sender(key, id, request);
     this.byKey.add(key, sender);
     this.count(sender, 1);
     return sender;

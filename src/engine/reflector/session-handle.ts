@@ -1,6 +1,8 @@
 import type { Engine } from '../engine.js';
+import type { MemberLink } from '../members/member-link.js';
 import type { TaskHandle } from '../task-handle.js';
 import { ReflectorCounters } from './counters.js';
+import type { MicroReflectorTask } from './micro-task.js';
 import { wellKnownPort } from './session-ports.js';
 import type { SessionOptions, SessionReflectorTask } from './session-task.js';
 
@@ -19,6 +21,11 @@ export class SessionReflector {
   /** Resolves once packets are answered. Earlier ones are dropped and counted. */
   start(): Promise<void> {
     return this.task.call('start');
+  }
+
+  /** For a set of micro sessions only. Rejects if a link's socket cannot be opened. */
+  setMembers(links: readonly MemberLink[]): Promise<void> {
+    return (this.task as TaskHandle<MicroReflectorTask>).call('setMembers', links);
   }
 
   setMaxPacketRate(rate: number | undefined): void {
@@ -51,7 +58,8 @@ export class SessionReflectors {
     const counters = new ReflectorCounters();
     const affinity = options.wantedPort === wellKnownPort ? wellKnownPort : undefined;
     const taskOptions = { ...options, counters: counters.buffer };
-    const task = await this.engine.open('sessionReflector', taskOptions, affinity);
+    const kind = options.format.microSessions ? 'microReflector' : 'sessionReflector';
+    const task = await this.engine.open(kind, taskOptions, affinity);
     this.current.add(counters);
     return new SessionReflector(task, counters, () => {
       if (this.current.delete(counters)) this.past.absorb(counters);

@@ -18,19 +18,21 @@ export interface SessionOptions extends PortWish {
   maxPacketRate?: number | undefined;
 }
 
+export type SessionTaskOptions = SessionOptions & { counters: SharedArrayBuffer };
+
 /** The Session-Reflector of one negotiated session (RFC 5357 section 4.2). */
 export class SessionReflectorTask implements Task<{ port: number }>, PortSession {
   readonly opened: { port: number };
   readonly sender: Endpoint;
   readonly dscp: number;
   readonly counters: ReflectorCounters;
-  private readonly port: SessionPort;
-  private readonly responder: Responder;
+  protected readonly port: SessionPort;
+  protected readonly responder: Responder;
+  protected isStarted = false;
   private readonly flow = new Flow();
   private readonly limit = new RateLimit();
-  private isStarted = false;
 
-  constructor(context: TaskContext, options: SessionOptions & { counters: SharedArrayBuffer }) {
+  constructor(context: TaskContext, options: SessionTaskOptions) {
     const { dscp, format } = options;
     this.sender = Endpoint.parse(options.senderAddress, options.senderPort);
     this.dscp = dscp;
@@ -73,8 +75,12 @@ export class SessionReflectorTask implements Task<{ port: number }>, PortSession
   }
 
   serve(socket: Socket, request: Packet): void {
+    this.answer(socket, request, this.flow);
+  }
+
+  protected answer(socket: Socket, request: Packet, flow?: Flow, linkId?: number): void {
     this.counters.countReceived(sequenceOf(request.bytes));
-    if (this.limit.admits(request.arrivedAt)) this.responder.reply(socket, request, this.flow);
+    if (this.limit.admits(request.arrivedAt)) this.responder.reply(socket, request, flow, linkId);
     else this.counters.countRefusal('session-rate', request.from);
   }
 }

@@ -1,5 +1,6 @@
 import { UNKNOWN, type Packet } from '../../socket/index.js';
 import type { Layout } from '../../wire/layout.js';
+import { findIds } from '../../wire/micro-session.js';
 import type { Mac } from '../../wire/protection.js';
 import { ssidOf } from '../../wire/test-packet.js';
 import {
@@ -21,6 +22,7 @@ const answers: TlvAnswers = {
   receivedPackets: 0,
   sentPackets: 0,
   followUp: undefined,
+  linkId: undefined,
   replyDscp: undefined,
   wantsFollowUp: false,
 };
@@ -40,6 +42,13 @@ export class StampExtensions {
     return this.isStamp(request) ? ssidOf(this.layout, request.bytes) : 0;
   }
 
+  /** Whether a request has the Micro-session ID TLV (RFC 9534). */
+  isMicro(request: Packet): boolean {
+    return (
+      this.isStamp(request) && findIds(this.layout, request.bytes, request.length) !== undefined
+    );
+  }
+
   /** Looks at a request before it is turned into its reply. */
   read(request: Packet): void {
     const { layout, mac } = this;
@@ -55,7 +64,11 @@ export class StampExtensions {
   }
 
   /** Fills in the TLVs of the packet last read, which is now a reply, and tells what they ask. */
-  answer(packet: Packet, flow: Flow | undefined): Readonly<TlvAnswers> | undefined {
+  answer(
+    packet: Packet,
+    flow: Flow | undefined,
+    linkId?: number,
+  ): Readonly<TlvAnswers> | undefined {
     const { layout, clock } = this;
     if (this.tlvs === 'forged') refuseTlvs(layout, packet.bytes, packet.length);
     if (this.tlvs !== 'trusted') return undefined;
@@ -67,6 +80,7 @@ export class StampExtensions {
     answers.receivedPackets = flow?.received;
     answers.sentPackets = flow?.sent ?? 0;
     answers.followUp = flow?.followUp;
+    answers.linkId = linkId;
     answerTlvs(layout, packet.bytes, packet.length, answers, clock.taiOffset, this.mac);
     return answers;
   }

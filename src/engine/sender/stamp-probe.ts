@@ -6,7 +6,8 @@ import { ssidOf } from '../../wire/test-packet.js';
 import { SenderTlvs, TlvFindings } from '../../wire/tlv-sender.js';
 import type { HostClock } from '../host-clock.js';
 import { openKeyed } from '../keyed.js';
-import type { Fault } from '../probe-events.js';
+import { fault, type Fault } from '../probe-events.js';
+import { LinkCheck } from './link-check.js';
 import { pad } from './probe.js';
 import type { StampFormat, Stream } from './stream.js';
 import { setForwardTos, TestProbe } from './test-probe.js';
@@ -22,6 +23,7 @@ export class StampProbe extends TestProbe {
   private readonly ssid: number;
   private readonly tlvs: SenderTlvs;
   private readonly firstSequence: number;
+  private readonly link: LinkCheck | undefined;
 
   /** `onReport` gets the findings of each reply in which the reflector describes itself. */
   constructor(
@@ -33,7 +35,14 @@ export class StampProbe extends TestProbe {
     const layout = stampLayout(format.key !== undefined);
     const keyed = openKeyed(format, layout);
     const { followUp = true, classOfService, directMeasurement, timestampInformation } = format;
-    const wanted = { followUp, classOfService, directMeasurement, timestampInformation };
+    const microSession = stream.microSession !== undefined;
+    const wanted = {
+      followUp,
+      classOfService,
+      directMeasurement,
+      timestampInformation,
+      microSession,
+    };
     const tlvs = new SenderTlvs(layout, wanted, stream.padding, keyed?.mac);
     const request = pad(Buffer.alloc(layout.senderSize + tlvs.size), tlvs.paddingAt, stream);
     tlvs.prepare(request);
@@ -42,20 +51,25 @@ export class StampProbe extends TestProbe {
     this.ssid = format.ssid ?? nextSsid();
     this.tlvs = tlvs;
     this.firstSequence = stream.firstSequence ?? 0;
+    this.link = stream.microSession && new LinkCheck(stream.microSession);
   }
 
   protected override extend(sequence: number): void {
     this.request.writeUInt16BE(this.ssid, this.layout.ssid);
-    this.tlvs.update(this.request, sequence - this.firstSequence + 1);
+    this.tlvs.update(this.request, sequence - this.firstSequence + 1, this.link?.next());
   }
 
   override read(packet: Packet, latest: number, into: Reply): Fault | undefined {
-    const fault = super.read(packet, latest, into);
-    // A reflector that does not return the SSID knows no TLVs, and what follows is mere padding.
-    if (fault !== undefined || ssidOf(this.layout, packet.bytes) !== this.ssid) return fault;
-
+    const problem = super.read(packet, latest, into);
+    if (problem === fault.short || problem === fault.forged) return problem;
     found.reset();
-    this.tlvs.read(packet.bytes, packet.length, found, this.clock.taiOffset);
+    // A reflector that does not return the SSID knows no TLVs, and what follows is mere padding.
+    if (ssidOf(this.layout, packet.bytes) === this.ssid) {
+      this.tlvs.read(packet.bytes, packet.length, found, this.clock.taiOffset);
+    }
+    const verdict = this.link ? this.link.judge(found.microIds, problem) : problem;
+    if (verdict !== undefined) return verdict;
+
     into.followsUp = found.followsUp;
     if (found.followUpSequence >= 0) {
       into.followUpSequence = found.followUpSequence;

@@ -9,6 +9,7 @@ import {
 import type { Slot } from '../../wire/owamp/schedule.js';
 import type { TimestampFormat, WallTime } from '../../wire/timestamp.js';
 import type { WantedTlvs } from '../../wire/tlv-sender.js';
+import type { MemberLink, MicroSession } from '../members/member-link.js';
 import type { PortRange } from '../port-range.js';
 
 export interface SenderOptions {
@@ -21,6 +22,8 @@ export interface SenderOptions {
   portRange?: PortRange | undefined;
   /** `udp` unless given. */
   protocol?: 'udp' | 'icmp' | undefined;
+  /** Packets keep to this link. It takes an address, and a port that another sender holds. */
+  member?: MemberLink | undefined;
 }
 
 export type Schedule =
@@ -47,7 +50,7 @@ export interface TwampFormat extends TwampVariant {
 }
 
 /** Follow-Up Telemetry is asked for unless `followUp` is false. */
-export interface StampFormat extends WantedTlvs {
+export interface StampFormat extends Omit<WantedTlvs, 'microSession'> {
   protocol: 'stamp';
   /** With it, the mode is authenticated and the TLVs are signed. */
   key?: Uint8Array | undefined;
@@ -92,6 +95,8 @@ export interface Stream {
   ecn?: number | undefined;
   /** 0 unless given. */
   firstSequence?: number | undefined;
+  /** For a sender on a member link. */
+  microSession?: MicroSession | undefined;
 }
 
 /** The octets of UDP payload that come before the padding. */

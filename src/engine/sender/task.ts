@@ -1,10 +1,12 @@
-import type {
-  HardwareStamp,
-  Packet,
-  Socket,
-  SocketListener,
-  WallTime,
+import {
+  Endpoint,
+  type HardwareStamp,
+  type Packet,
+  type Socket,
+  type SocketListener,
+  type WallTime,
 } from '../../socket/index.js';
+import { MemberSocket } from '../members/member-socket.js';
 import { bindWithin } from '../port-range.js';
 import type { Task, TaskContext } from '../task.js';
 import { Run } from './run.js';
@@ -24,10 +26,13 @@ export class SenderTask implements Task<{ port: number }>, SocketListener {
       port,
       portRange,
       protocol = 'udp',
+      member,
     }: SenderOptions,
   ) {
     const bind = (number?: number): Socket =>
-      context.driver.open({ address, port: number, protocol }, this);
+      member
+        ? new MemberSocket(context.driver, member, Endpoint.parse(address, number), this)
+        : context.driver.open({ address, port: number, protocol }, this);
     this.socket = portRange ? bindWithin(portRange, address, bind) : bind(port);
     this.opened = { port: this.socket.local.port };
   }

@@ -1,6 +1,7 @@
 import { twampLayout } from '../../wire/layout.js';
 import type { HostClock } from '../host-clock.js';
 import { openKeyed } from '../keyed.js';
+import { MicroProbe } from './micro-probe.js';
 import { pad } from './probe.js';
 import { defaultPadding, type Stream, type TwampFormat } from './stream.js';
 import { TestProbe } from './test-probe.js';
@@ -12,8 +13,8 @@ export function twampProbe(stream: Stream, format: TwampFormat, clock: HostClock
   const padding = stream.padding ?? defaultPadding(format);
   const request = pad(Buffer.alloc(layout.senderSize + padding), layout.senderSize, stream);
   if (serverOctets && padding >= 2) request.writeUInt16BE(serverOctets, layout.senderSize);
-  return new TestProbe(
-    { layout, request, timestampFormat, keyed: openKeyed(format, layout) },
-    clock,
-  );
+  const packets = { layout, request, timestampFormat, keyed: openKeyed(format, layout) };
+  // OWAMP's micro sessions have ordinary packets.
+  const micro = format.microSessions && stream.microSession;
+  return micro ? new MicroProbe(packets, clock, micro) : new TestProbe(packets, clock);
 }

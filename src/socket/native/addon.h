@@ -45,7 +45,7 @@ struct record {
 };
 
 enum { SEND_FROM = 1, SEND_CLOCK = 2, SEND_BINARY_FRACTION = 4, SEND_STAMP = 8,
-       SEND_HARDWARE_STAMP = 16, SEND_ON_IPV6_SOCKET = 32 };
+       SEND_HARDWARE_STAMP = 16, SEND_ON_IPV6_SOCKET = 32, SEND_ON_LINK = 64 };
 
 enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4 };
 
@@ -132,6 +132,11 @@ struct endpoint from_ipv6(const struct in6_addr *);
 // socket.c
 exported open_socket, close_socket, count_drops;
 int set_option(int fd, int level, int name, int value);
+// Zero bytes leaves the queues as they are.
+void deepen_queues(int fd, int bytes);
+
+// link.c
+exported open_link_socket, close_link_socket, ask_kernel;
 
 // stamps.c
 exported restart_stamps, use_hardware_stamps;

@@ -2,6 +2,7 @@
 #include "addon.h"
 
 #include <errno.h>
+#include <linux/if_packet.h>
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
@@ -92,6 +93,7 @@ static void note(struct record *record, struct cmsghdr *control) {
     break;
   case KIND(IPPROTO_IP, IP_RECVERR):
   case KIND(IPPROTO_IPV6, IPV6_RECVERR):
+  case KIND(SOL_PACKET, PACKET_TX_TIMESTAMP):
     note_error(record, data);
     break;
   }

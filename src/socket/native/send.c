@@ -66,11 +66,13 @@ double send_packet(const struct call *call) {
       .msg_iov = &payload,
       .msg_iovlen = 1,
       .msg_control = control};
+  // A frame has its addresses in it.
+  if (request->flags & SEND_ON_LINK) message.msg_name = NULL, message.msg_namelen = 0;
   attach_options(&message, request);
 
   struct wall_time now = *call->thread->wall_clock = wall_clock_now();
   if (writes_clock) write_clock(bytes.data, request, now);
   // The kernel gets to the packet a little sooner through sendto.
   if (message.msg_controllen > 0) return checked(sendmsg(fd, &message, 0));
-  return checked(sendto(fd, bytes.data, request->length, 0, &to.any, message.msg_namelen));
+  return checked(sendto(fd, bytes.data, request->length, 0, message.msg_name, message.msg_namelen));
 }

@@ -45,6 +45,13 @@ static bool is_reserved(int fd) {
   return (rlim_t)fd >= limit.rlim_cur - reserve;
 }
 
+void deepen_queues(int fd, int bytes) {
+  if (bytes <= 0) return;
+  deepen_queue(fd, SO_RCVBUFFORCE, SO_RCVBUF, bytes);
+  // Packets that wait for one dead neighbour can fill a transmit queue of the usual size.
+  deepen_queue(fd, SO_SNDBUFFORCE, SO_SNDBUF, bytes);
+}
+
 static int bind_to(int fd, struct endpoint *local) {
   union address address;
   socklen_t length = to_address(local, false, &address);
@@ -69,11 +76,7 @@ double open_socket(const struct call *call) {
 
   if (ipv4 || flags & OPEN_DUAL_STACK) configure_ipv4(fd, flags, ttl);
   if (!ipv4) configure_ipv6(fd, flags, ttl);
-  if (queue_bytes > 0) {
-    deepen_queue(fd, SO_RCVBUFFORCE, SO_RCVBUF, queue_bytes);
-    // Packets that wait for one dead neighbour can fill a transmit queue of the usual size.
-    deepen_queue(fd, SO_SNDBUFFORCE, SO_SNDBUF, queue_bytes);
-  }
+  deepen_queues(fd, queue_bytes);
   enable_stamps(fd);
 
   int result = is_reserved(fd) ? -EMFILE : bind_to(fd, local);

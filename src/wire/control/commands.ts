@@ -7,4 +7,5 @@ export const Command = {
   startNAck: 8,
   stopNSessions: 9,
   stopNAck: 10,
+  requestTwMicroSessions: 11,
 } as const;

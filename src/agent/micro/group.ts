@@ -1,0 +1,71 @@
+// An aggregated group as the kernel and the configuration have it at this moment.
+import { networkInterfaces } from 'node:os';
+import type { MemberLink } from '../../engine/index.js';
+import { findLink, linksUnder, routeTo, type Endpoint, type Link } from '../../socket/index.js';
+import type { AgentLinkGroupSettings } from '../generated/types.js';
+
+type LinkGroups = readonly AgentLinkGroupSettings[];
+type Wanted = AgentLinkGroupSettings['member'][number];
+
+export interface Member {
+  readonly name: string;
+  /** Absent if there is nothing to open a socket on. */
+  readonly link?: MemberLink;
+  readonly peerId?: number | undefined;
+  /** Why no packet can cross it at present. */
+  readonly problem?: string | undefined;
+}
+
+const largestId = 0xffff;
+
+/** Throws if the device is no group, or none yet. */
+export function membersOf(device: string | number, configured: LinkGroups): Member[] {
+  const master = findLink(device);
+  if (!master) throw new Error(`there is no interface named ${device}`);
+  const listed = configured.find((group) => group.interface === master.name)?.member ?? [];
+  const found: [Wanted, Link | undefined][] =
+    listed.length > 0
+      ? listed.map((wanted) => [wanted, findLink(wanted.name)])
+      : linksUnder(master).map((link) => [{ name: link.name }, link]);
+  const { mac, index: groupIndex } = master;
+  if (found.length === 0 || !mac) {
+    throw new Error(`${master.name} is not an aggregated group: it has no Ethernet links under it`);
+  }
+
+  const taken = new Set(listed.map(({ id }) => id));
+  return found.map(([{ name, id, 'peer-id': peerId }, link]) => {
+    if (!link?.mac) return { name, problem: `there is no Ethernet link named ${name}` };
+    const { index, isUp } = link;
+    return {
+      name,
+      link: { name, index, id: id ?? takeId(index, taken), groupIndex, mac },
+      peerId,
+      problem: isUp ? undefined : `the link ${name} is down`,
+    };
+  });
+}
+
+/** The interface index, as far as it fits and is free. */
+function takeId(index: number, taken: Set<number | undefined>): number {
+  let id = ((index - 1) % largestId) + 1;
+  while (taken.has(id)) id = (id % largestId) + 1;
+  taken.add(id);
+  return id;
+}
+
+/** One that answers listens on links that are down too, so as to miss nothing when they return. */
+const linksOf = (members: Member[]): MemberLink[] => members.flatMap(({ link }) => link ?? []);
+
+/** For a server: the links of the group that joins it to a client. */
+export const linksBetween = (local: Endpoint, peer: Endpoint, groups: LinkGroups): MemberLink[] =>
+  linksOf(membersOf(routeTo(peer, local).linkIndex, groups));
+
+/** For a reflector, whose address may also be one that a router keeps on its loopback device. */
+export function linksOn(device: string, groups: LinkGroups): MemberLink[] {
+  const links = linksOf(membersOf(device, groups));
+  const addresses = Object.entries(networkInterfaces())
+    .flatMap(([name, all = []]) => (name === device || name === 'lo' ? all : []))
+    .map(({ address }) => address)
+    .filter((address) => address !== '::1' && !address.startsWith('127.'));
+  return links.map((link) => ({ ...link, addresses }));
+}
