@@ -7,6 +7,7 @@ import { Pacer } from './pacer.js';
 import { ProbeLog } from './probe-log.js';
 import type { Task, TaskContext } from './task.js';
 import { tasks } from './tasks.js';
+import { WarmUp } from './warm-up.js';
 
 type TaskClass = new (context: TaskContext, options: unknown) => Task;
 type Methods = Record<string, (...args: unknown[]) => unknown>;
@@ -34,6 +35,7 @@ export class Loop implements LoopListener {
       clock: new HostClock(),
       holdUps: new HoldUps(driver),
       probes: new ProbeLog(),
+      warmUp: new WarmUp(driver),
     };
     this.outbox = new Outbox(this.context.probes, shared, post);
   }

@@ -53,7 +53,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.counters = new ReflectorCounters(counters);
     this.rateLimits = new SharedRateLimits(rateLimits);
     this.allowed = new AllowedPrefixes(settings.allowedPrefixes ?? []);
-    this.responder = new Responder(settings, context.clock, this.counters, this.followUps);
+    this.responder = new Responder(settings, context, this.counters, this.followUps);
     try {
       this.socket = context.driver.open({ address, port, busy: true }, this);
     } catch (error) {
@@ -68,7 +68,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
   configure(settings: LightSettings): void {
     this.allowed = new AllowedPrefixes(settings.allowedPrefixes ?? []);
     const previous = this.responder;
-    this.responder = new Responder(settings, this.context.clock, this.counters, this.followUps);
+    this.responder = new Responder(settings, this.context, this.counters, this.followUps);
     previous.close();
     this.keepState(settings.stateful);
   }

@@ -13,6 +13,8 @@ import type { TimestampFormat } from '../../wire/timestamp.js';
 import type { HostClock } from '../host-clock.js';
 import { openKeyed, type Keyed } from '../keyed.js';
 import type { StampFormat, TwampFormat } from '../sender/stream.js';
+import type { TaskContext } from '../task.js';
+import type { WarmUp } from '../warm-up.js';
 import { isBounce } from './bounce.js';
 import type { DropReason, ReflectorCounters } from './counters.js';
 import type { Flow } from './flow.js';
@@ -39,16 +41,20 @@ const now = new WallTime();
 export class Responder {
   readonly layout: Layout;
   readonly stamp: StampExtensions | undefined;
+  private readonly clock: HostClock;
+  private readonly warmUp: WarmUp;
   private readonly keyed: Keyed | undefined;
   private readonly timestampFormat: TimestampFormat;
   private readonly dscp: number | undefined;
 
   constructor(
     { format, dscp }: ReplyRules,
-    private readonly clock: HostClock,
+    { clock, warmUp }: TaskContext,
     private readonly counters: ReflectorCounters,
     private readonly followUps?: FollowUps,
   ) {
+    this.clock = clock;
+    this.warmUp = warmUp;
     this.dscp = dscp;
     this.timestampFormat = format.timestampFormat ?? 'ntp';
     const isStamp = format.protocol === 'stamp';
@@ -101,6 +107,8 @@ export class Responder {
     outgoing.wantsTransmitStamp = false;
     if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);
 
+    // A follow-up will replace the Timestamp with the kernel's.
+    if (!outgoing.wantsTransmitStamp) this.warmUp.before(outgoing, request.arrivedAt);
     this.stampAndSeal(request.bytes);
     if (socket.send(outgoing)) this.counters.countSent(sequence);
   }

@@ -40,7 +40,7 @@ export class SessionReflectorTask implements Task<{ port: number }>, PortSession
     this.counters.senderPort = options.senderPort;
     this.setMaxPacketRate(options.maxPacketRate);
     const rules = { dscp, format: { ...format, protocol: 'twamp' as const } };
-    this.responder = new Responder(rules, context.clock, this.counters);
+    this.responder = new Responder(rules, context, this.counters);
     try {
       this.port = sessionPortsOf(context.driver).find(options, this.sender);
     } catch (error) {
