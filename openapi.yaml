@@ -2409,7 +2409,7 @@ components:
         max-session-packet-rate: { type: integer, minimum: 1, maximum: 4294967295, description: "What one negotiated session's reflector answers. By default, all. (packets a second)" }
         max-tracked-senders: { type: integer, minimum: 1, maximum: 1000000, description: Senders that one stateful reflector remembers., default: 65536 }
         max-one-way-bandwidth: { type: integer, minimum: 0, maximum: 4294967295, description: 'OWAMP test traffic that the server sends and receives, in all. Clients with a key and clients without one each have this much. (kilobits a second)', default: 20000 }
-        max-one-way-bandwidth-per-source: { type: integer, minimum: 0, maximum: 4294967295, description: OWAMP test traffic of one source. (kilobits a second), default: 5000 }
+        max-one-way-bandwidth-per-source: { type: integer, minimum: 0, maximum: 4294967295, description: OWAMP test traffic of one source. (kilobits a second), default: 10000 }
         max-one-way-duration: { type: integer, minimum: 0, maximum: 4294967295, description: The time from an OWAMP request to its last packet. (seconds), default: 86400 }
         max-stored-records: { type: integer, minimum: 0, maximum: 100000000, description: 'Packets that the OWAMP server keeps records of, in all. Clients with a key and clients without one each have this much. (packets)', default: 1000000 }
         max-stored-records-per-source: { type: integer, minimum: 0, maximum: 4294967295, description: Packets of one source that the OWAMP server keeps records of. (packets), default: 200000 }

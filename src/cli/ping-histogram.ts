@@ -41,7 +41,7 @@ export class DelayHistograms {
 }
 
 /** Delays on a logarithmic scale, in memory that does not grow with the run. */
-class DelayHistogram {
+export class DelayHistogram {
   readonly #counts = new Map<number, number>();
 
   add(nanoseconds: number | undefined): void {

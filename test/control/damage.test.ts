@@ -1,12 +1,11 @@
 // Both state machines, in every mode, behind a relay that splits, alters and cuts their streams.
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Admission, ConnectionPool, TwampServer } from '../../src/control/index.js';
 import { Declined, Disconnected, Refusal } from '../../src/control/index.js';
 import { Engine } from '../../src/engine/index.js';
 import { Endpoint } from '../../src/socket/index.js';
+import { startRelay } from '../support/relay.js';
 
 const secret = Buffer.from('correct horse');
 const one = { total: 1, perSource: 1 };
@@ -42,45 +41,10 @@ afterAll(async () => {
   await engine.stop();
 });
 
-/** Copies a stream in pieces, flips bits of it, and ends it early. */
-async function pass(from, to, { piece = Infinity, flips = [], cutAt = Infinity }) {
-  let offset = 0;
-  try {
-    for await (const chunk of from.iterator({ destroyOnReturn: false })) {
-      for (const [at, bit] of flips)
-        if (chunk[at - offset] !== undefined) chunk[at - offset] ^= 1 << bit;
-      const bytes = chunk.subarray(0, Math.max(0, cutAt - offset));
-      for (let at = 0; at < bytes.length; at += piece) {
-        to.write(bytes.subarray(at, at + piece));
-        await new Promise(setImmediate);
-      }
-      offset += chunk.length;
-      if (offset >= cutAt) break;
-    }
-  } catch {
-    // A reset ends the stream too.
-  }
-  to.end();
-  from.resume();
-}
-
 /** One session from set-up to stop. Returns what the client threw. */
 async function converse(mode, { up = {}, down = {}, mayStall = false }) {
-  const relay = createServer({ allowHalfOpen: true, noDelay: true }, (near) => {
-    const far = connect({
-      port: listening.port,
-      host: '127.0.0.1',
-      allowHalfOpen: true,
-      noDelay: true,
-    });
-    for (const socket of [near, far]) socket.on('error', () => {});
-    // Damage can leave both ends waiting for each other, which only their long timers would end.
-    if (mayStall) near.setTimeout(500, () => near.end());
-    sides.push(pass(near, far, up), pass(far, near, down));
-  });
-  const sides = [];
-  await once(relay.listen(0, '127.0.0.1'), 'listening');
-  const route = { address: '127.0.0.1', port: relay.address().port, dscp: 0 };
+  const relay = await startRelay(listening.port, { up, down, mayStall });
+  const route = { address: '127.0.0.1', port: relay.port, dscp: 0 };
   const preferences = [{ security: mode & 15, extensions: mode & ~15 }];
   const key = { id: 'probe', secret: () => secret };
   const pool = new ConnectionPool(route, { preferences, maxCount: 4096, key }, () => {});
@@ -95,7 +59,7 @@ async function converse(mode, { up = {}, down = {}, mayStall = false }) {
     return error;
   } finally {
     await pool.close();
-    await Promise.all([...sides, once(relay.close(), 'close')]);
+    await relay.close();
     await expect.poll(() => server.listener.clients.size, { interval: 2 }).toBe(0);
     expect([...server.sessions].filter(({ phase }) => phase !== 'stopped')).toEqual([]);
     // A session may rightly outlast its connection, by a Timeout that the relay has altered.

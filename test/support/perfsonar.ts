@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, vi } from 'vitest';
 import type { Host } from './namespace.js';
+import { succeed } from './processes.js';
 import { scratchFile } from './scratch.js';
 
 /** The key of the recordings, which perfSONAR's programs are given too. */
@@ -16,13 +17,22 @@ interface DaemonOptions {
   port: number;
   /** Further lines of its configuration file, such as `testtimeout 2`. */
   settings?: string[];
+  /** Seconds by which its clock is ahead. It needs faketime. */
+  clockOffset?: number;
+}
+
+/** faketime's library without its wrapper, whose child would outlive the test. */
+async function fakeClock(seconds: number) {
+  const FAKETIME = `${seconds > 0 ? '+' : ''}${seconds}`;
+  const library = await succeed(['faketime', '-f', FAKETIME, 'printenv', 'LD_PRELOAD']);
+  return { FAKETIME, LD_PRELOAD: library.trim() };
 }
 
 /** Starts `twampd` or `owampd` on one address of a test host, with every mode that it has. */
 export async function startDaemon(
   host: Host,
   protocol: 'twamp' | 'owamp',
-  { address, port, settings = [] }: DaemonOptions,
+  { address, port, settings = [], clockOffset }: DaemonOptions,
 ) {
   const folder = dirname(keyFile(`${protocol}-server.pfs`));
   const write = (kind, lines) =>
@@ -31,7 +41,8 @@ export async function startDaemon(
   write('limits', ['limit all with disk=0, bandwidth=0, allow_open_mode=on', 'assign default all']);
   const folders = ['-c', folder, '-d', folder, '-R', folder];
   // -Z keeps it in the foreground, and -f lets it stay root.
-  const daemon = host.start([`${protocol}d`, '-Z', '-f', ...folders, '-S', `[${address}]:${port}`]);
+  const command = [`${protocol}d`, '-Z', '-f', ...folders, '-S', `[${address}]:${port}`];
+  const daemon = host.start(command, { env: clockOffset ? await fakeClock(clockOffset) : {} });
   const listeners = () => host.succeed(['ss', '-Hltn', `sport = :${port}`]);
   await vi.waitFor(async () => expect(await listeners()).toContain(address), 20_000);
   return daemon;

@@ -62,8 +62,8 @@ export class Player {
     const { sink } = this;
     const timedOut = this.lastDue + this.timeoutSeconds * second + 1;
     for (const part of this.parts) this.playOvertaken(part);
+    if (hasClockStepped) sink.clockStepped(this.lastDue);
     sink.ended(Math.max(this.watermark, sink.inFlight > 0 ? timedOut : this.lastDue));
-    if (hasClockStepped) sink.clockStepped(timedOut);
   }
 
   private nextArrival(): { part: Part; arrival: Arrival } | undefined {

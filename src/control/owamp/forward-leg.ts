@@ -86,6 +86,11 @@ export class ForwardLeg {
     if (!Array.isArray(records))
       throw new Declined(`the server refused its records with ${describeAccept(records)}`);
     this.take(records);
+    if (records.length === 0 && this.account.firstOpen < this.transmission.log.nextSequence) {
+      throw new Declined(
+        "the server has no record of any packet; check this host's clock and the server's",
+      );
+    }
     this.account.isFinal = true;
   }
 

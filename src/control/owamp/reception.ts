@@ -10,8 +10,8 @@ export interface ReceptionListener {
   arrived(arrival: Arrival): void;
   /** Its timestamps lie more than Timeout apart: the path is slow, or the clocks differ. */
   untimely?(sequence: number, seconds: number): void;
-  /** It left more than Timeout from when it was due. */
-  offSchedule?(sequence: number): void;
+  /** It left more than Timeout after it was due. */
+  overdue?(sequence: number): void;
 }
 
 /** Room for every packet and one copy of it, and in a short session for more. */
@@ -67,21 +67,18 @@ export class Reception {
     return this.receiver.close();
   }
 
+  /** Only a packet that passes the tests of section 4.2 is recorded. */
   private judge(arrival: Arrival): void {
     const { sequence, sendTime, receiveTime } = arrival;
     const { packets, timeout } = this.session;
-    const isApart = (seconds: number): boolean => Math.abs(seconds) > secondsOf(timeout);
+    const longest = secondsOf(timeout);
     const transit = secondsBetween(sendTime, receiveTime);
-    if (sequence >= packets) {
-      this.invalid++;
-    } else if (!this.timetable.isDueBy(sequence, after(receiveTime, 2n * timeout))) {
-      this.listener.untimely?.(sequence, transit);
-    } else if (isApart(secondsBetween(this.timetable.timeOf(sequence), sendTime))) {
-      this.listener.offSchedule?.(sequence);
-    } else if (isApart(transit)) {
-      this.listener.untimely?.(sequence, transit);
-    } else {
-      this.listener.arrived(arrival);
-    }
+    if (sequence >= packets) return void this.invalid++;
+    if (transit < -longest) return this.listener.untimely?.(sequence, transit);
+    if (!this.timetable.isDueBy(sequence, after(sendTime, timeout))) return void this.invalid++;
+    if (secondsBetween(this.timetable.timeOf(sequence), sendTime) > longest)
+      return this.listener.overdue?.(sequence);
+    if (transit > longest) return this.listener.untimely?.(sequence, transit);
+    this.listener.arrived(arrival);
   }
 }

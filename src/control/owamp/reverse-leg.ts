@@ -42,7 +42,7 @@ export class ReverseLeg {
         account.arrived(arrival);
       },
       untimely: (sequence, seconds) => this.untimely.set(sequence, seconds),
-      offSchedule: (sequence) => account.decide(sequence, 'skipped'),
+      overdue: (sequence) => account.decide(sequence, 'skipped'),
     });
   }
 

@@ -13,7 +13,7 @@ const peekEveryMs = 500;
 /** How long a series that is cut short has for Stop-Sessions and Fetch-Session. */
 const farewellMs = 800;
 
-/** The first round starts so many seconds, and twice the time of the set-up, after the set-up. */
+/** Seconds from the first connection to the start, besides the time that the commands take. */
 const firstLead = 0.3;
 
 /** A round that would start further in the past is not worth asking for. */
@@ -67,8 +67,9 @@ export class Series {
   private async requestAll(): Promise<void> {
     const began = performance.now();
     await this.pool.lend(() => Promise.resolve());
-    const lead =
-      firstLead + (2 * (performance.now() - began)) / 1000 + Math.random() * this.options.spread;
+    // The commands of a round take about as many round trips as the set-up of its connection.
+    const setUp = (2 * (performance.now() - began)) / 1000;
+    const lead = firstLead + setUp + Math.random() * this.options.spread;
     const plan = new RoundsPlan(this.options, after(ntpNow(), fixedPointOf(lead)));
 
     for (let start = plan.nextStart; start !== undefined; start = plan.nextStart) {
@@ -76,7 +77,8 @@ export class Series {
       this.ending.signal.throwIfAborted();
       if (secondsLeft < -longestDelay)
         throw new Disconnected('this host or the server fell too far behind the schedule');
-      if (secondsLeft > plan.lead) await this.pause(Math.min(secondsLeft - plan.lead, 60) * 1000);
+      const wait = secondsLeft - plan.lead - setUp;
+      if (wait > 0) await this.pause(Math.min(wait, 60) * 1000);
       else await this.begin(plan, start);
     }
   }
