@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { withMembers } from './combine.js';
+import { pruned, withMembers } from './combine.js';
 import { hasAny } from './conditions.js';
-import { asEntries, asObject, byKey, reuseEntries } from './data.js';
+import { asEntries, asObject, byKey, isEmpty, reuseEntries } from './data.js';
 import type { Data, DataObject, Entry } from './data.js';
 import { isCollection, isNonPresence, isParent } from './schema.js';
 import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './schema.js';
@@ -33,10 +33,11 @@ function mergeObject(node: ParentNode, versions: Versions): DataObject {
     updates.set(child, isCollection(child) ? mergeList(child, ofChild) : mergeNode(child, ofChild));
   }
 
-  // A change to a case that is not running brings back all of the case, as half may not be valid.
-  const revived = [...updates.keys()].flatMap(({ member, case: option }) =>
-    option && after[member] !== undefined && !hasAny(running, option.members) ? option.members : [],
-  );
+  // A value in a case that is not running brings back all of the case, as half may not be valid.
+  const revived = [...updates].flatMap(([child, value]) => {
+    const members = child.case?.members ?? [];
+    return pruned(child, value) === undefined || hasAny(running, members) ? [] : members;
+  });
   for (const child of node.children) {
     if (revived.includes(child.member)) updates.set(child, after[child.member]);
   }
@@ -45,9 +46,13 @@ function mergeObject(node: ParentNode, versions: Versions): DataObject {
 
 /** A container, a leaf or one entry that differs between the source's versions. */
 function mergeNode(node: SchemaNode, versions: Versions): Data | undefined {
-  const isInBoth = versions.after !== undefined && versions.running !== undefined;
-  if (isParent(node) && (isInBoth || isNonPresence(node))) return mergeObject(node, versions);
-  return versions.after;
+  const { before, after, running } = versions;
+  if (!isParent(node)) return after;
+  if (isNonPresence(node)) return mergeObject(node, versions);
+  if (after === undefined) return undefined;
+  if (running !== undefined) return mergeObject(node, versions);
+  // What was deleted comes back, and whole, only to hold a value that the source added or changed.
+  return before !== undefined && isEmpty(mergeObject(node, versions)) ? undefined : after;
 }
 
 function mergeList(node: ListNode | LeafListNode, versions: Versions): readonly Entry[] {

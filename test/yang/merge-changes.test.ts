@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { mergeChanges } from '../../src/yang/index.js';
 import { arbitraryConfig } from '../support/arbitrary-config.js';
-import { kitchenFile, schemaOf, sessions, treeOf } from '../support/model.js';
+import { agentWith, kitchenFile, schemaOf, sessions, treeOf } from '../support/model.js';
 
 const kitchen = await schemaOf(kitchenFile);
 const [a, b] = [{ name: 'a' }, { name: 'b' }];
@@ -31,6 +31,7 @@ describe("merging a file's changes", () => {
     ['another leaf keeps its running value', [{ repeat: 1 }], [{ repeat: 1, enabled: false }], [{ repeat: 3 }], [{ repeat: 3, enabled: false }]],
     ['an unchanged entry stays deleted', [a], [a, b], [], [b]],
     ['a changed entry comes back whole', [{ repeat: 1 }], [{ repeat: 1, enabled: false }], [], [{ repeat: 1, enabled: false }]],
+    ['an entry that only lost leaves stays deleted', [{ repeat: 1, 'pm-index': [1, 2] }, b], [{ 'pm-index': [1] }, b], [b], [b]],
     ['a removed entry takes later additions with it', [a, b], [b], [{ repeat: 3 }, b], [b]],
     ['a removed container spares entries that the file never had', [a], [], [a, b], [b]],
     ['an added entry merges with its namesake', [], [{ repeat: 1 }], [{ repeat: 3, enabled: false }], [{ repeat: 1, enabled: false }]],
@@ -40,6 +41,13 @@ describe("merging a file's changes", () => {
   ])('%s', (_, ...versions) => {
     const [before, after, running, expected] = versions.map((entries) => treeOf(sessions(...entries)));
     expect(mergeChanges(schema, { before, after, running })).toEqual(expected);
+  });
+
+  it('leaves a displaced case out when the file only removes from it', () => {
+    const mesh = (more) => treeOf(agentWith({ mesh: [{ name: 'm', ...more }] }));
+    const [before, after] = [mesh({ peer: ['a', 'b'] }), mesh({ peer: ['a'] })];
+    const running = mesh({ 'dns-name': 'example.com' });
+    expect(mergeChanges(schema, { before, after, running })).toBe(running);
   });
 
   it("follows a new order only where the order is the user's", () => {
