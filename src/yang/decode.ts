@@ -4,8 +4,8 @@ import { quote } from './error.js';
 import type { Element } from './parse/element.js';
 import { documentOf } from './parse/object.js';
 import { nodeAt } from './path.js';
-import { isCollection, isParent, qualifiedName } from './schema.js';
-import type { ContainerNode, Path, Schema, SchemaNode } from './schema.js';
+import { findChild, isCollection, isParent, qualifiedName } from './schema.js';
+import type { ContainerNode, ParentNode, Path, Schema, SchemaNode } from './schema.js';
 
 const netconfNamespace = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 
@@ -20,7 +20,20 @@ export function decodeTree(
   document: Element,
   { lenient }: DecodeOptions = {},
 ): DataObject {
-  return new Decoder(schema, lenient).object(schema.root, unwrap(schema, document), []);
+  const decoder = new Decoder(schema, lenient);
+  const top = unwrap(schema, document);
+  // NETCONF's `data` is a reply, in which state belongs. RFC 8913 prints its examples so.
+  const isReply = top.qualifier === netconfNamespace && top.name === 'data';
+  return decoder.object(schema.root, isReply ? withoutState(decoder, schema.root, top) : top, []);
+}
+
+function withoutState(decoder: Decoder, parent: ParentNode, element: Element): Element {
+  const children = element.children.flatMap((child) => {
+    const node = findChild(parent, child.name, decoder.moduleOf(child));
+    if (node && !node.config) return [];
+    return node && isParent(node) ? withoutState(decoder, node, child) : child;
+  });
+  return { ...element, children };
 }
 
 export function unwrap(schema: Schema, document: Element): Element {

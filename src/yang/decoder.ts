@@ -42,7 +42,7 @@ export class Decoder {
     const node = findChild(parent, element.name, this.moduleOf(element));
     if (!node) throw this.unknown(parent, element, path);
     if (node.config) return node;
-    const message = `${node.name} is state, which only the agent sets; leave it out`;
+    const message = `${node.name} is state, which only the agent sets; leave it out, as a read with content=config does`;
     throw refusal('invalid-value', message, [...path, { node }], element);
   }
 

@@ -132,3 +132,31 @@ describe.each(['json', 'xml'])("RFC 8913's examples in %s", (language) => {
     expect(tree).toEqual(twampWith(twamp));
   });
 });
+
+describe('an example with read-only leaves, as in appendix A.3', () => {
+  const session = { name: 'Test1', 'number-of-packets': 900 };
+  const state = { 'ctrl-connection-name': 'RouterA', 'sent-packets': 2 };
+  const inside = (wrapper, more = {}) =>
+    parseDocument(
+      written
+        .xml({ 'session-sender': { 'test-session': [{ ...session, ...state, ...more }] } })
+        .replace(/(?<=<\/?)config/g, wrapper),
+      'xml',
+    );
+
+  it("gives its configuration inside NETCONF's data", async () => {
+    expect(decodeTree(schema, await inside('data'))).toEqual(
+      twampWith({ 'session-sender': { 'test-session': [session] } }),
+    );
+  });
+
+  it('is still checked for unknown names', async () => {
+    const document = await inside('data', { lamda: 1 });
+    expect(() => decodeTree(schema, document)).toThrow(/did you mean "lambda"/);
+  });
+
+  it("is refused inside NETCONF's config", async () => {
+    const document = await inside('config');
+    expect(() => decodeTree(schema, document)).toThrow(/is state.*content=config/);
+  });
+});
