@@ -44,6 +44,7 @@ export class Configuration {
   }
 
   commit(next: DataObject): void {
+    if (next === this.running) return;
     for (const check of this.checksOf(next)) check();
     this.save(next, this.store.saved.appliedFile, { folder: this.keyDir });
   }

@@ -6,13 +6,16 @@ import type { Path, Schema } from './schema.js';
 export interface Datastore {
   readonly schema: Schema;
   readonly running: DataObject;
-  /** The time of the last commit, or else of the start. */
+  /** The time of the last change, or else of the start. */
   readonly lastModified: Date;
 
   /** Does the checks of a coming commit in turns with other work. Throws as `commit` would. */
   prepare(next: DataObject): Promise<void>;
 
-  /** Validates, stores durably and starts to apply `next`, or throws and changes nothing. */
+  /**
+   * Validates, stores durably and starts to apply `next`, or throws and changes nothing. An edit
+   * that leaves the tree as it is, is only logged.
+   */
   commit(next: DataObject, origin: Origin): void;
 
   /**

@@ -96,6 +96,14 @@ describe('an agent', () => {
     });
   });
 
+  test('logs an edit that changes nothing', async () => {
+    const agent = await startAgent();
+    const document = agentWith({ limits: { 'max-sessions': 1 } });
+    await agent.configure(document);
+    await agent.configure(document);
+    await expect.poll(() => agent.logs('configuration edited')).toHaveLength(2);
+  });
+
   test('logs every edit, however many, and outlives the reader of its log', async () => {
     const agent = await startAgent();
     const edit = (limit: number) =>

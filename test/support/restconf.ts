@@ -48,7 +48,7 @@ function testDatastore({ schema = agentSchema, config = {}, state, invoke }: Opt
     prepare: () => setImmediate(),
     commit(next, origin) {
       validate(schema, next, this.running);
-      Object.assign(this, { running: next, lastModified: new Date() });
+      if (next !== this.running) Object.assign(this, { running: next, lastModified: new Date() });
       this.origins.push(origin);
     },
     stateOf(path) {

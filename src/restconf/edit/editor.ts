@@ -34,14 +34,12 @@ export class Editor {
         if (change.tree !== base) await this.datastore.prepare(change.tree);
       } while (base !== this.datastore.running);
 
-      if (change.tree !== base) {
-        this.datastore.commit(change.tree, {
-          user: request.user?.name ?? '',
-          client: request.ip,
-          action: change.action,
-          paths: change.paths.map(formatPath),
-        });
-      }
+      this.datastore.commit(change.tree, {
+        user: request.user?.name ?? '',
+        client: request.ip,
+        action: change.action,
+        paths: change.paths.map(formatPath),
+      });
       answer(change);
     });
   }
