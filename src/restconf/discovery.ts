@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { ContainerNode, LeafNode, Schema, SchemaNode, View } from '../yang/index.js';
 import { notFound } from './errors.js';
+import { streamName } from './event-streams.js';
 import { sourceUrl } from './monitoring.js';
 import { parseSelection, select } from './read/selection.js';
 import { serveResources } from './routes.js';
@@ -48,6 +49,11 @@ export function serveDiscovery(app: FastifyInstance, schema: Schema): void {
     const source = schema.modules.find((module) => sourceUrl(module) === url)?.source;
     if (!source) throw notFound('no such module here; ietf-yang-library gives the locations');
     return { GET: (_request, reply) => void reply.type('application/yang').send(source) };
+  });
+
+  serveResources(app, [`${apiRoot}/*`], () => {
+    const known = ['data', 'ds/DATASTORE', 'operations', `streams/${streamName}/json`];
+    throw notFound(`no such resource; try ${known.map((each) => `${apiRoot}/${each}`).join(', ')}`);
   });
 }
 

@@ -4,6 +4,7 @@ import {
   type ErrorTag,
   formatPath,
   type Path,
+  type Scalar,
   type ViewObject,
   YangError,
 } from '../yang/index.js';
@@ -83,8 +84,17 @@ export function errorsView({ tag, appTag, path, message }: YangError): ViewObjec
     'error-type': tag === 'malformed-message' ? 'rpc' : path ? 'application' : 'protocol',
     'error-tag': tag,
     'error-app-tag': appTag,
-    'error-path': path?.length ? formatPath(path) : undefined,
+    'error-path': path?.length ? formatPath(expressible(path)) : undefined,
     'error-message': message,
   };
   return { error: [error] };
+}
+
+/** No instance-identifier can hold a key with both kinds of quote, so the path ends at its list. */
+function expressible(path: Path): Path {
+  const hasBothQuotes = (key: Scalar): boolean =>
+    ["'", '"'].every((mark) => String(key).includes(mark));
+  const index = path.findIndex(({ keys }) => keys?.some(hasBothQuotes));
+  const step = path[index];
+  return step ? [...path.slice(0, index), { node: step.node }] : path;
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Datastore } from '../yang/datastore.js';
 import { getAt, type Path } from '../yang/index.js';
@@ -28,9 +29,20 @@ function versionOf({ running }: Datastore, path: Path): string {
 /** Each encoding has a tag of its own (RFC 8040, section 3.4.1.2). */
 const entityTag = (version: string, encoding: string): string => `"${version}-${encoding}"`;
 
+function validatorsOf(
+  datastore: Datastore,
+  request: FastifyRequest,
+  path: Path,
+): OutgoingHttpHeaders {
+  return {
+    etag: entityTag(versionOf(datastore, path), replyEncoding(request)),
+    'last-modified': datastore.lastModified.toUTCString(),
+    vary: 'Accept',
+  };
+}
+
 export function setValidators(datastore: Datastore, reply: FastifyReply, path: Path): void {
-  reply.header('etag', entityTag(versionOf(datastore, path), replyEncoding(reply.request)));
-  reply.header('last-modified', datastore.lastModified.toUTCString());
+  reply.headers(validatorsOf(datastore, reply.request, path));
 }
 
 /** Refuses a request whose conditions do not hold (RFC 9110, section 13.2.2). */
@@ -45,11 +57,15 @@ export function checkPreconditions(
     const current = ['json', 'xml'].map((each) => entityTag(versionOf(datastore, path), each));
     return exists && tags.some((tag) => tag === '*' || current.includes(tag));
   };
-  const failure = (message: string): RestconfError =>
-    new RestconfError(412, 'operation-failed', message, { path });
+  // With the current validators, as in RFC 8040, appendix B.2.2.
+  const failure = (message: string): RestconfError => {
+    const headers = exists ? validatorsOf(datastore, request, path) : {};
+    return new RestconfError(412, 'operation-failed', message, { path, headers });
+  };
 
   if (wanted !== undefined && !matches(tagsIn(wanted))) {
-    throw failure('If-Match does not hold: the resource has changed, so read it again');
+    const cause = exists ? 'has changed, so read it again' : 'does not exist';
+    throw failure(`If-Match does not hold: the resource ${cause}`);
   }
   if (wanted === undefined && changedAt(datastore) > dateIn(request, 'if-unmodified-since')) {
     throw failure('If-Unmodified-Since does not hold: the configuration has changed since');
@@ -74,8 +90,12 @@ const weakTagsIn = (header: string): string[] =>
 /** In whole seconds, like HTTP's dates. */
 const changedAt = ({ lastModified }: Datastore): number => Date.parse(lastModified.toUTCString());
 
+/** The one form of date that names no zone (RFC 9110, section 5.6.7). */
+const asctimeDate = /^\w{3} \w{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/;
+
 /** NaN, which fails every comparison, for a header that is absent or not a date. */
 function dateIn(request: FastifyRequest, name: `if-${'un' | ''}modified-since`): number {
   const text = request.headers[name] ?? '';
+  if (asctimeDate.test(text)) return Date.parse(`${text} GMT`);
   return text.endsWith(' GMT') ? Date.parse(text) : NaN;
 }

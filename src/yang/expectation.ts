@@ -16,8 +16,10 @@ export function expectation(type: LeafType): string {
     case 'integer':
     case 'integer64':
       return `a whole number in ${spans(type.ranges)}`;
-    case 'decimal64':
-      return `a number in ${spans(type.ranges)} with at most ${type.fractionDigits} decimals`;
+    case 'decimal64': {
+      const bounds = isUnbounded(type.ranges) ? '' : ` in ${spans(type.ranges)}`;
+      return `a number${bounds} with at most ${type.fractionDigits} decimals`;
+    }
     case 'string': {
       if (type.format) return formats[type.format];
       const length = type.lengths ? ` of ${spans(type.lengths)} characters` : '';
@@ -43,3 +45,7 @@ export function expectation(type: LeafType): string {
 
 const spans = (ranges: readonly Range[]): string =>
   alternatives(ranges.map(([min, max]) => (min === max ? min : `${min}..${max}`)));
+
+/** Whether these are only the bounds of decimal64 itself, which would tell a reader nothing. */
+const isUnbounded = (ranges: readonly Range[]): boolean =>
+  ranges.flat().join().replaceAll('.', '') === `${-(2n ** 63n)},${2n ** 63n - 1n}`;

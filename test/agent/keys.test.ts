@@ -87,6 +87,19 @@ describe('a RESTCONF writer', () => {
     expect(await answerTo(agent, own)).toBe(204);
   });
 
+  test('is told that a new secret-key would not replace a key file', async () => {
+    const keys = (more: object) => ({ 'twamp-agent:key-chain': [{ 'key-id': 'k', ...more }] });
+    const file = { 'key-id': 'k', 'secret-key-file': scratchFile('key', 'secret') };
+    const agent = await startAgent({ config: agentWith({ 'key-chain': [file] }) });
+    const path = '/restconf/data/twamp-agent:agent/key-chain=k';
+    const rotated = keys({ 'secret-key': base64('new') });
+    expect(await agent.request('PATCH', path, rotated)).toMatchObject({
+      status: 400,
+      text: expect.stringContaining('is read from its secret-key-file'),
+    });
+    expect((await agent.request('PUT', path, rotated)).status).toBe(204);
+  });
+
   test('stays inside --key-dir, and cannot tell what exists outside it', async () => {
     const [folder, outside] = [scratchFolder(), scratchFile('private', 'secret')];
     writeFileSync(join(folder, 'key'), 'secret');

@@ -106,3 +106,10 @@ test('an unknown URL gets a RESTCONF error that points to the API', async () => 
   expect([status, headers['cache-control']]).toEqual([404, 'no-cache']);
   expect(error['error-message']).toContain('/restconf');
 });
+
+test('an unknown URL inside the API gets its error in the encoding asked for', async () => {
+  const { get } = await startRestconf();
+  const { status, text } = await get('/restconf/config', { accept: 'application/yang-data+xml' });
+  expect(status).toBe(404);
+  expect(text).toMatch(/<error-message>no such resource; try \/restconf\/data,/);
+});

@@ -219,3 +219,9 @@ describe('in a list ordered by the user', () => {
     expect((await request('POST', `${light}?${query}`, entry(session('c')))).status).toBe(400);
   });
 });
+
+test('an error-path ends at the list when no quotes could hold the key', async () => {
+  const { request } = await start();
+  const { error } = await request('POST', light, entry(session(`it's "a"`, { repeat: -1 })));
+  expect(error['error-path']).toBe('/twamp-agent:agent/light/session');
+});

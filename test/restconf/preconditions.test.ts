@@ -86,3 +86,28 @@ test('a reply with state in it is never 304, since results change without an edi
   expect((await get(a, { 'if-none-match': await tag(a) })).status).toBe(200);
   expect((await get(a, { 'if-modified-since': newYear })).status).toBe(200);
 });
+
+test.each(['Wednesday, 31-Dec-25 23:59:59 GMT', 'Wed Dec 31 23:59:59 2025'])(
+  'a date in the older form %s is obeyed',
+  async (date) => {
+    const { request } = await start();
+    const { status } = await request('DELETE', a, undefined, { 'if-unmodified-since': date });
+    expect(status).toBe(412);
+  },
+);
+
+test('304 and 412 carry the current validators, of a resource that exists', async () => {
+  const { request, get, tag } = await start();
+  const etag = await tag(a);
+  const headers = { etag, 'last-modified': newYear, vary: 'Accept' };
+  const stale = { 'if-match': '"old"' };
+  expect(await get(`${a}?content=config`, { 'if-none-match': etag })).toMatchObject({
+    status: 304,
+    headers,
+  });
+  expect(await request('PATCH', a, repeat(1), stale)).toMatchObject({ status: 412, headers });
+
+  const absent = await request('PUT', `${light}/session=c`, repeat(1), stale);
+  expect(absent.headers.etag).toBeUndefined();
+  expect(absent.error['error-message']).toMatch(/does not exist/);
+});

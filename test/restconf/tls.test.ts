@@ -48,7 +48,10 @@ test('with a users file, a certificate has the role of its line, and needs one',
   const viewer = showing(root.issue('viewer'));
   expect((await get('/restconf', {}, viewer)).status).toBe(200);
   expect((await request('POST', light, entry, {}, viewer)).status).toBe(403);
-  expect((await get('/restconf', {}, showing(root.issue('admin')))).status).toBe(401);
+  expect(await get('/restconf', {}, showing(root.issue('admin')))).toMatchObject({
+    status: 401,
+    error: { 'error-message': 'the users file has no certificate line for "admin"' },
+  });
   expect((await request('POST', light, entry, { authorization: 'Bearer t' })).status).toBe(201);
 });
 

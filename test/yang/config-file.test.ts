@@ -96,6 +96,12 @@ describe('a configuration file', () => {
     ).toEqual(expected);
   });
 
+  it('is told how JSON spells a bare True', async () => {
+    expect(await faultIn(scratchFile('a.json', samples.json.replace('"True"', 'True')))).toMatch(
+      /^a.json:5: .*write True in lower case, as true$/,
+    );
+  });
+
   it('keeps every digit of a bare 64-bit number', async () => {
     const text = JSON.stringify(request({ 'start-time': 0 })).replace(
       ':0',

@@ -64,6 +64,9 @@ describe('values', () => {
     expect(complaint(request({ 'sender-udp-port': 0 }))).toBe(
       'sender-udp-port must be a whole number in 1..65535 or autoallocate, not 0',
     );
+    expect(complaint(sessions({ 'periodic-interval': '100ms' }))).toBe(
+      'periodic-interval must be a number with at most 5 decimals, not "100ms"',
+    );
     expect(complaint(sessions({ 'sender-ip': 'here' }))).toBe(
       'sender-ip must be an IPv4 address or an IPv6 address, not "here"',
     );

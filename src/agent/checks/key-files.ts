@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { isAbsolute, relative, sep } from 'node:path';
 import { diffList } from '../../yang/index.js';
-import { keyFileOf, keyIdOf } from '../keys/key-chain.js';
+import { keyFileOf, keyIdOf, type KeyEntry } from '../keys/key-chain.js';
 import { readKeyFile } from '../keys/key-file.js';
 import { reasonOf } from '../log.js';
 import { keyChains, type Change } from './lists.js';
@@ -17,6 +17,7 @@ export type KeyFileAccess = 'any' | { readonly folder: string | undefined };
 export function checkKeyFiles({ before, after }: Change, access: KeyFileAccess): void {
   for (const chain of Object.values(keyChains)) {
     const { added, changed } = diffList(chain.entries(before), chain.entries(after), keyIdOf);
+    for (const key of changed) checkNotShadowed(key, chain.refuseAt(keyIdOf(key.after)));
     const moved = changed.filter((key) => keyFileOf(key.before) !== keyFileOf(key.after));
     for (const key of [...added, ...moved.map((change) => change.after)]) {
       const file = keyFileOf(key);
@@ -31,6 +32,19 @@ export function checkKeyFiles({ before, after }: Change, access: KeyFileAccess):
       }
     }
   }
+}
+
+/** A file takes the place of secret-key, so a new one beside it would seem to rotate the key. */
+function checkNotShadowed(
+  { before, after }: Record<'before' | 'after', KeyEntry>,
+  refuse: Refuse,
+): void {
+  const isNew = after['secret-key'] !== undefined && after['secret-key'] !== before['secret-key'];
+  if (!isNew || keyFileOf(after) === undefined) return;
+  refuse(
+    'this key is read from its secret-key-file: change that file, or PUT the entry without it',
+    'secret-key',
+  );
 }
 
 function checkPlace(file: string, folder: string | undefined, refuse: Refuse): void {

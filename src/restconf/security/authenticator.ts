@@ -1,6 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
 import ipaddr from 'ipaddr.js';
+import { quote } from '../../yang/index.js';
 import { RestconfError } from '../errors.js';
 import { Queue } from '../queue.js';
 import { matchesPassword, matchesToken } from './secrets.js';
@@ -49,7 +50,7 @@ export class Authenticator {
         ? await this.#logIn(request, parseAuthorization(header))
         : this.#certified(request);
     if (user && this.stillKnows(user)) return user;
-    throw this.#unauthorized(header === undefined ? 'missing' : 'wrong');
+    throw this.#unauthorized(request);
   }
 
   #certified(request: FastifyRequest): User | undefined {
@@ -111,15 +112,22 @@ export class Authenticator {
     return createHmac('sha256', this.#loginKey).update(text).digest('base64');
   }
 
-  #unauthorized(fault: 'missing' | 'wrong'): RestconfError {
+  #unauthorized(request: FastifyRequest): RestconfError {
     if (!this.#accounts) {
       return new RestconfError(401, 'access-denied', 'a trusted client certificate is needed');
     }
     const challenges = ['Basic realm="restconf", charset="UTF-8"', 'Bearer realm="restconf"'];
-    return new RestconfError(401, 'access-denied', `the credentials are ${fault}`, {
+    return new RestconfError(401, 'access-denied', faultOf(request), {
       headers: { 'www-authenticate': challenges },
     });
   }
+}
+
+function faultOf({ headers, raw }: FastifyRequest): string {
+  if (headers.authorization !== undefined) return 'the credentials are wrong';
+  const name = certifiedName(raw.socket);
+  if (name === undefined) return 'the credentials are missing';
+  return `the users file has no certificate line for ${quote(name)}`;
 }
 
 /** RFC 7617 and RFC 6750. */

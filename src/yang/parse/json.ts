@@ -20,6 +20,12 @@ const causes: Partial<Record<string, string>> = {
   InvalidUnicode: '\\u needs four hexadecimal digits',
 };
 
+function causeOf(code: string, token: string): string {
+  const isMiscased = code === 'InvalidSymbol' && /^(true|false)$/i.test(token);
+  if (isMiscased) return `write ${token} in lower case, as ${token.toLowerCase()}`;
+  return causes[code] ?? 'this is not a JSON value';
+}
+
 /** Numbers keep their digits, so 64 bits survive. `lenient` allows comments and trailing commas. */
 export function parseJson(text: string, lenient = false): Element {
   const builder = new DocumentBuilder('JSON');
@@ -40,8 +46,8 @@ export function parseJson(text: string, lenient = false): Element {
           builder.add(form, text.slice(offset, offset + length), line + 1);
         }
       },
-      onError(code, _offset, _length, line, column) {
-        const cause = causes[printParseErrorCode(code)] ?? 'this is not a JSON value';
+      onError(code, offset, length, line, column) {
+        const cause = causeOf(printParseErrorCode(code), text.slice(offset, offset + length));
         throw malformed('JSON', cause, line + 1, column + 1);
       },
     },
