@@ -2472,6 +2472,11 @@ components:
           items: { $ref: '#/components/schemas/IpPrefix' }
           description: Only sources inside these prefixes are served. With none, all are. At most 4096.
         key-id: { type: string, minLength: 1, maxLength: 80, description: Answer only packets that are authenticated with this key. }
+        key-scope:
+          type: string
+          enum: [ packet, tlvs ]
+          description: What the key of key-id signs. Both ends must agree.
+          default: packet
         reply-dscp: { type: integer, minimum: 0, maximum: 63, description: 'The DSCP of replies. Without it, the one that the request came with.' }
         timestamp-format:
           type: string
@@ -2543,6 +2548,11 @@ components:
         sender-ip: { $ref: '#/components/schemas/IpAddress', description: 'The address to send from. Without it, the kernel chooses.' }
         sender-udp-port: { type: integer, minimum: 1, maximum: 65535, description: 'The port to send from. Without it, the kernel chooses.' }
         key-id: { type: string, minLength: 1, maxLength: 80, description: Authenticate the packets with this key. }
+        key-scope:
+          type: string
+          enum: [ packet, tlvs ]
+          description: What the key of key-id signs. Both ends must agree.
+          default: packet
         timestamp-format:
           type: string
           enum: [ ntp, ptp ]
@@ -2673,6 +2683,12 @@ components:
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
+        micro-sessions: { type: boolean, description: 'Measure each member link of the group that leads to the peer. The figures are then in member, and results holds only a status.', default: false }
+        member:
+          type: array
+          items: { $ref: '#/components/schemas/Member' }
+          description: The member links that micro-sessions measures.
+          readOnly: true
     AgentOwamp:
       type: object
       properties:
