@@ -9,7 +9,7 @@ export type { Way } from './owamp/client.js';
 export { ClientPool } from './owamp/pool.js';
 export { Series, type SeriesOptions } from './owamp/series.js';
 export { OwampServer, type OwampPolicy } from './owamp/server.js';
-export { memberPollMs } from './members.js';
+export { memberPollMs, mostMembers } from './members.js';
 export type { Setup } from './setup.js';
 export { ConnectionPool } from './twamp/pool.js';
 export type { ReflectedSession } from './twamp/reflected-session.js';

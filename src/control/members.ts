@@ -2,10 +2,13 @@
 import type { MemberLink } from '../engine/index.js';
 import type { Endpoint } from '../socket/index.js';
 import { Accept } from '../wire/control/accept.js';
+import type { Release } from './admission.js';
 import { Refusal } from './errors.js';
 
 /** How often a group is looked at, for links that have come or gone. */
 export const memberPollMs = 500;
+
+export const mostMembers = 64;
 
 /** Every frame of a member link passes the filter of each set, so there may be only so many. */
 const mostSets = 64;
@@ -20,40 +23,45 @@ interface OnMembers {
   close(): Promise<void>;
 }
 
-/** Keeps each set of micro sessions on the links that its group has. */
+/** One server's sets of micro sessions. */
 export class MemberWatch {
   private sets = 0;
 
   constructor(private readonly policy: () => MemberPolicy) {}
 
-  /** Returns its undo; or closes the task, and throws a Refusal. */
-  async follow(local: Endpoint, peer: Endpoint, task: OnMembers): Promise<() => void> {
+  /** Counts one more set, or throws a Refusal. */
+  claim(): Release {
     if (this.sets >= mostSets) {
-      await task.close();
       const message = `${mostSets} sets of micro sessions are running already`;
       throw new Refusal('session-limit', message, Accept.temporaryLimit);
     }
+    this.sets++;
+    return () => void this.sets--;
+  }
+
+  /** Keeps a set on the links that its group has, until released; or closes it, and throws a Refusal. */
+  async follow(local: Endpoint, peer: Endpoint, task: OnMembers): Promise<Release> {
     const review = async (): Promise<void> =>
       task.setMembers(this.policy().linksBetween(local, peer));
-    // A group that has lost its last link, or its route, may yet get one back.
-    const timer = setInterval(() => void review().catch(() => {}), memberPollMs);
-    const undo = (): void => {
-      clearInterval(timer);
-      this.sets--;
-    };
-    this.sets++;
+    let release: Release | undefined;
     try {
+      release = this.claim();
       await review();
     } catch (error) {
-      undo();
+      release?.();
       await task.close();
-      throw refusalOf(error as NodeJS.ErrnoException);
+      throw error instanceof Refusal ? error : microRefusal(error as Error);
     }
-    return undo;
+    // A group that has lost its last link, or its route, may yet get one back.
+    const timer = setInterval(() => void review().catch(() => {}), memberPollMs);
+    return () => {
+      clearInterval(timer);
+      release();
+    };
   }
 }
 
-function refusalOf({ code, message }: NodeJS.ErrnoException): Refusal {
+export function microRefusal({ code, message }: NodeJS.ErrnoException): Refusal {
   const isShortage = code === 'EMFILE' || code === 'ENFILE';
   const accept = isShortage ? Accept.temporaryLimit : Accept.notSupported;
   return new Refusal('no-micro-sessions', `it asked for micro sessions, but ${message}`, accept);

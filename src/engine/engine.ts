@@ -61,7 +61,8 @@ export class Engine {
 
   /** Binds a sender's socket. A failure has a `code`, and a message that says how to mend it. */
   async openSender(options: SenderOptions): Promise<Sender> {
-    return new Sender(await this.open('sender', options));
+    // On one thread, the links of a group are probed in turn and never at the same instant.
+    return new Sender(await this.open('sender', options, options.member?.groupIndex));
   }
 
   /** Binds an OWAMP receiver's socket. It fails as `openSender` does. */

@@ -26,10 +26,17 @@ interface Entry {
   results?: Results;
 }
 
+interface SessionEntry extends Entry {
+  member?: Entry[];
+}
+
 interface AgentTree {
   system?: System;
-  light?: { reflector?: Entry[]; session?: (Entry & { reflector: string; protocol?: string })[] };
-  owamp?: { server?: Omit<Entry, 'name'>; session?: (Entry & { server: string })[] };
+  light?: {
+    reflector?: Entry[];
+    session?: (SessionEntry & { reflector: string; protocol?: string })[];
+  };
+  owamp?: { server?: Omit<Entry, 'name'>; session?: (SessionEntry & { server: string })[] };
   probe?: (Entry & { target: string; dns?: object })[];
   mesh?: (Entry & { member?: { address: string; node?: string; results?: Results }[] })[];
 }
@@ -42,20 +49,27 @@ interface TwampTree {
     }[];
   };
   server?: { 'twamp-agent:last-error'?: string };
-  'session-sender'?: { 'test-session'?: { name: string; 'twamp-agent:results'?: Results }[] };
+  'session-sender'?: {
+    'test-session'?: {
+      name: string;
+      'twamp-agent:results'?: Results;
+      'twamp-agent:member'?: Entry[];
+    }[];
+  };
 }
 
+const memberFields = `member(name;results${resultFields})`;
 const agentFields = [
   'system',
-  `light(reflector(name;last-error);session(name;reflector;protocol;results${resultFields}))`,
-  `owamp(server/last-error;session(name;server;results${resultFields}))`,
+  `light(reflector(name;last-error);session(name;reflector;protocol;results${resultFields};${memberFields}))`,
+  `owamp(server/last-error;session(name;server;results${resultFields};${memberFields}))`,
   `probe(name;target;dns;results${resultFields})`,
   `mesh(name;last-error;member(address;node;results${resultFields}))`,
 ];
 const twampFields = [
   'client/ctrl-connection(server-ip;test-session-request(name;reflector-ip))',
   'server/twamp-agent:last-error',
-  `session-sender/test-session(name;twamp-agent:results${resultFields})`,
+  `session-sender/test-session(name;twamp-agent:results${resultFields};twamp-agent:${memberFields})`,
 ];
 
 export async function readOverview(read: Read): Promise<Overview> {
@@ -89,33 +103,44 @@ function twampSessions(twamp: TwampTree): Session[] {
     }
   }
   const list = 'data/ietf-twamp:twamp/session-sender/test-session';
-  return (twamp['session-sender']?.['test-session'] ?? []).map(({ name, ...state }) => ({
-    name,
-    protocol: 'twamp',
-    peer: peers.get(name) ?? '',
-    resource: `${list}=${encodeURIComponent(name)}/twamp-agent:results`,
-    ...outcomeOf(state['twamp-agent:results']),
+  return (twamp['session-sender']?.['test-session'] ?? []).flatMap(({ name, ...state }) => {
+    const entry = {
+      name,
+      results: state['twamp-agent:results'],
+      member: state['twamp-agent:member'],
+    };
+    const below = `${list}=${encodeURIComponent(name)}/twamp-agent:`;
+    return linesOf(entry, below, 'twamp', peers.get(name) ?? '');
+  });
+}
+
+/** A session is one line, or one for each member link. `below` leads the paths of its children. */
+function linesOf(entry: SessionEntry, below: string, protocol: string, peer: string): Session[] {
+  const common = { name: entry.name, protocol, peer };
+  if (!entry.member)
+    return [{ ...common, resource: `${below}results`, ...outcomeOf(entry.results) }];
+  return entry.member.map(({ name, results }) => ({
+    ...common,
+    member: name,
+    isLink: true,
+    resource: `${below}member=${encodeURIComponent(name)}/results`,
+    ...outcomeOf(results),
   }));
 }
 
 function agentSessions({ light, owamp, probe = [], mesh = [] }: AgentTree): Session[] {
   const path = (list: string, name: string): string =>
     `data/twamp-agent:agent/${list}=${encodeURIComponent(name)}`;
-  const session = (list: string, entry: Entry, protocol: string, peer: string): Session => ({
-    name: entry.name,
-    protocol,
-    peer,
-    resource: `${path(list, entry.name)}/results`,
-    ...outcomeOf(entry.results),
-  });
+  const session = (list: string, entry: Entry, protocol: string, peer: string): Session[] =>
+    linesOf(entry, `${path(list, entry.name)}/`, protocol, peer);
   return [
-    ...(light?.session ?? []).map((entry) =>
+    ...(light?.session ?? []).flatMap((entry) =>
       session('light/session', entry, entry.protocol ?? 'twamp-light', entry.reflector),
     ),
-    ...(owamp?.session ?? []).map((entry) =>
+    ...(owamp?.session ?? []).flatMap((entry) =>
       session('owamp/session', entry, 'owamp', entry.server),
     ),
-    ...probe.map((entry) => session('probe', entry, entry.dns ? 'dns' : 'icmp', entry.target)),
+    ...probe.flatMap((entry) => session('probe', entry, entry.dns ? 'dns' : 'icmp', entry.target)),
     ...mesh.flatMap(({ name, member = [] }) =>
       member.map(({ address, node, results }) => ({
         name,

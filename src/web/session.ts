@@ -10,7 +10,7 @@ export interface Figures {
   variation?: number;
 }
 
-/** Which session: its name, and in a mesh the member's address. */
+/** Which session: its name, and a mesh member's address or a member link's name. */
 export interface Reference {
   name: string;
   member?: string;
@@ -19,6 +19,8 @@ export interface Reference {
 /** One line of the table. */
 export interface Session extends Reference {
   node?: string;
+  /** `member` is a link of an aggregated group. */
+  isLink?: true;
   protocol: string;
   peer: string;
   /** The RESTCONF path of its results. */

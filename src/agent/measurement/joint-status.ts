@@ -14,5 +14,5 @@ export function jointStatus(members: readonly Status[]): Status {
   if (!best) return { status: 'pending', lastError: undefined };
   const { status, lastError } = best;
   if (status === 'running' || status === 'pending') return { status, lastError: undefined };
-  return { status, lastError: `no member link works; on the first, ${lastError}` };
+  return { status, lastError: `no member link works: ${lastError}` };
 }

@@ -1,5 +1,6 @@
 // An aggregated group as the kernel and the configuration have it at this moment.
 import { networkInterfaces } from 'node:os';
+import { mostMembers } from '../../control/index.js';
 import type { MemberLink } from '../../engine/index.js';
 import { findLink, linksUnder, routeTo, type Endpoint, type Link } from '../../socket/index.js';
 import type { AgentLinkGroupSettings } from '../generated/types.js';
@@ -31,6 +32,9 @@ export function membersOf(device: string | number, configured: LinkGroups): Memb
   if (found.length === 0 || !mac) {
     throw new Error(`${master.name} is not an aggregated group: it has no Ethernet links under it`);
   }
+  if (found.length > mostMembers) {
+    throw new Error(`${master.name} has over ${mostMembers} links: name some in link-group`);
+  }
 
   const taken = new Set(listed.map(({ id }) => id));
   return found.map(([{ name, id, 'peer-id': peerId }, link]) => {
@@ -54,7 +58,11 @@ function takeId(index: number, taken: Set<number | undefined>): number {
 }
 
 /** One that answers listens on links that are down too, so as to miss nothing when they return. */
-const linksOf = (members: Member[]): MemberLink[] => members.flatMap(({ link }) => link ?? []);
+function linksOf(members: Member[]): MemberLink[] {
+  const links = members.flatMap(({ link }) => link ?? []);
+  if (links.length === 0) throw new Error(members[0]?.problem);
+  return links;
+}
 
 /** For a server: the links of the group that joins it to a client. */
 export const linksBetween = (local: Endpoint, peer: Endpoint, groups: LinkGroups): MemberLink[] =>

@@ -7,10 +7,7 @@ import type { Measurement } from '../measurement/index.js';
 import { pause } from '../pause.js';
 import type { AnySender, SplitSender } from '../session/loop.js';
 import type { Member } from './group.js';
-import { Way } from './way.js';
-
-/** A link that comes up in mid-run waits so long, for the far end to notice it too. */
-const holdDownMs = 3 * memberPollMs;
+import { holdDownMs, Way } from './way.js';
 
 type MicroContext = Pick<Context, 'engine' | 'linkGroups'>;
 
@@ -54,8 +51,7 @@ class MicroSenders implements SplitSender {
     peer: string,
     wanted: SenderOptions,
   ): Promise<MicroSenders> {
-    const way = new Way(context, peer, wanted.address);
-    await way.settle();
+    const way = await new Way(context, peer, wanted.address).settled();
     const options = { ...wanted, address: way.source.address };
     const holder = await context.engine.openSender(options);
     return new MicroSenders(context, way, holder, { ...options, port: holder.port });

@@ -1,10 +1,15 @@
 import { createSocket } from 'node:dgram';
 import { setTimeout } from 'node:timers/promises';
+import { memberPollMs } from '../../control/index.js';
+import type { MemberLink } from '../../engine/index.js';
 import { Endpoint, findNeighbour, routeTo, type Route } from '../../socket/index.js';
 import type { Context } from '../context.js';
 import { reasonOf } from '../log.js';
 import { Unreachable } from '../session/loop.js';
 import { membersOf, type Member } from './group.js';
+
+/** A link that comes up in mid-run waits so long, for the far end to notice it too. */
+export const holdDownMs = 3 * memberPollMs;
 
 const discardPort = 9;
 const firstAnswerMs = 1000;
@@ -28,12 +33,13 @@ export class Way {
   }
 
   /** Gives the next hop a moment to answer, so that a first run does not begin as unreachable. */
-  async settle(): Promise<void> {
+  async settled(): Promise<this> {
     this.members();
     for (let waited = 0; !this.nextHop && waited < firstAnswerMs; waited += lookEveryMs) {
       await setTimeout(lookEveryMs);
       this.lookUpNextHop(this.route(this.source));
     }
+    return this;
   }
 
   /** The links as they are now. Throws if there is no route, or it leads over no group. */
@@ -68,6 +74,20 @@ export class Way {
     return neighbour?.isStale === false;
   }
 }
+
+/** Throws if there is none. */
+export function workingLinks(members: readonly Member[]): MemberLink[] {
+  const links = members.flatMap(({ link, problem }) => (link && !problem ? link : []));
+  if (links.length === 0) throw new Unreachable(`no member link works: ${members[0]?.problem}`);
+  return links;
+}
+
+/** For a server that is to send. Its control connection has found the next hop already. */
+export const linksTo = (
+  local: Endpoint,
+  peer: Endpoint,
+  context: Pick<Context, 'linkGroups'>,
+): MemberLink[] => workingLinks(new Way(context, peer.address, local.address).members());
 
 /** The kernel looks for a neighbour only when it has a packet of its own for it. */
 function prompt({ address, isIPv4 }: Endpoint): void {

@@ -7,20 +7,21 @@ import { Player } from './player.js';
 
 /** Takes the accounts of one series into a session's measurement. */
 export class Bookkeeper {
-  private readonly players = new Map<Way, Player>();
+  /** By member link, of which an ordinary session has just the one without a name. */
+  private readonly byMember = new Map<string | undefined, Map<Way, Player>>();
   private readonly clock = new ClockWatch();
   private hasStepped = false;
 
   /** After a step of this host's clock the schedules are wrong, and the series must begin anew. */
   constructor(
-    private readonly measurement: Measurement,
+    private readonly measurementOf: (member: string | undefined) => Measurement | undefined,
     private readonly course: OwampCourse,
     private readonly onClockStep: () => void,
   ) {}
 
   began(account: Account): void {
-    if (this.players.size === 0) this.begin(account);
-    this.players.get(account.way)?.add(account);
+    const players = this.byMember.get(account.member) ?? this.begin(account);
+    players.get(account.way)?.add(account);
   }
 
   progressed(): void {
@@ -28,23 +29,35 @@ export class Bookkeeper {
       this.hasStepped = true;
       this.onClockStep();
     }
-    if (!this.hasStepped) for (const player of this.players.values()) player.play();
+    if (!this.hasStepped) for (const [, player] of this.players) player.play();
   }
 
   /** Returns how many packets of each way have been accounted for. */
   end(): [Way, number][] {
-    for (const player of this.players.values()) player.end(this.hasStepped);
-    return [...this.players].map(([way, { played }]) => [way, played]);
+    const most = new Map<Way, number>();
+    for (const [way, player] of this.players) {
+      player.end(this.hasStepped);
+      most.set(way, Math.max(most.get(way) ?? 0, player.played));
+    }
+    return [...most];
+  }
+
+  private get players(): [Way, Player][] {
+    return [...this.byMember.values()].flatMap((players) => [...players]);
   }
 
   /** A periodic stream begins when its first packet is due, so that equal intervals hold equal counts. */
-  private begin({ session, timetable }: Account): void {
-    const { ways, recording } = this.course;
+  private begin({ session, timetable, member }: Account): Map<Way, Player> {
+    const players = new Map<Way, Player>();
+    const sinks = this.measurementOf(member)?.beginEach(this.course.recording) ?? [];
+    const { ways, timeout } = this.course;
     const origin =
       session.slots[0]?.type === SlotType.fixed ? timetable.timeOf(0) : session.startTime;
-    for (const [index, sink] of this.measurement.beginEach(recording).entries()) {
+    for (const [index, sink] of sinks.entries()) {
       const way = ways[index];
-      if (way) this.players.set(way, new Player(sink, origin, this.course.timeout));
+      if (way) players.set(way, new Player(sink, origin, timeout));
     }
+    this.byMember.set(member, players);
+    return players;
   }
 }

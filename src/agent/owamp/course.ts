@@ -44,6 +44,7 @@ export function courseOf(settings: OwampSessionSettings): OwampCourse {
     family: settings['address-family'],
     senderIp: settings['sender-ip'],
     keyId: isKeyed(settings) ? settings['key-id'] : undefined,
+    isMicro: settings['micro-sessions'],
     preferences: modesOf(settings).map((security) => ({ security, extensions: 0 })),
     ways: direction === 'both' ? ['to', 'from'] : [direction],
     stream,

@@ -4,6 +4,8 @@ import { Mode } from '../../wire/control/modes.js';
 import type { Context } from '../context.js';
 import { limitOf } from '../control-limits.js';
 import type { AgentSettings, OwampServerSettings, OwampServerState } from '../generated/types.js';
+import { linksBetween } from '../micro/group.js';
+import { linksTo } from '../micro/way.js';
 import { Refusals } from '../refusals.js';
 import { parseModes } from '../twamp/modes.js';
 import { ServerPorts } from '../twamp/server-ports.js';
@@ -88,7 +90,7 @@ export class OwampServerRunner {
 }
 
 function policyOf(
-  { keys, limits: { value: limits } }: Context,
+  { keys, linkGroups, limits: { value: limits } }: Context,
   settings: OwampServerSettings,
 ): OwampPolicy {
   const allowed = new AllowedPrefixes(settings['allow-prefix']);
@@ -100,6 +102,8 @@ function policyOf(
     secretOf: (keyId) => keys.agent.get(keyId),
     allows: (source) => allowed.allows(source),
     allowsThirdParty: settings['allow-third-party'],
+    linksBetween: (local, peer) => linksBetween(local, peer, linkGroups.value),
+    linksTo: (local, peer) => linksTo(local, peer, { linkGroups }),
     servwaitMs: settings.servwait * 1000,
     portRange: { first, last },
     bandwidth: limitOf(limits, 'max-one-way-bandwidth'),

@@ -8,6 +8,7 @@ import {
 import type { Schedule } from '../../engine/index.js';
 import { bareHost } from '../address.js';
 import type { OwampSessionSettings } from '../generated/types.js';
+import { SteadyLinks } from '../micro/steady-links.js';
 import { HostSession } from '../session/host-session.js';
 import { Unreachable, type Run } from '../session/loop.js';
 import { Bookkeeper } from './bookkeeper.js';
@@ -32,19 +33,36 @@ export class OwampSession extends HostSession<OwampSessionSettings, OwampCourse>
     { signal, isResumed }: Run,
   ): Promise<void> {
     if (!isResumed) this.done = { to: 0, from: 0 };
-    const keeper = new Bookkeeper(this.measurement, course, () => this.loop.interrupt());
+    const { context, measurement } = this;
+    const beginAnew = (): void => this.loop.interrupt();
+    const group = course.isMicro
+      ? await SteadyLinks.open(context, address, course.senderIp, measurement, beginAnew)
+      : undefined;
+    if (signal.aborted) return group?.close();
+    const keeper = new Bookkeeper(
+      (member) => (group ? group.measurementOf(member) : measurement),
+      course,
+      beginAnew,
+    );
     const series = new Series(
       (this.pool = this.poolFor(address, course)),
-      this.optionsOf(course),
+      { ...this.optionsOf(course), links: group?.links },
       keeper,
     );
-    signal.addEventListener('abort', () => series.stop());
+    signal.addEventListener('abort', () => {
+      group?.close();
+      series.stop();
+    });
     try {
       await series.run();
     } catch (error) {
       throw error instanceof Disconnected ? new Unreachable(error.message) : error;
     } finally {
-      for (const [way, packets] of keeper.end()) this.done[way] += packets;
+      group?.close();
+      for (const [way, packets] of keeper.end()) {
+        this.done[way] += packets;
+        if (group) this.loop.dueOnMembers += packets;
+      }
     }
   }
 

@@ -51,11 +51,12 @@ const forever = 2 ** 32 - 1;
 export class SessionLoop implements SessionSwitch {
   /** The sender of the present or last run. */
   sender: AnySender | undefined;
+  /** Packets that have fallen due in micro sessions, which the session's own counters leave out. */
+  dueOnMembers = 0;
   private plan: Plan | undefined;
   private series: AbortController | undefined;
   private attempt: AbortController | undefined;
   private ended = Promise.resolve();
-  private dueOnMembers = 0;
 
   constructor(
     private readonly context: Pick<Context, 'adjustStream'>,

@@ -26,6 +26,8 @@ export class Account {
   constructor(
     readonly way: Way,
     readonly session: TestSession,
+    /** The link, in a set of micro sessions. */
+    readonly member?: string,
   ) {
     this.timetable = new Timetable(session);
     this.fates = new Array<undefined>(session.packets);

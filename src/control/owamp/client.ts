@@ -11,6 +11,7 @@ import { packetRecord, type PacketRecord } from '../../wire/owamp/packet-record.
 import { skipRange, type SessionDescription } from '../../wire/owamp/session-description.js';
 import { awaitAnswer } from '../client-handshake.js';
 import { Declined } from '../errors.js';
+import { mostMembers } from '../members.js';
 import type { Setup } from '../setup.js';
 import { encodeRequest, encodeStop, readRequest, readStop, type Stop } from './messages.js';
 import { recordsFor } from './reception.js';
@@ -24,6 +25,11 @@ const remedies: Partial<Record<Accept, string>> = {
   [Accept.notSupported]: "; check this host's clock and the server's",
   [Accept.permanentLimit]: '; send fewer or smaller packets',
 };
+
+const remedyFor = (accept: Accept, { isMicro }: TestSession): string =>
+  isMicro && accept === Accept.notSupported
+    ? '; it may not serve micro sessions here'
+    : (remedies[accept] ?? '');
 
 /**
  * The commands of a Control-Client and a Fetch-Client (RFC 4656 section 3), one at a time. After
@@ -40,7 +46,7 @@ export class OwampClient {
     const [sender, receiver] = way === 'to' ? [near, far] : [far, near];
     const request = encodeRequest({
       ...session,
-      command: Command.requestSession,
+      command: session.isMicro ? Command.requestMicroSessions : Command.requestSession,
       ipVersion: connection.remote.isIPv4 ? 4 : 6,
       confSender: way === 'from',
       confReceiver: way === 'to',
@@ -58,7 +64,7 @@ export class OwampClient {
     );
     const { accept } = answer;
     if (accept !== Accept.ok) {
-      const remedy = accept === Accept.failure && way === 'to' ? '' : (remedies[accept] ?? '');
+      const remedy = accept === Accept.failure && way === 'to' ? '' : remedyFor(accept, session);
       throw new Declined(
         `the server refused the session ${way} it with ${describeAccept(accept)}${remedy}`,
         accept,
@@ -97,11 +103,14 @@ export class OwampClient {
   }
 
   /** This end was the sender, so it knows better than the skip ranges what was sent. */
-  private async readRecords({ packets }: TestSession): Promise<PacketRecord[] | Accept> {
+  private async readRecords({ packets, isMicro }: TestSession): Promise<PacketRecord[] | Accept> {
     const { channel } = this.setup;
     const { accept, ranges, records } = await channel.receive(fetchAck);
     if (accept !== Accept.ok) return accept;
-    if (ranges > packets || records > 2 * recordsFor(packets)) {
+    if (
+      ranges > packets ||
+      records > 2 * recordsFor(packets) + (isMicro ? mostMembers * packets : 0)
+    ) {
       throw new Declined(
         `the server announced ${records} records and ${ranges} skip ranges for ${packets} packets`,
       );

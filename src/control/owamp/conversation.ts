@@ -30,6 +30,7 @@ export class Conversation {
   /** The commands that may come while no test runs. */
   private readonly handlers = new Map<number, (head: Buffer) => Promise<void>>([
     [Command.requestSession, (head) => this.request(head)],
+    [Command.requestMicroSessions, (head) => this.request(head)],
     [Command.startSessions, (head) => this.start(head)],
     [Command.fetchSession, (head) => this.fetch(head)],
   ]);

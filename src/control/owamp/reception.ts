@@ -63,10 +63,6 @@ export class Reception {
     );
   }
 
-  close(): Promise<void> {
-    return this.receiver.close();
-  }
-
   /** Only a packet that passes the tests of section 4.2 is recorded. */
   private judge(arrival: Arrival): void {
     const { sequence, sendTime, receiveTime } = arrival;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Engine, Receiver } from '../../engine/index.js';
+import type { Receiver } from '../../engine/index.js';
 import { composeSid } from '../../wire/control/sid.js';
 import type { Sending } from '../../wire/owamp/session-description.js';
 import { ntpNow } from '../clock.js';
@@ -7,6 +7,7 @@ import { Declined } from '../errors.js';
 import { Account } from './account.js';
 import type { OwampClient } from './client.js';
 import { clocksApart } from './clock-offset.js';
+import type { Ends } from './ends.js';
 import { Reception } from './reception.js';
 import type { TestSession, Wish } from './test-session.js';
 
@@ -18,24 +19,23 @@ export class ReverseLeg {
   private readonly untimely = new Map<number, number>();
   private highest = -1;
 
-  /** Throws, and then holds no port. */
-  static async request(client: OwampClient, engine: Engine, wish: Wish): Promise<ReverseLeg> {
+  /** Gives one leg, or one for each link of a set of micro sessions. */
+  static async request(
+    client: OwampClient,
+    receivers: Ends<Receiver>,
+    wish: Wish,
+  ): Promise<ReverseLeg[]> {
     const { local, remote } = client.setup.connection;
-    const receiver = await engine.openReceiver({ address: local.address });
-    try {
-      const session = { ...wish, sid: composeSid(local.address, ntpNow(), randomBytes(4)) };
-      const { port } = await client.request('from', session, receiver.port);
-      const leg = new ReverseLeg(receiver, session);
-      await leg.reception.start(client.setup, [{ address: remote.address, port }]);
-      return leg;
-    } catch (error) {
-      await receiver.close();
-      throw error;
-    }
+    const session = { ...wish, sid: composeSid(local.address, ntpNow(), randomBytes(4)) };
+    const { port } = await client.request('from', session, receivers.port);
+    const legs = receivers.each.map(({ end, member }) => new ReverseLeg(end, session, member));
+    const sources = [{ address: remote.address, port }];
+    await Promise.all(legs.map(({ reception }) => reception.start(client.setup, sources)));
+    return legs;
   }
 
-  private constructor(receiver: Receiver, session: TestSession) {
-    const account = (this.account = new Account('from', session));
+  private constructor(receiver: Receiver, session: TestSession, member: string | undefined) {
+    const account = (this.account = new Account('from', session, member));
     this.reception = new Reception(receiver, session, account.timetable, {
       arrived: (arrival) => {
         this.highest = Math.max(this.highest, arrival.sequence);
@@ -52,10 +52,6 @@ export class ReverseLeg {
     this.account.invalid += this.reception.invalid;
     this.reception.invalid = 0;
     for (const seconds of this.untimely.values()) if (seconds < 0) throw clocksApart(-seconds);
-  }
-
-  close(): Promise<void> {
-    return this.reception.close();
   }
 
   async finish(sending: Sending): Promise<void> {

@@ -1,11 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Engine, Stream } from '../../engine/index.js';
+import type { Engine, MemberLink, Receiver, Sender, Stream } from '../../engine/index.js';
 import { Accept, describeAccept } from '../../wire/control/accept.js';
 import { secondsBetween, secondsOf } from '../../wire/owamp/fixed-point.js';
 import { ntpNow } from '../clock.js';
 import { Declined } from '../errors.js';
 import type { Account } from './account.js';
 import type { OwampClient, Way } from './client.js';
+import { endsOf, type Ends } from './ends.js';
 import { ForwardLeg } from './forward-leg.js';
 import type { Stop } from './messages.js';
 import type { ClientPool } from './pool.js';
@@ -20,6 +21,7 @@ const stopMargin = 0.25;
 export interface RoundOptions {
   engine: Engine;
   fill: Stream['fill'];
+  links: readonly MemberLink[] | undefined;
   /** Ends the round early. Packets in flight then count neither as received nor as lost. */
   signal: AbortSignal;
   /** An account may have changed. */
@@ -29,7 +31,8 @@ export interface RoundOptions {
 /** At most one test session each way, from Request-Session to Fetch-Session on one connection. */
 export class Round {
   private forward: ForwardLeg | undefined;
-  private reverse: ReverseLeg | undefined;
+  private reverse: ReverseLeg[] = [];
+  private readonly bound: Ends<unknown>[] = [];
 
   constructor(
     private readonly client: OwampClient,
@@ -37,20 +40,30 @@ export class Round {
   ) {}
 
   get accounts(): Account[] {
-    return [this.forward, this.reverse].flatMap((leg) => (leg ? [leg.account] : []));
+    return [...(this.forward?.accounts ?? []), ...this.reverse.map(({ account }) => account)];
   }
 
   async start({ to, from }: Partial<Record<Way, Wish>>): Promise<void> {
-    const { client, options } = this;
-    this.forward = to && (await ForwardLeg.request(client, options.engine, to));
-    this.reverse = from && (await ReverseLeg.request(client, options.engine, from));
+    const { client } = this;
+    const { engine, links } = this.options;
+    const { address, isIPv4 } = client.setup.connection.local;
+    const family = isIPv4 ? 'ipv4' : 'ipv6';
+    const isMicro = links !== undefined;
+    if (to) {
+      const senders = await this.bind((place) => engine.openSender({ family, address, ...place }));
+      this.forward = await ForwardLeg.request(client, senders, { ...to, isMicro });
+    }
+    if (from) {
+      const receivers = await this.bind((place) => engine.openReceiver({ address, ...place }));
+      this.reverse = await ReverseLeg.request(client, receivers, { ...from, isMicro });
+    }
     await client.start();
   }
 
   /** Resolves when the accounts are final. */
   async run(): Promise<void> {
     const { client, forward, reverse } = this;
-    const theirs = client.readStop(reverse ? [reverse.account.session] : []);
+    const theirs = client.readStop(reverse[0] ? [reverse[0].account.session] : []);
     const failed = new AbortController();
     const checked = theirs.then((stop) => this.check(stop));
     for (const work of [checked, forward?.run(client, this.options.fill)]) {
@@ -58,8 +71,8 @@ export class Round {
     }
     await this.watch(failed.signal);
 
-    const { sendings } = await client.stop(forward ? [await forward.close()] : [], checked);
-    for (const sending of sendings.values()) await reverse?.finish(sending);
+    const { sendings } = await client.stop(forward ? [await forward.stop()] : [], checked);
+    for (const sending of sendings.values()) for (const leg of reverse) await leg.finish(sending);
     await forward?.finish(client);
     this.options.progressed();
   }
@@ -70,7 +83,15 @@ export class Round {
 
   /** Frees the ports. */
   async close(): Promise<void> {
-    await Promise.all([this.forward?.close(), this.reverse?.close()]);
+    await Promise.all(this.bound.map((ends) => ends.close()));
+  }
+
+  private async bind<End extends Sender | Receiver>(
+    open: (place?: object) => Promise<End>,
+  ): Promise<Ends<End>> {
+    const ends = await endsOf(await open(), this.options.links, open);
+    this.bound.push(ends);
+    return ends;
   }
 
   private get secondsToLastPacket(): number {
@@ -86,7 +107,7 @@ export class Round {
     while (msLeft() > 0 && !signal.aborted) {
       await setTimeout(Math.min(msLeft(), collectEveryMs));
       failed.throwIfAborted();
-      await this.reverse?.collect();
+      for (const leg of this.reverse) await leg.collect();
       progressed();
     }
   }

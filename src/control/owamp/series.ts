@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Engine, Stream } from '../../engine/index.js';
+import type { Engine, MemberLink, Stream } from '../../engine/index.js';
 import { after, fixedPointOf, secondsBetween } from '../../wire/owamp/fixed-point.js';
 import { ntpNow } from '../clock.js';
 import { Disconnected } from '../errors.js';
@@ -22,6 +22,8 @@ const longestDelay = 10;
 export interface SeriesOptions extends OneWayStream {
   engine: Engine;
   fill: Stream['fill'];
+  /** With these, each test session is a set of micro sessions. */
+  links?: readonly MemberLink[] | undefined;
   /** The stream starts at a random moment within so many seconds. */
   spread: number;
 }
@@ -85,17 +87,22 @@ export class Series {
 
   /** Resolves once the round has started; it then runs on by itself. */
   private begin(plan: RoundsPlan, start: bigint): Promise<void> {
-    const { engine, fill } = this.options;
+    const { engine, fill, links } = this.options;
     const progressed = (): void => this.listener.progressed();
     return new Promise((started, refused) => {
       const lent = this.pool.lend(async (client) => {
-        const round = new Round(client, { engine, fill, signal: this.ending.signal, progressed });
+        const round = new Round(client, {
+          engine,
+          fill,
+          links,
+          signal: this.ending.signal,
+          progressed,
+        });
         try {
           await round.start(plan.wishes(start));
-          for (const account of round.accounts) {
-            plan.granted(account);
-            this.listener.began(account);
-          }
+          const byWay = new Map(round.accounts.map((account) => [account.way, account]));
+          for (const account of byWay.values()) plan.granted(account);
+          for (const account of round.accounts) this.listener.began(account);
           this.rounds.set(
             round,
             lent.catch((error: Error) => this.fail(error)),

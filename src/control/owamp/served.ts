@@ -7,10 +7,11 @@ import { lostRecord, type PacketRecord } from '../../wire/owamp/packet-record.js
 import type { Sending, SessionDescription } from '../../wire/owamp/session-description.js';
 import type { Release } from '../admission.js';
 import type { Setup } from '../setup.js';
+import type { Ends } from './ends.js';
 import { Reception } from './reception.js';
 import type { StoredSession } from './stored-session.js';
 import { Timetable, type TestSession } from './test-session.js';
-import { Transmission } from './transmission.js';
+import { stopAll, Transmission } from './transmission.js';
 
 const collectEveryMs = 1000;
 
@@ -24,55 +25,62 @@ export interface Grant {
 
 export class ServedSender {
   readonly port: number;
-  private readonly transmission: Transmission;
+  private readonly transmissions: Transmission[];
 
   constructor(
-    sender: Sender,
+    private readonly senders: Ends<Sender>,
     readonly grant: Grant,
   ) {
-    this.port = sender.port;
-    this.transmission = new Transmission(sender, grant.session);
+    this.port = senders.port;
+    this.transmissions = senders.each.map(({ end }) => new Transmission(end, grant.session));
   }
 
   /** This host's own trouble would pass for loss. */
   get isSpoilt(): boolean {
-    return this.transmission.dropped > 0;
+    return this.transmissions.some(({ dropped }) => dropped > 0);
   }
 
   /** Resolves when the last packet's Timeout has passed. */
   async run(signal: AbortSignal): Promise<void> {
     const { setup, session, far } = this.grant;
-    await this.transmission.run(setup, far, 'random');
+    await Promise.all(this.transmissions.map((each) => each.run(setup, far, 'random')));
     await setTimeout(secondsOf(session.timeout) * 1000, undefined, { signal });
   }
 
-  close(): Promise<SessionDescription> {
-    return this.transmission.stop().finally(this.grant.release);
+  async close(): Promise<SessionDescription> {
+    await this.senders.close().finally(this.grant.release);
+    return stopAll(this.grant.session, this.transmissions);
   }
+}
+
+/** What comes on one link. Each link's packets have records of their own, of arrival or of loss. */
+interface Inflow {
+  readonly reception: Reception;
+  readonly hasArrived: Uint8Array;
 }
 
 export class ServedReceiver {
   readonly port: number;
   private readonly timetable: Timetable;
-  private readonly reception: Reception;
+  private readonly flows: Inflow[];
   private readonly clock = new ClockWatch();
-  private readonly hasArrived: Uint8Array;
   /** The packets below this number have a record, of arrival or of loss. */
   private settled = 0;
   private highest = -1;
   private hasFailed = false;
 
   constructor(
-    receiver: Receiver,
+    private readonly receivers: Ends<Receiver>,
     readonly grant: Grant,
     readonly stored: StoredSession,
   ) {
     const { session } = grant;
-    this.port = receiver.port;
+    this.port = receivers.port;
     this.timetable = new Timetable(session);
-    this.hasArrived = new Uint8Array(session.packets);
-    this.reception = new Reception(receiver, session, this.timetable, {
-      arrived: (arrival) => this.arrived(arrival),
+    this.flows = receivers.each.map(({ end }) => {
+      const hasArrived = new Uint8Array(session.packets);
+      const arrived = (arrival: Arrival): void => this.arrived(arrival, hasArrived);
+      return { reception: new Reception(end, session, this.timetable, { arrived }), hasArrived };
     });
     stored.refresh = () =>
       this.collect().then(
@@ -83,15 +91,16 @@ export class ServedReceiver {
 
   /** This host's own trouble would pass for loss. */
   get isSpoilt(): boolean {
-    return this.hasFailed || this.reception.dropped > 0;
+    return this.hasFailed || this.flows.some(({ reception }) => reception.dropped > 0);
   }
 
   /** A client behind NAT names an address that is not its connection's, and cannot know its port. */
-  listen(): Promise<void> {
+  async listen(): Promise<void> {
     const { setup, far } = this.grant;
     const { remote } = setup.connection;
     const translated = far.hasAddressOf(remote) ? [] : [{ address: remote.address, port: 0 }];
-    return this.reception.start(setup, [{ address: far.address, port: far.port }, ...translated]);
+    const sources = [{ address: far.address, port: far.port }, ...translated];
+    await Promise.all(this.flows.map(({ reception }) => reception.start(setup, sources)));
   }
 
   /** Resolves when the last packet's Timeout has passed. */
@@ -103,13 +112,17 @@ export class ServedReceiver {
   }
 
   async collect(): Promise<void> {
-    const { reception, timetable } = this;
-    await reception.collect();
+    const { flows, timetable } = this;
+    await Promise.all(flows.map(({ reception }) => reception.collect()));
     const stepSeconds = Math.abs(this.clock.takeStep()) / 1e9;
     if (stepSeconds > secondsOf(this.grant.session.timeout) / 10) this.hasFailed = true;
-    for (; reception.hasTimedOut(this.settled); this.settled++) {
-      if (this.hasArrived[this.settled]) continue;
-      this.keep(lostRecord(this.settled, timetable.timeOf(this.settled), reception.errorEstimate));
+    for (; flows.every(({ reception }) => reception.hasTimedOut(this.settled)); this.settled++) {
+      for (const { reception, hasArrived } of flows) {
+        if (hasArrived[this.settled]) continue;
+        this.keep(
+          lostRecord(this.settled, timetable.timeOf(this.settled), reception.errorEstimate),
+        );
+      }
     }
   }
 
@@ -121,14 +134,14 @@ export class ServedReceiver {
   }
 
   close(): Promise<void> {
-    return this.reception.close().finally(this.grant.release);
+    return this.receivers.close().finally(this.grant.release);
   }
 
-  private arrived(arrival: Arrival): void {
+  private arrived(arrival: Arrival, hasArrived: Uint8Array): void {
     const { sequence } = arrival;
-    const isRecordedAsLost = sequence < this.settled && !this.hasArrived[sequence];
+    const isRecordedAsLost = sequence < this.settled && !hasArrived[sequence];
     if (isRecordedAsLost) return;
-    this.hasArrived[sequence] = 1;
+    hasArrived[sequence] = 1;
     this.highest = Math.max(this.highest, sequence);
     this.keep(arrival);
   }

@@ -1,21 +1,26 @@
 import { randomBytes } from 'node:crypto';
-import type { Engine, PortRange } from '../../engine/index.js';
+import type { Engine, MemberLink, PortRange, Receiver, Sender } from '../../engine/index.js';
 import type { Endpoint } from '../../socket/index.js';
 import { composeSid } from '../../wire/control/sid.js';
+import { Command } from '../../wire/owamp/commands.js';
 import { Quota, type Admission, type Limit, type Release } from '../admission.js';
 import { ntpNow } from '../clock.js';
 import type { Refusal } from '../errors.js';
 import { Listener, type ListenerPolicy } from '../listener.js';
+import { MemberWatch, microRefusal, type MemberPolicy } from '../members.js';
 import { refusalOfBind } from '../requests.js';
 import type { Setup } from '../setup.js';
 import { Conversation } from './conversation.js';
+import { endsOf, type Ends } from './ends.js';
 import type { Request } from './messages.js';
 import { screen, type Screened, type ScreeningPolicy } from './screening.js';
 import { ServedReceiver, ServedSender, type Grant, type Served } from './served.js';
 import { Store, type StorePolicy } from './store.js';
 import { StoredSession } from './stored-session.js';
 
-export interface OwampPolicy extends ListenerPolicy, ScreeningPolicy, StorePolicy {
+export interface OwampPolicy extends ListenerPolicy, ScreeningPolicy, StorePolicy, MemberPolicy {
+  /** Those of `linksBetween` that can be sent on now, with their next hop. Throws if there is none. */
+  linksTo(local: Endpoint, peer: Endpoint): MemberLink[];
   servwaitMs: number;
   portRange: PortRange;
   /** Kilobits a second. */
@@ -27,6 +32,11 @@ export interface OwampServerOptions {
   admission: Admission;
   policy(): OwampPolicy;
   onRefusal(refusal: Refusal, peer: Endpoint): void;
+}
+
+/** Where a session is to be served. */
+interface Place extends Screened {
+  links: MemberLink[] | undefined;
 }
 
 /** What one class of clients may take. */
@@ -44,6 +54,7 @@ export class OwampServer {
   private readonly open = this.resources();
   private readonly keyed = this.resources();
   private readonly conversations = new Set<Promise<never>>();
+  private readonly members = new MemberWatch(() => this.options.policy());
 
   constructor(private readonly options: OwampServerOptions) {
     this.listener = new Listener({ ...options, serve: (setup) => this.serve(setup) });
@@ -92,6 +103,8 @@ export class OwampServer {
     const policy = this.options.policy();
     const screened = screen(request, setup, policy);
     const { near, far, dscp } = screened;
+    const links = linksFor(request, screened, policy);
+    const place = { ...screened, links };
     const source = setup.connection.remote.address;
     const sid = request.confSender
       ? request.sid
@@ -102,48 +115,67 @@ export class OwampServer {
     try {
       held.push(this.options.admission.admitSession(source), () => this.sessions--);
       this.sessions++;
-      held.push(bandwidth.take(source, policy.bandwidth, screened.bandwidth));
+      held.push(
+        bandwidth.take(source, policy.bandwidth, screened.bandwidth * (links?.length ?? 1)),
+      );
+      if (links) held.push(this.members.claim());
       return await (request.confSender
-        ? this.openSender(screened, grant)
-        : this.openReceiver(screened, grant, request, store));
+        ? this.openSender(place, grant)
+        : this.openReceiver(place, grant, request, store));
     } catch (error) {
       release();
       throw error;
     }
   }
 
-  private async openSender({ near }: Screened, grant: Grant): Promise<ServedSender> {
+  private async openSender(place: Place, grant: Grant): Promise<ServedSender> {
     const { engine } = this.options;
-    const family = near.isIPv4 ? 'ipv4' : 'ipv6';
-    const sender = await this.bind(near, grant.setup, (place) =>
-      engine.openSender({ family, ...place }),
+    const family = place.near.isIPv4 ? 'ipv4' : 'ipv6';
+    const senders = await this.bindAll(place, grant.setup, (where) =>
+      engine.openSender({ family, ...where }),
     );
-    return new ServedSender(sender, grant);
+    return new ServedSender(senders, grant);
   }
 
   private async openReceiver(
-    { near }: Screened,
+    place: Place,
     grant: Grant,
     request: Request,
     store: Store,
   ): Promise<ServedReceiver> {
     const { setup, session } = grant;
-    const release = store.reserve(setup, request.packets, request.slots.length);
+    const links = place.links?.length ?? 1;
+    const release = store.reserve(setup, request.packets * links, request.slots.length);
     try {
-      const receiver = await this.bind(near, setup, (place) =>
-        this.options.engine.openReceiver(place),
+      const receivers = await this.bindAll(place, setup, (where) =>
+        this.options.engine.openReceiver(where),
       );
-      const stored = new StoredSession({
-        ...request,
-        sid: session.sid,
-        receiverPort: receiver.port,
-      });
+      const stored = new StoredSession(
+        {
+          ...request,
+          sid: session.sid,
+          receiverPort: receivers.port,
+        },
+        links,
+      );
       store.add(stored, setup, release);
-      return new ServedReceiver(receiver, grant, stored);
+      return new ServedReceiver(receivers, grant, stored);
     } catch (error) {
       release();
       throw error;
     }
+  }
+
+  private async bindAll<End extends Sender | Receiver>(
+    { near, links }: Place,
+    setup: Setup,
+    open: (where: { address: string }) => Promise<End>,
+  ): Promise<Ends<End>> {
+    const { address } = near;
+    const bound = await this.bind(near, setup, open);
+    return endsOf(bound, links, (where) => open({ address, ...where })).catch((error: Error) => {
+      throw microRefusal(error);
+    });
   }
 
   /** A server behind NAT is asked for an address that it does not have, and uses its connection's. */
@@ -161,5 +193,19 @@ export class OwampServer {
       .catch((error: Error) => {
         throw refusalOfBind(error);
       });
+  }
+}
+
+/** For micro sessions: the links that the group has now, which the session keeps to its end. */
+function linksFor(
+  request: Request,
+  { near, far }: Screened,
+  policy: OwampPolicy,
+): MemberLink[] | undefined {
+  if (request.command !== Command.requestMicroSessions) return undefined;
+  try {
+    return request.confSender ? policy.linksTo(near, far) : policy.linksBetween(near, far);
+  } catch (error) {
+    throw microRefusal(error as Error);
   }
 }

@@ -21,11 +21,14 @@ export class StoredSession {
   private length = 0;
 
   /** `request` has the SID and the ports that were used. */
-  constructor(readonly request: Request) {}
+  constructor(
+    readonly request: Request,
+    private readonly links = 1,
+  ) {}
 
   /** False if there is no room. */
   add(record: PacketRecord): boolean {
-    const most = recordsFor(this.request.packets) * size;
+    const most = recordsFor(this.request.packets * this.links) * size;
     if (this.length === most) return false;
     if (this.length === this.bytes.length) {
       this.bytes = Buffer.concat([this.bytes], Math.min(2 * this.length + size, most));

@@ -10,6 +10,8 @@ export interface TestSession {
   readonly timeout: bigint;
   readonly paddingLength: number;
   readonly dscp: number;
+  /** It is a set of micro sessions, one on each link of an aggregated group. */
+  readonly isMicro?: boolean;
 }
 
 /** A session that has yet to be given its SID by the receiving end. */

@@ -1,7 +1,8 @@
 import { SendLog, type SendListener, type Sender, type Stream } from '../../engine/index.js';
 import type { Endpoint } from '../../socket/index.js';
 import { secondsOf } from '../../wire/owamp/fixed-point.js';
-import type { SessionDescription } from '../../wire/owamp/session-description.js';
+import { jointSending } from '../../wire/owamp/micro-sessions.js';
+import type { Sending, SessionDescription } from '../../wire/owamp/session-description.js';
 import { wallTimeOf } from '../clock.js';
 import type { Setup } from '../setup.js';
 import { testFormatOf } from '../twamp/test-format.js';
@@ -46,10 +47,16 @@ export class Transmission {
     return this.sender.run(stream, this.log);
   }
 
-  /** Frees the port, and gives this session's part of Stop-Sessions. */
-  async stop(): Promise<SessionDescription> {
+  async stop(): Promise<Sending> {
     await this.sender.close();
-    const { nextSequence, skipRanges } = this.log;
-    return { sid: this.session.sid, nextSequence, skipRanges };
+    return this.log;
   }
+}
+
+/** Ends a session on each of its links, and gives its part of Stop-Sessions. */
+export async function stopAll(
+  { sid }: TestSession,
+  each: readonly Transmission[],
+): Promise<SessionDescription> {
+  return { sid, ...jointSending(await Promise.all(each.map((one) => one.stop()))) };
 }

@@ -17,6 +17,8 @@ import {
 import { errorEstimateOf } from '../../wire/test-packet.js';
 import { zeroTime } from '../../wire/timestamp.js';
 import { openKeyed, type Keyed } from '../keyed.js';
+import type { MemberLink } from '../members/member-link.js';
+import { MemberSocket } from '../members/member-socket.js';
 import { bindWithin, type PortRange } from '../port-range.js';
 import type { TwampFormat } from '../sender/stream.js';
 import type { Task, TaskContext } from '../task.js';
@@ -26,6 +28,9 @@ export interface ReceiverOptions {
   address: string;
   /** Without it, the kernel chooses. */
   portRange?: PortRange | undefined;
+  /** Only this link's packets are taken, on a `port` that another receiver holds. */
+  member?: MemberLink;
+  port?: number;
 }
 
 /** The packets that a receiver is to take. OWAMP's are those of a TWAMP sender. */
@@ -68,11 +73,13 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
 
   constructor(
     private readonly context: TaskContext,
-    { address, portRange }: ReceiverOptions,
+    { address, portRange, member, port: held }: ReceiverOptions,
   ) {
     const bind = (port?: number): Socket =>
-      context.driver.open({ address, port, busy: true }, this);
-    this.socket = portRange ? bindWithin(portRange, address, bind) : bind();
+      member
+        ? new MemberSocket(context.driver, member, Endpoint.parse(address, port), this, true)
+        : context.driver.open({ address, port, busy: true }, this);
+    this.socket = portRange ? bindWithin(portRange, address, bind) : bind(held);
     this.opened = { port: this.socket.local.port };
   }
 

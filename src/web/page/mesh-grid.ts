@@ -17,7 +17,7 @@ export class MeshGrid {
   }
 
   show(sessions: Session[], selected?: Session): void {
-    const members = sessions.filter(({ member }) => member !== undefined);
+    const members = sessions.filter(({ member, isLink }) => member !== undefined && !isLink);
     const names = [...new Set(members.map(({ name }) => name))];
     // The cards stay while their tiles change, or the keyboard's focus would be lost.
     while (this.root.children.length > names.length) this.root.lastElementChild?.remove();

@@ -4,4 +4,6 @@ export const Command = {
   startSessions: 2,
   stopSessions: 3,
   fetchSession: 4,
+  /** RFC 9533. */
+  requestMicroSessions: 5,
 } as const;
