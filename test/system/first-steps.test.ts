@@ -1,9 +1,8 @@
 import { readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { startAgent } from '../support/agent.js';
 import { Host, lacksNamespaces } from '../support/namespace.js';
-import { twampAgent } from '../support/processes.js';
 import { scratchFolder } from '../support/scratch.js';
 import { lacks } from '../support/tools.js';
 
@@ -14,13 +13,15 @@ const examplesIn = (page: string) =>
     .filter((block) => block.includes('127.0.0.1'))
     .join('');
 
+const [alias] = examplesIn('README.md').match(/^alias .*/m);
+
 describe.skipIf(lacksNamespaces() || lacks('curl'))('against the loopback example', () => {
   let host: Host;
-  const bin = scratchFolder();
+  const cwd = scratchFolder();
 
   beforeAll(async () => {
     host = new Host();
-    symlinkSync(twampAgent[1], join(bin, 'twamp-agent'));
+    symlinkSync(resolve('dist'), join(cwd, 'dist'));
     await startAgent({
       host,
       config: 'examples/loopback.json',
@@ -34,8 +35,7 @@ describe.skipIf(lacksNamespaces() || lacks('curl'))('against the loopback exampl
     ['docs/tcp.md', /PASS: .*a model's estimate/s],
   ])('the commands of %s work', async (page, shown) => {
     // At real-time priority, since on a busy machine `capacity` would rightly be inconclusive.
-    const shell = ['chrt', '--fifo', '1', 'sh', '-ec', examplesIn(page).replaceAll('npx ', '')];
-    const env = { PATH: `${bin}:${process.env.PATH}`, no_proxy: '*' };
-    expect(await host.succeed(shell, { cwd: scratchFolder(), env })).toMatch(shown);
+    const shell = ['chrt', '--fifo', '1', 'sh', '-ec', `${alias}\n${examplesIn(page)}`];
+    expect(await host.succeed(shell, { cwd, env: { no_proxy: '*' } })).toMatch(shown);
   });
 });
