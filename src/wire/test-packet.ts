@@ -1,6 +1,7 @@
 // TWAMP and STAMP test packets in the clear. Everything works in place and allocates nothing.
 import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
+import { read16, read32, write16, write32 } from './octets.js';
 import { readTimestamp, writeTimestamp, zeroTime, type WallTime } from './timestamp.js';
 
 /** What the sender of either kind of packet says of it, apart from its Timestamp. */
@@ -35,18 +36,18 @@ export const blankReflection = (): Reply => ({
   tos: 0,
 });
 
-export const sequenceOf = (packet: Buffer): number => packet.readUInt32BE(0);
+export const sequenceOf = (packet: Buffer): number => read32(packet, 0) >>> 0;
 
 export const errorEstimateOf = (layout: Layout, packet: Buffer): number =>
-  packet.readUInt16BE(layout.errorEstimate);
+  read16(packet, layout.errorEstimate);
 
-export const ssidOf = (layout: Layout, packet: Buffer): number => packet.readUInt16BE(layout.ssid);
+export const ssidOf = (layout: Layout, packet: Buffer): number => read16(packet, layout.ssid);
 
 /** Starts a packet, zeroing MBZ fields that an earlier encryption in this buffer has filled. */
 export function writeHeader(layout: Layout, packet: Buffer, header: Header): void {
-  packet.writeUInt32BE(header.sequence, 0);
+  write32(packet, 0, header.sequence);
   clear(packet, 4, layout.shortestRequest);
-  packet.writeUInt16BE(header.errorEstimate, layout.errorEstimate);
+  write16(packet, layout.errorEstimate, header.errorEstimate);
 }
 
 /** Writes the Timestamp in the format that the packet's Error Estimate names. */
@@ -79,52 +80,50 @@ export function reflect(
   taiOffset: number,
 ): number {
   const { timestamp, errorEstimate, echo, senderSize, reflectorSize } = layout;
-  const sequence = packet.readInt32BE(0);
-  const seconds = packet.readInt32BE(timestamp);
-  const fraction = packet.readInt32BE(timestamp + 4);
-  const estimate = packet.readUInt16BE(errorEstimate);
+  const sequence = read32(packet, 0);
+  const seconds = read32(packet, timestamp);
+  const fraction = read32(packet, timestamp + 4);
+  const estimate = read16(packet, errorEstimate);
   // A request shorter than STAMP's comes from TWAMP Light, and has padding where the SSID lies.
   const ssid = layout.hasSsid && length >= senderSize ? ssidOf(layout, packet) : 0;
-  const senderId = layout.requestIds && packet.readUInt16BE(layout.requestIds);
+  const senderId = layout.requestIds && read16(packet, layout.requestIds);
 
   if (length > reflectorSize && senderSize < reflectorSize) {
     packet.copyWithin(reflectorSize, senderSize, senderSize + length - reflectorSize);
   }
   clear(packet, 4, reflectorSize);
 
-  packet.writeUInt32BE(reflection.sequence, 0);
-  packet.writeUInt16BE(reflection.errorEstimate, errorEstimate);
-  packet.writeUInt16BE(ssid, layout.ssid);
+  write32(packet, 0, reflection.sequence);
+  write16(packet, errorEstimate, reflection.errorEstimate);
+  write16(packet, layout.ssid, ssid);
   const format = timestampFormatOf(reflection.errorEstimate);
   writeTimestamp(packet, layout.receiveTimestamp, reflection.received, format, taiOffset);
-  packet.writeInt32BE(sequence, echo);
-  packet.writeInt32BE(seconds, echo + timestamp);
-  packet.writeInt32BE(fraction, echo + timestamp + 4);
-  packet.writeUInt16BE(estimate, echo + errorEstimate);
+  write32(packet, echo, sequence);
+  write32(packet, echo + timestamp, seconds);
+  write32(packet, echo + timestamp + 4, fraction);
+  write16(packet, echo + errorEstimate, estimate);
   packet[layout.senderTtl] = reflection.ttl;
   if (layout.hasSenderTos) packet[layout.senderTtl + 1] = reflection.tos;
   if (layout.requestIds) {
-    packet.writeUInt16BE(senderId, layout.replySenderId);
-    packet.writeUInt16BE(reflection.linkId ?? 0, layout.replyReflectorId);
+    write16(packet, layout.replySenderId, senderId);
+    write16(packet, layout.replyReflectorId, reflection.linkId ?? 0);
   }
   return replyLength(layout, length);
 }
 
-/** Reads a reply of at least `shortestReply` octets; false if a timestamp in it is no time. */
-export function readReply(layout: Layout, packet: Buffer, into: Reply, taiOffset: number): boolean {
+/** Reads a reply of at least `shortestReply` octets. */
+export function readReply(layout: Layout, packet: Buffer, into: Reply, taiOffset: number): void {
   into.sequence = sequenceOf(packet);
   into.errorEstimate = errorEstimateOf(layout, packet);
-  into.senderSequence = packet.readUInt32BE(layout.echo);
+  into.senderSequence = read32(packet, layout.echo) >>> 0;
   into.ttl = packet.readUInt8(layout.senderTtl);
   into.tos = layout.hasSenderTos ? packet.readUInt8(layout.senderTtl + 1) : 0;
   const format = timestampFormatOf(into.errorEstimate);
-  return (
-    readTimestamp(packet, layout.receiveTimestamp, into.received, format, taiOffset) &&
-    readTimestamp(packet, layout.timestamp, into.sent, format, taiOffset)
-  );
+  readTimestamp(packet, layout.receiveTimestamp, into.received, format, taiOffset);
+  readTimestamp(packet, layout.timestamp, into.sent, format, taiOffset);
 }
 
-/** For a few octets a loop is quicker than `fill`, which leaves JavaScript. */
+/** A Buffer's own `fill` is slower, even than a loop. */
 export function clear(bytes: Uint8Array, start: number, end: number): void {
-  for (let at = start; at < end; at++) bytes[at] = 0;
+  Uint8Array.prototype.fill.call(bytes, 0, start, end);
 }

@@ -1,3 +1,5 @@
+import { write32 } from './octets.js';
+
 /** A moment in UTC since 1970. A double would blur it to a quarter of a microsecond. */
 export interface WallTime {
   seconds: number;
@@ -15,8 +17,8 @@ const fractionsPerNanosecond = 2 ** 32 / 1e9;
 export const zeroTime = (): WallTime => ({ seconds: 0, nanoseconds: 0 });
 
 export function writeNtp(bytes: Buffer, offset: number, time: WallTime): void {
-  bytes.writeUInt32BE((time.seconds + ntpEpochOffset) >>> 0, offset);
-  bytes.writeUInt32BE(Math.floor(time.nanoseconds * fractionsPerNanosecond), offset + 4);
+  write32(bytes, offset, time.seconds + ntpEpochOffset);
+  write32(bytes, offset + 4, Math.floor(time.nanoseconds * fractionsPerNanosecond));
 }
 
 /** Reads a time between 1968 and 2104: a clear top bit means the era that begins in 2036. */
@@ -37,8 +39,8 @@ export function writeTimestamp(
   taiOffset: number,
 ): void {
   if (format === 'ntp') return writeNtp(bytes, offset, time);
-  bytes.writeUInt32BE((time.seconds + taiOffset) >>> 0, offset);
-  bytes.writeUInt32BE(time.nanoseconds, offset + 4);
+  write32(bytes, offset, time.seconds + taiOffset);
+  write32(bytes, offset + 4, time.nanoseconds);
 }
 
 /** Returns false where the octets are no time at all: PTP nanoseconds of a second or more. */

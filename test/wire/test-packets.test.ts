@@ -126,7 +126,7 @@ describe.each([
 
   test('the reply reads back', () => {
     const fields = blankReflection();
-    expect(readReply(layout, octets(reply), fields, 37)).toBe(true);
+    readReply(layout, octets(reply), fields, 37);
     expect(fields).toEqual({
       ...reflection,
       tos: layout.hasSenderTos ? 0xb9 : 0,
@@ -211,7 +211,7 @@ describe.each(loadCaptures('twamp'))('perfSONAR’s packets in $name', (capture)
     expect(replies).toHaveLength(requests.length);
     for (const { wire } of replies) {
       const fields = blankReflection();
-      expect(readReply(layout, opened(reply, wire), fields, 37)).toBe(true);
+      readReply(layout, opened(reply, wire), fields, 37);
       const asked = opened(request, requests[fields.senderSequence].wire);
       const packet = replyTo(layout, asked, fields, fields.sent);
       reply?.seal(packet);

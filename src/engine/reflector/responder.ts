@@ -12,7 +12,7 @@ import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/
 import type { TimestampFormat } from '../../wire/timestamp.js';
 import type { HostClock } from '../host-clock.js';
 import { openKeyed, type Keyed } from '../keyed.js';
-import type { StampFormat, TwampFormat } from '../sender/stream.js';
+import { isAuthenticated, type StampFormat, type TwampFormat } from '../sender/stream.js';
 import type { TaskContext } from '../task.js';
 import type { WarmUp } from '../warm-up.js';
 import { isBounce } from './bounce.js';
@@ -22,7 +22,7 @@ import type { FollowUps } from './follow-ups.js';
 import { StampExtensions } from './stamp-extensions.js';
 
 export type ReflectedFormat =
-  TwampFormat | Pick<StampFormat, 'protocol' | 'key' | 'timestampFormat'>;
+  TwampFormat | Pick<StampFormat, 'protocol' | 'key' | 'keyScope' | 'timestampFormat'>;
 
 export interface ReplyRules {
   format: ReflectedFormat;
@@ -58,7 +58,7 @@ export class Responder {
     this.dscp = dscp;
     this.timestampFormat = format.timestampFormat ?? 'ntp';
     const isStamp = format.protocol === 'stamp';
-    this.layout = isStamp ? stampLayout(format.key !== undefined) : twampLayout(format);
+    this.layout = isStamp ? stampLayout(isAuthenticated(format)) : twampLayout(format);
     this.keyed = openKeyed(format, this.layout);
     this.stamp = isStamp
       ? new StampExtensions(this.layout, clock, this.keyed?.mac, dscp === undefined)

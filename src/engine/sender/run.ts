@@ -35,8 +35,8 @@ export class Run implements SocketListener {
   private readonly peer: Endpoint;
   private readonly cadence: Cadence;
   private readonly probe: Probe;
-  /** Whether a packet that is not sent uses up its number. */
-  private readonly numbersAll: boolean;
+  /** In OWAMP an unsent packet uses up its number, and T1 is the packet's own Timestamp. */
+  private readonly isOneWay: boolean;
   private nextSequence: number;
   private sentPackets = 0;
   private hasStarted = false;
@@ -57,7 +57,7 @@ export class Run implements SocketListener {
     const slack = timerSlack[context.driver.name];
     this.peer = Endpoint.parse(peer.address, stream.format.protocol === 'icmp' ? 0 : peer.port);
     this.cadence = new Cadence({ schedule, count, spread, start, timerSlack: slack });
-    this.numbersAll = schedule.kind === 'slots';
+    this.isOneWay = schedule.kind === 'slots';
     this.nextSequence = stream.firstSequence ?? 0;
     this.probe = this.openProbe(stream);
 
@@ -98,7 +98,7 @@ export class Run implements SocketListener {
   onSendError(sequence: number, code: string): void {
     // A failure that is known too late to take back is still this host's loss, not the network's.
     if (!this.context.probes.retract(this.id, sequence, code)) return this.onDrops(1);
-    if (sequence !== this.latest || this.numbersAll) return;
+    if (sequence !== this.latest || this.isOneWay) return;
     // The peer sees no gap for a packet that never left.
     this.nextSequence = sequence;
     this.sentPackets--;
@@ -153,7 +153,7 @@ export class Run implements SocketListener {
     if (probes.isBackedUp || this.cadence.isTooLate(now)) {
       const skipped = this.cadence.skip(now);
       probes.skipped(this.id, skipped, now);
-      if (this.numbersAll) this.nextSequence += skipped;
+      if (this.isOneWay) this.nextSequence += skipped;
     } else {
       this.send(now);
       this.cadence.sent(now);
@@ -172,6 +172,7 @@ export class Run implements SocketListener {
   private send(now: number): void {
     const { outgoing } = this.probe;
     const sequence = (outgoing.tag = this.nextSequence);
+    if (this.isOneWay) this.context.warmUp.before(outgoing, now);
     this.probe.write(sequence);
     this.socket.send(outgoing);
     this.probe.sent?.(sequence);
