@@ -9,7 +9,8 @@ const tirelessPorts = [0, 7, 11, 13, 17, 19];
 const soon = 16;
 
 /**
- * Whether a packet is itself an answer. Random padding passes for one about once in 10^13 packets.
+ * Whether a packet is a recent reply of ours, echoed or reflected. The mere form of a reply is not
+ * enough, as padding may hold anything: so another reflector's reply is answered once.
  * `errorEstimate` and `seconds` are what this reflector would write in a reply now.
  */
 export function isBounce(
@@ -18,31 +19,26 @@ export function isBounce(
   errorEstimate: number,
   seconds: number,
 ): boolean {
-  const { port } = packet.from;
-  if (port < 1024 && tirelessPorts.includes(port)) return true;
-  return hasFormOfReply(layout, packet) || quotesOurReply(layout, packet, errorEstimate, seconds);
+  const { from, view, length } = packet;
+  if (from.port < 1024 && tirelessPorts.includes(from.port)) return true;
+  const { echo, timestamp } = layout;
+  if (length < echo + layout.errorEstimate + 2) return false;
+
+  const isEchoed =
+    view.getUint16(layout.errorEstimate) === errorEstimate &&
+    isSoonAfter(seconds + 1, view.getInt32(timestamp)) &&
+    hasTimesOfReply(layout, view);
+  if (isEchoed) return true;
+
+  if (!isSoonAfter(seconds + 1, view.getInt32(echo + timestamp))) return false;
+  const quoted = view.getUint16(echo + layout.errorEstimate);
+  // Some reflectors leave Sender Error Estimate zero.
+  return quoted === errorEstimate || (quoted === 0 && hasTimesOfReply(layout, view));
 }
 
-/** It has a Receive Timestamp shortly before its Timestamp, and a reply's MBZ, by any clock. */
-function hasFormOfReply(layout: Layout, { view, length }: Packet): boolean {
-  if (length < layout.senderTtl || view.getUint16(layout.senderTtl - 2) !== 0) return false;
-  const received = view.getInt32(layout.receiveTimestamp);
-  return received !== 0 && isSoonAfter(view.getInt32(layout.timestamp), received);
-}
-
-/** For reflectors that fill in little: its Sender fields are those of a recent reply of ours. */
-function quotesOurReply(
-  layout: Layout,
-  { view, length }: Packet,
-  errorEstimate: number,
-  seconds: number,
-): boolean {
-  const quotedEstimate = layout.echo + layout.errorEstimate;
-  return (
-    length >= quotedEstimate + 2 &&
-    view.getUint16(quotedEstimate) === errorEstimate &&
-    isSoonAfter(seconds + 1, view.getInt32(layout.echo + layout.timestamp))
-  );
+/** It has a Receive Timestamp shortly before its Timestamp, by any clock. */
+function hasTimesOfReply(layout: Layout, view: DataView): boolean {
+  return isSoonAfter(view.getInt32(layout.timestamp), view.getInt32(layout.receiveTimestamp));
 }
 
 const isSoonAfter = (later: number, earlier: number): boolean => (later - earlier) >>> 0 < soon;

@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
+  from1900To1970,
   keyedRequest,
   octets,
   openRequest,
   signedStampRequest,
   stampRequest,
+  timeOf,
   word,
   zeros,
 } from '../../support/raw-packets.js';
@@ -94,6 +96,33 @@ test('a foreign reflector that fills in no time is not answered twice', async ()
   const { bytes } = await peer.ask(openRequest(1));
   await peer.tell(octets(`${word(1)} ${zeros(20)} ${bytes.toString('hex', 0, 14)}`));
   await expect.poll(() => dropsOf(reflector)).toEqual({ loop: 1 });
+});
+
+test('a foreign reflector that quotes no Error Estimate is not answered twice', async () => {
+  const { peer, reflector } = await light();
+  const { bytes } = await peer.ask(openRequest(1));
+  await peer.tell(openRequest(1, `0000 ${timeOf(0)} ${bytes.toString('hex', 0, 12)} ${zeros(5)}`));
+  await expect.poll(() => dropsOf(reflector)).toEqual({ loop: 1 });
+});
+
+describe.each([
+  ['Light', () => light()],
+  ['STAMP', () => light({ format: { protocol: 'stamp' } })],
+  ['open TWAMP', () => session()],
+])('a reflector for %s answers a probe', (_, open) => {
+  test('whose padding repeats its Timestamp', async () => {
+    const { peer } = await open();
+    const { bytes } = await peer.ask(openRequest(7, `0000 ${timeOf(7)} ${zeros(20)}`));
+    expect(bytes.readUInt32BE(24)).toBe(7);
+  });
+
+  test('that was written over the last reply', async () => {
+    const { peer } = await open();
+    const now = `${word(Math.floor(Date.now() / 1000) + from1900To1970)} ${word(0)}`;
+    const last = await peer.ask(octets(`${word(6)} ${now} 8123 ${zeros(30)}`));
+    const next = `${word(7)} ${last.bytes.toString('hex', 4, 12)} 8123 ${last.hex.slice(28)}`;
+    expect((await peer.ask(octets(next))).bytes.readUInt32BE(24)).toBe(7);
+  });
 });
 
 test('a short request is not answered with what an earlier packet left behind', async () => {
