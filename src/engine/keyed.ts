@@ -1,12 +1,13 @@
 import { openAes, openHmac } from '../socket/index.js';
 import type { Layout } from '../wire/layout.js';
 import {
+  noProtections,
   stampProtections,
   twampProtections,
   type Mac,
   type Protections,
 } from '../wire/protection.js';
-import type { StampFormat, TwampFormat } from './sender/stream.js';
+import { isAuthenticated, type StampFormat, type TwampFormat } from './sender/stream.js';
 
 /** A test session's ciphers. They live in the addon until closed. */
 export interface Keyed extends Protections {
@@ -14,11 +15,13 @@ export interface Keyed extends Protections {
   close(): void;
 }
 
-/** Undefined in open mode. */
+/** Undefined without a key. */
 export function openKeyed(format: TwampFormat | StampFormat, layout: Layout): Keyed | undefined {
   if (format.protocol === 'stamp') {
-    const mac = format.key && openHmac('sha256', format.key);
-    return mac && { mac, close: () => mac.close(), ...stampProtections(mac) };
+    if (!format.key) return undefined;
+    const mac = openHmac('sha256', format.key);
+    const protections = isAuthenticated(format) ? stampProtections(mac) : noProtections;
+    return { mac, close: () => mac.close(), ...protections };
   }
   const { mode, keys } = format;
   if (mode === 'open') return undefined;

@@ -40,10 +40,10 @@ export class Protection {
   }
 }
 
-export interface Protections {
-  request: Protection;
-  reply: Protection;
-}
+export type Protections = Record<
+  'request' | 'reply',
+  Pick<Protection, 'coversTimestamp' | 'seal' | 'open'>
+>;
 
 /** RFC 4656 section 4.1.2 and RFC 5357 section 4.2.1, with HMAC-SHA1. */
 export function twampProtections(
@@ -64,3 +64,8 @@ export function stampProtections(mac: Mac): Protections {
   const protection = new Protection(96, 96, mac);
   return { request: protection, reply: protection };
 }
+
+const none = { coversTimestamp: false, seal: () => undefined, open: () => true };
+
+/** For open STAMP packets of which only the TLVs are signed (RFC 8972 section 4.8). */
+export const noProtections: Protections = { request: none, reply: none };

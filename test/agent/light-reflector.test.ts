@@ -78,6 +78,33 @@ test('a keyed reflector follows its key, and counts packets under the old one', 
   expect(bytes).toHaveLength(112);
 });
 
+test('a key for the TLVs alone signs them in open packets, and a wrong one costs only them', async () => {
+  const port = await freePort();
+  const keyed = { protocol: 'stamp', 'key-scope': 'tlvs' };
+  const session = (name: string) => ({
+    name,
+    reflector: address,
+    'reflector-udp-port': port,
+    'key-id': name,
+    'number-of-packets': 5,
+    'periodic-interval': '0.05',
+    stamp: { 'direct-measurement': true },
+    ...keyed,
+  });
+  const keys = ['right', 'wrong'].map((id) => ({ 'key-id': id, 'secret-key': btoa(id) }));
+  const reflector = { 'udp-port': port, stateful: true, 'key-id': 'right', ...keyed };
+  await configure('signing', reflector, { 'key-chain': keys });
+  await state('signing').toMatchObject({ listening: true });
+  await configure('signing', {}, { light: { session: [session('right'), session('wrong')] } });
+
+  const answered = { status: 'finished', total: { 'round-trip': { 'lost-packets': '0' } } };
+  const sessionOf = (name: string) => agent.get(paths.lightSession(name));
+  await expect.poll(() => sessionOf('right')).toMatchObject({ results: answered });
+  await expect.poll(() => sessionOf('wrong')).toMatchObject({ results: answered });
+  expect(await sessionOf('right')).toHaveProperty('stamp.reflector.rcv-packets');
+  expect(await sessionOf('wrong')).not.toHaveProperty('stamp.reflector');
+});
+
 test('a new rate limit reaches a running reflector', async () => {
   const port = await freePort();
   const sender = await puppet.open({ address: '127.0.0.9' });

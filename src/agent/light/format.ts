@@ -12,6 +12,7 @@ export function lightFormat(settings: LightSessionSettings): TwampFormat | Stamp
   return {
     protocol: 'stamp',
     timestampFormat,
+    keyScope: settings['key-scope'],
     ssid: stamp.ssid,
     followUp: stamp['follow-up-telemetry'],
     timestampInformation: stamp['timestamp-information'],
@@ -23,14 +24,14 @@ export function lightFormat(settings: LightSessionSettings): TwampFormat | Stamp
 }
 
 export function lightProbing(
-  session: Pick<LightSessionConfig, 'protocol' | 'key-id' | 'stateful-reflector'>,
+  session: Pick<LightSessionConfig, 'protocol' | 'key-id' | 'key-scope' | 'stateful-reflector'>,
 ): Probing {
-  // Only whether there is a key decides the size.
+  // The size depends on whether there is a key, not on its value.
   const key = session['key-id'] === undefined ? undefined : new Uint8Array();
-  const isStamp = session.protocol === 'stamp';
+  const stamp = { protocol: 'stamp', key, keyScope: session['key-scope'] } as const;
   return {
     probe: 'two-way',
-    unpaddedLength: headerSize(isStamp ? { protocol: 'stamp', key } : openTwamp),
+    unpaddedLength: headerSize(session.protocol === 'stamp' ? stamp : openTwamp),
     statefulReflector: session['stateful-reflector'],
   };
 }

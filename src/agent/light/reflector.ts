@@ -142,7 +142,7 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
       port: config['udp-port'],
       format:
         config.protocol === 'stamp'
-          ? { protocol: 'stamp', key, timestampFormat }
+          ? { protocol: 'stamp', key, keyScope: config['key-scope'], timestampFormat }
           : { protocol: 'twamp', mode: 'open', timestampFormat },
       dscp: config['reply-dscp'],
       allowedPrefixes: config['allow-prefix'],

@@ -9,7 +9,14 @@ import {
   tlvsAreAuthentic,
   type TlvAnswers,
 } from '../../wire/tlv-reflector.js';
-import { syncSource, timestampMethod } from '../../wire/tlv.js';
+import {
+  endOf,
+  flagsAt,
+  syncSource,
+  timestampMethod,
+  tlvFlag,
+  tlvHeaderSize,
+} from '../../wire/tlv.js';
 import type { HostClock } from '../host-clock.js';
 import type { Flow } from './flow.js';
 
@@ -52,10 +59,7 @@ export class StampExtensions {
   /** Looks at a request before it is turned into its reply. */
   read(request: Packet): void {
     const { layout, mac } = this;
-    if (!this.isStamp(request)) {
-      request.view.setUint16(layout.ssid, 0);
-      this.tlvs = 'none';
-    } else if (request.length === layout.senderSize) {
+    if (!this.hasTlvs(request)) {
       this.tlvs = 'none';
     } else {
       const isTrusted = !mac || tlvsAreAuthentic(layout, request.bytes, request.length, mac);
@@ -85,16 +89,34 @@ export class StampExtensions {
     return answers;
   }
 
+  /** Zeros are no TLV, but a TWAMP Light sender's padding. */
+  private hasTlvs(request: Packet): boolean {
+    const { senderSize } = this.layout;
+    const hasRoom = request.length >= senderSize + tlvHeaderSize;
+    return hasRoom && request.view.getInt32(senderSize) !== 0 && this.isStamp(request);
+  }
+
   /**
    * A TWAMP Light sender has padding where STAMP has its SSID, MBZ and TLVs (RFC 8762 section 4.6).
-   * Random padding must neither split its session nor be answered, and it shows in the MBZ field.
+   * Random padding must neither split its session nor be answered. It shows in the MBZ field, but
+   * that must be ignored where well-formed TLVs follow.
    */
-  private isStamp({ view, length }: Packet): boolean {
-    const { ssid, senderSize } = this.layout;
-    if (this.mac) return true;
+  private isStamp({ view, bytes, length }: Packet): boolean {
+    const { ssid, senderSize, shortestRequest } = this.layout;
+    // The authenticated layout takes nothing shorter, so no TWAMP Light.
+    if (shortestRequest === senderSize) return true;
     if (length < senderSize) return false;
     // Later extensions may take some of the field, so one word of zeros is enough.
     for (let at = ssid + 2; at < senderSize; at += 4) if (view.getInt32(at) === 0) return true;
-    return false;
+    return isFullOfTlvs(bytes, senderSize, length);
   }
+}
+
+/** Whether TLVs, flagged as a sender must flag them, reach exactly from `first` to the end. */
+function isFullOfTlvs(packet: Buffer, first: number, length: number): boolean {
+  let at = first;
+  while (at + tlvHeaderSize <= length && flagsAt(packet, at) === tlvFlag.unrecognized) {
+    at = endOf(packet, at);
+  }
+  return at > first && at === length;
 }

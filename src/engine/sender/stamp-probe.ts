@@ -9,7 +9,7 @@ import { openKeyed } from '../keyed.js';
 import { fault, type Fault } from '../probe-events.js';
 import { LinkCheck } from './link-check.js';
 import { pad } from './probe.js';
-import type { StampFormat, Stream } from './stream.js';
+import { isAuthenticated, type StampFormat, type Stream } from './stream.js';
 import { setForwardTos, TestProbe } from './test-probe.js';
 
 const largestSsid = 0xffff;
@@ -32,7 +32,7 @@ export class StampProbe extends TestProbe {
     clock: HostClock,
     private readonly onReport: (found: TlvFindings) => void,
   ) {
-    const layout = stampLayout(format.key !== undefined);
+    const layout = stampLayout(isAuthenticated(format));
     const keyed = openKeyed(format, layout);
     const { followUp = true, classOfService, directMeasurement, timestampInformation } = format;
     const microSession = stream.microSession !== undefined;

@@ -52,8 +52,9 @@ export interface TwampFormat extends TwampVariant {
 /** Follow-Up Telemetry is asked for unless `followUp` is false. */
 export interface StampFormat extends Omit<WantedTlvs, 'microSession'> {
   protocol: 'stamp';
-  /** With it, the mode is authenticated and the TLVs are signed. */
+  /** With it the TLVs are signed, and the mode is authenticated unless `keyScope` is `tlvs`. */
   key?: Uint8Array | undefined;
+  keyScope?: 'packet' | 'tlvs' | undefined;
   ssid?: number | undefined;
   timestampFormat?: TimestampFormat | undefined;
 }
@@ -99,10 +100,13 @@ export interface Stream {
   microSession?: MicroSession | undefined;
 }
 
+export const isAuthenticated = ({ key, keyScope }: StampFormat): boolean =>
+  key !== undefined && keyScope !== 'tlvs';
+
 /** The octets of UDP payload that come before the padding. */
 export function headerSize(format: TwampFormat | StampFormat): number {
   if (format.protocol === 'twamp') return twampLayout(format).senderSize;
-  return stampLayout(format.key !== undefined).senderSize;
+  return stampLayout(isAuthenticated(format)).senderSize;
 }
 
 /** The padding that makes both directions equal in size, and lets Server octets come back. */

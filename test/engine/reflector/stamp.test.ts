@@ -35,6 +35,14 @@ test('the base packet comes back with its SSID', async () => {
   expect((await peer.ask(stampRequest(3))).hex).toMatch(reply(3, 'beef'));
 });
 
+test('an MBZ field that is not zero is ignored', async () => {
+  const { peer } = await light({ format });
+  const base = `beef ${'ff'.repeat(28)}`;
+  expect((await peer.ask(openRequest(3, base))).hex).toMatch(reply(3, 'beef'));
+  const { hex } = await peer.ask(openRequest(4, `${base} 80 01 0001 aa`));
+  expect(hex).toMatch(reply(4, 'beef', '00 01 0001 aa'));
+});
+
 test.each([
   ['Extra Padding is kept', '80 01 0003 aabbcc', '00 01 0003 aabbcc'],
   ['Timestamp Information names software stamps', '80 03 0004 00000000', '00 03 0004 0.020.02'],
@@ -94,12 +102,12 @@ describe('with TWAMP Light (RFC 8762 section 4.6)', () => {
     expect((await peer.ask(openRequest(2))).hex).toMatch(reply(2, '0000'));
   });
 
-  test('random padding is neither an SSID nor TLVs', async () => {
+  test('random padding neither splits a session nor is taken for TLVs', async () => {
     const { peer } = await light({ format, stateful });
     for (const sequence of [0, 1]) {
-      const padding = `${`a${sequence}`.repeat(30)} 80 04 0004 b8000000`;
+      const padding = `${`a${sequence}`.repeat(30)} 80 04 0004 b8000000 5c`;
       const { hex, tos } = await peer.ask(openRequest(sequence, padding));
-      expect(hex).toMatch(reply(sequence, '0000', '80 04 0004 b8000000'));
+      expect(hex).toMatch(reply(sequence, `a${sequence}a${sequence}`, '80 04 0004 b8000000 5c'));
       expect(tos).toBe(0);
     }
   });
@@ -111,12 +119,13 @@ describe('with TWAMP Light (RFC 8762 section 4.6)', () => {
   });
 });
 
+const key = Buffer.from('correct horse');
+const classOfService = '80 04 0004 b8000000';
+const hmacTlv = (sequence: number, tlvs: string, flags = '80') =>
+  `${flags} 08 0010 ${hmacOf('sha256', key, octets(word(sequence) + tlvs)).toString('hex')}`;
+
 describe('in authenticated mode', () => {
-  const key = Buffer.from('correct horse');
   const keyed = { format: { ...format, key } };
-  const classOfService = '80 04 0004 b8000000';
-  const hmacTlv = (sequence: number, tlvs: string, flags = '80') =>
-    `${flags} 08 0010 ${hmacOf('sha256', key, octets(word(sequence) + tlvs)).toString('hex')}`;
 
   test('the reply is figure 4 of RFC 8972, and a wrong key gets none', async () => {
     const { peer, reflector } = await light(keyed);
@@ -146,5 +155,23 @@ describe('in authenticated mode', () => {
       like(`a0 04 0004 b8000000 ${hmacTlv(7, classOfService, 'a0')}`),
     );
     expect(answer.tos).toBe(0);
+  });
+});
+
+describe('in open mode with a key for the TLVs (RFC 8972 section 4.8)', () => {
+  const keyed = { format: { ...format, key, keyScope: 'tlvs' } };
+  const answered = '00 04 0004 b8000000';
+
+  test.each([
+    [
+      'signed TLVs are answered and signed anew',
+      classOfService + hmacTlv(6, classOfService),
+      answered + hmacTlv(6, answered, '00'),
+    ],
+    ['unsigned TLVs come back with the I flag', classOfService, 'a0 04 0004 b8000000'],
+    ['the zeros of TWAMP Light come back as they are', zeros(12), zeros(12)],
+  ])('%s', async (_, asked, expected) => {
+    const { peer } = await light(keyed);
+    expect((await peer.ask(stampRequest(6, asked))).hex).toMatch(reply(6, 'beef', expected));
   });
 });
