@@ -52,7 +52,6 @@ export const faults = [
   'a packet came from another address or port than the one probed',
   'a reply was too short for the mode in use',
   'a reply failed its HMAC check',
-  'a reply held an impossible timestamp',
   'a reply did not match any probe that was sent',
   "a reply had another link's micro-session ID",
   'the reflector does not answer micro sessions on this link',
@@ -62,10 +61,9 @@ export const fault = {
   stranger: 0,
   short: 1,
   forged: 2,
-  timestamp: 3,
-  unasked: 4,
-  wrongLink: 5,
-  notMicro: 6,
+  unasked: 3,
+  wrongLink: 4,
+  notMicro: 5,
 } as const;
 export type Fault = (typeof fault)[keyof typeof fault];
 

@@ -47,8 +47,9 @@ export class Sample {
     this.clockError = reply.clockError;
     this.reflectorSequence = reply.reflectorSequence;
     this.responseCode = reply.responseCode;
-    this.forwardHops = hopsFrom(reply.forwardTtl);
     this.hops = hopsFrom(reply.ttl);
+    // A reflector that cannot read the TTL reports 255 (RFC 5357 section 4.2).
+    this.forwardHops = reply.forwardTtl === 255 && this.hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
     this.#claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
     this.#lossTimeout = settings.lossTimeout;
     this.#t3Seconds = reply.t3Seconds;
@@ -92,7 +93,10 @@ export class Sample {
     const whole = elapsed(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
     const dwell = elapsed(t2Seconds, t2Nanos, reply.t3Seconds, reply.t3Nanos);
     const roundTrip = whole - (dwell || 0);
-    if (!(roundTrip >= 0) || dwell < 0 || whole > reply.at - probe.sentAt + tolerance) {
+    // PTP's format can hold nanoseconds that no clock shows.
+    const isNoTime = t2Nanos >= second || reply.t3Nanos >= second;
+    const isTooLong = whole > reply.at - probe.sentAt + tolerance;
+    if (!(roundTrip >= 0) || dwell < 0 || isNoTime || isTooLong) {
       this.discarded = true;
       return;
     }

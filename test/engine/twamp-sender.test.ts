@@ -120,6 +120,16 @@ withEachDriver(({ isNative, begin, run }) => {
     expect(total().counts.received).toBe(3);
   });
 
+  test('a reply whose PTP timestamps are no time is received, and gives no delay', async () => {
+    const noTime = octets('586846a5 ffffffff');
+    const { peer } = await scriptedPeer((request, index) =>
+      changed(lightReply(request, index, noTime, noTime), 12, 0x40),
+    );
+    const { counts, roundTrip } = (await run({ peer })).total();
+    expect(counts).toMatchObject({ received: 3, invalid: 0, discardedSamples: 3 });
+    expect(roundTrip).toMatchObject({ lost: 0, delay: undefined });
+  });
+
   test.each(['authenticated', 'encrypted'])(
     '%s mode works with Node’s own ciphers',
     async (mode) => {
@@ -141,11 +151,6 @@ withEachDriver(({ isNative, begin, run }) => {
     ],
     ['did not match', light, altered(lightReply, (reply) => changed(reply, 25, 1))],
     ['did not match', light, altered(lightReply, (reply) => changed(reply, 32, ~reply[32]))],
-    [
-      'impossible',
-      light,
-      altered(lightReply, (reply) => changed(changed(reply, 12, 0x40), 8, 0xff)),
-    ],
   ])('a bad reply is invalid ("%s") and answers nothing', async (reason, format, reflector) => {
     const { peer } = await scriptedPeer(reflector);
     const { sender, faults, total } = await begin({ peer, format, schedule: every(0.01) });

@@ -59,6 +59,15 @@ test('a DNS error is received and counted, and touches no delay figure', () => {
   expect(total.roundTrip.delay.min).toBe(20 * ms);
 });
 
+test('a Sender TTL of 255 is no hop count if the reply crossed routers', () => {
+  const hopsWith = (ttl: number) => {
+    const { total } = simulate({ count: 3, amend: () => ({ forwardTtl: 255, ttl }) });
+    return [total.forward.hops, total.reverse.hops, total.roundTrip.hops];
+  };
+  expect(hopsWith(252)).toEqual([undefined, 3, undefined]);
+  expect(hopsWith(255)).toEqual([0, 0, 0]);
+});
+
 test('hops come from the TTL each way, and a change of route is counted once', () => {
   const { total } = simulate({
     count: 100,

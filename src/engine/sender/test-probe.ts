@@ -69,7 +69,7 @@ export class TestProbe implements Probe {
   read({ bytes, length }: Packet, latest: number, into: Reply): Fault | undefined {
     if (length < this.layout.shortestReply) return fault.short;
     if (this.keyed && !this.keyed.reply.open(bytes)) return fault.forged;
-    if (!readReply(this.layout, bytes, fields, this.clock.taiOffset)) return fault.timestamp;
+    readReply(this.layout, bytes, fields, this.clock.taiOffset);
     if (!this.echoesTimestamp(bytes, fields.senderSequence, latest)) return fault.unasked;
 
     into.sequence = fields.senderSequence;
