@@ -145,7 +145,7 @@ export class Measurement implements Subject {
       intervalClosed: (summary) => this.#intervalClosed(summary, books),
       livenessChanged: (silent, cause) => {
         if (this.#sinks !== sinks) return;
-        if (silent) this.#setStatus('no-replies', silence(silent, cause));
+        if (silent) this.#setStatus('no-replies', silence(silent, cause, this.labels.protocol));
         else this.#setStatus('running');
       },
     });
@@ -295,12 +295,13 @@ export class Measurement implements Subject {
   }
 }
 
-function silence(path: Path, cause: string | undefined): string {
+function silence(path: Path, cause: string | undefined, protocol?: string): string {
   if (path !== 'roundTrip') {
     const way = path === 'forward' ? 'to' : 'from';
     return `no packets ${way} the server arrive: ${cause ?? 'something on the path drops them'}`;
   }
-  return cause === undefined
-    ? 'probes go out and no replies come: the peer is down, or something on the path drops them'
-    : `no replies come: ${cause}`;
+  if (cause !== undefined) return `no replies come: ${cause}`;
+  return protocol === 'twamp'
+    ? 'the control connection is open and no replies come: a firewall, a NAT or an outage drops the test packets'
+    : 'probes go out and no replies come: the peer is down, or something on the path drops them';
 }

@@ -29,6 +29,15 @@ test('each change of status is announced once, with its cause', () => {
   expect(logs.filter(({ level }) => level === 'warn')).toHaveLength(2);
 });
 
+test.each([
+  ['twamp', /^the control connection is open and no replies come/],
+  ['stamp', /the peer is down/],
+])('silence over %s is explained by what is known of the peer', (protocol, reason) => {
+  const measurement = openMeasurements().open({}, { labels: { protocol } });
+  play(measurement.begin(), { count: 10, forward: () => [] });
+  expect(measurement.lastError).toMatch(reason);
+});
+
 test('up is 1 when running, 0 when down, unchanged between repeats and otherwise absent', () => {
   const measurement = openMeasurements().open();
   const upAfter = (action) => (action(), measurement.up);
