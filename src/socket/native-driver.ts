@@ -145,9 +145,9 @@ export class NativeDriver implements Driver, NativeLoop {
     if (this.nextReady === this.readyCount) this.endSweep();
   }
 
-  /** Errors come first, so that a packet's transmit stamp precedes its reply. */
+  /** Errors come first, so that a stamp precedes its packet's reply, even if epoll saw neither. */
   private serve(socket: NativeSocket, events: number, listener: LoopListener): void {
-    if (events & HAS_ERRORS) this.readErrors(socket, listener);
+    if (events & HAS_ERRORS || socket.expectsStamp) this.readErrors(socket, listener);
     if (events & HAS_PACKETS && socket.isOpen) this.readPackets(socket, listener);
   }
 

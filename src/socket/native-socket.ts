@@ -34,6 +34,8 @@ export class NativeSocket implements Socket {
   readonly fd: number;
   readonly local = new Endpoint();
   isOpen = true;
+  /** It has asked for a transmit stamp since its errors were last read. */
+  expectsStamp = false;
   private readonly isLink: boolean;
   private drops = 0;
   private awaited = new AwaitedStamps();
@@ -81,6 +83,7 @@ export class NativeSocket implements Socket {
 
   /** The same for transmit stamps and ICMP errors, which share the queue's room with packets. */
   deliverErrors(count: number): void {
+    this.expectsStamp = false;
     if (count > 1) this.checkDrops();
     // A callback that sends may begin a new count; this batch still belongs to the old one.
     const { awaited, listener } = this;
@@ -133,6 +136,7 @@ export class NativeSocket implements Socket {
     const result = addon.send(this.fd, outgoing.bytes);
     readTime(wallClock, 0, outgoing.time);
 
+    this.expectsStamp ||= stamps > 0;
     if (stamps > 0 && result < 0) this.hasLostCount = true;
     else if (stamps > 0) this.awaited.add(outgoing.tag, outgoing.time.seconds, stamps);
     return result;

@@ -85,6 +85,17 @@ test.each([loopback, '::1'])(
   },
 );
 
+test('a stamp precedes its packet’s answer, also on a socket that was ready before the send', async () => {
+  const sender = startPuppet();
+  const socket = await sender.open({ address: loopback });
+  const first = { socket: 0, address: loopback, port: socket.port, hex: '00' };
+  const second = { ...first, hex: 'ff', wantsTransmitStamp: true };
+  await sender.ask('setTimer', { after: 0, packets: [first, second] });
+  await Promise.all([socket.sees('packet', 2), socket.sees('stamp')]);
+  const order = sender.events.filter(({ type, hex }) => type === 'stamp' || hex === 'ff');
+  expect(order.map(({ type }) => type)).toEqual(['stamp', 'packet']);
+});
+
 test('sockets leave the last descriptors to the rest of the process', async () => {
   const cramped = startPuppet({ wrapper: ['sh', '-c', 'ulimit -n 96; exec "$@"', 'sh'] });
   await Promise.allSettled(Array.from({ length: 96 }, () => cramped.open()));

@@ -20,6 +20,7 @@ function relay() {
 function serve() {
   const driver = createDriver();
   const sockets = [];
+  let sentOnTimer = [];
   const tell = (type, fields) => parentPort.postMessage({ type, ...fields });
 
   const listenerOf = (socket, { errors }) => ({
@@ -52,7 +53,9 @@ function serve() {
         return outgoing.time;
       }),
     close: ({ socket }) => sockets[socket].close(),
-    setTimer({ after }) {
+    /** With `packets`, the timer sends one in each round from then on. */
+    setTimer({ after, packets = [] }) {
+      sentOnTimer = packets;
       const deadline = monotonicNow() + after;
       driver.setTimer(deadline);
       return deadline;
@@ -68,7 +71,11 @@ function serve() {
         tell('answer', { id, failure: { message, code } });
       }
     },
-    onTimer: (now) => tell('timer', { now }),
+    onTimer(now) {
+      verbs.send({ packets: sentOnTimer.splice(0, 1) });
+      if (sentOnTimer.length > 0) driver.setTimer(now);
+      tell('timer', { now });
+    },
     onClockStep: (nanoseconds) => tell('step', { nanoseconds }),
     onRoundEnd() {},
   });

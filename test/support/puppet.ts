@@ -77,7 +77,7 @@ export function startPuppet({ driver = 'native', host, wrapper = [], env }: Pupp
     };
   }
 
-  return { child, ended, ask, open, seen, sees };
+  return { child, ended, events, ask, open, seen, sees };
 }
 
 /** A `WallTime` in nanoseconds. */
