@@ -90,6 +90,7 @@ async function get(
 
 function refusalOf({ statusCode = 0 }: http.IncomingMessage): string {
   if (statusCode === 401) return 'it wants valid credentials (--user, --token-file or --tls-cert)';
+  if (statusCode === 400) return 'it does not know all that was asked for; is it an older version?';
   if (statusCode === 404) return "no agent's API is there; it is on the port of --listen";
   return `it answered ${statusCode} ${http.STATUS_CODES[statusCode]}`;
 }

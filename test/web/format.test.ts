@@ -22,9 +22,9 @@ describe('figures as they are shown', () => {
   ])('%s percent reads %s', (percent, text) => expect(formatPercent(percent)).toBe(text));
 
   it('splits the round-trip loss by direction, and leaves the rest unknown', () => {
-    const lost = (count) => ({ 'lost-packets': String(count) });
+    const lost = (count) => ({ 'lost-packets': String(count), 'loss-ratio': String(count / 2) });
     const interval = {
-      'round-trip': { ...lost(10), 'loss-ratio': '5' },
+      'round-trip': lost(10),
       forward: lost(6),
       reverse: lost(1),
     };
@@ -32,7 +32,10 @@ describe('figures as they are shown', () => {
   });
 
   it('claims no loss of zero for a direction that is not known', () => {
-    const point = pointOf({ 'round-trip': { 'lost-packets': '50', 'loss-ratio': '100' } });
+    const point = pointOf({
+      'round-trip': { 'lost-packets': '50', 'loss-ratio': '100' },
+      forward: { 'lost-packets': '0' },
+    });
     expect(point).toMatchObject({ forward: undefined, reverse: undefined, unknown: 100 });
   });
 

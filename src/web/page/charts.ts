@@ -7,6 +7,7 @@ type Format = (value: number | undefined) => string;
 
 const delays = ['min', 'median', 'p99'] as const;
 const losses = ['forward', 'reverse', 'unknown'] as const;
+const timeSteps = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 21_600];
 const lossLabels = { forward: 'out', reverse: 'back', unknown: 'unknown' };
 const delayColour = (figure: string): string => (figure === 'median' ? 'accent' : 'accent-soft');
 
@@ -89,7 +90,15 @@ export class Charts {
           y: { range: (_, __, most) => [0, Math.max(leastTop, most * 1.1)] },
         },
         axes: [
-          { ...axis, size: 26, gap: 9, space: 80, grid: { show: false }, values: timeTicks },
+          {
+            ...axis,
+            size: 26,
+            gap: 9,
+            space: 64,
+            incrs: timeSteps,
+            grid: { show: false },
+            values: timeTicks,
+          },
           {
             ...axis,
             size: 54,

@@ -17,6 +17,9 @@ import { agentNow, read } from './restconf.js';
 const minutes = 60_000;
 const settleMs = 80;
 
+const delayHeading = ({ protocol }: Session): string =>
+  protocol === 'owamp' ? 'One-way delay (the slower way, if synchronised)' : 'Round trip';
+
 /** The selected session: its history as charts, and its figures in each direction. */
 export class Detail {
   readonly charts = new Charts();
@@ -48,6 +51,7 @@ export class Detail {
     if (!session) return;
     fill(byId('title'), titleOf(session));
     fill(byId('subtitle'), subtitleOf(session));
+    fill(byId('delay-heading'), delayHeading(session));
     fill(byId('status'), statusText(session));
     byId('status').className = `status ${healthOf(session)}`;
     say(byId('reason'), reasonText(session));

@@ -42,8 +42,8 @@ function lossesOf(interval: Summary): Pick<Point, 'forward' | 'reverse' | 'unkno
   const share = (packets: number): number | undefined =>
     loss && (loss * packets) / lost('round-trip');
   return {
-    forward: share(lost('forward')),
-    reverse: share(lost('reverse')),
+    forward: forwardLoss && share(lost('forward')),
+    reverse: reverseLoss && share(lost('reverse')),
     unknown: share(lost('round-trip') - lost('forward') - lost('reverse')),
   };
 }
