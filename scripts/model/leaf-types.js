@@ -1,15 +1,12 @@
 // Resolves a type statement, through its typedefs, to a LeafType of src/yang/schema.ts.
 import { oneLine } from './statements.js';
 
-/** Typedefs of RFC 6991 whose canonical form takes code. */
-const formats = [
-  'ipv4-address',
-  'ipv6-address',
-  'ipv4-prefix',
-  'ipv6-prefix',
-  'domain-name',
-  'date-and-time',
-];
+/** Typedefs whose canonical form takes code, by module. */
+const formats = {
+  'ietf-inet-types': ['ipv4-address', 'ipv6-address', 'ipv4-prefix', 'ipv6-prefix', 'domain-name'],
+  'ietf-yang-types': ['date-and-time'],
+  'twamp-agent': ['host'],
+};
 const plainTypes = ['string', 'binary', 'boolean', 'empty', 'instance-identifier'];
 
 export function resolveType(statement) {
@@ -57,14 +54,14 @@ function builtIn(statement) {
 
 function derived(typedef) {
   const type = resolveType(typedef.first('type'));
-  const isFormat = typedef.module.name.startsWith('ietf-') && formats.includes(typedef.argument);
+  const format = formats[typedef.module.name]?.find((name) => name === typedef.argument);
   return {
     ...type,
     typedef: typedef.argument,
     description: oneLine(typedef.get('description')),
     units: typedef.get('units') ?? type.units,
     default: typedef.get('default') ?? type.default,
-    format: isFormat ? typedef.argument : type.format,
+    format: format ?? type.format,
   };
 }
 

@@ -8,6 +8,7 @@ const formats: Record<StringFormat, string> = {
   'ipv6-prefix': 'an IPv6 prefix such as 2001:db8::/32',
   'domain-name': 'a host name',
   'date-and-time': 'a time such as 2030-01-31T12:00:00Z',
+  host: 'a host name or an IP address',
 };
 
 /** What a value of the type looks like, to follow "must be". */

@@ -13,13 +13,22 @@ export const canonicalForms: Record<StringFormat, (text: string) => string | und
   'ipv6-prefix': ipv6Prefix,
   'domain-name': (text) => text.toLowerCase(),
   'date-and-time': (text) => (isRealTime(text) ? text : undefined),
+  host,
 };
 
+/** Only an IPv6 address has another spelling. What is no host at all is left to later checks. */
+function host(text: string): string {
+  const [, bracketed] = /^\[(.*)\]$/.exec(text) ?? [];
+  const address = ipv6Address(bracketed ?? text);
+  if (address === undefined) return text;
+  return bracketed === undefined ? address : `[${address}]`;
+}
+
 function ipv6Address(text: string): string | undefined {
-  const [address = '', zone] = text.split('%');
+  const [address = '', ...zone] = text.split('%');
   if (!isIPv6(address)) return undefined;
   const shortest = new SocketAddress({ address, family: 'ipv6' }).address;
-  return zone === undefined ? shortest : `${shortest}%${zone}`;
+  return [shortest, ...zone].join('%');
 }
 
 function ipv6Prefix(text: string): string | undefined {

@@ -131,7 +131,13 @@ export interface Comparison {
 export type Range = readonly [min: string, max: string];
 
 export type StringFormat =
-  'ipv4-address' | 'ipv6-address' | 'ipv4-prefix' | 'ipv6-prefix' | 'domain-name' | 'date-and-time';
+  | 'ipv4-address'
+  | 'ipv6-address'
+  | 'ipv4-prefix'
+  | 'ipv6-prefix'
+  | 'domain-name'
+  | 'date-and-time'
+  | 'host';
 
 export type LeafType =
   SimpleType | { readonly base: 'union'; readonly members: readonly SimpleType[] };

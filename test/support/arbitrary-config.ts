@@ -14,6 +14,7 @@ const formats = {
   'ipv6-prefix': ['2001:db8::/32'],
   'domain-name': ['example.net', 'a.example.'],
   'date-and-time': ['2030-01-31T12:00:00Z'],
+  host: ['example.net', '192.0.2.1', '[2001:db8::1]'],
 };
 
 /** Canonical values of a type, the ends of its ranges among them. */

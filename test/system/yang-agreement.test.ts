@@ -76,7 +76,7 @@ function edges(type) {
     return near(type.ranges, type.fractionDigits).map((bound) =>
       unscale(bound, type.fractionDigits ?? 0),
     );
-  if (type.lengths && !type.format) {
+  if (type.lengths && (!type.format || type.format === 'host')) {
     const letter = type.patterns ? 'a' : '😀';
     return near(type.lengths)
       .filter((length) => length >= 0)
@@ -95,6 +95,8 @@ const spellings = {
   binary: ['YQ==', 'YQ=', 'YQ', 'Y Q==', '!!!!'],
   bits: ['encrypted unauthenticated', 'encrypted  authenticated', 'encrypted encrypted', 'encrypted,authenticated'],
   string: [' a ', 'a\nb', '\u0001', '9a', 'a-b', '_a9'],
+  // To yanglint this is plain text, so the addresses are already canonical.
+  host: ['Example.net', '2001:db8::1', '[fe80::1%eth0]', '[', '\u0001'],
   'ipv4-address': ['192.0.2.1', '192.0.2.256', '192.0.2', '192.0.2.01', '192.0.2.1%eth0', '192.0.2.1/32'],
   'ipv6-address': ['2001:DB8:0:0::0001', '1:0:0:2:0:0:0:3', '::ffff:c000:201', 'fe80::1%eth0', 'fe80::1%', '[::1]', '1::2::3', '1:2:3:4:5:6:7'],
   'ipv4-prefix': ['192.0.2.77/24', '0.0.0.0/0', '192.0.2.0/33', '192.0.2.0'],

@@ -23,6 +23,9 @@ describe('values', () => {
     ['sender-ip', '2001:DB8:0:0:1:0:0:1', '2001:db8::1:0:0:1'],
     ['sender-ip', 'FE80::0001%Eth0', 'fe80::1%Eth0'],
     ['sender-ip', '::ffff:c000:201', '::ffff:192.0.2.1'],
+    ['reflector', '2001:DB8:0::1', '2001:db8::1'],
+    ['reflector', '[FE80::0001%Eth0]', '[fe80::1%Eth0]'],
+    ['reflector', 'Probe.example', 'Probe.example'],
   ])('%s %j is stored as %j', (leaf, given, canonical) => {
     expect(stored(leaf, given)).toBe(canonical);
   });
