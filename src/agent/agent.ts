@@ -49,6 +49,8 @@ export class Agent implements Datastore {
   readonly system: System;
   readonly runners: Reconciler;
   private readonly operations: Handlers;
+  /** Every edit is logged, so this has no rate limit. */
+  private readonly editLog: Log;
   private stopped: Promise<void> | undefined;
 
   /** Throws a StoreError or a ConfigFileError, and then holds nothing. */
@@ -73,10 +75,11 @@ export class Agent implements Datastore {
   }
 
   private constructor(
-    private readonly options: AgentOptions,
+    options: AgentOptions,
     private readonly parts: Parts,
   ) {
     const context = createContext({ ...options, ...parts });
+    this.editLog = options.log;
     this.engine = context.engine;
     this.measurements = context.measurements;
     this.nodeName = context.nodeName;
@@ -101,8 +104,7 @@ export class Agent implements Datastore {
   commit(next: DataObject, origin: Origin): void {
     this.refuseIfStopped();
     this.parts.configuration.commit(next);
-    // Every edit is logged, so this goes round the rate limit.
-    this.options.log.info(origin, 'configuration edited');
+    this.editLog.info(origin, 'configuration edited');
     this.runners.apply(next);
   }
 

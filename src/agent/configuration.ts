@@ -1,11 +1,17 @@
-import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { StoreError, type ConfigStore } from '../store/index.js';
-import { formatPath, mergeChanges, validate, YangError } from '../yang/index.js';
-import type { ConfigFile, DataObject } from '../yang/index.js';
-import { checkConfiguration, checkKeyFiles, type KeyFileAccess } from './checks/index.js';
+import { StoreError, type ConfigStore, type SavedConfig } from '../store/index.js';
+import {
+  atOnce,
+  fillingEntries,
+  formatPath,
+  inTurns,
+  mergeChanges,
+  validating,
+  YangError,
+} from '../yang/index.js';
+import type { ConfigFile, DataObject, Steps } from '../yang/index.js';
+import { checkingConfiguration, checkKeyFiles, type KeyFileAccess } from './checks/index.js';
 import { schema } from './generated/schema.js';
-import { settingsOf } from './settings.js';
 
 /** The running configuration. A change is checked and stored, or else refused whole. */
 export class Configuration {
@@ -26,7 +32,7 @@ export class Configuration {
   async restore(file: ConfigFile | undefined): Promise<void> {
     if (file && (await this.mergeFile(file))) return;
     try {
-      await this.prepare(this.running);
+      await inTurns(this.checking(this.running));
     } catch (error) {
       if (!(error instanceof YangError)) throw error;
       const place = formatPath(error.path ?? []);
@@ -34,19 +40,13 @@ export class Configuration {
     }
   }
 
-  /** Does the checks of a coming `commit`, with a turn of the event loop before each. */
-  async prepare(next: DataObject): Promise<void> {
-    for (const check of this.checksOf(next)) {
-      await setImmediate();
-      check();
-    }
-    await setImmediate();
+  /** Does most of a coming `commit`, in turns with other work. */
+  prepare(next: DataObject): Promise<void> {
+    return inTurns(this.preparing(this.edited(next), { folder: this.keyDir }));
   }
 
   commit(next: DataObject): void {
-    if (next === this.running) return;
-    for (const check of this.checksOf(next)) check();
-    this.save(next, this.store.saved.appliedFile, { folder: this.keyDir });
+    if (next !== this.running) this.save(this.edited(next), { folder: this.keyDir });
   }
 
   /** Applies what differs from the file's last applied content. Returns whether anything did. */
@@ -54,34 +54,44 @@ export class Configuration {
     const { running, appliedFile } = this.store.saved;
     if (isDeepStrictEqual(file.config, appliedFile)) return false;
     try {
-      const next = mergeChanges(schema, { before: appliedFile, after: file.config, running });
-      await this.prepare(next);
+      const merged = mergeChanges(schema, { before: appliedFile, after: file.config, running });
+      const next = { running: merged, appliedFile: file.config };
+      await inTurns(this.preparing(next, 'any'));
       if (running !== this.running) return await this.mergeFile(file);
-      this.save(next, file.config, 'any');
+      this.save(next, 'any');
       return true;
     } catch (error) {
       throw error instanceof YangError ? file.locate(error) : error;
     }
   }
 
-  private checksOf(next: DataObject): (() => unknown)[] {
+  private *checking(next: DataObject): Steps {
     const { soundTrees, running } = this;
-    if (soundTrees.has(next)) return [];
+    if (soundTrees.has(next)) return;
     const previous = soundTrees.has(running) ? running : undefined;
-    return [
-      () => validate(schema, next, previous),
-      // Dear for a long list, and remembered for the checks and the reconciler.
-      () => settingsOf(next),
-      () => {
-        checkConfiguration(next, previous);
-        soundTrees.add(next);
-      },
-    ];
+    yield* validating(schema, next, previous);
+    // The checks and the reconciler both want the defaults.
+    yield* fillingEntries(schema.root, next, previous);
+    yield* checkingConfiguration(next, previous);
+    soundTrees.add(next);
   }
 
-  private save(running: DataObject, appliedFile: DataObject, access: KeyFileAccess): void {
-    checkKeyFiles({ before: this.running, after: running }, access);
-    this.store.save({ running, appliedFile });
+  /** Nothing is drafted for a change that another has overtaken, since it will not be saved. */
+  private *preparing(next: SavedConfig, access: KeyFileAccess): Steps {
+    const { running } = this;
+    yield* this.checking(next.running);
+    if (running !== this.running) return;
+    checkKeyFiles({ before: running, after: next.running }, access);
+    yield* this.store.drafting(next);
+  }
+
+  private save(next: SavedConfig, access: KeyFileAccess): void {
+    atOnce(this.preparing(next, access));
+    this.store.save(next);
     this.lastModified = new Date();
+  }
+
+  private edited(running: DataObject): SavedConfig {
+    return { running, appliedFile: this.store.saved.appliedFile };
   }
 }

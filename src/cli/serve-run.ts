@@ -4,7 +4,7 @@ import Fastify, { type FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import { Agent, ConfigFollower, version } from '../agent/index.js';
 import { pause } from '../agent/pause.js';
-import { createServer, restconf, SettingsError } from '../restconf/index.js';
+import { createServer, restconf, schemaless, SettingsError } from '../restconf/index.js';
 import { StoreError } from '../store/index.js';
 import { longestIdentityWaitSeconds, Telemetry } from '../telemetry/index.js';
 import { ConfigFileError } from '../yang/index.js';
@@ -137,6 +137,7 @@ async function addApiRoutes(
 /** Anyone may reach this port, so it bounds how many connect and how long they may dawdle. */
 function metricsServer(telemetry: Telemetry): FastifyInstance {
   const app = Fastify({
+    ...schemaless,
     forceCloseConnections: true,
     bodyLimit: 1024,
     requestTimeout: 10_000,

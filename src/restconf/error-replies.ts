@@ -1,8 +1,8 @@
-import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Schema, YangError } from '../yang/index.js';
 import { errorsView, RestconfError, statusOf, toYangError } from './errors.js';
+import { http } from './http.js';
 import { acceptedEncoding, dataTypes } from './media.js';
 import { sendData, structure } from './send.js';
 
@@ -36,7 +36,7 @@ export function answerBrokenRequest({ code }: { code: string }, socket: Socket):
   const error = brokenRequests.get(code) ?? notHttp;
   const body = asJson(error);
   const head = [
-    `HTTP/1.1 ${error.status} ${STATUS_CODES[error.status]}`,
+    `HTTP/1.1 ${error.status} ${http.STATUS_CODES[error.status]}`,
     `Content-Type: ${dataTypes.json}`,
     `Content-Length: ${body.length}`,
     'Cache-Control: no-cache',

@@ -1,11 +1,13 @@
-import http from 'node:http';
+import type { Server } from 'node:http';
 import https from 'node:https';
 import type { Socket } from 'node:net';
 import type { SecureContextOptions } from 'node:tls';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { answerBrokenRequest, sendJsonError } from './error-replies.js';
 import { notFound } from './errors.js';
+import { http } from './http.js';
 import { defaultTimeouts, limits, type Timeouts } from './limits.js';
+import { schemaless } from './schemaless.js';
 import { guard } from './security/guard.js';
 import { checkSettings, missingProtection, type SecuritySettings } from './security/settings.js';
 import { loadTls } from './security/tls.js';
@@ -30,6 +32,7 @@ export async function createServer(options: ServerOptions): Promise<FastifyInsta
 
   const server = httpServer(options, tls?.initial);
   const app = Fastify({
+    ...schemaless,
     // For `localhost` Fastify would add a server of its own, with no limits and no reloading.
     serverFactory: (handler) => server.on('request', handler),
     // Only so that Fastify names the right scheme.
@@ -60,7 +63,7 @@ export async function createServer(options: ServerOptions): Promise<FastifyInsta
 function httpServer(
   { timeouts = defaultTimeouts, tlsClientCa }: ServerOptions,
   context?: SecureContextOptions,
-): http.Server {
+): Server {
   const options = {
     headersTimeout: timeouts.headers,
     requestTimeout: timeouts.request,

@@ -1,8 +1,9 @@
 import { crc32 } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
 import { asEntries, asObject, diffList, isParent, keyOf } from '../yang/index.js';
-import type { Data, DataObject, ListNode, ParentNode } from '../yang/index.js';
+import type { Data, DataObject, ListNode, ParentNode, Steps } from '../yang/index.js';
 import { damaged, messageOf } from './error.js';
+import { statement } from './statements.js';
 
 /** One container or list entry, with its leaves and leaf-lists as JSON. */
 interface Row {
@@ -44,7 +45,7 @@ export function readTrees(database: Database): DataObject {
 
 function readRows(database: Database): Row[] {
   try {
-    return database.prepare<[], Row>('SELECT * FROM node ORDER BY position').all();
+    return statement(database, 'SELECT * FROM node ORDER BY position').all() as Row[];
   } catch (error) {
     throw damaged(database.name, messageOf(error));
   }
@@ -59,16 +60,20 @@ export class TreeWriter {
   constructor(database: Database) {
     const atPlace = 'WHERE parent = @parent AND name = @name';
     // A new row gets the highest position, and so comes last in its list.
-    this.#put = database.prepare(`
+    this.#put = statement(
+      database,
+      `
       INSERT INTO node (parent, name, leaves, checksum) VALUES (@parent, @name, @leaves, @checksum)
-      ON CONFLICT DO UPDATE SET leaves = @leaves, checksum = @checksum`);
-    this.#delete = database.prepare(`DELETE FROM node ${atPlace}`);
-    this.#moveToEnd = database.prepare(
+      ON CONFLICT DO UPDATE SET leaves = @leaves, checksum = @checksum`,
+    );
+    this.#delete = statement(database, `DELETE FROM node ${atPlace}`);
+    this.#moveToEnd = statement(
+      database,
       `UPDATE node SET position = (SELECT max(position) + 1 FROM node) ${atPlace}`,
     );
   }
 
-  write(node: ParentNode, place: Place, before?: Data, after?: Data): void {
+  *write(node: ParentNode, place: Place, before?: Data, after?: Data): Steps {
     if (before === after) return;
     if (after === undefined) this.#delete.run(place);
     else {
@@ -77,31 +82,38 @@ export class TreeWriter {
         this.#put.run({ ...place, leaves, checksum: checksumOf(place, leaves) });
       }
     }
+    yield;
     const parent = idOf(place);
     for (const child of node.children) {
       const [old, next] = [asObject(before)[child.member], asObject(after)[child.member]];
       if (old === next) continue;
-      if (child.kind === 'container') this.write(child, { parent, name: child.member }, old, next);
-      if (child.kind === 'list') this.#writeList(child, parent, asEntries(old), asEntries(next));
+      if (child.kind === 'container')
+        yield* this.write(child, { parent, name: child.member }, old, next);
+      if (child.kind === 'list')
+        yield* this.#writeList(child, parent, asEntries(old), asEntries(next));
     }
   }
 
-  #writeList(
+  *#writeList(
     node: ListNode,
     parent: string,
     before: readonly DataObject[],
     after: readonly DataObject[],
-  ): void {
+  ): Steps {
     const key = (entry: DataObject): string => keyOf(node, entry);
     const placeOf = (entry: DataObject): Place => ({
       parent,
       name: `${node.member}=${encodeURIComponent(key(entry))}`,
     });
     const { removed, changed, added, reordered } = diffList(before, after, key);
-    for (const entry of removed) this.write(node, placeOf(entry), entry, undefined);
-    for (const pair of changed) this.write(node, placeOf(pair.after), pair.before, pair.after);
-    for (const entry of added) this.write(node, placeOf(entry), undefined, entry);
-    if (reordered) for (const entry of after) this.#moveToEnd.run(placeOf(entry));
+    for (const entry of removed) yield* this.write(node, placeOf(entry), entry, undefined);
+    for (const pair of changed)
+      yield* this.write(node, placeOf(pair.after), pair.before, pair.after);
+    for (const entry of added) yield* this.write(node, placeOf(entry), undefined, entry);
+    for (const entry of reordered ? after : []) {
+      this.#moveToEnd.run(placeOf(entry));
+      yield;
+    }
   }
 }
 

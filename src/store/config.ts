@@ -1,5 +1,12 @@
 import type { Database } from 'better-sqlite3';
-import { asObject, type DataObject, type Schema, YangError } from '../yang/index.js';
+import {
+  asObject,
+  atOnce,
+  type DataObject,
+  type Schema,
+  type Steps,
+  YangError,
+} from '../yang/index.js';
 import { readTrees, TreeWriter } from './config-rows.js';
 import type { DatabaseFormat } from './database.js';
 import type { StateDirectory } from './directory.js';
@@ -13,9 +20,13 @@ export interface SavedConfig {
 
 export interface ConfigStore {
   readonly saved: SavedConfig;
+  /** Does most of a coming `save`, and throws as that would. Nothing counts until then. */
+  drafting(next: SavedConfig): Steps;
   /** On disk once it returns. Otherwise it throws a YangError, and nothing has changed. */
   save(next: SavedConfig): void;
 }
+
+const trees = ['running', 'appliedFile'] as const;
 
 const format: DatabaseFormat = {
   file: 'config.db',
@@ -43,6 +54,7 @@ export function openConfigStore(directory: StateDirectory, schema: Schema): Conf
   if (directory.path !== undefined) return new DiskStore(directory.open(format), schema);
   const store = {
     saved: { running: {}, appliedFile: {} },
+    *drafting(): Steps {},
     save(next: SavedConfig): void {
       store.saved = next;
     },
@@ -52,16 +64,16 @@ export function openConfigStore(directory: StateDirectory, schema: Schema): Conf
 
 class DiskStore implements ConfigStore {
   #trees: Partial<SavedConfig>;
-  readonly #write: (next: SavedConfig) => void;
+  readonly #writer: TreeWriter;
+  /** What the open transaction holds. */
+  #draft: { readonly of: SavedConfig; readonly rest: Steps } | undefined;
 
-  constructor(database: Database, { root }: Schema) {
+  constructor(
+    private readonly database: Database,
+    private readonly schema: Schema,
+  ) {
     this.#trees = readTrees(database);
-    const writer = new TreeWriter(database);
-    this.#write = database.transaction((next: SavedConfig) => {
-      for (const name of ['running', 'appliedFile'] as const) {
-        writer.write(root, { parent: '', name }, this.#trees[name], next[name]);
-      }
-    });
+    this.#writer = new TreeWriter(database);
   }
 
   get saved(): SavedConfig {
@@ -71,13 +83,52 @@ class DiskStore implements ConfigStore {
     };
   }
 
-  save(next: SavedConfig): void {
+  *drafting(next: SavedConfig): Steps {
     try {
-      this.#write(next);
+      const rest = this.#draftOf(next);
+      while (this.#draft?.rest === rest && !rest.next().done) yield;
     } catch (cause) {
+      this.#discard();
       throw refusal(cause);
     }
-    this.#trees = next;
+  }
+
+  save(next: SavedConfig): void {
+    try {
+      atOnce(this.#draftOf(next));
+      this.database.exec('COMMIT');
+      this.#trees = next;
+    } catch (cause) {
+      throw refusal(cause);
+    } finally {
+      this.#discard();
+    }
+  }
+
+  /** The writing that is left to do. The draft of anything else is given up. */
+  #draftOf(next: SavedConfig): Steps {
+    const draft = this.#draft;
+    if (draft && trees.every((name) => draft.of[name] === next[name])) return draft.rest;
+    this.#discard();
+    this.#draft = { of: next, rest: this.#writing(next) };
+    return this.#draft.rest;
+  }
+
+  *#writing(next: SavedConfig): Steps {
+    this.database.exec('BEGIN');
+    for (const name of trees) {
+      yield* this.#writer.write(
+        this.schema.root,
+        { parent: '', name },
+        this.#trees[name],
+        next[name],
+      );
+    }
+  }
+
+  #discard(): void {
+    this.#draft = undefined;
+    if (this.database.inTransaction) this.database.exec('ROLLBACK');
   }
 }
 

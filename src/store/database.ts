@@ -1,7 +1,8 @@
 import { chmodSync, closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import Sqlite, { type Database } from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import { damaged, hasCode, messageOf, StoreError } from './error.js';
+import { connect, readPragma, setPragma } from './statements.js';
 
 /** What one database file holds, and how it is kept. */
 export interface DatabaseFormat {
@@ -20,7 +21,7 @@ export const ownerOnly = 0o600;
 const applicationId = 0x54574d50;
 
 export function openInMemory(format: DatabaseFormat): Database {
-  return initialize(new Sqlite(':memory:'), format);
+  return initialize(connect(':memory:'), format);
 }
 
 /** Creates or opens a file, and brings it to the newest format. Refuses any it cannot trust. */
@@ -28,11 +29,11 @@ export function openFile(path: string, format: DatabaseFormat): Database {
   let database: Database | undefined;
   try {
     if (!existsSync(path)) create(path, format);
-    database = new Sqlite(path, { fileMustExist: true, timeout: 0 });
-    database.pragma('locking_mode = EXCLUSIVE');
+    database = connect(path, { fileMustExist: true, timeout: 0 });
+    setPragma(database, 'locking_mode = EXCLUSIVE');
     check(database, format);
     chmodSync(path, ownerOnly);
-    for (const pragma of format.pragmas) database.pragma(pragma);
+    for (const pragma of format.pragmas) setPragma(database, pragma);
     migrate(database, format);
     return database;
   } catch (error) {
@@ -49,7 +50,7 @@ function create(path: string, format: DatabaseFormat): void {
   const leftovers = [draft, `${draft}-journal`, `${path}-journal`, `${path}-wal`];
   for (const leftover of leftovers) rmSync(leftover, { force: true });
   closeSync(openSync(draft, 'wx', ownerOnly));
-  const database = new Sqlite(draft);
+  const database = connect(draft);
   try {
     initialize(database, format);
   } finally {
@@ -60,14 +61,14 @@ function create(path: string, format: DatabaseFormat): void {
 }
 
 function initialize(database: Database, format: DatabaseFormat): Database {
-  for (const pragma of format.creationPragmas ?? []) database.pragma(pragma);
-  database.pragma(`application_id = ${applicationId}`);
+  for (const pragma of format.creationPragmas ?? []) setPragma(database, pragma);
+  setPragma(database, `application_id = ${applicationId}`);
   migrate(database, format);
   return database;
 }
 
 function check(database: Database, format: DatabaseFormat): void {
-  if (database.pragma('application_id', { simple: true }) !== applicationId) {
+  if (readPragma(database, 'application_id') !== applicationId) {
     throw damaged(database.name, 'it is empty, or the database of another program');
   }
   const version = versionOf(database);
@@ -77,7 +78,7 @@ function check(database: Database, format: DatabaseFormat): void {
         `${format.migrations.length}. It was left as it is: upgrade, or use another --state-dir`,
     );
   }
-  const finding = String(database.pragma('quick_check(1)', { simple: true }));
+  const finding = String(readPragma(database, 'quick_check(1)'));
   if (finding !== 'ok') throw damaged(database.name, finding.replaceAll('\n', ' '));
 }
 
@@ -87,12 +88,12 @@ function migrate(database: Database, { migrations }: DatabaseFormat): void {
   if (pending.length === 0) return;
   database.transaction(() => {
     for (const script of pending) database.exec(script);
-    database.pragma(`user_version = ${migrations.length}`);
+    setPragma(database, `user_version = ${migrations.length}`);
   })();
 }
 
 function versionOf(database: Database): number {
-  return Number(database.pragma('user_version', { simple: true }));
+  return Number(readPragma(database, 'user_version'));
 }
 
 export function syncDirectory(path: string): void {

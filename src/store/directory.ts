@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import Sqlite, { type Database } from 'better-sqlite3';
+import type { Database } from 'better-sqlite3';
 import {
   type DatabaseFormat,
   openFile,
@@ -9,6 +9,7 @@ import {
   syncDirectory,
 } from './database.js';
 import { hasCode, messageOf, StoreError } from './error.js';
+import { connect, setPragma } from './statements.js';
 
 /** The agent's --state-dir, held by one process at a time. Without a path, all is in memory. */
 export class StateDirectory {
@@ -46,8 +47,8 @@ function lock(directory: string): Database {
     const firstMade = mkdirSync(directory, { recursive: true, mode: 0o700 });
     if (firstMade !== undefined) syncDirectory(dirname(firstMade));
     if (!existsSync(path)) writeFileSync(path, '', { mode: ownerOnly });
-    database = new Sqlite(path, { timeout: 0 });
-    database.pragma('journal_mode = MEMORY');
+    database = connect(path, { timeout: 0 });
+    setPragma(database, 'journal_mode = MEMORY');
     return database.exec('BEGIN EXCLUSIVE');
   } catch (error) {
     database?.close();

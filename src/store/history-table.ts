@@ -2,6 +2,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
 import type { DatabaseFormat } from './database.js';
 import type { StateDirectory } from './directory.js';
+import { readPragma, setPragma, statement } from './statements.js';
 
 export interface Interval {
   readonly name: string;
@@ -83,14 +84,13 @@ function intervalOf(row: Row): Interval {
 /** The SQL of the history. Each method is one transaction, and throws what SQLite throws. */
 export class HistoryTable {
   readonly #database: Database;
-  readonly #statements = new Map<string, Statement>();
 
   constructor(directory: StateDirectory) {
     this.#database = directory.open(format);
   }
 
   get usedBytes(): number {
-    const pragma = (name: string): number => Number(this.#database.pragma(name, { simple: true }));
+    const pragma = (name: string): number => Number(readPragma(this.#database, name));
     return (pragma('page_count') - pragma('freelist_count')) * pragma('page_size');
   }
 
@@ -137,7 +137,7 @@ export class HistoryTable {
 
   /** Gives the room of deleted rows back to the file system. */
   shrink(): void {
-    this.#database.pragma('incremental_vacuum');
+    setPragma(this.#database, 'incremental_vacuum');
   }
 
   /** Spares a query for all sessions the reading of every older row. */
@@ -153,8 +153,6 @@ export class HistoryTable {
   }
 
   #sql(text: string): Statement {
-    const statement = this.#statements.get(text) ?? this.#database.prepare(text);
-    this.#statements.set(text, statement);
-    return statement;
+    return statement(this.#database, text);
   }
 }

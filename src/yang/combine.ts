@@ -76,8 +76,12 @@ export function mergeEntries(
 export function replace(node: SchemaNode, before: Data | undefined, given: Data): Data {
   if (!isParent(node) || before === undefined) return given;
   const [old, fresh] = [asObject(before), asObject(given)];
-  const updates = node.children.map((child) => [child, replaceMember(child, old, fresh)] as const);
-  return withMembers(node, old, new Map(updates));
+  const updates = new Map<SchemaNode, Data | undefined>();
+  for (const child of node.children) {
+    if (old[child.member] === undefined && fresh[child.member] === undefined) continue;
+    updates.set(child, replaceMember(child, old, fresh));
+  }
+  return withMembers(node, old, updates);
 }
 
 function replaceMember(node: SchemaNode, old: DataObject, fresh: DataObject): Data | undefined {

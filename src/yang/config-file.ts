@@ -1,8 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
-import { setImmediate } from 'node:timers/promises';
 import { getSystemErrorMap } from 'node:util';
 import type { DataObject } from './data.js';
-import { decodeTree, unwrap } from './decode.js';
+import { decodingTree, unwrap } from './decode.js';
 import { Decoder } from './decoder.js';
 import { YangError } from './error.js';
 import { limits } from './limits.js';
@@ -11,7 +10,8 @@ import { parseDocument, type Language } from './parse/document.js';
 import type { Element } from './parse/element.js';
 import { formatPath } from './path.js';
 import type { Path, Schema } from './schema.js';
-import { validate } from './validate.js';
+import { atOnce, inTurns } from './steps.js';
+import { validating } from './validate.js';
 
 /** A fault in a configuration file, as one line: `file:line: cause (at path)`. */
 export class ConfigFileError extends Error {
@@ -42,11 +42,8 @@ export async function readConfigFile(schema: Schema, file: string): Promise<Conf
   try {
     const text = withoutPasteMarks(decodeText(await readBytes(file)));
     document = await parseDocument(text, languageOf(file, text), true);
-    // A large file takes a while at each step, and health checks must get their turn.
-    await setImmediate();
-    const config = decodeTree(schema, document, { lenient: true });
-    await setImmediate();
-    validate(schema, config);
+    const config = await inTurns(decodingTree(schema, document, { lenient: true }));
+    await inTurns(validating(schema, config));
     return { config, locate };
   } catch (error) {
     throw error instanceof YangError ? locate(error) : error;
@@ -92,7 +89,7 @@ function lineOf(schema: Schema, document: Element, path: Path): number | undefin
     const hasKeys = (element: Element): boolean => {
       if (!keys) return true;
       if (element.form === 'null' || element.form === 'nothing') return false;
-      if (node.kind === 'leaf-list') return decoder.entry(node, element, path) === keys[0];
+      if (node.kind === 'leaf-list') return atOnce(decoder.entry(node, element, path)) === keys[0];
       return (
         node.kind === 'list' && decoder.keys(node, element, path).every((key, i) => key === keys[i])
       );

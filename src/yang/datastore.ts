@@ -9,7 +9,7 @@ export interface Datastore {
   /** The time of the last change, or else of the start. */
   readonly lastModified: Date;
 
-  /** Does the checks of a coming commit in turns with other work. Throws as `commit` would. */
+  /** Does most of a coming commit in turns with other work. Throws as `commit` would. */
   prepare(next: DataObject): Promise<void>;
 
   /**

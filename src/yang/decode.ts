@@ -6,6 +6,7 @@ import { documentOf } from './parse/object.js';
 import { nodeAt } from './path.js';
 import { findChild, isCollection, isParent, qualifiedName } from './schema.js';
 import type { ContainerNode, ParentNode, Path, Schema, SchemaNode } from './schema.js';
+import { atOnce, type Steps } from './steps.js';
 
 const netconfNamespace = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 
@@ -15,16 +16,20 @@ export interface DecodeOptions {
 }
 
 /** A whole configuration, bare or inside RESTCONF's `data` or NETCONF's `config` or `data`. */
-export function decodeTree(
+export function decodingTree(
   schema: Schema,
   document: Element,
   { lenient }: DecodeOptions = {},
-): DataObject {
+): Steps<DataObject> {
   const decoder = new Decoder(schema, lenient);
   const top = unwrap(schema, document);
   // NETCONF's `data` is a reply, in which state belongs. RFC 8913 prints its examples so.
   const isReply = top.qualifier === netconfNamespace && top.name === 'data';
   return decoder.object(schema.root, isReply ? withoutState(decoder, schema.root, top) : top, []);
+}
+
+export function decodeTree(schema: Schema, document: Element, options?: DecodeOptions): DataObject {
+  return atOnce(decodingTree(schema, document, options));
 }
 
 function withoutState(decoder: Decoder, parent: ParentNode, element: Element): Element {
@@ -49,15 +54,15 @@ export function decodeObject(schema: Schema, object: object, options?: DecodeOpt
 }
 
 /** A document that holds the node at `path`: the body of PUT or PATCH, or a YANG Patch value. */
-export function decodeTarget(schema: Schema, document: Element, path: Path): Data {
+export function* decodingTarget(schema: Schema, document: Element, path: Path): Steps<Data> {
   const target = path.at(-1);
-  if (!target) return decodeTree(schema, document);
+  if (!target) return yield* decodingTree(schema, document);
   const { node, keys } = target;
   const decoder = new Decoder(schema);
   const elements = elementsOf(decoder, node, document, path);
-  if (!isCollection(node) || !keys) return decoder.member(node, elements, path);
+  if (!isCollection(node) || !keys) return yield* decoder.member(node, elements, path);
 
-  const entry = decoder.entry(node, oneEntry(elements, path), path, keys);
+  const entry = yield* decoder.entry(node, oneEntry(elements, path), path, keys);
   const given = keysOf(node, entry);
   if (given.some((key, i) => key !== keys[i])) {
     const message = `the body names ${node.name} ${quote(given.join())}, but the path names ${quote(keys.join())}`;
@@ -67,11 +72,11 @@ export function decodeTarget(schema: Schema, document: Element, path: Path): Dat
 }
 
 /** A document that holds one new child of the node at `parentPath`: the body of POST. */
-export function decodeChild(
+export function* decodingChild(
   schema: Schema,
   document: Element,
   parentPath: Path,
-): { path: Path; value: Data } {
+): Steps<{ path: Path; value: Data }> {
   const parent = nodeAt(schema, parentPath);
   const [first] = document.children;
   if (!isParent(parent) || (parent.kind === 'list' && !parentPath.at(-1)?.keys)) {
@@ -85,19 +90,21 @@ export function decodeChild(
   const node = decoder.childFor(parent, first, parentPath);
   const path = [...parentPath, { node }];
   const elements = elementsOf(decoder, node, document, path);
-  if (!isCollection(node)) return { path, value: decoder.member(node, elements, path) };
-  const value = decoder.entry(node, oneEntry(elements, path), path);
+  if (!isCollection(node)) return { path, value: yield* decoder.member(node, elements, path) };
+  const value = yield* decoder.entry(node, oneEntry(elements, path), path);
   return { path: [...parentPath, { node, keys: keysOf(node, value) }], value };
 }
 
 /**
  * A document that holds something outside the datastore, such as an operation's input. The value
- * of an anydata node in it is an `Element`, for `decodeTarget`.
+ * of an anydata node in it is an `Element`, for `decodingTarget`.
  */
 export function decodeMessage(schema: Schema, document: Element, node: ContainerNode): DataObject {
   const decoder = new Decoder(schema);
   const path = [{ node }];
-  return decoder.member(node, elementsOf(decoder, node, document, path), path) as DataObject;
+  return atOnce(
+    decoder.member(node, elementsOf(decoder, node, document, path), path),
+  ) as DataObject;
 }
 
 /** The document's top-level elements, all of which must be `node`. */

@@ -16,6 +16,7 @@ import type {
   Schema,
   SchemaNode,
 } from './schema.js';
+import { atOnce, type Steps } from './steps.js';
 import { readValue } from './values.js';
 
 export const refusal = (tag: ErrorTag, message: string, path: Path, { line }: Element): YangError =>
@@ -47,7 +48,7 @@ export class Decoder {
   }
 
   /** A container or a list entry. */
-  object(node: ParentNode, element: Element, path: Path): DataObject {
+  *object(node: ParentNode, element: Element, path: Path): Steps<DataObject> {
     this.checkIsObject(node, element, path);
     const groups = new Map<SchemaNode, [Element, ...Element[]]>();
     for (const inner of element.children.filter((child) => !isDefaultTag(child))) {
@@ -59,15 +60,16 @@ export class Decoder {
     const members: Record<string, Data> = {};
     for (const child of node.children) {
       const group = groups.get(child);
-      const value = group && pruned(child, this.member(child, group, [...path, { node: child }]));
+      const value =
+        group && pruned(child, yield* this.member(child, group, [...path, { node: child }]));
       if (value !== undefined) members[child.member] = value;
     }
     return members;
   }
 
   /** All the elements of one node. */
-  member(node: SchemaNode, elements: readonly [Element, ...Element[]], path: Path): Data {
-    if (isCollection(node)) return this.entries(node, elements, path);
+  *member(node: SchemaNode, elements: readonly [Element, ...Element[]], path: Path): Steps<Data> {
+    if (isCollection(node)) return yield* this.entries(node, elements, path);
     const [element, second] = elements;
     const isEmptyLeaf = element.form === 'null' && node.kind === 'leaf';
     if ((element.inArray && !isEmptyLeaf) || element.form === 'nothing') {
@@ -80,19 +82,19 @@ export class Decoder {
     if (node.kind === 'anydata') return element;
     return node.kind === 'leaf'
       ? this.value(node, element, path)
-      : this.object(node, element, path);
+      : yield* this.object(node, element, path);
   }
 
   /** One entry of the list at `path`. Keys that the element leaves out come from `known`. */
-  entry(
+  *entry(
     node: ListNode | LeafListNode,
     element: Element,
     path: Path,
     known?: readonly Scalar[],
-  ): Entry {
+  ): Steps<Entry> {
     if (node.kind === 'leaf-list') return this.value(node, element, path) as Scalar;
     const keys = this.keys(node, element, path, known);
-    const members = this.object(node, element, [...path.slice(0, -1), { node, keys }]);
+    const members = yield* this.object(node, element, [...path.slice(0, -1), { node, keys }]);
     return known
       ? { ...Object.fromEntries(node.keys.map((key, i) => [key, keys[i]])), ...members }
       : members;
@@ -102,34 +104,37 @@ export class Decoder {
     this.checkIsObject(node, element, path);
     return node.children.slice(0, node.keys.length).map((leaf, i) => {
       const given = element.children.find(({ name }) => name === leaf.name);
-      const key = given ? this.member(leaf, [given], [...path, { node: leaf }]) : known?.[i];
+      const key = given
+        ? atOnce(this.member(leaf, [given], [...path, { node: leaf }]))
+        : known?.[i];
       if (key !== undefined) return key as Scalar;
       // A misspelt key is better reported as that.
-      this.object(node, element, path);
+      atOnce(this.object(node, element, path));
       const message = `each ${node.name} needs its key, ${leaf.name}`;
       throw refusal('missing-element', message, path, element);
     });
   }
 
-  private entries(
+  private *entries(
     node: ListNode | LeafListNode,
     elements: readonly Element[],
     path: Path,
-  ): Entry[] {
+  ): Steps<Entry[]> {
     const lines = new Map<string, number>();
     // YAML's `list:` is an empty list. A blank item is not: dropping it could open an allow list.
     const isBlank = ({ form, inArray }: Element): boolean =>
       form === 'nothing' || (form === 'null' && this.lenient && !inArray);
     const items = elements.filter((element) => !isBlank(element));
-    return items.map((element, index) => {
-      if (index >= limits.listEntries) {
+    const entries: Entry[] = [];
+    for (const element of items) {
+      if (entries.length >= limits.listEntries) {
         const message = `${node.name} has more than ${limits.listEntries} entries`;
         throw refusal('too-big', message, path, element);
       }
       if (!element.inArray && element.form !== 'xml' && !this.lenient) {
         throw refusal('invalid-value', `${node.name} must be an array`, path, element);
       }
-      const entry = this.entry(node, element, path);
+      const entry = yield* this.entry(node, element, path);
       const key = keyOf(node, entry);
       if (lines.has(key)) {
         const message = `${node.name} ${quote(key)} was already given at line ${lines.get(key)}`;
@@ -137,8 +142,10 @@ export class Decoder {
         throw refusal('bad-element', message, entryPath, element);
       }
       lines.set(key, element.line);
-      return entry;
-    });
+      entries.push(entry);
+      yield;
+    }
+    return entries;
   }
 
   private value(node: LeafNode | LeafListNode, element: Element, path: Path): Data {

@@ -1,6 +1,8 @@
 import { applies } from './conditions.js';
-import { asEntries, asObject, emptyList, type Data, type DataObject } from './data.js';
+import { asEntries, asObject, emptyList, keyOf, type Data, type DataObject } from './data.js';
+import { commonEnds, newVersions } from './diff.js';
 import { isCollection, isNonPresence, type ParentNode, type SchemaNode } from './schema.js';
+import type { Steps } from './steps.js';
 
 /** The default that a child would have in `object` if it were not set. */
 export function defaultOf(
@@ -12,8 +14,11 @@ export function defaultOf(
   return applies(parent, object, child) ? child.default : undefined;
 }
 
+type Entries = readonly DataObject[];
+
 const filledObjects = new Map<ParentNode, WeakMap<DataObject, DataObject>>();
-const filledLists = new Map<ParentNode, WeakMap<readonly DataObject[], readonly DataObject[]>>();
+const filledLists = new Map<ParentNode, WeakMap<Entries, Entries>>();
+const lastLists = new Map<ParentNode, WeakRef<Entries>>();
 
 /**
  * A container or list entry with every default, non-presence container and empty list filled in.
@@ -21,6 +26,22 @@ const filledLists = new Map<ParentNode, WeakMap<readonly DataObject[], readonly 
  */
 export function withDefaults(node: ParentNode, object: DataObject): DataObject {
   return remembered(filledObjects, node, object, fillObject);
+}
+
+/** Fills in, one by one, the list entries that `previous` lacks, so that `withDefaults` is quick. */
+export function* fillingEntries(node: ParentNode, object: DataObject, previous?: Data): Steps {
+  for (const child of node.children) {
+    const [before, after] = [asObject(previous)[child.member], object[child.member]];
+    if (after === undefined || after === before) continue;
+    if (child.kind === 'container') yield* fillingEntries(child, asObject(after), before);
+    if (child.kind !== 'list') continue;
+    const key = (entry: DataObject): string => keyOf(child, entry);
+    for (const pair of newVersions<DataObject>(asEntries(before), asEntries(after), key)) {
+      yield* fillingEntries(child, pair.after, pair.before);
+      withDefaults(child, pair.after);
+      yield;
+    }
+  }
 }
 
 function fillObject(node: ParentNode, object: DataObject): DataObject {
@@ -43,8 +64,17 @@ function fillMember(parent: ParentNode, object: DataObject, node: SchemaNode): D
   return data;
 }
 
-const fillList = (node: ParentNode, entries: readonly DataObject[]): readonly DataObject[] =>
-  entries.map((entry) => withDefaults(node, entry));
+/** What an edit left alone is taken from the list's last version, as a look-up for each is slow. */
+function fillList(node: ParentNode, entries: Entries): Entries {
+  const last = lastLists.get(node)?.deref() ?? emptyList;
+  const known = filledLists.get(node)?.get(last) ?? emptyList;
+  const { head, tail } = commonEnds(last, entries);
+  const fresh = entries
+    .slice(head, entries.length - tail)
+    .map((entry) => withDefaults(node, entry));
+  lastLists.set(node, new WeakRef(entries));
+  return known.slice(0, head).concat(fresh, known.slice(known.length - tail));
+}
 
 function remembered<T extends object>(
   memory: Map<ParentNode, WeakMap<T, T>>,

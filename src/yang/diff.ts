@@ -6,15 +6,11 @@ export interface ListDiff<T> {
   readonly reordered: boolean;
 }
 
-/**
- * Compares two versions of a list whose unchanged entries are identical. Only what lies between
- * the common head and tail is matched by key, so one edit in a long list costs one quick scan.
- */
-export function diffList<T>(
-  before: readonly T[] = [],
-  after: readonly T[] = [],
-  keyOf: (entry: T) => unknown,
-): ListDiff<T> {
+/** How many entries at the start of two lists are identical, and how many more at their end. */
+export function commonEnds<T>(
+  before: readonly T[],
+  after: readonly T[],
+): { head: number; tail: number } {
   const shortest = Math.min(before.length, after.length);
   let head = before === after ? shortest : 0;
   while (head < shortest && before[head] === after[head]) head++;
@@ -24,7 +20,19 @@ export function diffList<T>(
     before[before.length - 1 - tail] === after[after.length - 1 - tail]
   )
     tail++;
+  return { head, tail };
+}
 
+/**
+ * Compares two versions of a list whose unchanged entries are identical. Only what lies between
+ * the common head and tail is matched by key, so one edit in a long list costs one quick scan.
+ */
+export function diffList<T>(
+  before: readonly T[] = [],
+  after: readonly T[] = [],
+  keyOf: (entry: T) => unknown,
+): ListDiff<T> {
+  const { head, tail } = commonEnds(before, after);
   const unmatched = new Map(
     before
       .slice(head, before.length - tail)
@@ -48,4 +56,14 @@ export function diffList<T>(
   }
   reordered ||= added.length > 0 && tail > 0;
   return { added, removed: [...unmatched.values()].map(({ entry }) => entry), changed, reordered };
+}
+
+/** The entries that were added or changed, each with its earlier version if it has one. */
+export function newVersions<T>(
+  before: readonly T[],
+  after: readonly T[],
+  keyOf: (entry: T) => unknown,
+): { readonly before?: T; readonly after: T }[] {
+  const { added, changed } = diffList(before, after, keyOf);
+  return [...added.map((entry) => ({ after: entry })), ...changed];
 }

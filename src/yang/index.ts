@@ -2,8 +2,14 @@ export { applies } from './conditions.js';
 export { ConfigFileError, readConfigFile, type ConfigFile } from './config-file.js';
 export { asEntries, asObject, getAt, keyOf, keysOf } from './data.js';
 export type { Data, DataObject, Entry } from './data.js';
-export { decodeChild, decodeMessage, decodeObject, decodeTarget, decodeTree } from './decode.js';
-export { defaultOf, withDefaults } from './defaults.js';
+export {
+  decodeMessage,
+  decodeObject,
+  decodeTree,
+  decodingChild,
+  decodingTarget,
+} from './decode.js';
+export { defaultOf, fillingEntries, withDefaults } from './defaults.js';
 export { diffList, type ListDiff } from './diff.js';
 export { applyEdit, type Edit, type Position } from './edit.js';
 export { encodeJson } from './encode-json.js';
@@ -34,4 +40,5 @@ export type {
   SchemaNode,
   Step,
 } from './schema.js';
-export { validate, validateMessage } from './validate.js';
+export { atOnce, inTurns, type Steps } from './steps.js';
+export { validate, validateMessage, validating } from './validate.js';

@@ -1,7 +1,7 @@
 import { applies, caseInEffect, hasAny, whenHolds } from './conditions.js';
 import { asEntries, asObject, keyOf, keysOf, type Data, type DataObject } from './data.js';
 import { defaultOf } from './defaults.js';
-import { diffList } from './diff.js';
+import { newVersions } from './diff.js';
 import { alternatives, quote, YangError } from './error.js';
 import { limits } from './limits.js';
 import { isCollection, isNonPresence } from './schema.js';
@@ -14,33 +14,38 @@ import type {
   Schema,
   SchemaNode,
 } from './schema.js';
+import { atOnce, type Steps } from './steps.js';
 
 /**
  * Checks the constraints between nodes (RFC 7950, section 8.1); decoding has checked each value
  * and key. Whatever `tree` shares with `previous`, which was valid, is not looked at again.
  */
+export function validating(schema: Schema, tree: DataObject, previous?: DataObject): Steps {
+  return checkObject(schema.root, tree, previous, []);
+}
+
 export function validate(schema: Schema, tree: DataObject, previous?: DataObject): void {
-  checkObject(schema.root, tree, previous, []);
+  atOnce(validating(schema, tree, previous));
 }
 
 /** The same for something outside the datastore, such as an operation's input. */
 export function validateMessage(node: ContainerNode, message: DataObject): void {
-  checkObject(node, message, undefined, [{ node }]);
+  atOnce(checkObject(node, message, undefined, [{ node }]));
 }
 
-function checkObject(
+function* checkObject(
   node: ParentNode,
   object: DataObject,
   previous: Data | undefined,
   path: Path,
-): void {
+): Steps {
   if (object === previous) return;
   for (const child of node.children) {
     if (object[child.member] !== undefined) checkAllowed(node, object, child, path);
   }
   for (const child of node.children) {
     const data = object[child.member];
-    if (data !== undefined) checkMember(child, data, asObject(previous)[child.member], path);
+    if (data !== undefined) yield* checkMember(child, data, asObject(previous)[child.member], path);
     else if (child.config && applies(node, object, child)) checkAbsent(child, path);
   }
   for (const { name, members, outer } of node.mandatoryChoices ?? []) {
@@ -69,14 +74,20 @@ function checkAbsent(node: SchemaNode, above: Path): void {
     throw new YangError('missing-element', `${node.name} is mandatory, and is missing`, { path });
   }
   if (isCollection(node)) checkLength(node, 0, above);
-  if (isNonPresence(node)) checkMember(node, {}, undefined, above);
+  if (isNonPresence(node)) atOnce(checkMember(node, {}, undefined, above));
 }
 
-function checkMember(node: SchemaNode, data: Data, previous: Data | undefined, above: Path): void {
+function* checkMember(
+  node: SchemaNode,
+  data: Data,
+  previous: Data | undefined,
+  above: Path,
+): Steps {
   if (data === previous) return;
-  if (node.kind === 'container') checkObject(node, asObject(data), previous, [...above, { node }]);
+  if (node.kind === 'container')
+    yield* checkObject(node, asObject(data), previous, [...above, { node }]);
   if (isCollection(node)) checkLength(node, asEntries(data).length, above);
-  if (node.kind === 'list') checkList(node, asEntries(data), asEntries(previous), above);
+  if (node.kind === 'list') yield* checkList(node, asEntries(data), asEntries(previous), above);
 }
 
 function checkLength(node: ListNode | LeafListNode, length: number, above: Path): void {
@@ -90,16 +101,17 @@ function checkLength(node: ListNode | LeafListNode, length: number, above: Path)
   throw new YangError('operation-failed', message, { path: [...above, { node }], appTag });
 }
 
-function checkList(
+function* checkList(
   node: ListNode,
   entries: readonly DataObject[],
   previous: readonly DataObject[],
   above: Path,
-): void {
+): Steps {
   const pathTo = (entry: DataObject): Path => [...above, { node, keys: keysOf(node, entry) }];
-  const { added, changed } = diffList(previous, entries, (entry) => keyOf(node, entry));
-  for (const entry of added) checkObject(node, entry, undefined, pathTo(entry));
-  for (const { before, after } of changed) checkObject(node, after, before, pathTo(after));
+  for (const { before, after } of newVersions(previous, entries, (entry) => keyOf(node, entry))) {
+    yield* checkObject(node, after, before, pathTo(after));
+    yield;
+  }
 
   for (const members of node.unique ?? []) {
     const leaves = node.children.filter((child) => members.includes(child.member));

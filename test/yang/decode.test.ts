@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import {
-  decodeChild,
+  atOnce,
+  decodingChild,
   decodeMessage,
   decodeObject,
-  decodeTarget,
+  decodingTarget,
   decodeTree,
   formatResource,
   limits,
@@ -149,7 +150,9 @@ describe('request bodies', () => {
   it.each([[{ reflector: 'x' }], [[{ name: 'a', reflector: 'x' }]]])(
     'a list entry may be %j',
     (entry) => {
-      expect(decodeTarget(schema, json({ 'twamp-agent:session': entry }), sessionA)).toEqual({
+      expect(
+        atOnce(decodingTarget(schema, json({ 'twamp-agent:session': entry }), sessionA)),
+      ).toEqual({
         name: 'a',
         reflector: 'x',
       });
@@ -166,11 +169,15 @@ describe('request bodies', () => {
     [{ 'twamp-agent:light': {} }, /must hold "twamp-agent:session" alone, not "twamp-agent:light"/],
     [{}, /must hold "twamp-agent:session"/],
   ])('%j does not fit its target', (body, cause) => {
-    expect(refusalOf(() => decodeTarget(schema, json(body), sessionA))?.message).toMatch(cause);
+    expect(refusalOf(() => atOnce(decodingTarget(schema, json(body), sessionA)))?.message).toMatch(
+      cause,
+    );
   });
 
   it('a new child brings its own path', () => {
-    const { path } = decodeChild(schema, json({ 'twamp-agent:session': [{ name: 'a/b' }] }), light);
+    const { path } = atOnce(
+      decodingChild(schema, json({ 'twamp-agent:session': [{ name: 'a/b' }] }), light),
+    );
     expect(formatResource(path)).toBe('/twamp-agent:agent/light/session=a%2Fb');
   });
 
@@ -182,9 +189,9 @@ describe('request bodies', () => {
         <value><repeat xmlns="urn:twamp-agent:yang:twamp-agent">2</repeat></value></edit></yang-patch>`;
     const merge = decodeMessage(schema, await parseDocument(patch('merge'), 'xml'), node);
     validateMessage(node, merge);
-    expect(decodeTarget(schema, merge.edit[0].value, parsePath(schema, 'repeat', sessionA))).toBe(
-      2,
-    );
+    expect(
+      atOnce(decodingTarget(schema, merge.edit[0].value, parsePath(schema, 'repeat', sessionA))),
+    ).toBe(2);
 
     const removal = decodeMessage(schema, parseXml(patch('remove')), node);
     expect(refusalOf(() => validateMessage(node, removal))?.message).toMatch(

@@ -1,5 +1,5 @@
 // What YANG cannot express. Each check looks only at what an edit touched.
-import type { DataObject } from '../../yang/index.js';
+import { atOnce, type DataObject, type Steps } from '../../yang/index.js';
 import { checkOwamp } from '../owamp/checks.js';
 import { checkTwamp } from '../twamp/checks.js';
 import { checkKeys } from './keys.js';
@@ -19,23 +19,31 @@ import {
 export { checkKeyFiles, type KeyFileAccess } from './key-files.js';
 
 /** Throws a YangError that says how to mend the first fault. It opens no file and no socket. */
-export function checkConfiguration(after: DataObject, before: DataObject = {}): void {
+export function checkConfiguration(after: DataObject, before?: DataObject): void {
+  atOnce(checkingConfiguration(after, before));
+}
+
+export function* checkingConfiguration(after: DataObject, before: DataObject = {}): Steps {
   const change: Change = { before, after };
-  function checkEach<Entry extends { readonly name: string }>(
+  function* checkEach<Entry extends { readonly name: string }>(
     list: NamedList<Entry>,
     check: (entry: Entry, refuse: Refuse) => void,
-  ): void {
-    for (const entry of touchedIn(change, list)) check(entry, list.refuseAt(entry.name));
+  ): Steps {
+    for (const entry of touchedIn(change, list)) {
+      check(entry, list.refuseAt(entry.name));
+      yield;
+    }
   }
 
   checkNames(change);
+  yield;
   checkKeys(change);
-  checkEach(lightSessions, checkLightSession);
-  checkEach(reflectors, checkReflector);
-  checkEach(probes, checkProbe);
-  checkEach(meshes, checkMesh);
-  checkEach(testSessions, checkTestSession);
+  yield* checkEach(lightSessions, checkLightSession);
+  yield* checkEach(reflectors, checkReflector);
+  yield* checkEach(probes, checkProbe);
+  yield* checkEach(meshes, checkMesh);
+  yield* checkEach(testSessions, checkTestSession);
   checkPorts(change);
-  checkTwamp(change);
+  yield* checkTwamp(change);
   checkOwamp(change);
 }

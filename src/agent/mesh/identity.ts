@@ -1,5 +1,8 @@
 import { once } from 'node:events';
-import { get, type IncomingMessage } from 'node:http';
+import type { IncomingMessage } from 'node:http';
+
+// On Node 24 an `import` would also load a WebSocket client of 13 MB.
+const { get } = process.getBuiltinModule('node:http');
 
 /** What a peer says of itself at /identity. */
 export interface Identity {

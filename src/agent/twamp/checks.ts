@@ -1,6 +1,6 @@
 // What YANG cannot express about ietf-twamp alone. Each check looks only at what an edit touched.
 import { hasAny, Mode, securityModes } from '../../wire/control/modes.js';
-import { diffList, quote } from '../../yang/index.js';
+import { diffList, quote, type Steps } from '../../yang/index.js';
 import { familyOf } from '../address.js';
 import { checkHost } from '../checks/hosts.js';
 import { connections, testSessions, touchedIn, type Change } from '../checks/lists.js';
@@ -23,7 +23,7 @@ const twamp = 'ietf-twamp:twamp';
 const noIkev2 =
   'IKEv2-derived keys (RFC 7717) are not supported: remove IKEv2Derived and use key-chain';
 
-export function checkTwamp(change: Change): void {
+export function* checkTwamp(change: Change): Steps {
   const before = settingsOf(change.before)[twamp];
   const { client, server } = settingsOf(change.after)[twamp];
   if (server !== before.server) checkServer(server, refuseAt(twamp, 'server'));
@@ -31,7 +31,7 @@ export function checkTwamp(change: Change): void {
   if (isChainNew) checkChain(client);
   const entries = isChainNew ? connections.entries(change.after) : touchedIn(change, connections);
   for (const entry of entries) checkConnection(entry, client, connections.refuseAt(entry.name));
-  checkSessions(change);
+  yield* checkSessions(change);
 }
 
 function checkServer(server: TwampServerSettings, refuse: Refuse): void {
@@ -81,11 +81,14 @@ function checkFamily(
   refuse(`${both} are of different address families: give two IPv4 or two IPv6 addresses`, near[0]);
 }
 
-function checkSessions(change: Change): void {
+function* checkSessions(change: Change): Steps {
   const senders = touchedIn(change, testSessions);
   for (const sender of senders) checkCount(sender, testSessions.refuseAt(sender.name));
   const requests = touchedRequests(change);
-  for (const [request, entry] of requests) checkRequest(request, entry);
+  for (const [request, entry] of requests) {
+    checkRequest(request, entry);
+    yield;
+  }
 
   // The registry judges both halves of a session together, whichever of them was edited.
   const touchedNames = new Set([...senders, ...requests.keys()].map(nameOf));
@@ -95,6 +98,7 @@ function checkSessions(change: Change): void {
       if (!request['pm-reg-list'] || !touchedNames.has(request.name)) continue;
       byName ??= new Map(testSessions.entries(change.after).map((each) => [each.name, each]));
       checkRegistry(request, entry, byName.get(request.name));
+      yield;
     }
   }
 }

@@ -1,13 +1,14 @@
 import type { FastifyReply } from 'fastify';
 import {
   applyEdit,
-  decodeChild,
-  decodeTarget,
+  decodingChild,
+  decodingTarget,
   formatResource,
   getAt,
+  inTurns,
   isParent,
 } from '../../yang/index.js';
-import type { Data, DataObject, Edit, Element, Path, Schema } from '../../yang/index.js';
+import type { Data, DataObject, Edit, Element, Path, Schema, Steps } from '../../yang/index.js';
 import { requiredBody } from '../body.js';
 import { absent } from '../errors.js';
 import { checkPreconditions, setValidators } from '../preconditions.js';
@@ -30,8 +31,8 @@ export async function post(editor: Editor, target: Target, reply: FastifyReply):
   const isItself = holdsItself(document, path);
   const created =
     isItself && !isWholeList(path)
-      ? { path, value: decodeTarget(schema, document, path) }
-      : decodeChild(schema, document, isItself ? path.slice(0, -1) : path);
+      ? { path, value: await inTurns(decodingTarget(schema, document, path)) }
+      : await inTurns(decodingChild(schema, document, isItself ? path.slice(0, -1) : path));
   await apply(editor, target, reply, { operation: 'create', ...created, position }, (running) => {
     if (isItself) requireEntriesAbove(running, path);
     else if (!isPresent(schema, running, path)) throw absent(path);
@@ -51,7 +52,7 @@ export async function put(editor: Editor, target: Target, reply: FastifyReply): 
   const { schema } = editor.datastore;
   const { path } = target;
   const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
-  const value = valueIn(schema, await requiredBody(reply.request), path);
+  const value = await inTurns(valueIn(schema, await requiredBody(reply.request), path));
   await apply(editor, target, reply, { operation: 'replace', path, value, position }, (running) => {
     requireEntriesAbove(running, path);
     const exists = getAt(running, path) !== undefined;
@@ -64,7 +65,7 @@ export async function patch(editor: Editor, target: Target, reply: FastifyReply)
   const { schema } = editor.datastore;
   const { path } = target;
   parseQuery(reply.request, []);
-  const value = valueIn(schema, await requiredBody(reply.request), path);
+  const value = await inTurns(valueIn(schema, await requiredBody(reply.request), path));
   await apply(editor, target, reply, { operation: 'merge', path, value }, (running) => {
     if (!isPresent(schema, running, path)) throw absent(path);
     return { exists: true, creates: false };
@@ -83,10 +84,10 @@ export async function remove(editor: Editor, target: Target, reply: FastifyReply
 }
 
 /** Terraform sends an entry as an object, not an array of one, also to the URL of its list. */
-function valueIn(schema: Schema, document: Element, path: Path): Data {
-  if (!isWholeList(path)) return decodeTarget(schema, document, path);
+function valueIn(schema: Schema, document: Element, path: Path): Steps<Data> {
+  if (!isWholeList(path)) return decodingTarget(schema, document, path);
   const children = document.children.map((child) => ({ ...child, inArray: true }));
-  return decodeTarget(schema, { ...document, children }, path);
+  return decodingTarget(schema, { ...document, children }, path);
 }
 
 /** `inspect` says whether the target exists and whether the edit creates something, or throws. */

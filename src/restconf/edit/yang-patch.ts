@@ -1,14 +1,22 @@
-import { setImmediate } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
 import {
   applyEdit,
   decodeMessage,
-  decodeTarget,
+  decodingTarget,
+  inTurns,
   parsePath,
   validateMessage,
   YangError,
 } from '../../yang/index.js';
-import type { DataObject, Edit, Element, Path, Schema, ViewObject } from '../../yang/index.js';
+import type {
+  DataObject,
+  Edit,
+  Element,
+  Path,
+  Schema,
+  Steps,
+  ViewObject,
+} from '../../yang/index.js';
 import { requiredBody } from '../body.js';
 import { refuse } from '../error-replies.js';
 import { absent, badRequest, errorsView, RestconfError } from '../errors.js';
@@ -44,9 +52,6 @@ class FailedEdit extends Error {
   }
 }
 
-/** How long edits may run before other work gets a turn, in milliseconds. */
-const timeSlice = 10;
-
 /** Applies all of a YANG Patch, or none of it. */
 export async function yangPatch(
   editor: Editor,
@@ -68,7 +73,7 @@ export async function yangPatch(
   const build = (running: DataObject): Promise<Change> => {
     if (!isPresent(schema, running, path)) throw absent(path);
     checkPreconditions(datastore, request, path, true);
-    return applyAll(schema, running, patch, path);
+    return inTurns(applyAll(schema, running, patch, path));
   };
   try {
     await editor.edit(request, build, () => {
@@ -95,17 +100,11 @@ function readPatch(schema: Schema, document: Element): Patch {
   throw new YangError('too-big', `a YANG Patch may hold at most ${limits.patchEdits} edits`);
 }
 
-async function applyAll(
-  schema: Schema,
-  tree: DataObject,
-  patch: Patch,
-  base: Path,
-): Promise<Change> {
+function* applyAll(schema: Schema, tree: DataObject, patch: Patch, base: Path): Steps<Change> {
   const paths: Path[] = [];
-  let sliceStart = performance.now();
   for (const written of patch.edit ?? []) {
     try {
-      const edit = toEdit(schema, written, base);
+      const edit = yield* toEdit(schema, written, base);
       tree = applyEdit(schema, tree, edit);
       paths.push(edit.path);
     } catch (error) {
@@ -114,14 +113,12 @@ async function applyAll(
       const cause = isMissing ? new RestconfError(404, error.tag, error.message, error) : error;
       throw new FailedEdit(written['edit-id'], cause);
     }
-    if (performance.now() - sliceStart < timeSlice) continue;
-    await setImmediate();
-    sliceStart = performance.now();
+    yield;
   }
   return { tree, paths, action: `YANG Patch ${patch['patch-id']}` };
 }
 
-function toEdit(schema: Schema, written: PatchEdit, base: Path): Edit {
+function* toEdit(schema: Schema, written: PatchEdit, base: Path): Steps<Edit> {
   const { operation, target, where: insert = 'last', point, value } = written;
   const path = parsePath(schema, target, base);
   if (path.length === 0) throw badRequest('the target must be a data node, not the datastore');
@@ -136,6 +133,6 @@ function toEdit(schema: Schema, written: PatchEdit, base: Path): Edit {
     operation: operation === 'insert' ? 'create' : operation,
     path,
     position,
-    value: decodeTarget(schema, value, path),
+    value: yield* decodingTarget(schema, value, path),
   };
 }
