@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
-import { Endpoint, setTcpDscp } from '../socket/index.js';
+import { Endpoint, setTcpDscp, spareReservedDescriptors } from '../socket/index.js';
 import { Connection, explain } from './connection.js';
 import { Disconnected } from './errors.js';
 
@@ -20,7 +20,7 @@ export interface Route {
 export async function dial(route: Route, signal: AbortSignal): Promise<Connection> {
   let socket: Socket | undefined;
   try {
-    socket = open(route);
+    socket = spareReservedDescriptors(open(route));
     await connected(socket, signal);
     return new Connection(socket.setKeepAlive(true, keepAliveMs));
   } catch (error) {

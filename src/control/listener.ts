@@ -1,6 +1,13 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
-import { Endpoint, saveSyn, setTcpDscp, synDscp } from '../socket/index.js';
+import {
+  Endpoint,
+  explainCode,
+  holdsReservedDescriptor,
+  saveSyn,
+  setTcpDscp,
+  synDscp,
+} from '../socket/index.js';
 import type { Admission, Release } from './admission.js';
 import { ntpNow } from './clock.js';
 import { Connection, explain } from './connection.js';
@@ -85,18 +92,21 @@ export class Listener {
     try {
       const dscp = this.options.policy().dscp ?? synDscp(socket) ?? 0;
       setTcpDscp(socket, dscp);
-      void this.attend({ connection: new Connection(socket), dscp });
+      void this.attend(
+        { connection: new Connection(socket), dscp },
+        holdsReservedDescriptor(socket),
+      );
     } catch {
       // The peer reset the connection before its address could be read.
       socket.destroy();
     }
   }
 
-  private async attend(client: Client): Promise<void> {
+  private async attend(client: Client, lacksDescriptors: boolean): Promise<void> {
     const { connection } = client;
     let release: Release | undefined;
     try {
-      release = this.admit(connection);
+      release = this.admit(connection, lacksDescriptors);
       this.clients.add(client);
       client.setup = await this.shakeHands(connection);
       await this.options.serve(client.setup);
@@ -111,12 +121,13 @@ export class Listener {
     }
   }
 
-  private admit(connection: Connection): Release {
+  private admit(connection: Connection, lacksDescriptors: boolean): Release {
     const policy = this.options.policy();
     try {
       if (!policy.allows(connection.remote)) {
         throw new Refusal('not-allowed', 'its address is outside allow-prefix');
       }
+      if (lacksDescriptors) throw new Refusal('connection-limit', explainCode('EMFILE'));
       return this.options.admission.admitConnection(connection.remote.address);
     } catch (refusal) {
       void turnAway(connection, policy);

@@ -39,6 +39,8 @@ export interface Addon {
 
   setTos(fd: number, tos: number): number;
   saveSyn(fd: number): number;
+  /** 1 for one of the last descriptors that the process may have. */
+  isReserved(fd: number): number;
   readSyn(fd: number, headers: Uint8Array): number;
 
   openAes(key: Uint8Array): number;

@@ -30,5 +30,11 @@ export {
   writeClock,
   type ClockFormat,
 } from './packet.js';
-export { saveSyn, setTcpDscp, synDscp } from './tcp.js';
+export {
+  holdsReservedDescriptor,
+  saveSyn,
+  setTcpDscp,
+  spareReservedDescriptors,
+  synDscp,
+} from './tcp.js';
 export { PacketThread, type PacketThreadOptions, type ThreadData } from './thread.js';

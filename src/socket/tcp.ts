@@ -1,6 +1,7 @@
-// The DSCP of Node's own TCP connections. Without the addon these do nothing.
+// The DSCP and the descriptors of Node's own TCP connections. Without the addon these do nothing.
 import type { Server, Socket } from 'node:net';
 import { addon } from './addon.js';
+import { explainCode } from './errors.js';
 
 /** Room for an IP header and a TCP header, with all their options. */
 const headers = Buffer.alloc(512);
@@ -8,6 +9,22 @@ const headers = Buffer.alloc(512);
 /** -1 while there is none, which every call then refuses. */
 function descriptorOf(socket: Socket | Server): number {
   return (socket as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
+}
+
+/** The last descriptors are the API's, so that the shortage can be read of and mended. */
+export function holdsReservedDescriptor(socket: Socket): boolean {
+  const fd = descriptorOf(socket);
+  return fd >= 0 && addon?.isReserved(fd) === 1;
+}
+
+/** Fails a new outgoing connection, as the kernel soon would, if it takes a reserved descriptor. */
+export function spareReservedDescriptors(socket: Socket): Socket {
+  const check = (): void => {
+    if (!holdsReservedDescriptor(socket)) return;
+    socket.destroy(Object.assign(new Error(explainCode('EMFILE')), { code: 'EMFILE' }));
+  };
+  // The descriptor is made just after this event.
+  return socket.once('connectionAttempt', () => process.nextTick(check));
 }
 
 /** Marks all later segments. On a listening server, it marks the connections that it accepts. */

@@ -28,6 +28,7 @@ static const struct entry {
     {"send", send_packet},
     {"setTos", set_tos},
     {"saveSyn", save_syn},
+    {"isReserved", is_reserved_descriptor},
     {"readSyn", read_syn},
     {"openAes", open_aes},
     {"encrypt", encrypt_blocks},

@@ -149,6 +149,7 @@ exported receive_packets, receive_errors;
 exported send_packet;
 
 // tcp.c
+exported is_reserved_descriptor;
 exported set_tos, save_syn, read_syn;
 
 // cipher.c

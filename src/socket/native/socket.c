@@ -45,6 +45,10 @@ static bool is_reserved(int fd) {
   return (rlim_t)fd >= limit.rlim_cur - reserve;
 }
 
+double is_reserved_descriptor(const struct call *call) {
+  return is_reserved(int_argument(call, 0));
+}
+
 void deepen_queues(int fd, int bytes) {
   if (bytes <= 0) return;
   deepen_queue(fd, SO_RCVBUFFORCE, SO_RCVBUF, bytes);
