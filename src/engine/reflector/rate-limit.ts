@@ -36,7 +36,14 @@ export interface PacketRates {
 
 const slotBits = 15;
 const slots = 2 ** slotBits;
-const cell = { total: 0, perSource: 1, totalMeter: 2, limits: 3, shares: 3 + slots } as const;
+const cell = {
+  total: 0,
+  perSource: 1,
+  totalMeter: 2,
+  now: 3,
+  limits: 4,
+  shares: 4 + slots,
+} as const;
 const cellCount = cell.shares + slots;
 const seedBytes = seedWords * Int32Array.BYTES_PER_ELEMENT;
 
@@ -75,7 +82,9 @@ export class SharedRateLimits {
   }
 
   /** Counts a packet against the limits, or returns the one that it breaks. */
-  charge(source: Endpoint, now: number): DropReason | undefined {
+  charge(source: Endpoint, arrivedAt: number): DropReason | undefined {
+    // After a stall one port's queue is read ahead of another's, and time must not go back.
+    const now = (this.cells[cell.now] = Math.max(this.read(cell.now), arrivedAt));
     const first = this.hashes[0].of(source) >>> (30 - slotBits);
     const second = this.hashes[1].of(source) >>> (30 - slotBits);
     const own = this.lower(cell.limits + first, cell.limits + second);

@@ -39,6 +39,15 @@ test('floods that fill the total limit take nothing from a modest source', () =>
   expect(passed.reduce((sum, rate) => sum + rate)).toBeLessThan(2060);
 });
 
+test('after a stall, a queue that is read behind a newer one breaks no limit', () => {
+  const limits = SharedRateLimits.create({ total: 200_000, perSource: 10_000 });
+  const queue = Array.from({ length: 100 }, (_, n) => (1000 + n / 25) * second);
+  const drops = [1, 1, 2].flatMap((from) =>
+    queue.flatMap((at) => limits.charge(source(from), at) ?? []),
+  );
+  expect(drops).toEqual([]);
+});
+
 test('a full table gives up a sender only after a minute of silence', () => {
   const senders = Object.assign(new Senders(), { capacity: 2, refwait: 900 * second });
   const hear = (index: number, seconds: number) => {
