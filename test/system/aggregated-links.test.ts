@@ -26,6 +26,7 @@ const responder = {
     light: {
       reflector: [
         { name: 'open', 'udp-port': 8620 },
+        { name: 'ordinary', 'udp-port': 8622, 'micro-sessions-on': undefined },
         { name: 'keyed', 'udp-port': 8621, 'key-id': keyId },
       ].map((each) => ({
         protocol: 'stamp',
@@ -125,7 +126,7 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
 
   const statuses = async (kind) =>
     Object.fromEntries(
-      Object.entries<any>(await members(kind)).map(([name, { status }]) => [name, status]),
+      Object.entries(await members(kind)).map(([name, { status }]) => [name, status]),
     );
   const allRunning = { plain: 'running', lossy: 'running', slow: 'running' };
   const atReflector = async (name, labels = {}) => (await b.metric(name, labels)) ?? 0;
@@ -157,6 +158,8 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
     }
     expect(slow.total).toMatchObject({ 'timestamp-source': 'kernel', forward: { hops: 0 } });
 
+    const due = ({ total }) => sent({ total }) + Number(total['skipped-packets']);
+    expect([plain, lossy, slow].map(due)).toEqual([50, 50, 50]);
     const all = sent(plain) + sent(lossy) + sent(slow);
     expect(await a.metric('twamp_packets_sent_total')).toBe(all);
     expect(await a.metric('twamp_packets_lost_total')).toBe(5);
@@ -231,7 +234,7 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
 
       enslave(far, 'extra');
       await expect.poll(async () => (await members(kind)).extra.latest).toBeDefined();
-      for (const results of Object.values<any>(await members(kind))) {
+      for (const results of Object.values(await members(kind))) {
         expect(lostEachWay(results)).toEqual([0, 0]);
       }
 
@@ -277,6 +280,17 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
       .toEqual({ plain: 'running', lossy: 'no-replies', absent: 'unreachable' });
     expect((await members(kind)).absent['last-error']).toBe(
       'there is no Ethernet link named absent',
+    );
+  });
+
+  test('take no reply from a reflector that does not keep to the link', async () => {
+    const kind = stamp({ 'reflector-udp-port': 8622 });
+    await a.configure(kind.document(far.ipv4));
+    await a.reaches(kind.path, 'no-replies');
+    const links = Object.values(await members(kind));
+    expect(links.map(({ total }) => total['rcv-packets'])).toEqual(['0', '0', '0']);
+    expect(links.map((results) => results['last-error']).join()).toContain(
+      'not answer micro sessions',
     );
   });
 

@@ -115,11 +115,12 @@ class MicroSenders implements SplitSender {
       await this.retireAllBut(members);
       if (signal.aborted) return;
       const books = measurement.split(members.map(({ name }) => name));
+      const { due } = this;
       for (const member of members) {
         const book = books.get(member.name);
         if (signal.aborted || !book || this.runs.has(member.name)) continue;
         if (member.problem) book.unreachable(member.problem);
-        else await this.begin(member, { ...stream, startAt }, book, recording);
+        else await this.begin(member, { ...stream, startAt }, due, book, recording);
       }
       await pause(memberPollMs, signal);
       startAt = Math.max(startAt, Date.now() + holdDownMs);
@@ -138,9 +139,11 @@ class MicroSenders implements SplitSender {
     }
   }
 
+  /** Sends what is left of the stream after `due` packets. */
   private async begin(
     member: Member,
     stream: Stream,
+    due: number,
     book: Measurement,
     recording: Recording,
   ): Promise<void> {
@@ -151,7 +154,6 @@ class MicroSenders implements SplitSender {
       .catch(unlessLinkHasGone);
     if (!sender || this.ending.signal.aborted) return sender?.close();
 
-    const { due } = this;
     const offset = due - book.counters.due;
     const run = { member, sender, due: () => offset + book.counters.due };
     const count = stream.count === undefined ? undefined : Math.max(0, stream.count - due);
