@@ -85,9 +85,7 @@ function table(total: SummaryState): string[] {
     [`forward${mark}`]: total.forward,
     [`reverse${mark}`]: total.reverse,
   }).flatMap(([heading, path]) =>
-    (path?.delay ?? path?.pdv ?? (total['round-trip'] ? undefined : path))
-      ? [{ heading, path }]
-      : [],
+    path && (path.delay || path.pdv || !total['round-trip']) ? [{ heading, path }] : [],
   );
   if (columns.length === 0) return [];
   const paths = columns.map(({ path }) => path);

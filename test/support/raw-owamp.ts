@@ -95,6 +95,7 @@ export async function rawOwampClient(port: number, localAddress?: string) {
         skipped,
         arrived,
         lost,
+        order: records.map((each) => each.readUInt32BE(0)),
         port: echoed.readUInt16BE(14),
       };
     },

@@ -2,7 +2,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Arrival, Receiver, Sender } from '../../engine/index.js';
 import { ClockWatch, type Endpoint } from '../../socket/index.js';
-import { secondsOf } from '../../wire/owamp/fixed-point.js';
+import { after, secondsBetween, secondsOf } from '../../wire/owamp/fixed-point.js';
 import { lostRecord, type PacketRecord } from '../../wire/owamp/packet-record.js';
 import type { Sending, SessionDescription } from '../../wire/owamp/session-description.js';
 import type { Release } from '../admission.js';
@@ -63,6 +63,7 @@ export class ServedReceiver {
   readonly port: number;
   private readonly timetable: Timetable;
   private readonly flows: Inflow[];
+  private readonly collected: { arrival: Arrival; hasArrived: Uint8Array }[] = [];
   private readonly clock = new ClockWatch();
   /** The packets below this number have a record, of arrival or of loss. */
   private settled = 0;
@@ -79,7 +80,7 @@ export class ServedReceiver {
     this.timetable = new Timetable(session);
     this.flows = receivers.each.map(({ end }) => {
       const hasArrived = new Uint8Array(session.packets);
-      const arrived = (arrival: Arrival): void => this.arrived(arrival, hasArrived);
+      const arrived = (arrival: Arrival): void => void this.collected.push({ arrival, hasArrived });
       return { reception: new Reception(end, session, this.timetable, { arrived }), hasArrived };
     });
     stored.refresh = () =>
@@ -112,18 +113,17 @@ export class ServedReceiver {
   }
 
   async collect(): Promise<void> {
-    const { flows, timetable } = this;
+    const { flows } = this;
     await Promise.all(flows.map(({ reception }) => reception.collect()));
     const stepSeconds = Math.abs(this.clock.takeStep()) / 1e9;
     if (stepSeconds > secondsOf(this.grant.session.timeout) / 10) this.hasFailed = true;
-    for (; flows.every(({ reception }) => reception.hasTimedOut(this.settled)); this.settled++) {
-      for (const { reception, hasArrived } of flows) {
-        if (hasArrived[this.settled]) continue;
-        this.keep(
-          lostRecord(this.settled, timetable.timeOf(this.settled), reception.errorEstimate),
-        );
-      }
-    }
+    const collected = this.collected.splice(0);
+    if (flows.length > 1)
+      collected.sort((one, other) =>
+        secondsBetween(other.arrival.receiveTime, one.arrival.receiveTime),
+      );
+    for (const { arrival, hasArrived } of collected) this.arrived(arrival, hasArrived);
+    this.settleWhile((sequence) => flows.every(({ reception }) => reception.hasTimedOut(sequence)));
   }
 
   /** Makes the records final, unless they are invalid (RFC 4656 section 3.8). */
@@ -137,10 +137,23 @@ export class ServedReceiver {
     return this.receivers.close().finally(this.grant.release);
   }
 
+  private settleWhile(hasTimedOut: (sequence: number) => boolean): void {
+    for (; this.settled < this.grant.session.packets && hasTimedOut(this.settled); this.settled++) {
+      for (const { reception, hasArrived } of this.flows) {
+        if (hasArrived[this.settled]) continue;
+        this.keep(
+          lostRecord(this.settled, this.timetable.timeOf(this.settled), reception.errorEstimate),
+        );
+      }
+    }
+  }
+
+  /** perfSONAR can read no record of a packet that follows an arrival later than its Timeout. */
   private arrived(arrival: Arrival, hasArrived: Uint8Array): void {
-    const { sequence } = arrival;
-    const isRecordedAsLost = sequence < this.settled && !hasArrived[sequence];
-    if (isRecordedAsLost) return;
+    const { sequence, receiveTime } = arrival;
+    const timedOutUpTo = after(receiveTime, -this.grant.session.timeout);
+    this.settleWhile((earlier) => this.timetable.isDueBy(earlier, timedOutUpTo));
+    if (sequence < this.settled) return;
     hasArrived[sequence] = 1;
     this.highest = Math.max(this.highest, sequence);
     this.keep(arrival);

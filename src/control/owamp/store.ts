@@ -18,7 +18,7 @@ interface Entry {
   /** The connection that asked for it. */
   readonly maker: Setup;
   readonly release: Release;
-  expiry?: NodeJS.Timeout;
+  readonly expiries: NodeJS.Timeout[];
 }
 
 /**
@@ -50,7 +50,7 @@ export class Store {
   }
 
   add(session: StoredSession, setup: Setup, release: Release): void {
-    this.entries.set(keyOf(session), { session, maker: setup, release });
+    this.entries.set(keyOf(session), { session, maker: setup, release, expiries: [] });
   }
 
   /** Only the key that made a session can fetch it, or without a key the same address. */
@@ -67,7 +67,7 @@ export class Store {
   makeSpare(session: StoredSession): void {
     if (this.spare.has(session) || !this.entries.has(keyOf(session))) return;
     this.spare.add(session);
-    if (spareLifetimeMs < this.policy().recordLifetimeMs) this.expire(session, spareLifetimeMs);
+    this.expire(session, spareLifetimeMs);
   }
 
   /** The connection has closed. */
@@ -82,7 +82,7 @@ export class Store {
     const entry = this.entries.get(keyOf(session));
     this.entries.delete(keyOf(session));
     this.spare.delete(session);
-    clearTimeout(entry?.expiry);
+    entry?.expiries.forEach(clearTimeout);
     entry?.release();
   }
 
@@ -91,10 +91,9 @@ export class Store {
   }
 
   private expire(session: StoredSession, ms: number): void {
-    const entry = this.entries.get(keyOf(session));
-    if (!entry) return;
-    clearTimeout(entry.expiry);
-    entry.expiry = setTimeout(() => this.remove(session), ms).unref();
+    this.entries
+      .get(keyOf(session))
+      ?.expiries.push(setTimeout(() => this.remove(session), ms).unref());
   }
 }
 

@@ -60,7 +60,7 @@ function play(to, from, turns = []) {
     .map((sink) => new Player(sink, origin, 0.5));
   const ways = [learn('to', players[0], origin, to), learn('from', players[1], origin, from)];
   for (const turn of turns) ways[turn].next();
-  for (const steps of ways) [...steps];
+  for (const steps of ways) Array.from(steps);
   const status = measurement.results();
   for (const player of players) player.end(false);
   return { measurement, status, intervals: notified('interval-result') };

@@ -150,8 +150,19 @@ describe('as a receiver, the server', () => {
       lost: [3, 6],
       port,
     };
-    expect(await client.fetch(sid)).toEqual(whole);
-    expect(await client.fetch(sid, 2, 3)).toEqual({ ...whole, arrived: [2, 2], lost: [3] });
+    expect(await client.fetch(sid)).toMatchObject(whole);
+    expect(await client.fetch(sid, 2, 3)).toMatchObject({ ...whole, arrived: [2, 2], lost: [3] });
+  });
+
+  test('records a loss before the first arrival after its Timeout, as owping needs', async () => {
+    const { send, port, sid } = await receiving({
+      packets: 3,
+      slots: [[1, 20]],
+      start: -55,
+      timeout: 10,
+    });
+    await send(2);
+    expect((await (await rawOwampClient(port)).fetch(sid, 0, 2)).order).toEqual([0, 1, 2]);
   });
 
   test("discards what is untimely, corrupt, out of range or a stranger's", async () => {
