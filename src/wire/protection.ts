@@ -15,7 +15,7 @@ export interface Mac {
 export const hmacSize = 16;
 
 /** Guards the packets of one direction: an HMAC of their first octets, which TWAMP also encrypts. */
-export class Protection {
+class Protection {
   /** If so, the Timestamp must be written before sealing, not at the last moment. */
   readonly coversTimestamp: boolean;
 

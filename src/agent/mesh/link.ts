@@ -71,6 +71,7 @@ export const sessionOf = (mesh: AgentMeshSettings, reflector: string): LightSess
   ...mesh,
   reflector,
   protocol: 'stamp',
+  'key-scope': 'packet',
   'micro-sessions': false,
   'timestamp-format': 'ntp',
   'test-packet-ecn': 'not-ect',
