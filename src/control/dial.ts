@@ -7,7 +7,7 @@ import { Disconnected } from './errors.js';
 const connectTimeoutMs = 5000;
 
 /** A running test leaves the connection silent: this holds NAT state and finds a rebooted peer. */
-const keepAliveMs = 30_000;
+export const keepAliveMs = 30_000;
 
 export interface Route {
   address: string;

@@ -11,6 +11,7 @@ import {
 import type { Admission, Release } from './admission.js';
 import { ntpNow } from './clock.js';
 import { Connection, explain } from './connection.js';
+import { keepAliveMs } from './dial.js';
 import { Disconnected, Refusal } from './errors.js';
 import { setUpAsServer, turnAway, type Offer } from './server-handshake.js';
 import type { Setup } from './setup.js';
@@ -93,7 +94,7 @@ export class Listener {
       const dscp = this.options.policy().dscp ?? synDscp(socket) ?? 0;
       setTcpDscp(socket, dscp);
       void this.attend(
-        { connection: new Connection(socket), dscp },
+        { connection: new Connection(socket.setKeepAlive(true, keepAliveMs)), dscp },
         holdsReservedDescriptor(socket),
       );
     } catch {

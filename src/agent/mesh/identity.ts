@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
+import { connect, type Socket } from 'node:net';
+import { spareReservedDescriptors } from '../../socket/index.js';
 
 // On Node 24 an `import` would also load a WebSocket client of 13 MB.
 const { get } = process.getBuiltinModule('node:http');
@@ -27,7 +29,15 @@ export async function askIdentity(
   signal: AbortSignal,
 ): Promise<Identity> {
   const headers = waitSeconds > 0 ? { prefer: `wait=${waitSeconds}` } : {};
-  const request = get({ host: address, port, path: '/identity', headers, agent: false, signal });
+  const createConnection = (): Socket => spareReservedDescriptors(connect(port, address));
+  const request = get({
+    host: address,
+    port,
+    path: '/identity',
+    headers,
+    createConnection,
+    signal,
+  });
   const deadline = setTimeout(
     () => request.destroy(new Error('no answer in time')),
     waitSeconds * 1000 + answerTimeoutMs,
