@@ -179,6 +179,12 @@ export class Measurement implements Subject {
     this.members.forEach((member) => member.unreachable(why));
   }
 
+  /** Nanoseconds. A runner calls it for an outage that it learns of only afterwards. */
+  wasUnreachableFor(time: number): void {
+    this.counters.unavailableTime += time;
+    if (!this.#isOver) this.#books?.addUnreachableTime(time, Date.now());
+  }
+
   failed(why: string): void {
     this.#halt('failed', why);
     this.members.forEach((member) => member.failed(why));
@@ -276,8 +282,7 @@ export class Measurement implements Subject {
     const now = performance.now();
     const time = (now - this.#unreachableSinceMs) * millisecond;
     this.#unreachableSinceMs = now;
-    this.counters.unavailableTime += time;
-    if (!this.#isOver) this.#books?.addUnreachableTime(time, Date.now());
+    this.wasUnreachableFor(time);
   }
 
   #intervalClosed(summary: Summary, books: Books): void {
