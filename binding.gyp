@@ -9,6 +9,7 @@
         "src/socket/native/endpoint.c",
         "src/socket/native/link.c",
         "src/socket/native/loop.c",
+        "src/socket/native/memory.c",
         "src/socket/native/receive.c",
         "src/socket/native/send.c",
         "src/socket/native/socket.c",

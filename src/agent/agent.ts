@@ -63,7 +63,8 @@ export class Agent implements Datastore {
       const notify = (name: string, body: ViewObject): void => {
         for (const listener of listeners) listener({ name, time: new Date(), body });
       };
-      const measurements = new Measurements({ directory, log, notify });
+      const hasSubscribers = (): boolean => listeners.size > 0;
+      const measurements = new Measurements({ directory, log, notify, hasSubscribers });
       await configuration.restore(options.configFile);
       const { engineThreads: threads, onEngineDeath: onDeath } = options;
       const engine = await Engine.start({ threads, onDeath });

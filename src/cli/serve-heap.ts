@@ -5,6 +5,10 @@ import { setFlagsFromString } from 'node:v8';
  * times what lives in it. An agent is one of many on its node. Call this before loading the rest.
  */
 export function keepHeapSmall(): void {
-  setFlagsFromString('--semi-space-growth-factor=1');
+  holdNursery();
   setFlagsFromString('--heap-growing-percent=30');
+  // V8 puts the growth factor back to 2 whenever a thread starts.
+  process.on('worker', (worker) => worker.once('online', holdNursery));
 }
+
+const holdNursery = (): void => setFlagsFromString('--semi-space-growth-factor=1');

@@ -53,7 +53,11 @@ const reply = blankReply();
 /** Replays a packet thread's batches into the sinks of its streams. */
 export class Streams {
   private readonly entries = new Map<number, Entry>();
+  /** Those that have had an event in this batch. */
+  private readonly touched: Entry[] = [];
   private watermark = 0;
+  /** No other entry waits for an earlier watermark than this. */
+  private wanted = Infinity;
 
   add(id: number, { sink, counters, report, onSettled }: StreamListener): void {
     this.entries.set(id, {
@@ -86,6 +90,7 @@ export class Streams {
       const start = reader.at;
       const kind = reader.next() as EventKind;
       const entry = this.entries.get(reader.next());
+      if (entry && entry.wantedWatermark > 0) this.touched.push(entry);
       if (entry) deliver(kind, reader, entry);
       else if (kind === event.clockStepped) this.announceStep(reader.next());
       reader.at = start + eventSize[kind];
@@ -99,12 +104,14 @@ export class Streams {
 
   private advance(watermark: number): number {
     this.watermark = watermark;
-    let wanted = Infinity;
-    for (const entry of this.entries.values()) {
+    const isAnyOtherDue = this.wanted <= watermark;
+    let wanted = isAnyOtherDue ? Infinity : this.wanted;
+    for (const entry of isAnyOtherDue ? this.entries.values() : this.touched) {
       if (entry.wantedWatermark <= watermark) advanceEntry(entry, watermark);
       wanted = Math.min(wanted, entry.wantedWatermark);
     }
-    return wanted;
+    this.touched.length = 0;
+    return (this.wanted = wanted);
   }
 }
 

@@ -1,12 +1,12 @@
 import type { Ledger } from './ledger.js';
 import type { Reply } from './probe-sink.js';
 import type { Probe } from './probe.js';
-import type { Sample } from './sample.js';
 
 /** Books delays. One that a follow-up may still correct is held back until the next reply. */
 export class Delays {
   #held: Probe | undefined;
-  #previous: Sample | undefined;
+  /** Copies, since a sample that is kept until the next outlives the cheap collections. */
+  readonly #previous = { roundTrip: NaN, forward: NaN, reverse: NaN, epoch: 0 };
 
   constructor(private readonly ledger: Ledger) {}
 
@@ -45,10 +45,14 @@ export class Delays {
   settle(probe: Probe): void {
     if (this.holds(probe)) this.release();
     const { interval, sample } = probe;
-    if (sample && this.#previous) {
-      interval.addIpdv(sample, this.#previous);
-      this.ledger.total.addIpdv(sample, this.#previous);
+    const previous = this.#previous;
+    if (sample) {
+      interval.addIpdv(sample, previous);
+      this.ledger.total.addIpdv(sample, previous);
+      previous.epoch = sample.epoch;
     }
-    this.#previous = sample;
+    previous.roundTrip = sample?.roundTrip ?? NaN;
+    previous.forward = sample?.forward ?? NaN;
+    previous.reverse = sample?.reverse ?? NaN;
   }
 }

@@ -7,9 +7,9 @@ const drift = 0.001;
 const farOffSeconds = 86_400;
 
 interface Bounds {
-  readonly low: number;
-  readonly high: number;
-  readonly at: number;
+  low: number;
+  high: number;
+  at: number;
 }
 
 /**
@@ -41,7 +41,11 @@ export class OffsetWatch {
     if (!this.#accepted) {
       this.baseSeconds = Math.abs(offsetSeconds) > farOffSeconds ? offsetSeconds : 0;
     }
-    this.#accepted = bounds;
+    // Copied, since bounds that are kept until the next outlive the cheap collections.
+    const accepted = (this.#accepted ??= { low: NaN, high: NaN, at: NaN });
+    accepted.low = bounds.low;
+    accepted.high = bounds.high;
+    accepted.at = bounds.at;
     this.#candidate = undefined;
     return true;
   }

@@ -3,7 +3,7 @@ import { PathTally } from './path-tally.js';
 import type { TimestampSource } from './probe-sink.js';
 import { exactLimitOf } from './registry/entries.js';
 import { type Sample, sourcesWorstFirst } from './sample.js';
-import type { Stream } from './settings.js';
+import type { Path, Stream } from './settings.js';
 
 /** One query, for the registry's Raw entries. */
 export interface Singleton {
@@ -56,7 +56,7 @@ export class Tally {
     this.reverse.addDelay(sample.reverse);
   }
 
-  addIpdv(sample: Sample, previous: Sample): void {
+  addIpdv(sample: Sample, previous: Pick<Sample, Path | 'epoch'>): void {
     this.roundTrip.addIpdv(sample.roundTrip - previous.roundTrip);
     if (sample.epoch !== previous.epoch) return;
     this.forward.addIpdv(sample.forward - previous.forward);

@@ -9,12 +9,12 @@ export interface Interval {
   readonly member?: string;
   readonly startMs: number;
   readonly endMs: number;
-  /** Its figures, as any JSON object. */
+  /** Its figures, as any JSON object, or one whose `toJSON` makes them when they are written. */
   readonly state: object;
 }
 
 /** An interval as it is stored. */
-export interface Row {
+interface Row {
   readonly name: string;
   readonly member: string | null;
   readonly started: number;
@@ -65,7 +65,7 @@ const format: DatabaseFormat = {
 /** Small settings, since zlib allocates anew for each interval of a kilobyte or two. */
 const zlibOptions = { windowBits: 11, memLevel: 4, chunkSize: 1024 };
 
-export function rowOf({ name, member, startMs, endMs, state }: Interval): Row {
+function rowOf({ name, member, startMs, endMs, state }: Interval): Row {
   return {
     name,
     member: member ?? null,
@@ -98,12 +98,12 @@ export class HistoryTable {
     return Number(this.#sql('SELECT max(id) FROM intervals').pluck().get());
   }
 
-  insert(rows: readonly Row[]): void {
+  insert(intervals: readonly Interval[]): void {
     const insert = this.#sql(
       `INSERT INTO intervals (name, member, started, ended, state)
        VALUES (@name, @member, @started, @ended, @state)`,
     );
-    this.#database.transaction(() => rows.forEach((row) => insert.run(row)))();
+    this.#database.transaction(() => intervals.forEach((each) => insert.run(rowOf(each))))();
   }
 
   select(query: Query): Page {

@@ -1,13 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { StateDirectory } from './directory.js';
-import {
-  HistoryTable,
-  type Interval,
-  type Page,
-  type Query,
-  type Row,
-  rowOf,
-} from './history-table.js';
+import { HistoryTable, type Interval, type Page, type Query } from './history-table.js';
 
 export interface HistoryLimits {
   readonly maxAgeMs: number;
@@ -23,9 +16,10 @@ export interface HistoryListener {
 const flushDelayMs = 1000;
 const sweepPeriodMs = 60_000;
 /** So much is written or deleted at a time, which keeps the event loop responsive. */
-const batchRows = 1000;
-/** What waits in memory while the disk is full. */
-const maxWaitingRows = 5000;
+const batchRows = 200;
+/** Beyond this, whoever appends must wait for the writing. */
+const maxWaitingRows = 20_000;
+const maxRowsWhileFailing = 5000;
 const maxBytesInMemory = 8 * 2 ** 20;
 
 /** Closed intervals, bounded by age and size. Writing is batched and never throws. */
@@ -34,7 +28,7 @@ export class History {
   readonly #isInMemory: boolean;
   readonly #sweeper = setInterval(() => this.#schedule(0), sweepPeriodMs).unref();
   #limits: HistoryLimits = { maxAgeMs: Infinity, maxBytes: Infinity };
-  #waiting: Row[] = [];
+  #waiting: Interval[] = [];
   #timer: NodeJS.Timeout | undefined;
   #isFailing = false;
   #isClosed = false;
@@ -56,15 +50,15 @@ export class History {
 
   append(interval: Interval): void {
     if (this.#limits.maxBytes === 0 || this.#isClosed) return;
-    const waiting = this.#waiting.push(rowOf(interval));
-    if (waiting >= batchRows && !this.#isFailing) this.#flush();
-    if (waiting > maxWaitingRows) this.#dropped += this.#waiting.splice(0, batchRows).length;
+    const waiting = this.#waiting.push(interval);
+    if (this.#isFailing) this.#dropExcess();
+    else if (waiting > maxWaitingRows) this.#writeBatch();
     this.#schedule(flushDelayMs);
   }
 
   /** Oldest first. */
   page(query: Query): Page {
-    if (this.#waiting.length > 0) this.#flush();
+    this.#flush();
     const oldestMs = Date.now() - this.#limits.maxAgeMs;
     return this.#table.select({ ...query, sinceMs: Math.max(query.sinceMs ?? oldestMs, oldestMs) });
   }
@@ -90,17 +84,23 @@ export class History {
     if (this.#isClosed) return;
     this.#timer ??= setTimeout(() => {
       this.#timer = undefined;
-      this.#flush();
+      this.#writeBatch();
     }, delayMs).unref();
   }
 
   #flush(): void {
-    if (this.#isClosed) return;
+    while (this.#waiting.length > 0 && !this.#isClosed) {
+      this.#writeBatch();
+      if (this.#isFailing) return;
+    }
+  }
+
+  #writeBatch(): void {
     try {
       const hasRows = this.#waiting.length > 0;
-      if (hasRows) this.#table.insert(this.#waiting);
-      this.#waiting = [];
-      if (this.#prune()) this.#schedule(0);
+      if (hasRows) this.#table.insert(this.#waiting.slice(0, batchRows));
+      this.#waiting.splice(0, batchRows);
+      if (this.#prune() || this.#waiting.length > 0) this.#schedule(0);
       if (!this.#isFailing || !hasRows) return;
       this.listener.recovered(this.#dropped);
       this.#isFailing = false;
@@ -108,7 +108,12 @@ export class History {
     } catch (error) {
       if (!this.#isFailing) this.listener.failed(error);
       this.#isFailing = true;
+      this.#dropExcess();
     }
+  }
+
+  #dropExcess(): void {
+    this.#dropped += this.#waiting.splice(0, this.#waiting.length - maxRowsWhileFailing).length;
   }
 
   /** Deletes a bounded amount, and returns whether more is to go. */
@@ -118,7 +123,7 @@ export class History {
     const budget = 2 * batchRows;
     let deleted = table.deleteEndedBy(Date.now() - maxAgeMs, budget);
     while (deleted < budget && table.usedBytes > maxBytes) {
-      const count = table.deleteOldest(batchRows / 10);
+      const count = table.deleteOldest(batchRows / 2);
       if (count === 0) break;
       deleted += count;
     }

@@ -34,6 +34,10 @@ export function inRanges(scaled: bigint, ranges: readonly Range[], digits = 0): 
 
 /** A number as a canonical decimal64, rounded to the type's fraction digits. */
 export function decimal64(value: number, fractionDigits: number): string {
-  const text = value.toFixed(fractionDigits).replace(/(?<=\.\d+?)0+$/, '');
+  const fixed = value.toFixed(fractionDigits);
+  const shortest = fixed.length - fractionDigits + 1;
+  let length = fixed.length;
+  while (length > shortest && fixed[length - 1] === '0') length--;
+  const text = fixed.slice(0, length);
   return text === '-0.0' ? '0.0' : text;
 }

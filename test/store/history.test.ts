@@ -133,7 +133,7 @@ test('a full disk is reported once, costs only the oldest waiting intervals, and
 
   database.pragma('max_page_count = 100000');
   vi.advanceTimersByTime(60_000);
-  expect(told).toEqual(['SQLITE_FULL', 1000]);
-  expect(numbers().slice(9, 11)).toEqual([10, 1011]);
-  expect(numbers()).toHaveLength(5000);
+  expect(told).toEqual(['SQLITE_FULL', 990]);
+  expect(numbers().slice(9, 11)).toEqual([10, 1001]);
+  expect(numbers()).toHaveLength(5010);
 });

@@ -23,12 +23,14 @@ export class Announcer {
     private readonly notify: Notify,
     private readonly history: History,
     private readonly log: Log,
+    private readonly hasSubscribers = (): boolean => true,
   ) {}
 
+  /** Thousands may close in one moment, so each is put into words only when they are wanted. */
   intervalClosed({ name, member }: Subject, summary: Summary, stream: Stream): void {
-    const state = summaryState(summary, stream);
+    const state = { toJSON: () => summaryState(summary, stream) };
     this.history.append({ name, member, startMs: summary.startMs, endMs: summary.endMs, state });
-    this.notify('interval-result', { name, member, ...state });
+    if (this.hasSubscribers()) this.notify('interval-result', { name, member, ...state.toJSON() });
   }
 
   statusChanged({ name, member }: Subject, state: StatusState, previous: SessionStatus): void {

@@ -17,6 +17,7 @@ import { Measurement, type MeasurementHost, type MeasurementOptions } from './me
 export interface MeasurementsOptions {
   readonly directory: StateDirectory;
   readonly notify: Notify;
+  readonly hasSubscribers?: () => boolean;
   readonly log: Log;
 }
 
@@ -35,12 +36,12 @@ export class Measurements implements MeasurementHost, Iterable<Measurement> {
   readonly #history: History;
 
   /** Throws a StoreError if the history on disk cannot be used. */
-  constructor({ directory, notify, log }: MeasurementsOptions) {
+  constructor({ directory, notify, hasSubscribers, log }: MeasurementsOptions) {
     this.#history = new History(directory, {
       failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
       recovered: (dropped) => log.info({ dropped }, 'history is written again'),
     });
-    this.announcer = new Announcer(notify, this.#history, log);
+    this.announcer = new Announcer(notify, this.#history, log, hasSubscribers);
   }
 
   /** Other buckets start each histogram anew, as counts cannot be moved between buckets. */

@@ -45,6 +45,11 @@ export interface Run {
 /** Thrown by a run that has no control connection or no address. Any other error is `failed`. */
 export class Unreachable extends Error {}
 
+/** A first run and its repeats. It is no AbortController, as each of those takes a kilobyte. */
+interface Series {
+  aborted: boolean;
+}
+
 const forever = 2 ** 32 - 1;
 
 /** Runs, repeats and retries a session of any kind, and keeps its status true. */
@@ -54,8 +59,9 @@ export class SessionLoop implements SessionSwitch {
   /** Packets that have fallen due in micro sessions, which the session's own counters leave out. */
   dueOnMembers = 0;
   private plan: Plan | undefined;
-  private series: AbortController | undefined;
+  private series: Series = { aborted: true };
   private attempt: AbortController | undefined;
+  private rest: AbortController | undefined;
   private ended = Promise.resolve();
 
   constructor(
@@ -76,10 +82,10 @@ export class SessionLoop implements SessionSwitch {
     if (!plan) return;
     if (plan.disabledBy !== undefined) throw new Error(plan.disabledBy);
     const previous = this.close();
-    const { signal } = (this.series = new AbortController());
+    const series = (this.series = { aborted: false });
     this.measurement.endRun();
     this.measurement.pending();
-    this.ended = previous.then(() => this.runAll(plan, signal));
+    this.ended = previous.then(() => this.runAll(plan, series));
   }
 
   stop(): Promise<void> {
@@ -105,21 +111,22 @@ export class SessionLoop implements SessionSwitch {
 
   // Without a reason, each abort would build an error with a stack.
   private abort(): void {
-    this.series?.abort(null);
+    this.series.aborted = true;
     this.attempt?.abort(null);
+    this.rest?.abort(null);
   }
 
-  private async runAll(plan: Plan, series: AbortSignal): Promise<void> {
+  private async runAll(plan: Plan, series: Series): Promise<void> {
     for (let index = 0; !series.aborted; index++) {
       await this.complete(plan, index, series);
       if (series.aborted) return;
       if (plan.repeat !== forever && index >= plan.repeat) return this.measurement.finished();
       this.measurement.resting();
-      await pause(plan.repeatInterval * 1000, series);
+      await pause(plan.repeatInterval * 1000, (this.rest = new AbortController()).signal);
     }
   }
 
-  private async complete(plan: Plan, index: number, series: AbortSignal): Promise<void> {
+  private async complete(plan: Plan, index: number, series: Series): Promise<void> {
     const backoff = new Backoff();
     const dueBefore = this.due;
     while (!series.aborted) {
