@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { openConfigStore, StateDirectory } from '../../src/store/index.js';
-import { applyEdit, decodeObject, pathOf } from '../../src/yang/index.js';
+import { applyEdit, atOnce, decodeObject, pathOf } from '../../src/yang/index.js';
 import { scratchFolder } from '../support/scratch.js';
 
 function open(path = scratchFolder()) {
@@ -118,4 +118,37 @@ test('a store of format 1, as the first release wrote it, opens with all that it
   const expected = JSON.parse(readFileSync('test/fixtures/store/format-1.json', 'utf8'));
   expect(open(path).store.saved).toEqual(expected);
   expect(decodeObject(schema, expected.running)).toEqual(expected.running);
+});
+
+test('a draft counts for nothing until it is saved', () => {
+  const { store, reopened } = open();
+  const first = { running: underOneConnection(['a']), appliedFile: {} };
+  store.save(first);
+  atOnce(store.drafting({ ...first, running: underOneConnection(['b', 'c']) }));
+  expect(store.saved).toEqual(first);
+  expect(reopened().store.saved).toEqual(first);
+});
+
+test('however drafts and saves interleave, the store holds what was last saved', () => {
+  const versions = [['a'], ['b', 'a'], ['c', 'd', 'e']].map((names) => ({
+    running: underOneConnection(names),
+    appliedFile: {},
+  }));
+  const move = fc.tuple(fc.nat(2), fc.constantFrom('draft', 'step', 'step', 'step', 'save'));
+  let opened = open();
+  fc.assert(
+    fc.property(fc.array(move, { maxLength: 30, size: 'max' }), (moves) => {
+      const { store } = opened;
+      const drafts = versions.map((version) => store.drafting(version));
+      let expected = store.saved;
+      for (const [index, action] of moves) {
+        if (action === 'draft') drafts[index] = store.drafting(versions[index]);
+        if (action === 'save') store.save((expected = versions[index]));
+        else drafts[index].next();
+      }
+      opened = opened.reopened();
+      expect(opened.store.saved).toEqual(expected);
+    }),
+    { numRuns: 30 },
+  );
 });
