@@ -27,7 +27,6 @@ export class Feed {
   /** What arrives during a read, which may be newer than what the read returns. */
   private held?: Notification[];
   private reading?: { timer: number; at: number };
-  private readCostMs = 0;
 
   constructor(private readonly listener: FeedListener) {
     // A tab that no one looks at should cost the agent nothing.
@@ -72,7 +71,6 @@ export class Feed {
     this.reading = undefined;
     if (document.hidden) return;
     if (this.held) return this.readWithin(retryMs);
-    const began = performance.now();
     this.held = [];
     try {
       this.overview = await readOverview(read);
@@ -83,9 +81,8 @@ export class Feed {
       this.setContact('lost');
     }
     this.held = undefined;
-    this.readCostMs = performance.now() - began;
-    // No event tells of a removed session. Reading takes at most a fiftieth of the agent's time.
-    this.readWithin(Math.max(5000, 50 * this.readCostMs));
+    // No event tells of a removed session. The more there are, the dearer a read is for the agent.
+    this.readWithin(Math.max(5000, 6 * this.byKey.size));
   }
 
   private apply(notification: Notification, isNews: boolean): void {
@@ -97,7 +94,7 @@ export class Feed {
     const reference = interval ?? change ?? crossing;
     if (!reference) return;
     const session = this.find(keyOf(reference));
-    if (!session) return this.readWithin(Math.max(500, 5 * this.readCostMs));
+    if (!session) return this.readWithin(Math.max(500, this.byKey.size));
 
     if (interval) session.figures = figuresOf(interval);
     if (interval && isNews) this.listener.intervalClosed(session, interval);
