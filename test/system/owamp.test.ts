@@ -1,5 +1,6 @@
 // OWAMP through a router that drops known packets, against perfSONAR and against ourselves.
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { startAgent } from '../support/agent.js';
 import { lacksNamespaces, routed } from '../support/namespace.js';
@@ -125,6 +126,37 @@ describe.skipIf(isLacking)('OWAMP through a lossy router', () => {
       expect(
         yanglint('get', (await agent.request('GET', '/restconf/data/twamp-agent:agent')).text),
       ).toBe('');
+      await agent.delete(path);
+    });
+
+    test.concurrent.each([
+      [3, 8611],
+      [14, 8612],
+    ])('a cut of everything for %d s is unavailable time for as long', async (seconds, port) => {
+      await startAgent({
+        host: far,
+        config: owampDocument({ server: { 'server-tcp-port': port } }),
+      });
+      const dscp = ++lastDscp;
+      const path = await add(`gone${port}`, {
+        server: far.ipv4,
+        'server-tcp-port': port,
+        'test-packet-dscp': dscp,
+      });
+      await reaches(agent, path, 'running');
+      router.nft(`add chain inet loss cut${port} { type filter hook forward priority 0; }
+        ${[`tcp dport ${port}`, `tcp sport ${port}`, `ip dscp ${dscp}`].map((match) => `add rule inet loss cut${port} ${match} drop`).join('\n')}`);
+      const cutAt = Date.now();
+      await setTimeout(seconds * 1000);
+      router.nft(`flush chain inet loss cut${port}`);
+      const mendedAt = Date.now();
+      const { total } = await eventually(async () => {
+        const results = await reaches(agent, path, 'running');
+        expect(Date.parse(results.latest['start-time'])).toBeGreaterThan(mendedAt);
+        return results;
+      });
+      expect(Number(total['unavailable-time'])).toBeGreaterThan((mendedAt - cutAt) / 1000 - 1);
+      expect(Number(total['unavailable-time'])).toBeLessThan((Date.now() - cutAt) / 1000);
       await agent.delete(path);
     });
 

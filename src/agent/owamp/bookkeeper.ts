@@ -32,6 +32,14 @@ export class Bookkeeper {
     if (!this.hasStepped) for (const [, player] of this.players) player.play();
   }
 
+  /** A control connection is found to be dead long after the packets have ceased. */
+  disconnected(): void {
+    for (const [member, players] of this.byMember) {
+      const times = [...players.values()].map(({ silentTime }) => silentTime);
+      this.measurementOf(member)?.wasUnreachableFor(Math.min(...times));
+    }
+  }
+
   /** Returns how many packets of each way have been accounted for. */
   end(): [Way, number][] {
     const most = new Map<Way, number>();

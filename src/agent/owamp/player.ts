@@ -37,6 +37,13 @@ export class Player {
     sink.started(0, seconds, nanoseconds);
   }
 
+  /** Nanoseconds that are in no figure, and in which nothing is known to have arrived. */
+  get silentTime(): number {
+    const arrivals = this.parts.flatMap(({ account }) => account.arrivals.slice(-1));
+    const heard = arrivals.map(({ receiveTime }) => this.timeOf(receiveTime));
+    return Math.max(this.timeOf(ntpNow()) - Math.max(this.watermark, ...heard), 0);
+  }
+
   add(account: Account): void {
     this.parts.push({ account, base: this.added, packets: 0, arrivals: 0 });
     this.added += account.session.packets;
@@ -103,8 +110,10 @@ export class Player {
     if (fate === 'unknown') return;
     const due = account.timetable.timeOf(own);
     const at = (this.lastDue = this.timeOf(due));
-    if (fate === 'skipped')
-      return account.refusal === undefined ? sink.skipped(1, at) : sink.unsent(at, account.refusal);
+    if (fate === 'skipped') {
+      const obstacle = account.obstacleTo(own);
+      return obstacle === undefined ? sink.skipped(1, at) : sink.unsent(at, obstacle);
+    }
 
     const { seconds, nanoseconds } = wallTimeOf(due);
     sink.sent(sequence, at, seconds, nanoseconds);

@@ -56,7 +56,9 @@ export class OwampSession extends HostSession<OwampSessionSettings, OwampCourse>
     try {
       await series.run();
     } catch (error) {
-      throw error instanceof Disconnected ? new Unreachable(error.message) : error;
+      if (!(error instanceof Disconnected)) throw error;
+      keeper.disconnected();
+      throw new Unreachable(error.message);
     } finally {
       group?.close();
       for (const [way, packets] of keeper.end()) {

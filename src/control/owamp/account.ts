@@ -1,8 +1,10 @@
+import { randomBytes } from 'node:crypto';
 import type { Arrival, Departure } from '../../engine/index.js';
+import { sidSize } from '../../wire/control/sid.js';
 import { isLost, type PacketRecord } from '../../wire/owamp/packet-record.js';
 import type { Sending } from '../../wire/owamp/session-description.js';
 import type { Way } from './client.js';
-import { Timetable, type TestSession } from './test-session.js';
+import { Timetable, type TestSession, type Wish } from './test-session.js';
 
 /** A `late` packet is lost, and came all the same. Nothing will be learnt of an `unknown` one. */
 export type Fate = 'arrived' | 'lost' | 'late' | 'dropped' | 'skipped' | 'unknown';
@@ -16,6 +18,8 @@ export class Account {
   readonly departures: Departure[] = [];
   /** Why no packet could be sent, if that is known. */
   refusal: string | undefined;
+  /** Packets that were skipped up to this time were held up by the control connection. */
+  stalledUntil: bigint | undefined;
   /** Packets that were not the session's, and have not been booked yet. */
   invalid = 0;
   isFinal = false;
@@ -34,6 +38,14 @@ export class Account {
     this.copies = new Uint32Array(session.packets);
   }
 
+  /** The account of a session that was never asked for. */
+  static skipped(way: Way, wish: Wish, member?: string): Account {
+    const account = new Account(way, { ...wish, sid: randomBytes(sidSize) }, member);
+    account.fates.fill('skipped');
+    account.isFinal = true;
+    return account;
+  }
+
   /** When the last packet is due. */
   get endTime(): bigint {
     return this.timetable.timeOf(this.session.packets - 1);
@@ -47,6 +59,13 @@ export class Account {
 
   fateOf(sequence: number): Fate | undefined {
     return this.fates[sequence] ?? (this.isFinal ? 'unknown' : undefined);
+  }
+
+  /** Why a skipped packet could not be sent, unless its sender was merely behind. */
+  obstacleTo(sequence: number): string | undefined {
+    const { stalledUntil, timetable } = this;
+    const isStalled = stalledUntil !== undefined && timetable.isDueBy(sequence, stalledUntil);
+    return isStalled ? 'the control connection stalled' : this.refusal;
   }
 
   /** The first fate that a packet is given stands. */

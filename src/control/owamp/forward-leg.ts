@@ -92,6 +92,6 @@ export class ForwardLeg {
         "the server has no record of any packet; check this host's clock and the server's",
       );
     }
-    for (const { account } of flows) account.isFinal = true;
+    for (const flow of flows) flow.finish();
   }
 }

@@ -1,7 +1,8 @@
 import type { Sender } from '../../engine/index.js';
+import { after } from '../../wire/owamp/fixed-point.js';
 import { isLost, type PacketRecord } from '../../wire/owamp/packet-record.js';
 import type { WallTime } from '../../wire/timestamp.js';
-import { wallTimeOf } from '../clock.js';
+import { ntpNow, wallTimeOf } from '../clock.js';
 import { Account, type Fate } from './account.js';
 import type { TestSession } from './test-session.js';
 import { Transmission } from './transmission.js';
@@ -30,6 +31,21 @@ export class Outflow {
     const sent = records.filter(({ sequence }) => sequence < this.nextSequence);
     this.noteSkips();
     this.account.merge(sent, () => this.fateOfMissing());
+  }
+
+  /** A sender that was held up may be stopped before it has skipped what fell due meanwhile. */
+  finish(): void {
+    const { account } = this;
+    const { packets, timeout } = account.session;
+    const overdue = after(ntpNow(), -timeout);
+    for (
+      let sequence = this.nextSequence;
+      sequence < packets && account.timetable.isDueBy(sequence, overdue);
+      sequence++
+    ) {
+      account.decide(sequence, 'skipped');
+    }
+    account.isFinal = true;
   }
 
   noteSkips(): void {

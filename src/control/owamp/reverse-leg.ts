@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Receiver } from '../../engine/index.js';
-import { composeSid } from '../../wire/control/sid.js';
+import { composeSid, timeOfSid } from '../../wire/control/sid.js';
+import { secondsBetween } from '../../wire/owamp/fixed-point.js';
 import type { Sending } from '../../wire/owamp/session-description.js';
 import { ntpNow } from '../clock.js';
 import { Declined } from '../errors.js';
@@ -75,7 +76,9 @@ export class ReverseLeg {
       nextSequence === 0 || (skipped?.first === 0 && skipped.last >= nextSequence - 1);
     if (this.highest >= nextSequence) throw new Declined('the server denies packets that it sent');
     if (this.highest < 0 && seconds !== undefined) throw clocksApart(-seconds);
-    if (sentNone)
+    const { sid, startTime } = this.account.session;
+    const wasAskedInTime = secondsBetween(timeOfSid(sid), startTime) > 0;
+    if (sentNone && wasAskedInTime)
       this.account.refusal = 'the server sent none; check its clock, its route and its firewall';
   }
 }

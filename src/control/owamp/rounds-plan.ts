@@ -28,7 +28,7 @@ export class RoundsPlan {
   /** How long before its start a round is to be requested. */
   readonly lead: number;
   /** Twice Timeout lets two connections take turns. */
-  private readonly length: number;
+  readonly length: number;
   private readonly remaining: Record<Way, number>;
   private readonly starts: Record<Way, bigint>;
 

@@ -2,11 +2,12 @@ import { setTimeout } from 'node:timers/promises';
 import type { Engine, MemberLink, Stream } from '../../engine/index.js';
 import { after, fixedPointOf, secondsBetween } from '../../wire/owamp/fixed-point.js';
 import { ntpNow } from '../clock.js';
-import { Disconnected } from '../errors.js';
-import type { Account } from './account.js';
+import { Account } from './account.js';
+import type { Way } from './client.js';
 import type { ClientPool } from './pool.js';
 import { Round } from './round.js';
 import { RoundsPlan, type OneWayStream } from './rounds-plan.js';
+import type { Wish } from './test-session.js';
 
 const peekEveryMs = 500;
 
@@ -16,8 +17,7 @@ const farewellMs = 800;
 /** Seconds from the first connection to the start, besides the time that the commands take. */
 const firstLead = 0.3;
 
-/** A round that would start further in the past is not worth asking for. */
-const longestDelay = 10;
+const tickMs = 100;
 
 export interface SeriesOptions extends OneWayStream {
   engine: Engine;
@@ -39,6 +39,8 @@ export interface SeriesListener {
 export class Series {
   private readonly rounds = new Map<Round, Promise<void>>();
   private readonly ending = new AbortController();
+  /** When a round last started late for want of the server's answers. */
+  private stalledUntil: bigint | undefined;
   private failure: Error | undefined;
 
   constructor(
@@ -77,32 +79,62 @@ export class Series {
     for (let start = plan.nextStart; start !== undefined; start = plan.nextStart) {
       const secondsLeft = secondsBetween(ntpNow(), start);
       this.ending.signal.throwIfAborted();
-      if (secondsLeft < -longestDelay)
-        throw new Disconnected('this host or the server fell too far behind the schedule');
       const wait = secondsLeft - plan.lead - setUp;
       if (wait > 0) await this.pause(Math.min(wait, 60) * 1000);
+      else if (secondsLeft < -plan.length) await this.passOver(plan, start);
       else await this.begin(plan, start);
     }
   }
 
+  /** A round that would be over by now is not asked for, and all its packets are skipped. */
+  private async passOver(plan: RoundsPlan, start: bigint): Promise<void> {
+    const members = this.options.links?.map(({ name }) => name) ?? [undefined];
+    const accounts = Object.entries(plan.wishes(start)).flatMap(([way, wish]) =>
+      wish ? members.map((member) => Account.skipped(way as Way, wish, member)) : [],
+    );
+    this.announce(plan, accounts);
+    this.listener.progressed();
+    await this.pause(0);
+  }
+
+  private announce(plan: RoundsPlan, accounts: Account[]): void {
+    const byWay = new Map(accounts.map((account) => [account.way, account]));
+    for (const account of byWay.values()) plan.granted(account);
+    for (const account of accounts) {
+      account.stalledUntil = this.stalledUntil;
+      this.listener.began(account);
+    }
+  }
+
   /** Resolves once the round has started; it then runs on by itself. */
-  private begin(plan: RoundsPlan, start: bigint): Promise<void> {
+  private async begin(plan: RoundsPlan, start: bigint): Promise<void> {
+    const secondsLeft = secondsBetween(ntpNow(), start);
+    // Ticks do not come while this process is held up, so they count only the wait for the server.
+    let waited = 0;
+    const ticking = setInterval(() => (waited += tickMs / 1000), tickMs);
+    try {
+      await this.launch(plan.wishes(start), ({ accounts }) => {
+        if (waited > Math.max(secondsLeft, plan.lead)) this.stalledUntil = ntpNow();
+        this.announce(plan, accounts);
+      });
+    } finally {
+      clearInterval(ticking);
+    }
+  }
+
+  private launch(
+    wishes: Partial<Record<Way, Wish>>,
+    onStart: (round: Round) => void,
+  ): Promise<void> {
     const { engine, fill, links } = this.options;
     const progressed = (): void => this.listener.progressed();
+    const options = { engine, fill, links, progressed, signal: this.ending.signal };
     return new Promise((started, refused) => {
       const lent = this.pool.lend(async (client) => {
-        const round = new Round(client, {
-          engine,
-          fill,
-          links,
-          signal: this.ending.signal,
-          progressed,
-        });
+        const round = new Round(client, options);
         try {
-          await round.start(plan.wishes(start));
-          const byWay = new Map(round.accounts.map((account) => [account.way, account]));
-          for (const account of byWay.values()) plan.granted(account);
-          for (const account of round.accounts) this.listener.began(account);
+          await round.start(wishes);
+          onStart(round);
           this.rounds.set(
             round,
             lent.catch((error: Error) => this.fail(error)),

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { freePort, startAgent } from '../../support/agent.js';
 import {
@@ -98,6 +99,20 @@ describe.concurrent('an OWAMP session', () => {
     );
     expect(await own.results(sessionPath('endless'))).toMatchObject({ status: 'stopped' });
     expect(await own.metric('twamp_packets_lost_total')).toBe(0);
+  });
+
+  test('that is held up for several rounds skips their packets, and blames nobody', async () => {
+    const own = await startAgent();
+    const path = await add('held', { 'number-of-packets': 500 }, own);
+    await reaches(own, path, 'running');
+    own.signal('SIGSTOP');
+    await setTimeout(7000);
+    own.signal('SIGCONT');
+    const { total } = await reaches(own, path, 'finished');
+    expectWhole(total, 1000);
+    expect(Number(total['skipped-packets'])).toBeGreaterThan(600);
+    expect(own.logs('session is down')).toEqual([]);
+    expect(total['unavailable-time']).toBe('0.0');
   });
 
   test('repeats, and keeps one total', async () => {
