@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { agentWith } from '../agent/documents.js';
-import { startAgent } from '../support/agent.js';
+import { startAgent, type AgentOptions } from '../support/agent.js';
 import { lacksNamespaces, pair, routed } from '../support/namespace.js';
 import { lacks } from '../support/tools.js';
 import { addSession, protocols, reflectorPorts, startResponder } from './two-way.js';
@@ -14,10 +14,10 @@ const unlimited = agentWith({
   owamp: { server: {} },
 });
 
-async function startSite({ near, far }, options = {}) {
+async function startSite({ near, far }, options: AgentOptions = {}, responderOptions = {}) {
   const [agent, responder] = await Promise.all([
     startAgent({ host: near, ...options }),
-    startResponder(far),
+    startResponder(far, responderOptions),
   ]);
   await responder.configure(unlimited);
   return { agent, responder };
@@ -35,7 +35,8 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('an agent under strai
   test.each(['1', '2'])('with %s thread(s) counts each packet that falls due', async (threads) => {
     const { near, far } = pair();
     countUdp(near);
-    const { agent } = await startSite({ near, far }, { args: ['--engine-threads', threads] });
+    const options = { args: ['--engine-threads', threads] };
+    const { agent } = await startSite({ near, far }, options, options);
     const stream = { address: far.ipv4, count: 150_000, interval: '0.00001' };
     const kinds = [...protocols, ...protocols, ...protocols];
     const sessions = await Promise.all(
@@ -77,6 +78,8 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('an agent under strai
     expect(total['rcv-packets']).toBe(total['sent-packets']);
   });
 
+  const confined = { wrapper: ['prlimit', '--nofile=128'] };
+  const named = (count: number) => Array.from({ length: count }, (_, n) => `${n}`);
   const crowds = {
     'STAMP sessions': (names, address) =>
       agentWith({
@@ -113,8 +116,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('an agent under strai
 
   test.each(Object.keys(crowds))('keeps its API with too few descriptors for %s', async (kind) => {
     const { near, far } = pair();
-    const { agent } = await startSite({ near, far }, { wrapper: ['prlimit', '--nofile=128'] });
-    const named = (count: number) => Array.from({ length: count }, (_, n) => `${n}`);
+    const { agent } = await startSite({ near, far }, confined);
     await agent.configure(crowds[kind](named(150), far.ipv4));
 
     const errors = async () =>
@@ -126,5 +128,18 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('an agent under strai
     await agent.put('', { 'ietf-restconf:data': crowds[kind](named(5), far.ipv4) });
     await expect.poll(() => agent.metric('twamp_sessions', { status: 'running' })).toBe(5);
     await agent.kill();
+  });
+
+  test('keeps its API when clients want more descriptors than it has', async () => {
+    const { near, far } = pair();
+    const { agent, responder } = await startSite({ near, far }, {}, confined);
+    await agent.configure(crowds['control connections'](named(150), far.ipv4));
+    await expect
+      .poll(() => responder.metric('twamp_control_refusals_total', { reason: 'connection-limit' }))
+      .toBeGreaterThan(50);
+    await agent.kill();
+    expect(await responder.get('ietf-twamp:twamp/server/twamp-agent:last-error')).toMatch(
+      /out of file descriptors/,
+    );
   });
 });

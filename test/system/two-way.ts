@@ -1,4 +1,4 @@
-import { paths, startAgent } from '../support/agent.js';
+import { paths, startAgent, type AgentOptions } from '../support/agent.js';
 
 export const protocols = ['twamp', 'twamp-light', 'stamp'];
 
@@ -6,8 +6,9 @@ export const protocols = ['twamp', 'twamp-light', 'stamp'];
 export const reflectorPorts = { 'twamp-light': 9001, stamp: 9002 };
 
 /** An agent that answers all three protocols, statefully. */
-export const startResponder = (host) =>
+export const startResponder = (host, options: AgentOptions = {}) =>
   startAgent({
+    ...options,
     host,
     config: {
       'ietf-twamp:twamp': { server: { 'server-tcp-port': 862 } },
