@@ -2,6 +2,7 @@ export { Engine, type EngineOptions } from './engine.js';
 export type { Arrival, Receiver } from './receiver/handle.js';
 export type { MemberLink } from './members/member-link.js';
 export * from './reflector/index.js';
+export { usualSpread } from './sender/cadence.js';
 export type { Sender } from './sender/handle.js';
 export { SendLog, type Departure, type SendListener } from './sender/send-log.js';
 export {

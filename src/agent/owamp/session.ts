@@ -5,7 +5,7 @@ import {
   type SeriesOptions,
   type Way,
 } from '../../control/index.js';
-import type { Schedule } from '../../engine/index.js';
+import { usualSpread, type Schedule } from '../../engine/index.js';
 import { bareHost } from '../address.js';
 import type { OwampSessionSettings } from '../generated/types.js';
 import { SteadyLinks } from '../micro/steady-links.js';
@@ -79,18 +79,19 @@ export class OwampSession extends HostSession<OwampSessionSettings, OwampCourse>
   }
 
   private optionsOf({ ways, stream, timeout }: OwampCourse): SeriesOptions {
-    const { schedule, count = Infinity, padding = 0, dscp = 0, fill, spread = 0 } = stream;
+    const { schedule, count = Infinity, padding = 0, dscp = 0, fill, spread } = stream;
+    const interval = intervalOf(schedule);
     const left = (way: Way): number => (ways.includes(way) ? count - this.done[way] : 0);
     return {
       engine: this.context.engine,
       packets: { to: left('to'), from: left('from') },
-      interval: intervalOf(schedule),
+      interval,
       isPoisson: schedule.kind === 'poisson',
       paddingLength: padding,
       timeout,
       dscp,
       fill,
-      spread,
+      spread: spread ?? usualSpread(interval),
     };
   }
 }

@@ -6,7 +6,9 @@ const second = 1e9;
 
 /** Lateness up to here is the ordinary jitter of a shared host. Slow streams may be later still. */
 const leastTolerance = 0.1 * second;
-const longestSpread = 0.5 * second;
+
+/** Seconds within which a stream starts, so that those configured together are out of step. */
+export const usualSpread = (meanInterval: number): number => Math.min(meanInterval, 0.5);
 
 /** RFC 8912 lets a send-on-receive stream have no interval; this caps it at 1,000 a second. */
 const leastGapOnReceive = 0.001 * second;
@@ -98,7 +100,7 @@ export class Cadence {
   }: CadenceOptions) {
     this.gaps = gapsOf(schedule, random);
     if (!(this.gaps.mean >= leastMeanGap)) throw new Error('packets must be 1 µs or more apart');
-    const window = spread === undefined ? Math.min(this.gaps.mean, longestSpread) : spread * second;
+    const window = (spread ?? usualSpread(this.gaps.mean / second)) * second;
     this.wakeAt = this.due = start + random() * window;
     this.remaining = count;
     this.tolerance = Math.max(leastTolerance, this.gaps.mean / 2);
