@@ -50,8 +50,8 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
 
   it('follows the event stream without reading the sessions again', async () => {
     const agent = await startShowcase();
-    const { page, titles, row } = await open(agent.url);
-    await titles().toEqual(byHealth);
+    const { page, text, row } = await open(agent.url);
+    await text('#contact').toBe('live');
     // From here on a read of the sessions never returns.
     await page.route(/\?fields=/, () => {});
     await agent.invoke('stop-session', { name: 'full' });
@@ -60,6 +60,18 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
       'twamp-agent:reflector': [{ name: 'own', enabled: false }],
     });
     await row(markup).toContain('no replies');
+  });
+
+  it('goes on by reading when it cannot have the event stream', async () => {
+    const agent = await startShowcase();
+    const { page, text, row } = await open(agent.url);
+    await page.route(/streams/, (route) => route.abort());
+    await page.reload();
+    await text('#contact').toBe('polling');
+    await agent.invoke('stop-session', { name: 'full' });
+    await row('full').toContain('stopped');
+    await page.unrouteAll();
+    await text('#contact').toBe('live');
   });
 
   it('notices sessions that come and go', async () => {

@@ -21,43 +21,61 @@ const retryMs = 2000;
 /** The agent's overview, read whole from time to time and kept current by its event stream. */
 export class Feed {
   overview?: Overview;
-  contact: 'connecting' | 'live' | 'lost' = 'connecting';
+  contact: 'connecting' | 'live' | 'polling' | 'lost' = 'connecting';
   private byKey = new Map<string, Session>();
   private stream?: EventSource;
+  private streamNotBefore = 0;
   /** What arrives during a read, which may be newer than what the read returns. */
   private held?: Notification[];
   private reading?: { timer: number; at: number };
 
   constructor(private readonly listener: FeedListener) {
     // A tab that no one looks at should cost the agent nothing.
-    document.addEventListener('visibilitychange', () => this.connect());
-    this.connect();
+    document.addEventListener('visibilitychange', () => {
+      this.closeStream();
+      this.readWithin(0);
+    });
+    this.readWithin(0);
   }
 
   find(key: string): Session | undefined {
     return this.byKey.get(key);
   }
 
-  private connect(): void {
-    this.stream?.close();
-    if (document.hidden) return;
-    const stream = (this.stream = new EventSource(urlOf('streams/NETCONF/json')));
-    stream.onopen = () => {
-      this.readWithin(0);
+  // The more sessions there are, the dearer a read is for the agent.
+  private get soonMs(): number {
+    return Math.max(500, this.byKey.size);
+  }
+
+  private get periodMs(): number {
+    return Math.max(5000, 6 * this.byKey.size);
+  }
+
+  private openStream(): void {
+    if (this.stream || document.hidden || performance.now() < this.streamNotBefore) return;
+    this.stream = new EventSource(urlOf('streams/NETCONF/json'));
+    this.stream.onopen = () => {
+      this.setContact('live');
+      this.readWithin(this.soonMs);
       this.listener.resumed();
     };
-    stream.onmessage = ({ data }: MessageEvent<string>) => {
+    this.stream.onmessage = ({ data }: MessageEvent<string>) => {
       const event = JSON.parse(data) as { 'ietf-restconf:notification': Notification };
       this.held?.push(event['ietf-restconf:notification']);
       this.apply(event['ietf-restconf:notification'], true);
     };
-    stream.onerror = () => {
-      stream.close();
-      this.setContact('lost');
-      // An agent that has no room for another stream can still be read.
-      this.readWithin(retryMs);
-      setTimeout(() => this.connect(), retryMs);
+    // The agent may be gone, or have cut off a browser that could not keep up. A read tells which.
+    this.stream.onerror = () => {
+      this.closeStream();
+      this.streamNotBefore = performance.now() + this.periodMs;
+      this.setContact('polling');
+      this.readWithin(this.soonMs);
     };
+  }
+
+  private closeStream(): void {
+    this.stream?.close();
+    this.stream = undefined;
   }
 
   private readWithin(ms: number): void {
@@ -76,13 +94,17 @@ export class Feed {
       this.overview = await readOverview(read);
       this.byKey = new Map(this.overview.sessions.map((session) => [keyOf(session), session]));
       for (const notification of this.held) this.apply(notification, false);
-      this.setContact(this.stream?.readyState === EventSource.OPEN ? 'live' : 'connecting');
+      this.setContact(this.stream?.readyState === EventSource.OPEN ? 'live' : 'polling');
+      this.openStream();
+      // No event tells of a removed session.
+      this.readWithin(this.periodMs);
     } catch {
       this.setContact('lost');
+      this.closeStream();
+      this.streamNotBefore = 0;
+      this.readWithin(retryMs);
     }
     this.held = undefined;
-    // No event tells of a removed session. The more there are, the dearer a read is for the agent.
-    this.readWithin(Math.max(5000, 6 * this.byKey.size));
   }
 
   private apply(notification: Notification, isNews: boolean): void {
@@ -94,7 +116,7 @@ export class Feed {
     const reference = interval ?? change ?? crossing;
     if (!reference) return;
     const session = this.find(keyOf(reference));
-    if (!session) return this.readWithin(Math.max(500, this.byKey.size));
+    if (!session) return this.readWithin(this.soonMs);
 
     if (interval) session.figures = figuresOf(interval);
     if (interval && isNews) this.listener.intervalClosed(session, interval);

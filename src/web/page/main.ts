@@ -9,6 +9,7 @@ import { MeshGrid } from './mesh-grid.js';
 import { Table } from './table.js';
 import { offerThemes } from './theme.js';
 
+// A long list is sorted less often.
 const redrawMs = 250;
 
 const detail = new Detail();
@@ -16,7 +17,7 @@ const filters = new Filters(draw);
 const table = new Table((session) => select(keyOf(session)));
 const meshes = new MeshGrid(select);
 const feed = new Feed({
-  changed: () => (redraw ??= setTimeout(draw, redrawMs)),
+  changed: () => (redraw ??= setTimeout(draw, redrawMs + table.sessions.length / 10)),
   intervalClosed: (session, interval) => detail.intervalClosed(session, interval),
   resumed: () => detail.reload(),
 });

@@ -2,7 +2,7 @@ import { describeSystem, type Overview } from '../overview.js';
 import { byId, element, fill } from './dom.js';
 import type { Feed } from './feed.js';
 
-const looks = { connecting: 'idle', live: 'healthy', lost: 'down' };
+const looks = { connecting: 'idle', live: 'healthy', polling: 'idle', lost: 'down' };
 const lostContact = 'The agent does not answer. What you see is from before; trying again.';
 
 export function showMasthead(contact: Feed['contact'], overview?: Overview, down = 0): void {
