@@ -1,5 +1,5 @@
 // Compares the two loss-detection timers on seeded traces. It simulates time, so any machine gives
-// the same table: npx esbuild bench/timers.ts --bundle --platform=node | node
+// the same table: node_modules/.bin/esbuild bench/timers.ts --bundle --platform=node | node
 import { seededRandom } from '../test/support/random.js';
 import { ms, simulate } from '../test/support/simulated-path.js';
 
