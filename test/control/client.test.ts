@@ -118,7 +118,8 @@ test.each([
   expect((await agent.get(requestPath('a'))).state).toBe(state);
   expect(far.packets).toEqual([]);
   accept = 0;
-  expect((await reaches(agent, 'a', 'finished')).total['round-trip']['lost-packets']).toBe('0');
+  await reaches(agent, 'a', 'finished');
+  expect(await agent.metric('twamp_packets_lost_total')).toBe(0);
 });
 
 test('the waits between tries grow', async () => {

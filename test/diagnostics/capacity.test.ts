@@ -23,7 +23,7 @@ const plan = planTests(example);
 const [paced, bursts] = plan.patterns;
 
 /** Feeds a trial until it decides; `fate` changes the nth packet's record. */
-function runTrial(pattern, fate = (_n) => ({}), limit = 100_000) {
+function runTrial(pattern, fate: (n: number) => object = () => ({}), limit = 100_000) {
   const trial = new Trial(plan, pattern);
   for (let n = 0; n < limit && !trial.decision; n++) {
     const sentAt = Math.floor(n / pattern.burstSize) * pattern.headway * 1e9;

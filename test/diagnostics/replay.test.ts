@@ -6,7 +6,7 @@ import { seededRandom } from '../support/random.js';
 import { scratchFile } from '../support/scratch.js';
 
 /** Probes 10 ms apart on a 20 ms path; `fate` changes the nth. */
-const traceOf = (count, fate = (_n) => ({})) =>
+const traceOf = (count, fate: (n: number) => object = () => ({})) =>
   Array.from({ length: count }, (_, n) =>
     traceLine({ sequence: n, outcome: 'received', sentAt: n * 1e7, roundTrip: 2e7, ...fate(n) }),
   ).join('\n');

@@ -155,7 +155,7 @@ describe('a configuration file', () => {
     [
       'a.yaml',
       yamlSessions(['- name: a', '  reflector:']),
-      /^a.yaml:5: reflector must be text .*, not null/,
+      /^a.yaml:5: reflector must be a host name or an IP address, not null/,
     ],
     [
       'a.yaml',

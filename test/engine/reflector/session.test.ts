@@ -107,7 +107,8 @@ test('packets before the start are dropped and take no number', async () => {
 
 test("a session's rate limit can be set and lifted", async () => {
   const { peer, reflector } = await session({ maxPacketRate: 0.01 });
-  await peer.tell(openRequest(0), openRequest(1), openRequest(2));
+  await peer.ask(openRequest(0));
+  await peer.tell(openRequest(1), openRequest(2));
   await expect.poll(() => dropsOf(reflector)).toEqual({ 'session-rate': 2 });
   reflector.setMaxPacketRate(undefined);
   await reflector.start();
