@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Database } from 'better-sqlite3';
 import {
   type DatabaseFormat,
@@ -44,8 +44,7 @@ function lock(directory: string): Database {
   const path = join(directory, 'lock');
   let database: Database | undefined;
   try {
-    const firstMade = mkdirSync(directory, { recursive: true, mode: 0o700 });
-    if (firstMade !== undefined) syncDirectory(dirname(firstMade));
+    makeDirectory(resolve(directory));
     if (!existsSync(path)) writeFileSync(path, '', { mode: ownerOnly });
     database = connect(path, { timeout: 0 });
     setPragma(database, 'journal_mode = MEMORY');
@@ -58,4 +57,17 @@ function lock(directory: string): Database {
         : `cannot use ${directory} as the state directory: ${messageOf(error)}`,
     );
   }
+}
+
+/** Node's own recursive mkdir never returns for some paths, such as those under /proc. */
+function makeDirectory(path: string): void {
+  if (existsSync(path)) return;
+  makeDirectory(dirname(path));
+  try {
+    mkdirSync(path, { mode: 0o700 });
+  } catch (error) {
+    // Another agent may have just made a parent that both share.
+    if (!hasCode(error, 'EEXIST')) throw error;
+  }
+  syncDirectory(dirname(path));
 }

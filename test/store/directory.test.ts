@@ -54,6 +54,7 @@ test('a path that cannot be a directory is named', () => {
   expect(() => new StateDirectory(scratchFile('plain', ''))).toThrow(
     /cannot use .*plain as the state/,
   );
+  expect(() => new StateDirectory('/proc/twamp/state')).toThrow(/cannot use .* as the state/);
 });
 
 test('a first start that was killed while creating the store leaves nothing in the way', () => {
