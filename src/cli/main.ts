@@ -11,7 +11,7 @@ import { addStatus } from './status.js';
 import { addValidate } from './validate.js';
 
 const program = new Command('twamp-agent')
-  .description('Measure loss and delay with TWAMP and STAMP.')
+  .description('Measure loss and delay with TWAMP, STAMP and OWAMP.')
   .version(version)
   .showHelpAfterError('(add --help for usage)')
   .exitOverride()

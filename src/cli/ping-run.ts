@@ -1,16 +1,14 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
 import { joinHostPort } from '../agent/address.js';
-import { reasonOf } from '../agent/log.js';
 import { checked, measureOnce, sessionTree } from '../agent/one-off/index.js';
-import { traceLine } from '../diagnostics/trace.js';
-import type { PacketListener, PacketRecord } from '../stats/index.js';
+import type { PacketListener } from '../stats/index.js';
 import type { HostPort } from './arguments.js';
-import { CommandError, UsageError } from './exit.js';
+import { CommandError } from './exit.js';
 import { peerOf, protocolTitles, withEngine } from './peer.js';
 import { leavesOf, type PingFlags, withExtensions } from './ping-flags.js';
 import { DelayHistograms } from './ping-histogram.js';
 import { packetLine } from './ping-lines.js';
 import { summaryLines } from './ping-summary.js';
+import { TraceFile } from './ping-trace.js';
 
 /** After Ctrl-C, how long the packets in flight have to come home. */
 const graceMs = 1000;
@@ -47,34 +45,4 @@ export async function ping(target: HostPort, flags: PingFlags): Promise<void> {
     throw new CommandError(`${results['last-error']}`);
   if (!Number(results.total?.['rcv-packets']))
     throw new CommandError(results['last-error'] ?? `no reply from ${where}`);
-}
-
-/** A write that fails must not end the measurement, so it is reported when the file is closed. */
-class TraceFile {
-  readonly #descriptor: number;
-  #failure: unknown;
-
-  constructor(private readonly path: string) {
-    try {
-      this.#descriptor = openSync(path, 'w');
-    } catch (error) {
-      throw new UsageError(`cannot write the trace: ${reasonOf(error)}`);
-    }
-  }
-
-  write(record: PacketRecord): void {
-    try {
-      if (!this.#failure)
-        writeSync(this.#descriptor, `${traceLine(record, { direction: record.direction })}\n`);
-    } catch (error) {
-      this.#failure = error;
-    }
-  }
-
-  close(): void {
-    closeSync(this.#descriptor);
-    if (!this.#failure) return;
-    console.error(`error: ${this.path} is incomplete: ${reasonOf(this.#failure)}`);
-    process.exitCode = 1;
-  }
 }

@@ -10,11 +10,11 @@ function timeOf({ sentSeconds, sentNanos = 0 }: PacketRecord): string | undefine
   return `${whole}.${String(sentNanos).padStart(9, '0')}Z`;
 }
 
-/** One line, without its end. `origin` names the direction or link where a run has several. */
-export function traceLine(record: PacketRecord, origin: object = {}): string {
+/** One line, without its end. */
+export function traceLine(record: PacketRecord): string {
   return JSON.stringify({
     sequence: record.sequence,
-    ...origin,
+    direction: record.direction,
     outcome: record.outcome,
     time: timeOf(record),
     'sent-at': seconds(record.sentAt),
