@@ -24,6 +24,12 @@ export function addAgentMetrics(metrics: MetricSet, agent: Agent, drain: Drain):
     return [...counts].map(([status, count]) => [count, { status }]);
   });
   metrics.gauge(
+    'twamp_engine_stalled',
+    "1 while a packet thread hangs, when its sessions' series stand still.",
+    [],
+    () => engine.isStalled,
+  );
+  metrics.gauge(
     'twamp_clock_synchronized',
     "1 while the kernel holds this host's clock to be synchronised.",
     [],

@@ -32,6 +32,7 @@ describe('a packet thread', () => {
 
     plant('stall');
     await expect.poll(health).toBe(503);
+    expect(await agent.metric('twamp_engine_stalled')).toBe(1);
     await agent.patch(paths.lightSession('s'), {
       'twamp-agent:session': [{ name: 's', label: [{ name: 'edited', value: 'meanwhile' }] }],
     });
