@@ -16,6 +16,7 @@ import {
   READY_WORDS,
   wordAt,
 } from './shared-arrays.js';
+import { WakeLead } from './wake-lead.js';
 
 const LONGEST_SLEEP = 1e9;
 
@@ -37,6 +38,7 @@ export class NativeDriver implements Driver, NativeLoop {
   readonly wallClock: Int32Array;
   private readonly ready: Int32Array;
   private readonly clock = new ClockWatch();
+  private readonly lead = new WakeLead();
   private readonly sockets = new Map<number, NativeSocket>();
   private readonly deferred: (() => void)[] = [];
   private deadline = Infinity;
@@ -108,7 +110,7 @@ export class NativeDriver implements Driver, NativeLoop {
   private beginSweep(): void {
     const now = monotonicNow();
     if (now >= this.heartbeatAt) this.heartbeatAt = now + LONGEST_SLEEP;
-    const wakeAt = Math.min(this.deadline, this.heartbeatAt);
+    const wakeAt = Math.min(this.lead.alarmFor(this.deadline, now), this.heartbeatAt);
     const maySleep = wakeAt > now && !this.hasCommands && this.deferred.length === 0;
     const count = this.addon.wait(maySleep ? wakeAt : 0);
 
@@ -120,7 +122,10 @@ export class NativeDriver implements Driver, NativeLoop {
       const fd = wordAt(this.ready, index * READY_WORDS);
       anySocket ||= fd >= 0;
       if (fd === READY_DOORBELL) this.hasCommands = true;
-      if (fd === READY_TIMER && maySleep) this.sweepReaches = wakeAt;
+      if (fd === READY_TIMER && maySleep) {
+        this.sweepReaches = wakeAt;
+        this.lead.woke(monotonicNow());
+      }
     }
     const sawEverySocket = count >= 0 && count * READY_WORDS < this.ready.length;
     if (!sawEverySocket) this.sweepReaches = this.drainedUntil;

@@ -2,12 +2,17 @@
 #include "addon.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <sys/syscall.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
+
+// In nanoseconds.
+enum { SHORTEST_SLICE = 100000 };
 
 struct loop {
   int epoll;
@@ -38,11 +43,30 @@ static int watch(struct loop *loop, int fd, uint32_t events, int name) {
   return checked(epoll_ctl(loop->epoll, EPOLL_CTL_ADD, fd, &event));
 }
 
+// The kernel's struct sched_attr, which few C libraries declare.
+struct scheduling {
+  uint32_t size, policy;
+  uint64_t flags;
+  int32_t nice;
+  uint32_t priority;
+  uint64_t runtime, deadline, period;
+};
+
+// From Linux 6.12 on, a thread with a short time slice gets its core as soon as it wakes, and need
+// not wait out another's milliseconds. That takes no privilege, and gives it no greater share.
+static void ask_for_short_slice(void) {
+  struct scheduling own = {0};
+  if (syscall(SYS_sched_getattr, 0, &own, sizeof own, 0) < 0 || own.policy != SCHED_OTHER) return;
+  own.runtime = SHORTEST_SLICE;
+  syscall(SYS_sched_setattr, 0, &own, 0);
+}
+
 double open_loop(const struct call *call) {
   if (call->thread->loop) return misuse(call, "a thread has one loop");
   struct loop *loop = call->thread->loop = calloc(1, sizeof *loop);
   if (!loop) return -ENOMEM;
 
+  ask_for_short_slice();
   loop->stamp_keeper = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
   enable_stamps(loop->stamp_keeper);
   loop->epoll = checked(epoll_create1(EPOLL_CLOEXEC));
