@@ -28,6 +28,19 @@ export const obstacle =
     ? 'the benchmarks need Linux, taskset and two cores'
     : undefined;
 
+/** All processor time so far, and the part of it that a hypervisor gave to other machines. */
+function ticks() {
+  const counts = readFileSync('/proc/stat', 'utf8').split(/\s+/, 9).slice(1).map(Number);
+  return { all: counts.reduce((sum, count) => sum + count), stolen: counts[7] };
+}
+
+const atStart = obstacle ? undefined : ticks();
+
+function stolenPercent() {
+  const { all, stolen } = ticks();
+  return ((100 * (stolen - atStart.stolen)) / (all - atStart.all)).toFixed(1);
+}
+
 export const describeMachine = () =>
   `${cpus()[0].model}, cores ${near} and ${far} of ${cpus().length}, ` +
-  `Linux ${release()}, Node ${process.version}`;
+  `Linux ${release()}, Node ${process.version}, ${stolenPercent()}% of the time stolen`;

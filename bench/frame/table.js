@@ -32,7 +32,7 @@ export function judge(row, played) {
     ...line,
     figure: show(overRounds(ours), unit),
     baseline: theirs && `${baseline}: ${show(overRounds(theirs), unit)}`,
-    ratio: theirs && show(judged),
+    ratio: theirs && Number.isFinite(judged) ? show(judged) : undefined,
     verdict: line.target && (meets(row, judged) ? 'met' : 'missed'),
   };
 }

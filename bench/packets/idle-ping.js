@@ -13,6 +13,7 @@ const contender = (protocol) => ({
 export const idlePing = {
   name: 'idle-ping',
   about: 'the round trip that ping reports at its default spacing, without follow-up',
+  rounds: 3,
   contenders: { TWAMP: contender('twamp'), Light: contender('twamp-light') },
   rows: ['TWAMP', 'Light'].map((subject) => ({
     title: `Median round trip, ${subject}, 0.1 s spacing`,

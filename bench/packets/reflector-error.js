@@ -27,6 +27,7 @@ const rows = (spacing, figure) => {
 export const reflectorError = {
   name: 'reflector-error',
   about: "the error of a reflector's timestamps",
+  rounds: 3,
   contenders: eachReflector(['TWAMP', 'bare C', 'twampd'], probe),
   rows: [...rows('1 ms', 'fast'), ...rows('0.1 s', 'slow')],
 };

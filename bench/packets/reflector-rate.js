@@ -39,6 +39,7 @@ const row = (what, subject, baseline, atLeast) => ({
 export const reflectorRate = {
   name: 'reflector-rate',
   about: 'replies a second on one core',
+  rounds: 7,
   contenders: eachReflector(['Light', 'TWAMP', 'bare C', 'encrypted', 'twampd'], flood),
   rows: [
     row('open TWAMP', 'TWAMP', 'bare C', 0.8),

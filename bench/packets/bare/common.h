@@ -1,4 +1,4 @@
-// What the three bare programs share. All speak open-mode TWAMP-Test over IPv4 loopback.
+// What the bare programs share. They speak open-mode TWAMP-Test over IPv4 loopback.
 #pragma once
 
 #include <linux/net_tstamp.h>
@@ -40,6 +40,11 @@ static inline int64_t now(clockid_t clock) {
   struct timespec time;
   clock_gettime(clock, &time);
   return nanoseconds(time);
+}
+
+static inline void sleep_until(int64_t time) {
+  struct timespec until = {time / SECOND, time % SECOND};
+  clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
 }
 
 static inline struct sockaddr_in loopback(const char *port) {

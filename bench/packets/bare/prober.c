@@ -7,11 +7,6 @@
 
 static struct inbox inbox;
 
-static void sleep_until(int64_t time) {
-  struct timespec until = {time / SECOND, time % SECOND};
-  clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
-}
-
 static int64_t stamp_of_next(int fd, int flags) {
   must(receive(fd, &inbox, 1, flags), flags ? "no transmit stamp" : "no reply");
   return kernel_stamp(&inbox.messages[0].msg_hdr);
