@@ -5,9 +5,12 @@ import { bySize } from './sizes.js';
 
 const [warmUps, repeats] = [20, 60];
 
-/** From request to answer, by which time the edit is on disk, while the sessions run. */
+/**
+ * From request to answer, by which time the edit is on disk, while the sessions run.
+ * They send seldom, or the edit would queue behind their packets.
+ */
 async function timeEdits(kind, count) {
-  const { config } = await prepareLoad(kind, count, atRate(5));
+  const { config } = await prepareLoad(kind, count, atRate(0.05));
   const agent = await startSender(config);
   await untilAll('running', agent, kind, count);
   const times = { change: [], remove: [], add: [] };
@@ -17,7 +20,7 @@ async function timeEdits(kind, count) {
     const [entry] = await agent.get(`${path}?content=config`);
     const body = (leaves) => ({ [kind.entry]: [{ name, ...leaves }] });
     const edits = {
-      change: ['PATCH', body({ 'periodic-interval': '0.25' })],
+      change: ['PATCH', body({ 'periodic-interval': '25' })],
       remove: ['DELETE'],
       add: ['PUT', body(entry)],
     };

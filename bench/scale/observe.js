@@ -49,8 +49,12 @@ export const troubleIn = (total) => ({
 
 /** Sessions start in order, so this waits for the last. A scrape tells whether all did. */
 export async function untilAll(status, agent, { list, results }, count) {
-  const path = `${list}=${sessionName(count - 1)}/${results}/status`;
-  while ((await agent.get(path).catch(unlessAbsent)) !== status) await sleep(20);
+  const path = `${list}=${sessionName(count - 1)}/${results}?fields=status;last-error`;
+  for (; ; await sleep(20)) {
+    const now = await agent.get(path).catch(unlessAbsent);
+    if (now?.status === status) return;
+    if (now?.status === 'failed') throw new Error(now['last-error']);
+  }
 }
 
 function unlessAbsent(error) {

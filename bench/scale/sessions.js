@@ -14,14 +14,13 @@ import {
 const packetsPerSecond = 5;
 const intervalSeconds = 10;
 
-async function hold(kind, { short }) {
-  const [count, intervals] = short ? [1000, 1] : [10_000, 4];
+async function hold(kind, count, intervals) {
   const { far, config } = await prepareLoad(kind, count, atRate(packetsPerSecond));
   const agent = await startSender(config);
   await untilAll('running', agent, kind, count);
   const stopWatching = watchHealth(agent);
   const [cpu, farCpu] = [meterCpu(agent.pid), meterCpu(far.pid)];
-  const seconds = intervals * intervalSeconds + 1;
+  const seconds = intervals * intervalSeconds + 2;
   const held = sleep(seconds * 1000);
 
   await sleep(seconds * 500);
@@ -39,7 +38,8 @@ async function hold(kind, { short }) {
   if (total('twamp_packets_received_total') + lost + skipped < due)
     throw new Error('too few packets were counted');
   if (kept < intervals) throw new Error(`the history holds ${kept} intervals of a session`);
-  return { missing: lost + skipped, skipped, health, ...memory, ...steady };
+  const skippedShare = (100 * skipped) / (skipped + total('twamp_packets_sent_total'));
+  return { lost, skipped: skippedShare, health, ...memory, ...steady };
 }
 
 async function intervalsKept(agent, name) {
@@ -48,16 +48,25 @@ async function intervalsKept(agent, name) {
   return answer.match(/"start-time"/g)?.length ?? 0;
 }
 
-function rowsOf(subject) {
+const loads = [4000, 10_000].flatMap((count) =>
+  Object.entries(kinds).map(([name, kind]) => ({
+    name: `${count.toLocaleString('en')} ${name}`,
+    kind,
+    count,
+  })),
+);
+
+function rowsOf({ name: subject }) {
   const row = (what, figure, rest) => ({
-    title: `10,000 ${subject} sessions: ${what}`,
+    title: `${subject} sessions: ${what}`,
     figure,
     subject,
     ...rest,
   });
   const memory = { unit: 'MB', atMost: 350, worst: true };
   return [
-    row('packets lost or skipped', 'missing', { atMost: 0, worst: true }),
+    row('packets lost', 'lost', { atMost: 0, worst: true }),
+    row('packets skipped', 'skipped', { unit: '%', atMost: 0, worst: true }),
     row("the sender's peak memory", 'memory', memory),
     row("the reflector's peak memory", 'farMemory', memory),
     row('the slowest /healthz', 'health', { unit: 'ms', atMost: 250, worst: true }),
@@ -68,11 +77,14 @@ function rowsOf(subject) {
 
 export const sessions = {
   name: 'sessions',
-  about: '10,000 sessions at 5 packets a second, one core a side',
+  about: '4,000 and 10,000 sessions at 5 packets a second, one core a side',
   rounds: 1,
-  patience: 120,
+  patience: 180,
   contenders: Object.fromEntries(
-    Object.entries(kinds).map(([name, kind]) => [name, { turn: (options) => hold(kind, options) }]),
+    loads.map(({ name, kind, count }) => [
+      name,
+      { turn: ({ short }) => (short ? hold(kind, count / 10, 1) : hold(kind, count, 3)) },
+    ]),
   ),
-  rows: Object.keys(kinds).flatMap(rowsOf),
+  rows: loads.flatMap(rowsOf),
 };

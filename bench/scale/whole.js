@@ -15,12 +15,11 @@ async function costOf({ pid }, work) {
   return 1000 * (cpuSeconds(pid) - before);
 }
 
-async function load(agent, kind, count, give) {
-  const cost = await costOf(agent, async () => {
+function load(agent, kind, count, give) {
+  return costOf(agent, async () => {
     await give();
     await untilAll('finished', agent, kind, count);
   });
-  return cost;
 }
 
 async function meanCostOf(agent, work) {

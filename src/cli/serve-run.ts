@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
 import Fastify, { type FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
-import { Agent, ConfigFollower, version } from '../agent/index.js';
+import { Agent, ConfigFollower, version, type AgentOptions } from '../agent/index.js';
 import { pause } from '../agent/pause.js';
 import { createServer, restconf, schemaless, SettingsError } from '../restconf/index.js';
 import { StoreError } from '../store/index.js';
@@ -12,6 +12,7 @@ import { CommandError, exitStatus, UsageError } from './exit.js';
 import { statusPage } from './page.js';
 import { listen, type Address } from './serve-listen.js';
 import { createLog } from './serve-log.js';
+import { favouring } from './serve-priority.js';
 import { untilSignal } from './serve-signals.js';
 
 export interface ServeOptions {
@@ -70,7 +71,7 @@ async function start(
   process.on('SIGHUP', () => follower?.reload());
   const api = await createServer({ ...options, host: options.listen.host || '::', log });
 
-  const agent = await Agent.start({
+  const agentOptions: AgentOptions = {
     ...options,
     log,
     keyDir: options.keyDir && resolve(options.keyDir),
@@ -79,7 +80,8 @@ async function start(
       log.fatal({ err: error }, 'the packet engine died');
       process.exit(exitStatus.failed);
     },
-  });
+  };
+  const agent = await favouring(() => Agent.start(agentOptions));
   undo.push(
     () => agent.stop(),
     () => follower?.stop(),

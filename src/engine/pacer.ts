@@ -2,74 +2,105 @@
 const alarmsPerRound = 64;
 const unset = -1;
 
+/** With so many alarms, a wake-up for each would cost more than their work. */
+const manyAlarms = 2000;
+const tick = 1e6;
+
 /** A reusable timer on the monotonic clock. */
 export class Alarm {
-  due = Infinity;
-  /** Its place in the pacer's heap. */
-  place = unset;
+  /** What the pacer knows it by while it is set. */
+  ticket = unset;
 
   constructor(readonly ring: () => void) {}
 }
 
-/** Keeps every alarm of a thread behind the driver's one timer, in a binary heap. */
+/**
+ * Keeps every alarm of a thread behind the driver's one timer, in a binary heap. The heap holds
+ * only numbers, since thousands of alarms lie too far apart in memory to be visited on the way.
+ */
 export class Pacer {
-  private readonly heap: Alarm[] = [];
+  /** By place in the heap. */
+  private readonly tickets: number[] = [];
+  private readonly dues: number[] = [];
+  /** By ticket. */
+  private readonly alarms: (Alarm | undefined)[] = [];
+  private readonly places: number[] = [];
+  private readonly spareTickets: number[] = [];
 
   /** When the next alarm is due; Infinity if none is set. */
   get deadline(): number {
-    return this.heap[0]?.due ?? Infinity;
+    return this.dueAt(0);
   }
 
-  /** Sets or moves an alarm. */
-  set(alarm: Alarm, due: number): void {
-    alarm.due = due;
-    if (alarm.place === unset) alarm.place = this.heap.push(alarm) - 1;
-    this.settle(alarm);
+  /** Sets or moves an alarm. Among many, those with a millisecond of `leeway` ring together. */
+  set(alarm: Alarm, due: number, leeway = 0): void {
+    if (alarm.ticket === unset) {
+      alarm.ticket = this.spareTickets.pop() ?? this.alarms.length;
+      this.alarms[alarm.ticket] = alarm;
+      this.put(alarm.ticket, due, this.tickets.length);
+    }
+    const joinsOthers = leeway >= tick && this.tickets.length >= manyAlarms;
+    this.settle(
+      alarm.ticket,
+      joinsOthers ? Math.ceil(due / tick) * tick : due,
+      this.placeOf(alarm),
+    );
   }
 
   cancel(alarm: Alarm): void {
-    if (alarm.place === unset) return;
-    const last = this.heap.pop();
-    if (last && last !== alarm) {
-      last.place = alarm.place;
-      this.settle(last);
-    }
-    alarm.place = unset;
+    if (alarm.ticket === unset) return;
+    const last = this.tickets.pop() ?? unset;
+    const due = this.dues.pop() ?? Infinity;
+    if (last !== alarm.ticket) this.settle(last, due, this.placeOf(alarm));
+    this.alarms[alarm.ticket] = undefined;
+    this.spareTickets.push(alarm.ticket);
+    alarm.ticket = unset;
   }
 
   /** Rings the alarms that are due, earliest first. */
   run(now: number): void {
-    for (let rung = 0; rung < alarmsPerRound; rung++) {
-      const alarm = this.heap[0];
-      if (!alarm || alarm.due > now) return;
+    for (let rung = 0; rung < alarmsPerRound && this.deadline <= now; rung++) {
+      const alarm = this.alarms[this.tickets[0] ?? unset];
+      if (!alarm) return;
       this.cancel(alarm);
       alarm.ring();
     }
   }
 
-  /** Moves an alarm up or down from its place until the heap is in order. */
-  private settle(alarm: Alarm): void {
-    let place = alarm.place;
-    for (let other = this.outOfOrder(alarm, place); other; other = this.outOfOrder(alarm, place)) {
-      const vacated = other.place;
-      this.put(other, place);
-      place = vacated;
+  private placeOf({ ticket }: Alarm): number {
+    return this.places[ticket] ?? unset;
+  }
+
+  private dueAt(place: number): number {
+    return place < this.dues.length ? (this.dues[place] ?? Infinity) : Infinity;
+  }
+
+  /** Moves a ticket up or down from a place until the heap is in order. */
+  private settle(ticket: number, due: number, from: number): void {
+    let place = from;
+    for (
+      let next = this.outOfOrder(due, place);
+      next !== unset;
+      next = this.outOfOrder(due, place)
+    ) {
+      this.put(this.tickets[next] ?? unset, this.dueAt(next), place);
+      place = next;
     }
-    this.put(alarm, place);
+    this.put(ticket, due, place);
   }
 
-  /** The parent or child of `place` that must change places with `alarm`. */
-  private outOfOrder(alarm: Alarm, place: number): Alarm | undefined {
-    const parent = place > 0 ? this.heap[(place - 1) >> 1] : undefined;
-    if (parent && parent.due > alarm.due) return parent;
-    const left = this.heap[2 * place + 1];
-    const right = this.heap[2 * place + 2];
-    const child = left && right && right.due < left.due ? right : left;
-    return child && child.due < alarm.due ? child : undefined;
+  /** The parent or child of `place` that must change places with an alarm that is due then. */
+  private outOfOrder(due: number, place: number): number {
+    const parent = (place - 1) >> 1;
+    if (place > 0 && this.dueAt(parent) > due) return parent;
+    const left = 2 * place + 1;
+    const child = this.dueAt(left + 1) < this.dueAt(left) ? left + 1 : left;
+    return this.dueAt(child) < due ? child : unset;
   }
 
-  private put(alarm: Alarm, place: number): void {
-    this.heap[place] = alarm;
-    alarm.place = place;
+  private put(ticket: number, due: number, place: number): void {
+    this.tickets[place] = ticket;
+    this.dues[place] = due;
+    this.places[ticket] = place;
   }
 }

@@ -1,5 +1,6 @@
 import { explainCode } from '../socket/index.js';
 import { blankReply, type ProbeSink } from '../stats/index.js';
+import { HeldEvents } from './held-events.js';
 import {
   errorCodes,
   event,
@@ -39,9 +40,11 @@ export interface StreamListener {
 }
 
 interface Entry extends StreamListener {
+  place: number;
+  readonly mayWait: boolean;
+  held: HeldEvents | undefined;
   hasStarted: boolean;
   isExhausted: boolean;
-  wantedWatermark: number;
   endsAt: number;
 }
 
@@ -50,82 +53,140 @@ const duplicateWait = 20e6;
 
 const reply = blankReply();
 
+/**
+ * The statistics of so many streams outgrow the processor's caches, and fetching a stream's costs
+ * far more than booking a packet. So each stream's events then wait, to be booked together.
+ */
+const manyStreams = 2000;
+const holdTime = 700e6;
+
 /** Replays a packet thread's batches into the sinks of its streams. */
 export class Streams {
-  private readonly entries = new Map<number, Entry>();
-  /** Those that have had an event in this batch. */
-  private readonly touched: Entry[] = [];
+  private readonly byId = new Map<number, Entry>();
+  private readonly entries: Entry[] = [];
+  /** The watermark that each entry waits for, apart from it so that a scan is quick. */
+  private readonly wanted: number[] = [];
   private watermark = 0;
-  /** No other entry waits for an earlier watermark than this. */
-  private wanted = Infinity;
 
   add(id: number, { sink, counters, report, onSettled }: StreamListener): void {
-    this.entries.set(id, {
+    const entry: Entry = {
       sink,
       counters,
       report,
       onSettled,
+      place: this.entries.length,
+      mayWait: sink.mayWait ?? false,
+      held: undefined,
       hasStarted: false,
       isExhausted: false,
-      wantedWatermark: Infinity,
       endsAt: Infinity,
-    });
+    };
+    this.byId.set(id, entry);
+    this.entries.push(entry);
+    this.wanted.push(Infinity);
   }
 
   end(id: number): void {
-    const entry = this.entries.get(id);
-    this.entries.delete(id);
-    if (entry?.hasStarted) entry.sink.ended(this.watermark);
+    const entry = this.byId.get(id);
+    if (!entry) return;
+    this.byId.delete(id);
+    const [last = entry, lastWanted = Infinity] = [this.entries.pop(), this.wanted.pop()];
+    if (last !== entry) {
+      this.entries[(last.place = entry.place)] = last;
+      this.wanted[last.place] = lastWanted;
+    }
+    release(entry);
+    if (entry.hasStarted) entry.sink.ended(this.watermark);
   }
 
   /** The thread is gone, so nothing can be awaited. */
   abandon(): void {
-    for (const entry of this.entries.values()) entry.onSettled();
+    for (const entry of this.byId.values()) entry.onSettled();
   }
 
   /** Returns the next watermark that a sink waits for, or Infinity. */
   replay(events: Float64Array, watermark: number): number {
     const reader = new EventReader(events);
+    const areMany = this.entries.length >= manyStreams;
     while (reader.at < events.length) {
       const start = reader.at;
       const kind = reader.next() as EventKind;
-      const entry = this.entries.get(reader.next());
-      if (entry && entry.wantedWatermark > 0) this.touched.push(entry);
-      if (entry) deliver(kind, reader, entry);
-      else if (kind === event.clockStepped) this.announceStep(reader.next());
+      const entry = this.byId.get(reader.next());
+      if (entry?.held || (areMany && entry?.mayWait)) {
+        hold(entry, events, start, eventSize[kind]);
+        this.want(entry, areMany ? watermark + holdTime : 0);
+      } else if (entry) {
+        deliver(kind, reader, entry);
+        this.want(entry, 0);
+      } else if (kind === event.clockStepped) {
+        this.announceStep(reader.next());
+      }
       reader.at = start + eventSize[kind];
     }
     return this.advance(watermark);
   }
 
+  private want({ place }: Entry, watermark: number): void {
+    this.wanted[place] = Math.min(this.wanted[place] ?? 0, watermark);
+  }
+
   private announceStep(at: number): void {
-    for (const { hasStarted, sink } of this.entries.values()) if (hasStarted) sink.clockStepped(at);
+    for (const entry of this.entries) {
+      release(entry);
+      if (entry.hasStarted) entry.sink.clockStepped(at);
+    }
   }
 
   private advance(watermark: number): number {
+    const { entries, wanted } = this;
     this.watermark = watermark;
-    const isAnyOtherDue = this.wanted <= watermark;
-    let wanted = isAnyOtherDue ? Infinity : this.wanted;
-    for (const entry of isAnyOtherDue ? this.entries.values() : this.touched) {
-      if (entry.wantedWatermark <= watermark) advanceEntry(entry, watermark);
-      wanted = Math.min(wanted, entry.wantedWatermark);
+    let earliest = Infinity;
+    // Backwards, because an entry that settles may end at once, and the last then takes its place.
+    for (let place = wanted.length - 1; place >= 0; place--) {
+      const entry = (wanted[place] ?? Infinity) <= watermark && entries[place];
+      if (entry) {
+        const next = advanceEntry(entry, watermark);
+        if (entries[place] === entry) wanted[place] = next;
+      }
+      earliest = Math.min(earliest, wanted[place] ?? Infinity);
     }
-    this.touched.length = 0;
-    return (this.wanted = wanted);
+    return earliest;
   }
 }
 
-function advanceEntry(entry: Entry, watermark: number): void {
-  entry.wantedWatermark = entry.hasStarted ? entry.sink.advance(watermark) : Infinity;
-  if (!entry.isExhausted || entry.sink.inFlight > 0) return;
+function hold(entry: Entry, events: Float64Array, start: number, size: number): void {
+  const held = (entry.held ??= new HeldEvents());
+  if (!held.hasRoomFor(size)) release(entry);
+  held.add(events, start, size);
+}
+
+function release(entry: Entry): void {
+  const { held } = entry;
+  if (!held) return;
+  const reader = new EventReader(held.events);
+  while (reader.at < held.length) {
+    const start = reader.at;
+    const kind = reader.next() as EventKind;
+    // The stream's id.
+    reader.next();
+    deliver(kind, reader, entry);
+    reader.at = start + eventSize[kind];
+  }
+  held.length = 0;
+}
+
+/** Returns the watermark that it waits for next. */
+function advanceEntry(entry: Entry, watermark: number): number {
+  release(entry);
+  const wanted = entry.hasStarted ? entry.sink.advance(watermark) : Infinity;
+  if (!entry.isExhausted || entry.sink.inFlight > 0) return wanted;
   entry.endsAt = Math.min(entry.endsAt, watermark + duplicateWait);
-  entry.wantedWatermark = Math.min(entry.wantedWatermark, entry.endsAt);
   if (watermark >= entry.endsAt) entry.onSettled();
+  return Math.min(wanted, entry.endsAt);
 }
 
 function deliver(kind: EventKind, fields: EventReader, entry: Entry): void {
   const { sink, counters } = entry;
-  entry.wantedWatermark = 0;
   switch (kind) {
     case event.started:
       entry.hasStarted = true;

@@ -11,6 +11,9 @@ const longestSilence = 5e9;
 /** The packet path makes almost no garbage, and a small nursery keeps its collections short. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
+/** Node would deliver a thousand waiting batches before it looked at any socket. */
+const longestTurnMs = 50;
+
 /** The main thread's end of one packet thread. */
 export class Thread {
   readonly streams = new Streams();
@@ -19,6 +22,8 @@ export class Thread {
   private readonly shared = new SharedState();
   private readonly thread: PacketThread;
   private readonly waiting = new Map<number, (answer: Answer) => void>();
+  private readonly inbox: Batch[] = [];
+  private turnEndsAt: number | undefined;
   private asked = 0;
   private answered = 0;
   private endedBy: string | undefined;
@@ -29,7 +34,10 @@ export class Thread {
   ) {
     this.thread = new PacketThread(entry, { data: this.shared.buffer, driver, resourceLimits });
     this.thread.worker
-      .on('message', (batch: Batch) => this.receive(batch))
+      .on('message', (batch: Batch) => {
+        this.inbox.push(batch);
+        this.takeBatch();
+      })
       .on('error', (error) => this.die(error))
       .on('exit', (status) => this.die(new Error(`it exited with status ${status}`)));
   }
@@ -62,8 +70,18 @@ export class Thread {
     return this.thread.stop();
   }
 
+  /** Each batch has a callback of its own, so that what awaits its answers runs before the next. */
+  private takeBatch(): void {
+    if (this.turnEndsAt === undefined) {
+      this.turnEndsAt = performance.now() + longestTurnMs;
+      setImmediate(() => (this.turnEndsAt = undefined));
+    }
+    if (performance.now() > this.turnEndsAt) return void setImmediate(() => this.takeBatch());
+    const batch = this.inbox.shift();
+    if (batch && this.isRunning) this.receive(batch);
+  }
+
   private receive(batch: Batch): void {
-    if (!this.isRunning) return;
     this.shared.wantedWatermark = this.streams.replay(batch.events, batch.watermark);
     this.shared.takenBytes += batch.events.byteLength;
     for (const answer of batch.answers) {

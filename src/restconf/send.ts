@@ -5,6 +5,9 @@ import { encodeJson, encodeXml } from '../yang/index.js';
 import type { ContainerNode, EncodeOptions, Schema, SchemaNode, View } from '../yang/index.js';
 import { dataTypes, type Encoding, replyEncoding } from './media.js';
 
+/** About ten milliseconds' work. With less, a busy agent's long turns would draw a read out. */
+const charactersPerTurn = 100_000;
+
 /** One of RESTCONF's own messages, such as `errors`. */
 export function structure(schema: Schema, name: string): ContainerNode {
   const node = schema.structures.find((candidate) => candidate.name === name);
@@ -51,8 +54,13 @@ function streamOf({ log, request }: FastifyReply, chunks: AsyncIterable<string>)
 async function* takingTurns(start: string, rest: Iterable<string>): AsyncGenerator<string> {
   yield start;
   await setImmediate();
+  let gathered = '';
   for (const chunk of rest) {
-    yield chunk;
+    gathered += chunk;
+    if (gathered.length < charactersPerTurn) continue;
+    yield gathered;
+    gathered = '';
     await setImmediate();
   }
+  if (gathered !== '') yield gathered;
 }

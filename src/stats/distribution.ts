@@ -5,6 +5,10 @@ const usualExactLimit = 100;
 /** Values wait in batches, so that a steadily falling minimum seldom moves the buckets. */
 const batchSize = 16;
 
+/** Passed from each closed interval to a new one, since collecting 10,000 sessions' is dear. */
+const spareArrays: number[][] = [];
+const mostSpareArrays = 8192;
+
 /** Whole numbers of any count in bounded memory. Only percentiles of many values are estimates. */
 export class Distribution {
   count = 0;
@@ -12,7 +16,9 @@ export class Distribution {
   max = -Infinity;
   mean = 0;
   #squares = 0;
-  #values: number[] = [];
+  /** Only the first `#held` count. It is never cut short, as V8 would then make it anew. */
+  #values = spareArrays.pop() ?? [];
+  #held = 0;
   #buckets: Buckets | undefined;
 
   /** Percentiles are exact up to `exactLimit` values. */
@@ -34,7 +40,8 @@ export class Distribution {
     const deviation = value - this.mean;
     this.mean += deviation / ++this.count;
     this.#squares += deviation * (value - this.mean);
-    if (this.#values.push(value) > (this.#buckets ? batchSize : this.exactLimit)) this.#flush();
+    this.#values[this.#held++] = value;
+    if (this.#held > (this.#buckets ? batchSize : this.exactLimit)) this.#flush();
   }
 
   /** Gives the least value that `rank` percent of all do not exceed (RFC 2330 section 11.3). */
@@ -42,7 +49,7 @@ export class Distribution {
     const positionOf = (rank: number): number =>
       Math.ceil((Math.round(rank * 1000) * this.count) / 100_000);
     if (this.isExact) {
-      const sorted = new Float64Array(this.#values).sort();
+      const sorted = new Float64Array(this.#heldValues).sort();
       return (rank) => sorted[positionOf(rank) - 1] ?? NaN;
     }
     const buckets = this.#flush();
@@ -52,10 +59,24 @@ export class Distribution {
     };
   }
 
-  #flush(): Buckets {
-    this.#buckets ??= new Buckets(this.min);
-    this.#buckets.addAll(this.#values, this.min);
+  /** Gives up its values. No percentile may be asked for afterwards. */
+  recycle(): void {
+    const isWorthKeeping = this.#values.length <= usualExactLimit + 1;
+    if (isWorthKeeping && spareArrays.length < mostSpareArrays) spareArrays.push(this.#values);
     this.#values = [];
+    this.#held = 0;
+  }
+
+  get #heldValues(): number[] {
+    return this.#values.slice(0, this.#held);
+  }
+
+  #flush(): Buckets {
+    const values = this.#heldValues;
+    this.#held = 0;
+    if (!this.#buckets) this.#values = [];
+    this.#buckets ??= new Buckets(this.min);
+    this.#buckets.addAll(values, this.min);
     return this.#buckets;
   }
 }

@@ -84,6 +84,7 @@ export class Intervals {
     tally.counts.unavailableTime = Math.min(tally.counts.unavailableTime, length);
     this.#closedUpTo = endAt;
     this.onClose(this.ledger.summarize(tally));
+    for (const path of [tally.roundTrip, tally.forward, tally.reverse]) path.delay?.recycle();
   }
 
   #wallMs(at: number): number {

@@ -77,6 +77,8 @@ export interface ProbeSink {
   ended(watermark: number): void;
   /** Probes that are neither answered nor timed out. */
   readonly inFlight: number;
+  /** Nothing hangs on single packets, so their events may come most of a second late. */
+  readonly mayWait?: boolean;
 }
 
 /** A reply that carries nothing yet. */

@@ -67,6 +67,10 @@ export class Recorder implements ProbeSink {
     this.#keepsSingletons = wantsSingletons(ledger.stream);
   }
 
+  get mayWait(): boolean {
+    return this.ledger.path === 'roundTrip' && !this.listener.replied && !this.listener.settled;
+  }
+
   started(at: number, seconds: number, nanos: number): void {
     this.#startedAt = this.#lastDueAt = at;
     this.#intervals.start(at, seconds, nanos);

@@ -32,3 +32,15 @@ test('an alarm that is always due cannot keep the thread from its sockets', () =
   pacer.run(0);
   expect(rings).toBe(64);
 });
+
+test('among thousands, alarms with leeway share a millisecond, and others keep their time', () => {
+  const pacer = new Pacer();
+  const [patient, exact] = [new Alarm(() => {}), new Alarm(() => {})];
+  pacer.set(patient, 1_200_000, 2e6);
+  expect(pacer.deadline).toBe(1_200_000);
+  for (let count = 0; count < 3000; count++) pacer.set(new Alarm(() => {}), 1e9);
+  pacer.set(patient, 1_200_000, 2e6);
+  expect(pacer.deadline).toBe(2_000_000);
+  pacer.set(exact, 1_300_000, 1e4);
+  expect(pacer.deadline).toBe(1_300_000);
+});

@@ -261,7 +261,7 @@ test.each([
 describe('a large read', () => {
   const many = withSessions(...Array.from({ length: 3000 }, (_, i) => session(`s${i}`)));
 
-  test('gives the event loop a turn every few entries', async () => {
+  test('gives the event loop a turn between parts of a long list', async () => {
     let [sinceTurn, most, reading] = [0, 0, true];
     const turn = () => {
       sinceTurn = 0;
@@ -276,7 +276,7 @@ describe('a large read', () => {
     const { body } = await get(light);
     reading = false;
     expect(body['twamp-agent:light'].session).toHaveLength(3000);
-    expect(most).toBeLessThan(300);
+    expect(most).toBeLessThan(1500);
   });
 
   test('shows one version of the configuration, whatever is edited meanwhile', async () => {

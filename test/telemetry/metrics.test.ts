@@ -138,7 +138,7 @@ describe('the series of sessions', () => {
     ]);
   });
 
-  test('come in small chunks, each in its own turn of the event loop', async () => {
+  test('come in bounded chunks, each in its own turn of the event loop', async () => {
     let turns = 0;
     let next = setImmediate(function count() {
       turns++;
@@ -146,8 +146,8 @@ describe('the series of sessions', () => {
     });
     const chunks = await chunksOf(Array.from({ length: 2000 }, (_, n) => measured(`${n}`, true)));
     clearImmediate(next);
-    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(70_000);
-    expect(chunks.length).toBeGreaterThan(20);
+    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(600_000);
+    expect(chunks.length).toBeGreaterThan(4);
     expect(turns).toBeGreaterThanOrEqual(chunks.length - 1);
   });
 });

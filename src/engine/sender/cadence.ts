@@ -114,6 +114,11 @@ export class Cadence {
     this.skippedAtOnce = slotsSkippedAtOnce;
   }
 
+  /** A delay that is too small a part of the gaps to matter. */
+  get leeway(): number {
+    return this.gaps.mean / 100;
+  }
+
   get isExhausted(): boolean {
     return this.remaining === 0;
   }

@@ -143,7 +143,8 @@ export class Run implements SocketListener {
 
   private wait(): void {
     if (this.cadence.isExhausted) this.stop();
-    else if (this.isSending) this.context.pacer.set(this.alarm, this.cadence.wakeAt);
+    else if (this.isSending)
+      this.context.pacer.set(this.alarm, this.cadence.wakeAt, this.cadence.leeway);
   }
 
   private onDue(): void {
