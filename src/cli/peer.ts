@@ -9,6 +9,7 @@ import { YangError } from '../yang/index.js';
 import type { HostPort } from './arguments.js';
 import { CommandError, UsageError } from './exit.js';
 import type { PeerFlags } from './peer-flags.js';
+import { favouring } from './priority.js';
 
 const modeBits = {
   open: 'unauthenticated',
@@ -79,7 +80,8 @@ export async function withEngine<Result>(
   const interrupted = new AbortController();
   const interrupt = (): void => interrupted.abort();
   process.once('SIGINT', interrupt).once('SIGTERM', interrupt).stdout.on('error', interrupt);
-  const engine = await Engine.start();
+  // One session leaves the main thread little to do.
+  const engine = await favouring(() => Engine.start(), 10);
   if (engine.driver.notice) console.error(`warning: ${engine.driver.notice}`);
   try {
     return await measure(engine, interrupted.signal);

@@ -10,9 +10,9 @@ import { longestIdentityWaitSeconds, Telemetry } from '../telemetry/index.js';
 import { ConfigFileError } from '../yang/index.js';
 import { CommandError, exitStatus, UsageError } from './exit.js';
 import { statusPage } from './page.js';
+import { favouring } from './priority.js';
 import { listen, type Address } from './serve-listen.js';
 import { createLog } from './serve-log.js';
-import { favouring } from './serve-priority.js';
 import { untilSignal } from './serve-signals.js';
 
 export interface ServeOptions {

@@ -1,18 +1,17 @@
 import { readdirSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 
-/** A packet thread then has three times the weight of any other. */
-const niceness = 5;
 const nicest = 19;
 
 /**
  * Runs `startPacketThreads`, and has the threads that were there before give way to them: on a core
  * that they share, a scrape can wait and a probe cannot. Only Linux has priorities by thread.
+ * Each 5 of `niceness` triples a packet thread's weight against any other's.
  */
-export async function favouring<T>(startPacketThreads: () => Promise<T>): Promise<T> {
+export async function favouring<T>(startPacketThreads: () => Promise<T>, niceness = 5): Promise<T> {
   const others = threadIds();
   const started = await startPacketThreads();
-  others.forEach(lower);
+  for (const thread of others) lower(thread, niceness);
   return started;
 }
 
@@ -24,7 +23,7 @@ function threadIds(): number[] {
   }
 }
 
-function lower(thread: number): void {
+function lower(thread: number, niceness: number): void {
   try {
     setPriority(thread, Math.min(getPriority(thread) + niceness, nicest));
   } catch {
