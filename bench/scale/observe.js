@@ -47,14 +47,16 @@ export const troubleIn = (total) => ({
   skipped: total('twamp_packets_skipped_total'),
 });
 
-/** Sessions start in order, so this waits for the last. A scrape tells whether all did. */
-export async function untilAll(status, agent, { list, results }, count) {
+/** Sessions start in order, so this waits for the last, and says whether it came in time. */
+export async function untilAll(status, agent, { list, results }, count, seconds = Infinity) {
+  const deadline = performance.now() + seconds * 1000;
   const path = `${list}=${sessionName(count - 1)}/${results}?fields=status;last-error`;
-  for (; ; await sleep(20)) {
+  for (; performance.now() < deadline; await sleep(20)) {
     const now = await agent.get(path).catch(unlessAbsent);
-    if (now?.status === status) return;
+    if (now?.status === status) return true;
     if (now?.status === 'failed') throw new Error(now['last-error']);
   }
+  return false;
 }
 
 function unlessAbsent(error) {

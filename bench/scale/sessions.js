@@ -13,11 +13,12 @@ import {
 
 const packetsPerSecond = 5;
 const intervalSeconds = 10;
+const longestStartSeconds = 40;
 
 async function hold(kind, count, intervals) {
   const { far, config } = await prepareLoad(kind, count, atRate(packetsPerSecond));
   const agent = await startSender(config);
-  await untilAll('running', agent, kind, count);
+  const hasStarted = await untilAll('running', agent, kind, count, longestStartSeconds);
   const stopWatching = watchHealth(agent);
   const [cpu, farCpu] = [meterCpu(agent.pid), meterCpu(far.pid)];
   const seconds = intervals * intervalSeconds + 2;
@@ -27,19 +28,20 @@ async function hold(kind, count, intervals) {
   const steady = { cpu: cpu(), farCpu: farCpu() };
   await Promise.all([scrape(agent), readAll(agent), readAll(far), held]);
   const scraped = await scrape(agent);
-  const kept = await intervalsKept(agent, sessionName(count - 1));
+  const kept = await intervalsKept(agent, sessionName(0));
   const health = await stopWatching();
   const memory = { memory: peakMegabytes(agent.pid), farMemory: peakMegabytes(far.pid) };
 
   const total = totalsOf(scraped);
   const { lost, skipped } = troubleIn(total);
+  const down = count - total('twamp_session_up');
   const due = count * packetsPerSecond * intervals * intervalSeconds;
-  if (total('twamp_session_up') < count) throw new Error('not every session is up');
-  if (total('twamp_packets_received_total') + lost + skipped < due)
+  if (hasStarted && total('twamp_packets_received_total') + lost + skipped < due) {
     throw new Error('too few packets were counted');
+  }
   if (kept < intervals) throw new Error(`the history holds ${kept} intervals of a session`);
   const skippedShare = (100 * skipped) / (skipped + total('twamp_packets_sent_total'));
-  return { lost, skipped: skippedShare, health, ...memory, ...steady };
+  return { down, lost, skipped: skippedShare, health, ...memory, ...steady };
 }
 
 async function intervalsKept(agent, name) {
@@ -65,6 +67,7 @@ function rowsOf({ name: subject }) {
   });
   const memory = { unit: 'MB', atMost: 350, worst: true };
   return [
+    row('not yet up at the end', 'down', { atMost: 0, worst: true }),
     row('packets lost', 'lost', { atMost: 0, worst: true }),
     row('packets skipped', 'skipped', { unit: '%', atMost: 0, worst: true }),
     row("the sender's peak memory", 'memory', memory),

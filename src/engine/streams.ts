@@ -181,8 +181,9 @@ function advanceEntry(entry: Entry, watermark: number): number {
   const wanted = entry.hasStarted ? entry.sink.advance(watermark) : Infinity;
   if (!entry.isExhausted || entry.sink.inFlight > 0) return wanted;
   entry.endsAt = Math.min(entry.endsAt, watermark + duplicateWait);
-  if (watermark >= entry.endsAt) entry.onSettled();
-  return Math.min(wanted, entry.endsAt);
+  if (watermark < entry.endsAt) return Math.min(wanted, entry.endsAt);
+  entry.onSettled();
+  return wanted;
 }
 
 function deliver(kind: EventKind, fields: EventReader, entry: Entry): void {

@@ -4,7 +4,7 @@ import type { Labels, Measurement } from '../agent/index.js';
 import { sessionFamilies, type Emit } from './session-families.js';
 
 /** A few milliseconds' work. With less, a busy agent's long turns would draw a scrape out. */
-const chunkLength = 512 * 1024;
+const chunkLength = 120 * 1024;
 
 /** The sessions' series in Prometheus's text format, with a turn of the event loop between chunks. */
 export async function* sessionMetrics(all: Iterable<Measurement>): AsyncGenerator<string> {

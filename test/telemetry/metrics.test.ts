@@ -146,8 +146,8 @@ describe('the series of sessions', () => {
     });
     const chunks = await chunksOf(Array.from({ length: 2000 }, (_, n) => measured(`${n}`, true)));
     clearImmediate(next);
-    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(600_000);
-    expect(chunks.length).toBeGreaterThan(4);
+    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(130_000);
+    expect(chunks.length).toBeGreaterThan(20);
     expect(turns).toBeGreaterThanOrEqual(chunks.length - 1);
   });
 });
