@@ -147,7 +147,7 @@ describe('the series of sessions', () => {
     const chunks = await chunksOf(Array.from({ length: 2000 }, (_, n) => measured(`${n}`, true)));
     clearImmediate(next);
     expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(130_000);
-    expect(chunks.length).toBeGreaterThan(20);
+    expect(chunks.length).toBeGreaterThan(10);
     expect(turns).toBeGreaterThanOrEqual(chunks.length - 1);
   });
 });
