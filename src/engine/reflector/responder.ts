@@ -1,4 +1,5 @@
 import {
+  monotonicNow,
   Outgoing,
   readWallClock,
   UNKNOWN,
@@ -32,6 +33,9 @@ export interface ReplyRules {
 
 /** What a reflector must report if it cannot read the TTL (RFC 5357 section 4.2). */
 const unknownTtl = 255;
+
+/** After so many nanoseconds the next request may be in the same batch, too soon for a follow-up. */
+const holdUp = 500e3;
 
 const reflection = Object.assign(blankReflection(), { linkId: 0 });
 const outgoing = new Outgoing(Buffer.alloc(0));
@@ -107,8 +111,8 @@ export class Responder {
     outgoing.wantsTransmitStamp = false;
     if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);
 
-    // A follow-up will replace the Timestamp with the kernel's.
-    if (!outgoing.wantsTransmitStamp) this.warmUp.before(outgoing, request.arrivedAt);
+    const getsFollowUp = outgoing.wantsTransmitStamp && monotonicNow() - request.arrivedAt < holdUp;
+    if (!getsFollowUp) this.warmUp.before(outgoing, request.arrivedAt);
     this.stampAndSeal(request.bytes);
     if (socket.send(outgoing)) this.counters.countSent(sequence);
   }
