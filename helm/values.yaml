@@ -79,7 +79,7 @@ extraEnv: []
 
 # From the use that docs/operations.md reports for 16 peers. A dual-stack pod has 32 sessions.
 resources:
-  requests: { cpu: 70m, memory: 128Mi }
+  requests: { cpu: 80m, memory: 128Mi }
   # No CPU limit: a throttled agent skips probes.
   limits: { memory: 256Mi }
 

@@ -22,11 +22,14 @@ async function hold(kind, count, intervals) {
   const stopWatching = watchHealth(agent);
   const [cpu, farCpu] = [meterCpu(agent.pid), meterCpu(far.pid)];
   const seconds = intervals * intervalSeconds + 2;
+  const over = AbortSignal.timeout(seconds * 1000);
   const held = sleep(seconds * 1000);
 
   await sleep(seconds * 500);
   const steady = { cpu: cpu(), farCpu: farCpu() };
-  await Promise.all([scrape(agent), readAll(agent), readAll(far), held]);
+  const requests = [scrape(agent, over), readAll(agent, over), readAll(far, over)];
+  const unfinished = (await Promise.allSettled(requests)).filter(({ reason }) => reason).length;
+  await held;
   const scraped = await scrape(agent);
   const kept = await intervalsKept(agent, sessionName(0));
   const health = await stopWatching();
@@ -41,7 +44,7 @@ async function hold(kind, count, intervals) {
   }
   if (kept < intervals) throw new Error(`the history holds ${kept} intervals of a session`);
   const skippedShare = (100 * skipped) / (skipped + total('twamp_packets_sent_total'));
-  return { down, lost, skipped: skippedShare, health, ...memory, ...steady };
+  return { down, unfinished, lost, skipped: skippedShare, health, ...memory, ...steady };
 }
 
 async function intervalsKept(agent, name) {
@@ -72,6 +75,10 @@ function rowsOf({ name: subject }) {
     row('packets skipped', 'skipped', { unit: '%', atMost: 0, worst: true }),
     row("the sender's peak memory", 'memory', memory),
     row("the reflector's peak memory", 'farMemory', memory),
+    row('scrapes and reads that failed or took over 16 s', 'unfinished', {
+      atMost: 0,
+      worst: true,
+    }),
     row('the slowest /healthz', 'health', { unit: 'ms', atMost: 250, worst: true }),
     row("the sender's share of a core", 'cpu', { unit: '%' }),
     row("the reflector's share of a core", 'farCpu', { unit: '%' }),
@@ -82,7 +89,7 @@ export const sessions = {
   name: 'sessions',
   about: '4,000 and 10,000 sessions at 5 packets a second, one core a side',
   rounds: 1,
-  patience: 180,
+  patience: 360,
   contenders: Object.fromEntries(
     loads.map(({ name, kind, count }) => [
       name,
