@@ -6,7 +6,10 @@ import typescript from 'typescript-eslint';
 export default defineConfig(
   globalIgnores(['dist', 'build', 'coverage', 'src/**/generated']),
   js.configs.recommended,
-  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
+  {
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: 'error', curly: ['error', 'multi-line'] },
+  },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['src/**/*.ts'],

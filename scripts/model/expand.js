@@ -31,8 +31,9 @@ const properties = {
   presence: (node) => (node.presence = true),
   key: (node, { argument }) => (node.keys = words(argument)),
   unique: (node, statement) => {
-    if (statement.argument.includes('/'))
+    if (statement.argument.includes('/')) {
       statement.fail('only leaves of the entry itself are supported');
+    }
     node.unique = [...(node.unique ?? []), words(statement.argument)];
   },
   'min-elements': count('minElements'),
@@ -96,8 +97,9 @@ function use(statement, module) {
   const grouping = statement.definition('grouping');
   const children = childrenOf(grouping, module);
   for (const child of children) markAsFrom(grouping, child);
-  for (const refine of statement.all('refine'))
+  for (const refine of statement.all('refine')) {
     setProperties(find({ children }, refine, module), refine);
+  }
   return children;
 }
 
@@ -132,8 +134,9 @@ export function expand(modules) {
   }
   for (const deviation of modules.flatMap(({ statement }) => statement.all('deviation'))) {
     for (const deviate of deviation.all('deviate')) {
-      if (!['add', 'replace'].includes(deviate.argument))
+      if (!['add', 'replace'].includes(deviate.argument)) {
         deviate.fail('only add and replace are supported');
+      }
       setProperties(find(top, deviation), deviate);
     }
   }

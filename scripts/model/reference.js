@@ -104,8 +104,9 @@ class Reference {
 
 export function modelReference({ root, rpcs, notifications }) {
   const reference = new Reference();
-  for (const node of root.children.filter(isOurs))
+  for (const node of root.children.filter(isOurs)) {
     reference.section(node.member, node, `${node.name}/`);
+  }
   const chapters = {
     Data: reference.sections,
     Operations: rpcs.map(({ name, description, input, output }) =>

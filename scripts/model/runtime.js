@@ -33,8 +33,9 @@ export function runtimeFiles(schema) {
   const validators = new Table('accepts');
   const types = new Table('type');
   const typeName = (type) => {
-    if (type.members)
+    if (type.members) {
       return types.nameOf(`{ base: 'union', members: [${type.members.map(typeName)}] }`);
+    }
     const accepts = validators.nameOf(JSON.stringify(typeSchema(type)));
     return types.nameOf(
       `{ accepts: validators.${accepts}, ${JSON.stringify(type, typeFields).slice(1)}`,

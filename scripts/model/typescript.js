@@ -57,8 +57,9 @@ class TypeWriter {
   }
 
   leaf(type) {
-    if (type.members)
+    if (type.members) {
       return [...new Set(type.members.map((member) => this.leaf(member)))].join(' | ');
+    }
     if (type.base !== 'enumeration') {
       return (
         { integer: 'number', boolean: 'boolean', empty: 'readonly [null]' }[type.base] ?? 'string'
@@ -72,13 +73,14 @@ class TypeWriter {
   tree(node, lineage, stems) {
     for (const [view, { has }] of Object.entries(views)) {
       const isUseful = node.children.some(has) || (view !== 'State' && node.presence);
-      if (isUseful)
+      if (isUseful) {
         this.object(
           node,
           view,
           lineage,
           stems?.map((stem) => stem + view),
         );
+      }
     }
     for (const child of node.children) {
       for (const grouping of child.groupings ?? []) this.grouping(grouping, node.config);

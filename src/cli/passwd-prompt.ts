@@ -27,8 +27,9 @@ async function askOnTerminal(confirm: boolean): Promise<string> {
   };
   try {
     const password = await ask('Password: ');
-    if (confirm && password !== (await ask('Again: ')))
+    if (confirm && password !== (await ask('Again: '))) {
       throw new UsageError('the two passwords differ');
+    }
     return password;
   } finally {
     terminal.close();

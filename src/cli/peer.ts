@@ -33,10 +33,12 @@ export async function peerOf(
   const protocol = protocolOf(flags);
   const family = ipv4 ? 'ipv4' : ipv6 ? 'ipv6' : undefined;
   const key = keyOf(flags);
-  if (source !== undefined && !familyOf(source))
+  if (source !== undefined && !familyOf(source)) {
     throw new UsageError('-S takes an IP address of this host');
-  if (family && (familyOf(host) ?? family) !== family)
+  }
+  if (family && (familyOf(host) ?? family) !== family) {
     throw new UsageError(`${host} is no IPv${family.at(-1)} address`);
+  }
   const address = await addressOf(new Resolver(), host, family, source).catch((error: unknown) => {
     throw new CommandError(reasonOf(error));
   });
@@ -60,12 +62,15 @@ function keyOf({ light, stamp, oneWay, mode, keyId, keyFile }: PeerFlags): Peer[
   const wantsKey = mode === undefined ? (keyId ?? keyFile) !== undefined : mode !== 'open';
   if (!wantsKey) return undefined;
   if (light) throw new UsageError('TWAMP Light has no keyed mode; use --stamp, or full TWAMP');
-  if (stamp && (mode ?? 'authenticated') !== 'authenticated')
+  if (stamp && (mode ?? 'authenticated') !== 'authenticated') {
     throw new UsageError(`STAMP has no ${mode} mode; use --mode authenticated`);
-  if (oneWay && mode === 'mixed')
+  }
+  if (oneWay && mode === 'mixed') {
     throw new UsageError('OWAMP has no mixed mode; use --mode authenticated or encrypted');
-  if (keyId === undefined || keyFile === undefined)
+  }
+  if (keyId === undefined || keyFile === undefined) {
     throw new UsageError('a keyed mode takes both --key-id and --key-file');
+  }
   try {
     return { id: keyId, secret: readKeyFile(keyFile, keyId) };
   } catch (error) {

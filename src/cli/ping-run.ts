@@ -26,8 +26,9 @@ export async function ping(target: HostPort, flags: PingFlags): Promise<void> {
     const listener: PacketListener = {
       replied: (record) => print?.(packetLine(record)),
       settled: (record) => {
-        if (record.outcome === 'lost' || record.outcome === 'host-dropped')
+        if (record.outcome === 'lost' || record.outcome === 'host-dropped') {
           print?.(packetLine(record));
+        }
         histograms.add(record);
         trace?.write(record);
       },
@@ -38,11 +39,14 @@ export async function ping(target: HostPort, flags: PingFlags): Promise<void> {
 
   const results = measurement.results();
   if (flags.json) console.log(JSON.stringify(results, null, 2));
-  else if (results.total)
+  else if (results.total) {
     console.log(['', `--- ${title} ---`, ...summaryLines(results.total, histograms)].join('\n'));
+  }
 
-  if (results.status === 'unreachable' || results.status === 'failed')
+  if (results.status === 'unreachable' || results.status === 'failed') {
     throw new CommandError(`${results['last-error']}`);
-  if (!Number(results.total?.['rcv-packets']))
+  }
+  if (!Number(results.total?.['rcv-packets'])) {
     throw new CommandError(results['last-error'] ?? `no reply from ${where}`);
+  }
 }

@@ -32,14 +32,16 @@ function methodsOf(editor: Editor, target: Target): Methods {
   const { datastore } = editor;
   const node = nodeAt(datastore.schema, target.path);
   const methods: Methods = { GET: (_request, reply) => get(datastore, target, reply) };
-  if (!node.config || (target.datastore !== 'data' && target.datastore !== 'running'))
+  if (!node.config || (target.datastore !== 'data' && target.datastore !== 'running')) {
     return methods;
+  }
 
   const handler = (method: EditMethod): Handler => {
     return (_request, reply) => method(editor, target, reply);
   };
-  if (isParent(node) || getAt(datastore.running, target.path) === undefined)
+  if (isParent(node) || getAt(datastore.running, target.path) === undefined) {
     methods.POST = handler(post);
+  }
   methods.PUT = handler(put);
   methods.PATCH = (request, reply) =>
     (isYangPatch(request) ? yangPatch : patch)(editor, target, reply);

@@ -58,8 +58,9 @@ export class Books {
 
   /** Undefined until a probe has been sent or skipped. */
   total(): Summary | undefined {
-    if (this.#ledgers.every(({ total: { counts } }) => counts.sent + counts.skipped === 0))
+    if (this.#ledgers.every(({ total: { counts } }) => counts.sent + counts.skipped === 0)) {
       return undefined;
+    }
     if (!this.#reverse) return this.#ledger.summarize();
     const summary = joinWays(this.#ledger.summarize(), this.#reverse.summarize());
     const unavailableTime = Math.max(summary.counts.unavailableTime, this.#unavailableTime);

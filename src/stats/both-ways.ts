@@ -7,8 +7,9 @@ import type { Summary } from './summary.js';
 export function joinWays(forward: Summary, reverse: Summary): Summary {
   const both = [forward, reverse];
   const counts = new Counts();
-  for (const what of Object.keys(counts) as (keyof Counts)[])
+  for (const what of Object.keys(counts) as (keyof Counts)[]) {
     counts[what] = forward.counts[what] + reverse.counts[what];
+  }
   counts.unavailableTime = Math.max(forward.counts.unavailableTime, reverse.counts.unavailableTime);
   const errors = both.flatMap(({ clockError }) => clockError ?? []);
   return {
@@ -49,7 +50,8 @@ export class IntervalPairs {
 
   /** Both streams have ended. */
   flush(): void {
-    for (const summary of Object.values(this.#waiting).flatMap((list) => list.splice(0)))
+    for (const summary of Object.values(this.#waiting).flatMap((list) => list.splice(0))) {
       this.onClose(summary);
+    }
   }
 }

@@ -87,10 +87,12 @@ export class TreeWriter {
     for (const child of node.children) {
       const [old, next] = [asObject(before)[child.member], asObject(after)[child.member]];
       if (old === next) continue;
-      if (child.kind === 'container')
+      if (child.kind === 'container') {
         yield* this.write(child, { parent, name: child.member }, old, next);
-      if (child.kind === 'list')
+      }
+      if (child.kind === 'list') {
         yield* this.#writeList(child, parent, asEntries(old), asEntries(next));
+      }
     }
   }
 
@@ -107,8 +109,9 @@ export class TreeWriter {
     });
     const { removed, changed, added, reordered } = diffList(before, after, key);
     for (const entry of removed) yield* this.write(node, placeOf(entry), entry, undefined);
-    for (const pair of changed)
+    for (const pair of changed) {
       yield* this.write(node, placeOf(pair.after), pair.before, pair.after);
+    }
     for (const entry of added) yield* this.write(node, placeOf(entry), undefined, entry);
     for (const entry of reordered ? after : []) {
       this.#moveToEnd.run(placeOf(entry));

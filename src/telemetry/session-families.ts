@@ -117,8 +117,9 @@ export const sessionFamilies: readonly SessionFamily[] = [
     'twamp_one_way_pdv_seconds',
     "The 99th percentile of an OWAMP session's delay above the least, in the last interval.",
     (measurement, emit) => {
-      if (isOneWay(measurement.labels))
+      if (isOneWay(measurement.labels)) {
         eachWay(current(measurement), emit, ({ pdv }) => seconds(pdv?.p99));
+      }
     },
   ),
   gauge('twamp_hops', 'Routers on the path, in the last interval.', (measurement, emit) =>

@@ -117,8 +117,9 @@ function twampSessions(twamp: TwampTree): Session[] {
 /** A session is one line, or one for each member link. `below` leads the paths of its children. */
 function linesOf(entry: SessionEntry, below: string, protocol: string, peer: string): Session[] {
   const common = { name: entry.name, protocol, peer };
-  if (!entry.member)
+  if (!entry.member) {
     return [{ ...common, resource: `${below}results`, ...outcomeOf(entry.results) }];
+  }
   return entry.member.map(({ name, results }) => ({
     ...common,
     member: name,

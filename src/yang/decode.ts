@@ -83,8 +83,9 @@ export function* decodingChild(
     const message = `nothing can be created inside ${parent.name}; send the request to its parent`;
     throw refusal('invalid-value', message, parentPath, document);
   }
-  if (!first)
+  if (!first) {
     throw refusal('missing-element', 'the body holds nothing to create', parentPath, document);
+  }
 
   const decoder = new Decoder(schema);
   const node = decoder.childFor(parent, first, parentPath);

@@ -59,8 +59,9 @@ function fillMember(parent: ParentNode, object: DataObject, node: SchemaNode): D
     if (!isNonPresence(node)) return isCollection(node) ? emptyList : undefined;
   }
   if (node.kind === 'container') return withDefaults(node, asObject(data));
-  if (node.kind === 'list')
+  if (node.kind === 'list') {
     return remembered(filledLists, node, asEntries<DataObject>(data), fillList);
+  }
   return data;
 }
 

@@ -18,8 +18,9 @@ export function commonEnds<T>(
   while (
     head + tail < shortest &&
     before[before.length - 1 - tail] === after[after.length - 1 - tail]
-  )
+  ) {
     tail++;
+  }
   return { head, tail };
 }
 

@@ -84,8 +84,9 @@ function* checkMember(
   above: Path,
 ): Steps {
   if (data === previous) return;
-  if (node.kind === 'container')
+  if (node.kind === 'container') {
     yield* checkObject(node, asObject(data), previous, [...above, { node }]);
+  }
   if (isCollection(node)) checkLength(node, asEntries(data).length, above);
   if (node.kind === 'list') yield* checkList(node, asEntries(data), asEntries(previous), above);
 }

@@ -12,8 +12,9 @@ const withKey = ['--key-id', 'probe', '--key-file', keyFile];
 const ports = {} as Record<'twamp' | 'light' | 'stamp' | 'keyedStamp' | 'closed', number>;
 
 beforeAll(async () => {
-  for (const name of ['twamp', 'light', 'stamp', 'keyedStamp', 'closed'])
+  for (const name of ['twamp', 'light', 'stamp', 'keyedStamp', 'closed']) {
     ports[name] = await freePort();
+  }
   const keys = [{ 'key-id': 'probe', 'secret-key': passPhrase.toString('base64') }];
   await startAgent({
     config: {

@@ -253,8 +253,9 @@ describe('limits', () => {
     await limit({ 'max-connections': 3, 'max-connections-per-source': 2 });
     const port = await runServer(agent);
     const peers = [];
-    for (const host of [2, 2, 2, 3, 4])
+    for (const host of [2, 2, 2, 3, 4]) {
       peers.push(await greeted(port, '127.0.0.1', `127.0.0.${host}`));
+    }
     expect(peers.map(({ modes }) => modes !== 0)).toEqual([true, true, false, true, false]);
     expect(await refusals(agent, 'connection-limit')).toBe(2);
   });

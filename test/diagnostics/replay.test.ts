@@ -40,8 +40,9 @@ describe('the model', () => {
     const results = compare((n) => (n % 97 === 50 ? lost : {}));
     expect(results.map((result) => result.needlessRetransmissions)).toEqual(Array(16).fill(0));
     // One round trip shows a loss, and the next repairs it.
-    for (const time of results.flatMap((result) => result.detectionTimes))
+    for (const time of results.flatMap((result) => result.detectionTimes)) {
       expect(time).toBeLessThan(0.041);
+    }
   });
 
   test('under heavy loss RACK has fewer timeouts than counting duplicate ACKs', () => {

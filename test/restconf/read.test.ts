@@ -15,8 +15,9 @@ const peer = {
 function state(resource) {
   if (/session=[^/]*$/.test(resource)) return { results };
   if (resource === '/twamp-agent:agent') return { system: { 'node-name': 'n1' } };
-  if (resource === '/ietf-twamp:twamp/server')
+  if (resource === '/ietf-twamp:twamp/server') {
     return { 'ctrl-connection': new Set([peer]).values() };
+  }
   if (resource === '/ietf-twamp:twamp/session-reflector') return { 'test-session': [].values() };
 }
 

@@ -35,8 +35,9 @@ export async function linkGroup(delay: number) {
   cable(near, 'plain', far, 'plain');
   const line = lossyCable(near, far, 'lossy');
   await slowCable(near, 'slow', far, 'slow', { forward: delay, reverse: delay });
-  for (const host of [near, far])
+  for (const host of [near, far]) {
     for (const link of ['plain', 'lossy', 'slow']) enslave(host, link);
+  }
 
   /** Replaces what happens to test packets on `lossy`. The rules may count in `forward` and `reverse`. */
   function tamper(rules: { forward?: string; reverse?: string }) {

@@ -6,8 +6,9 @@ async function pass(from, to, { piece = Infinity, flips = [], cutAt = Infinity }
   let offset = 0;
   try {
     for await (const chunk of from.iterator({ destroyOnReturn: false })) {
-      for (const [at, bit] of flips)
+      for (const [at, bit] of flips) {
         if (chunk[at - offset] !== undefined) chunk[at - offset] ^= 1 << bit;
+      }
       const bytes = chunk.subarray(0, Math.max(0, cutAt - offset));
       for (let at = 0; at < bytes.length; at += piece) {
         to.write(bytes.subarray(at, at + piece));

@@ -59,8 +59,9 @@ async function clusterWith(secrets) {
     '/api/v1': { groupVersion: 'v1', resources: resources.slice(0, -1) },
     '/apis/apps/v1': { groupVersion: 'apps/v1', resources: resources.slice(-1) },
   };
-  for (const secret of secrets)
+  for (const secret of secrets) {
     answers[`/api/v1/namespaces/net/secrets/${secret.metadata.name}`] = secret;
+  }
   const server = createServer(({ url = '' }, response) => {
     const answer = answers[url.replace(/\?.*/, '')];
     response.writeHead(answer ? 200 : 404, { 'content-type': 'application/json' });

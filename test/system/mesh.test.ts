@@ -67,10 +67,11 @@ describe.skipIf(lacksNamespaces() || lacks('dnsmasq', 'curl', 'yanglint'))(
         await old.stop();
         old.host.ip('link set eth0 down');
         nodes[n] = await startNode(old.node, n + 11);
-        for (const agent of nodes)
+        for (const agent of nodes) {
           expect(
             (await samples(agent, 'twamp_session_up')).filter(({ value }) => value === 0),
           ).toEqual([]);
+        }
         await isWholeAndLossless();
       }
       expect(

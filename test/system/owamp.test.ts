@@ -231,8 +231,9 @@ describe.skipIf(isLacking)('OWAMP through a lossy router', () => {
   describe.skipIf(lacksPerfsonar())('with perfSONAR', () => {
     const keys = keyFile();
     beforeAll(async () => {
-      for (const address of [far.ipv4, far.ipv6])
+      for (const address of [far.ipv4, far.ipv6]) {
         await startDaemon(far, 'owamp', { address, port: 861 });
+      }
     });
 
     test.concurrent.each(cases)(
@@ -299,8 +300,9 @@ describe.skipIf(isLacking)('OWAMP through a lossy router', () => {
         expect(interval.length).toBeGreaterThan(7);
         return interval.map(countsOf);
       });
-      for (const { sent, skipped, received } of intervals)
+      for (const { sent, skipped, received } of intervals) {
         expect([sent + skipped, received]).toEqual([40, sent]);
+      }
       await agent.delete(sessionPath('endless'));
     });
 

@@ -93,8 +93,9 @@ const edit = fc.tuple(
 
 /** JSON to XML by the rules of RFC 7951 alone, so that the agent's encoder has no part in it. */
 function toXml(value) {
-  if (typeof value !== 'object')
+  if (typeof value !== 'object') {
     return String(value).replace(/[&<]/g, (c) => `&#${c.charCodeAt(0)};`);
+  }
   const elements = Object.entries(value).flatMap(([member, inner]) => {
     const [name, module] = member.split(':').reverse();
     const namespace = schema.modules.find((each) => each.name === module)?.namespace;
@@ -117,8 +118,9 @@ function send(agent, encoding, [method, { parent, step, body }]) {
     );
   const target = `${parent}/${step}`;
   if (method === 'POST') return request(method, parent, body);
-  if (method === method.toUpperCase())
+  if (method === method.toUpperCase()) {
     return request(method, target, method === 'DELETE' ? undefined : body);
+  }
   const one = {
     'edit-id': '1',
     operation: method,
@@ -174,8 +176,9 @@ describe.skipIf(lacksNamespaces() || lacks('yanglint', 'curl'))('random edits', 
           }
           before = after;
         }
-        for (const whole of await read('?with-defaults=report-all'))
+        for (const whole of await read('?with-defaults=report-all')) {
           expect(yanglint('get', whole)).toBe('');
+        }
       }),
       { numRuns: 8, endOnFailure: true },
     );

@@ -141,8 +141,9 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
       args: ['--users', users],
       headers: { authorization: `Bearer ${token}` },
     });
-    for (const path of ['/', '/assets/main.js'])
+    for (const path of ['/', '/assets/main.js']) {
       expect((await fetch(agent.url + path)).status).toBe(401);
+    }
     const { text } = await open(`${agent.url}/#session=ring&member=127.0.0.2`, {
       httpCredentials: { username: 'ann', password: token },
     });

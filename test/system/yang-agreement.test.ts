@@ -72,10 +72,11 @@ function edges(type) {
       scale(max, digits) + 1n,
     ]);
   if (type.base === 'integer') return near(type.ranges).map(Number);
-  if (type.ranges)
+  if (type.ranges) {
     return near(type.ranges, type.fractionDigits).map((bound) =>
       unscale(bound, type.fractionDigits ?? 0),
     );
+  }
   if (type.lengths && (!type.format || type.format === 'host')) {
     const letter = type.patterns ? 'a' : '😀';
     return near(type.lengths)

@@ -46,8 +46,9 @@ describe.each([
   test('is refused when short, and otherwise read as something that can be written again', () => {
     fc.assert(
       fc.property(damaged(octets(hex)), (bytes) => {
-        if (bytes.length < message.size)
+        if (bytes.length < message.size) {
           return void expect(() => message.decode(bytes)).toThrow(RangeError);
+        }
         const read = message.decode(bytes);
         expect(message.decode(message.encode(read))).toEqual(read);
       }),

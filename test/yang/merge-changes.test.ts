@@ -13,10 +13,12 @@ function leaves(node, data, above = '') {
   return node.children.flatMap((child) => {
     const [value, path] = [data[child.member], `${above}/${child.member}`];
     if (value === undefined) return [];
-    if (child.kind === 'container')
+    if (child.kind === 'container') {
       return [...(child.presence ? [[path, true]] : []), ...leaves(child, value, path)];
-    if (child.kind === 'list')
+    }
+    if (child.kind === 'list') {
       return value.flatMap((entry) => leaves(child, entry, `${path}=${entry[child.keys[0]]}`));
+    }
     return child.kind === 'leaf' ? [[path, value]] : value.map((item) => [`${path}=${item}`, true]);
   });
 }

@@ -88,15 +88,17 @@ export class Assessment {
       {
         signal,
         adjustStream: (stream) => {
-          if (stream.format.protocol === 'twamp' || stream.format.protocol === 'stamp')
+          if (stream.format.protocol === 'twamp' || stream.format.protocol === 'stamp') {
             headers += headerSize(stream.format);
+          }
           return stream;
         },
       },
     );
     const delay = total?.roundTrip.delay;
-    if (!total || !delay)
+    if (!total || !delay) {
       throw new Error(`no reply from ${joinHostPort(peer.address, peer.port ?? 862)}`);
+    }
     return {
       leastRtt: delay.min / second,
       // Short, so that a fail is soon known; a packet as late as this would have timed TCP out.
@@ -173,8 +175,9 @@ export class Assessment {
       checked(sessionTree(peer, { ...leaves, stream, stamp })),
       options,
     );
-    if (measurement.status === 'unreachable' || measurement.status === 'failed')
+    if (measurement.status === 'unreachable' || measurement.status === 'failed') {
       throw new Error(measurement.lastError);
+    }
     return measurement.total();
   }
 }

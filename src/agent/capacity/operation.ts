@@ -13,8 +13,9 @@ export function assessCapacity(context: Context): Handler {
   let isBusy = false;
   return async (input, signal) => {
     const plan = planFor(input);
-    if (isBusy)
+    if (isBusy) {
       throw new YangError('in-use', 'another assessment is under way; try again when it has ended');
+    }
     isBusy = true;
     try {
       const peer = await peerOf(context, input);

@@ -65,8 +65,9 @@ export class KeyChain {
   private load(entry: KeyEntry): void {
     const [keyId, file] = [keyIdOf(entry), keyFileOf(entry)];
     this.unwatchFile(keyId);
-    if (file === undefined)
+    if (file === undefined) {
       return this.set(keyId, Buffer.from(entry['secret-key'] ?? '', 'base64'));
+    }
     const read = (): void => this.set(keyId, this.read(file, keyId));
     this.fileWatches.set(keyId, watchFile(file, read));
     read();

@@ -96,8 +96,9 @@ export class ReflectorRunner implements Runner<LightReflectorSettings> {
     clearTimeout(this.retry);
     try {
       await (this.config.enabled && !this.isStopped ? this.serve(this.options()) : this.close());
-      if (this.open)
+      if (this.open) {
         await this.members.follow(this.open.reflector, this.config['micro-sessions-on']);
+      }
       this.lastError = undefined;
       this.backoff.reset();
     } catch (error) {

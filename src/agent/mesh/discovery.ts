@@ -56,8 +56,9 @@ export class Discovery {
       const before = this.known.get(host)?.filter((peer) => peer.family === family) ?? [];
       if (addresses) {
         const taken = isOneHost ? oneOf(addresses, before) : addresses;
-        for (const address of taken)
+        for (const address of taken) {
           listing.peers.push({ address, family, host: isOneHost ? host : address });
+        }
       } else if (!isFound || (before.length > 0 && error?.code !== 'ENOTFOUND')) {
         listing.peers.push(...before);
         listing.problem ??= cannotResolve(host, error);

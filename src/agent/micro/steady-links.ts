@@ -67,8 +67,9 @@ export class SteadyLinks {
 
   private show(): ReadonlyMap<string, Measurement> {
     const books = this.measurement.split(this.members.map(({ name }) => name));
-    for (const { name, problem } of this.members)
+    for (const { name, problem } of this.members) {
       if (problem) books.get(name)?.unreachable(problem);
+    }
     return books;
   }
 }

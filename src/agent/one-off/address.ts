@@ -14,7 +14,8 @@ export async function addressOf(
   });
   unfollow();
   if (address === undefined) throw new Error(problem);
-  if (family && familyOf(address) !== family)
+  if (family && familyOf(address) !== family) {
     throw new Error(`${address} is no IPv${family.at(-1)} address`);
+  }
   return address;
 }

@@ -14,8 +14,9 @@ const twamp = 'ietf-twamp:twamp';
 const measured = { to: ['forward'], from: ['reverse'], both: ['forward', 'reverse'] };
 
 export function checkOwamp(change: Change): void {
-  for (const session of touchedIn(change, owampSessions))
+  for (const session of touchedIn(change, owampSessions)) {
     checkSession(session, owampSessions.refuseAt(session.name));
+  }
   checkServer(change.after, refuseAt(agent, 'owamp', 'server'));
 }
 

@@ -80,8 +80,9 @@ export class Player {
       if (
         !arrival ||
         (first && secondsBetween(first.arrival.receiveTime, arrival.receiveTime) >= 0)
-      )
+      ) {
         continue;
+      }
       first = { part, arrival };
     }
     return first;
@@ -101,8 +102,9 @@ export class Player {
 
   /** An arrival that waits behind an unknown packet must not be taken for lost. */
   private playOvertaken(part: Part): void {
-    for (const arrival of part.account.arrivals)
+    for (const arrival of part.account.arrivals) {
       if (arrival.sequence < part.packets) this.arrive(part, arrival);
+    }
   }
 
   private depart({ account, packets: own }: Part, fate: Fate): void {
@@ -118,8 +120,9 @@ export class Player {
     const { seconds, nanoseconds } = wallTimeOf(due);
     sink.sent(sequence, at, seconds, nanoseconds);
     if (fate === 'dropped') sink.hostDropped(1, at);
-    if (fate === 'late')
+    if (fate === 'late') {
       sink.replied({ ...blankReply(), sequence, at: at + 2 * this.timeoutSeconds * second });
+    }
   }
 
   /** `source` speaks of this host's timestamp, which is the first one or the second. */
@@ -143,11 +146,12 @@ export class Player {
     const { account } = part;
     account.arrivals.splice(0, part.arrivals);
     part.arrivals = 0;
-    for (; account.invalid > 0; account.invalid--)
+    for (; account.invalid > 0; account.invalid--) {
       this.sink.invalid(
         this.watermark,
         'packets come from another address or port, or fail their HMAC',
       );
+    }
   }
 
   private advance(): void {

@@ -80,8 +80,9 @@ export class Account {
 
   skip({ skipRanges }: Sending): void {
     for (const { first, last } of skipRanges) {
-      for (let sequence = Math.max(first, this.firstOpen); sequence <= last; sequence++)
+      for (let sequence = Math.max(first, this.firstOpen); sequence <= last; sequence++) {
         this.decide(sequence, 'skipped');
+      }
     }
   }
 

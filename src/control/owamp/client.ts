@@ -70,8 +70,9 @@ export class OwampClient {
         accept,
       );
     }
-    if (answer.port === 0 && way === 'to')
+    if (answer.port === 0 && way === 'to') {
       throw new Declined('the server accepted a session on port 0');
+    }
     return answer;
   }
 
@@ -80,15 +81,17 @@ export class OwampClient {
     const accept = await this.exchange([startSessions.encode()], 'Start-Ack', () =>
       channel.receive(startAck),
     );
-    if (accept !== Accept.ok)
+    if (accept !== Accept.ok) {
       throw new Declined(`the server refused to start with ${describeAccept(accept)}`, accept);
+    }
   }
 
   /** The server's Stop-Sessions, which may come at any time after `start`. */
   async readStop(received: TestSession[]): Promise<Stop> {
     const head = await this.setup.channel.readUnverified(blockSize);
-    if (head[0] !== Command.stopSessions)
+    if (head[0] !== Command.stopSessions) {
       throw new Declined(`the server sent the command ${head[0]} during a test`);
+    }
     return readStop(this.setup, head, received);
   }
 

@@ -14,8 +14,9 @@ export function lagOf(sid: Buffer, asked: bigint, timeout: bigint): number {
   const leastAhead = secondsBetween(ntpNow(), timeOfSid(sid));
   const mostAhead = secondsBetween(asked, timeOfSid(sid));
   if (Math.abs(leastAhead) > largestOffset) return 0;
-  if (leastAhead > secondsOf(timeout) || mostAhead < -secondsOf(timeout))
+  if (leastAhead > secondsOf(timeout) || mostAhead < -secondsOf(timeout)) {
     throw clocksApart(leastAhead);
+  }
   return Math.max(0, -leastAhead);
 }
 

@@ -69,8 +69,9 @@ export class Conversation {
 
   private async request(head: Buffer): Promise<void> {
     const request = await readRequest(this.setup, head).catch(async (error: unknown) => {
-      if (error instanceof Refusal && error.reason === 'bad-request')
+      if (error instanceof Refusal && error.reason === 'bad-request') {
         await this.refuseSession(error.accept);
+      }
       throw error;
     });
     try {

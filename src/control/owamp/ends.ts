@@ -23,8 +23,9 @@ export async function endsOf<End extends Bound>(
     await Promise.all([...each.map(({ end }) => end.close()), bound.close()]);
   };
   try {
-    for (const member of links)
+    for (const member of links) {
       each.push({ end: await openOn({ port, member }), member: member.name });
+    }
   } catch (error) {
     await close();
     throw error;

@@ -12,8 +12,9 @@ export async function sendRecords(setup: Setup, store: Store, fetch: FetchSessio
   const session = store.find(fetch.sid, setup);
   if (!session) throw refusal('that is unknown, invalid, expired or not its own');
   if (!session.sending && isWhole(fetch)) throw refusal('whole that is still in progress');
-  if (session.refresh && !(await session.refresh()) && !session.sending)
+  if (session.refresh && !(await session.refresh()) && !session.sending) {
     throw refusal('of which this host dropped packets');
+  }
 
   const { nextSequence = 0, skipRanges = [] } = session.sending ?? {};
   const { count, pieces } = session.select(fetch);

@@ -62,8 +62,9 @@ export async function readStop(
   received: readonly TestSession[],
 ): Promise<Stop> {
   const { accept, sessions } = stopSessions.decode(head);
-  if (sessions !== received.length)
+  if (sessions !== received.length) {
     throw badStop(setup, `${sessions} sessions, not ${received.length}`);
+  }
   const undescribed = new Map(received.map((session) => [session.sid.toString('hex'), session]));
   const sendings = new Map<TestSession, Sending>();
   while (undescribed.size > 0) sendings.set(...(await readDescription(setup, undescribed)));
@@ -81,15 +82,17 @@ async function readDescription(
   const session = undescribed.get(sid.toString('hex'));
   if (!session) throw badStop(setup, 'a session that is not running');
   undescribed.delete(sid.toString('hex'));
-  if (ranges > session.packets)
+  if (ranges > session.packets) {
     throw badStop(setup, `${ranges} skip ranges in ${session.packets} packets`);
+  }
 
   const size = paddedSize(descriptionHead.size + ranges * skipRange.size);
   const bytes = Buffer.concat([start, await channel.readUnverified(size - start.length)]);
   const skipRanges = decodeItems(skipRange, bytes.subarray(descriptionHead.size), ranges);
   const sending = { nextSequence, skipRanges };
-  if (!isPossible(sending, session.packets))
+  if (!isPossible(sending, session.packets)) {
     throw badStop(setup, 'packets that the session does not have');
+  }
   return [session, sending];
 }
 

@@ -72,8 +72,9 @@ export class Reception {
     if (sequence >= packets) return void this.invalid++;
     if (transit < -longest) return this.listener.untimely?.(sequence, transit);
     if (!this.timetable.isDueBy(sequence, after(sendTime, timeout))) return void this.invalid++;
-    if (secondsBetween(this.timetable.timeOf(sequence), sendTime) > longest)
+    if (secondsBetween(this.timetable.timeOf(sequence), sendTime) > longest) {
       return this.listener.overdue?.(sequence);
+    }
     if (transit > longest) return this.listener.untimely?.(sequence, transit);
     this.listener.arrived(arrival);
   }

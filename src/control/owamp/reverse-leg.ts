@@ -78,7 +78,8 @@ export class ReverseLeg {
     if (this.highest < 0 && seconds !== undefined) throw clocksApart(-seconds);
     const { sid, startTime } = this.account.session;
     const wasAskedInTime = secondsBetween(timeOfSid(sid), startTime) > 0;
-    if (sentNone && wasAskedInTime)
+    if (sentNone && wasAskedInTime) {
       this.account.refusal = 'the server sent none; check its clock, its route and its firewall';
+    }
   }
 }

@@ -83,8 +83,9 @@ function checkTimes(
   const whole = cycleOf(slots) * BigInt(Math.floor(packets / slots.length));
   const duration = lead + secondsOf(whole + cycleOf(slots.slice(0, packets % slots.length)));
   if (timeout === 0n) throw unsupported('a Timeout of zero');
-  if (lead < -longestDelay)
+  if (lead < -longestDelay) {
     throw unsupported(`a Start Time ${Math.round(-lead)} s ago; check both clocks`);
+  }
   if (secondsOf(timeout) > longestTimeout) throw tooLong(`a Timeout above ${longestTimeout} s`);
   if (duration > maxDuration) {
     throw tooLong(

@@ -118,10 +118,11 @@ export class ServedReceiver {
     const stepSeconds = Math.abs(this.clock.takeStep()) / 1e9;
     if (stepSeconds > secondsOf(this.grant.session.timeout) / 10) this.hasFailed = true;
     const collected = this.collected.splice(0);
-    if (flows.length > 1)
+    if (flows.length > 1) {
       collected.sort((one, other) =>
         secondsBetween(other.arrival.receiveTime, one.arrival.receiveTime),
       );
+    }
     for (const { arrival, hasArrived } of collected) this.arrived(arrival, hasArrived);
     this.settleWhile((sequence) => flows.every(({ reception }) => reception.hasTimedOut(sequence)));
   }
@@ -129,8 +130,9 @@ export class ServedReceiver {
   /** Makes the records final, unless they are invalid (RFC 4656 section 3.8). */
   async finish(sending: Sending): Promise<void> {
     await this.collect();
-    if (!this.isSpoilt && this.highest < sending.nextSequence)
+    if (!this.isSpoilt && this.highest < sending.nextSequence) {
       this.stored.finish(sending, this.settled);
+    }
   }
 
   close(): Promise<void> {

@@ -76,8 +76,9 @@ function* offsetsIn(records: Buffer, { begin, end }: SequenceRange): Generator<n
 function* piecesOf(records: Buffer, range: SequenceRange): Generator<Buffer> {
   const piece: Buffer[] = [];
   for (const at of offsetsIn(records, range)) {
-    if (piece.push(records.subarray(at, at + size)) === recordsAtOnce)
+    if (piece.push(records.subarray(at, at + size)) === recordsAtOnce) {
       yield padded(...piece.splice(0));
+    }
   }
   yield padded(...piece);
 }

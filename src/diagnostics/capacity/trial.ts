@@ -84,8 +84,9 @@ export class Trial {
     seen.packets += 1;
     if (outcome === 'lost') seen.lost += 1;
     else if (congestionMarked) seen.congestionMarked += 1;
-    else if (roundTrip !== undefined)
+    else if (roundTrip !== undefined) {
       seen.reordered += this.#overtakenBy(sentAt, sentAt + roundTrip);
+    }
 
     const marks = seen.lost + seen.congestionMarked + seen.reordered;
     if (marks === 0) seen.cleanStart = seen.packets;
@@ -122,8 +123,9 @@ export function flawIn(evidence: Evidence): string | undefined {
   if (sentRate !== undefined && sentRate < 0.95 * needed) {
     return `this host sent ${Math.round(sentRate)} of the ${Math.round(needed)} packets a second that it takes`;
   }
-  if (stretchedShare > 0.1)
+  if (stretchedShare > 0.1) {
     return `this host could not send ${pattern.burstSize} packets back to back`;
+  }
   if (hostDropped > 0.01 * packets) return `this host itself dropped ${hostDropped} replies`;
   return undefined;
 }

@@ -48,8 +48,9 @@ export function judgeTest(plan: Plan, result: TestResult): Verdict {
         `so a limit on packets interfered, most likely the reflector's own: raise it, or test over full TWAMP.`,
     );
   }
-  if (result.decision === 'fail')
+  if (result.decision === 'fail') {
     return { outcome: 'fail', explanation: explainFailure(plan, result) };
+  }
   const flaw = flawIn(result);
   if (flaw) {
     return inconclusive(

@@ -128,8 +128,9 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
   private record({ bytes, time, ttl, tos, kernelStamped }: Packet, layout: Layout): void {
     const at = this.length;
     this.length += entrySize;
-    if (this.length > this.entries.length)
+    if (this.length > this.entries.length) {
       this.entries = Buffer.concat([this.entries], 2 * this.length);
+    }
     receipt.time = time;
     receipt.errorEstimate = this.context.clock.errorEstimate.ntp;
     receipt.ttl = ttl === UNKNOWN ? unknownTtl : ttl;

@@ -155,8 +155,8 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     const { senders, context, expiry } = this;
     this.counters.senders = senders?.size ?? 0;
     // The pause lets packets through between two batches of expiries.
-    if (senders?.size)
+    if (senders?.size) {
       context.pacer.set(expiry, Math.max(senders.nextExpiry, monotonicNow() + 1e6));
-    else context.pacer.cancel(expiry);
+    } else context.pacer.cancel(expiry);
   }
 }

@@ -84,8 +84,9 @@ export class Run implements SocketListener {
   onPacket(packet: Packet): void {
     if (!this.hasStarted) return;
     const problem = this.read(packet);
-    if (problem !== undefined)
+    if (problem !== undefined) {
       return this.context.probes.invalid(this.id, packet.arrivedAt, problem);
+    }
     this.hardware?.refine(reply, packet.hardware);
     this.context.probes.replied(this.id, reply);
     if (reply.sequence === this.latest && this.cadence.answered(monotonicNow())) this.wait();
@@ -143,8 +144,9 @@ export class Run implements SocketListener {
 
   private wait(): void {
     if (this.cadence.isExhausted) this.stop();
-    else if (this.isSending)
+    else if (this.isSending) {
       this.context.pacer.set(this.alarm, this.cadence.wakeAt, this.cadence.leeway);
+    }
   }
 
   private onDue(): void {
@@ -195,8 +197,9 @@ export class Run implements SocketListener {
 
 /** The monotonic time from which a stream's schedule counts. */
 function startOf({ schedule, startAt = 0 }: Stream): number {
-  if (schedule.kind === 'slots')
+  if (schedule.kind === 'slots') {
     return new ClockWatch().toMonotonic(Object.assign(new WallTime(), schedule.startTime));
+  }
   return monotonicNow() + Math.max(startAt - Date.now(), 0) * 1e6;
 }
 

@@ -110,8 +110,9 @@ function apply(
     },
     ({ creates }) => {
       if (edit.operation !== 'delete') setValidators(datastore, reply, edit.path);
-      if (creates)
+      if (creates) {
         reply.header('location', originOf(request) + target.base + formatResource(edit.path));
+      }
       reply.code(creates ? 201 : 204).send();
     },
   );

@@ -88,8 +88,9 @@ export class Reader {
   #configured(parent: ParentNode, object: DataObject, node: SchemaNode): Data | undefined {
     const value = object[node.member];
     const { defaults } = this.options;
-    if (value !== undefined)
+    if (value !== undefined) {
       return defaults === 'trim' && isDefault(node, value) ? undefined : value;
+    }
     if (isNonPresence(node)) return applies(parent, object, node) ? nothing : undefined;
     return defaults === 'explicit' || defaults === 'trim'
       ? undefined

@@ -16,8 +16,9 @@ export async function loadTls({
     const options = { cert, key, ca, minVersion: 'TLSv1.2' } as const;
     attempt(`${tlsCert} is not a PEM certificate`, () => new X509Certificate(String(cert)));
     attempt(`${tlsKey} is not an unencrypted PEM private key`, () => createPrivateKey(key));
-    if (ca)
+    if (ca) {
       attempt(`${tlsClientCa} is not a PEM certificate`, () => new X509Certificate(String(ca)));
+    }
     if (!new X509Certificate(cert).checkPrivateKey(createPrivateKey(key))) {
       throw new SettingsError(`${tlsKey} is not the key of ${tlsCert}`);
     }

@@ -52,8 +52,9 @@ export class Charts {
     );
     this.delay.setData([times, ...delays.map(line)]);
     this.loss.setData([times, ...bars]);
-    for (const chart of [this.delay, this.loss])
+    for (const chart of [this.delay, this.loss]) {
       chart.setLegend({ idx: chart.cursor.idx ?? times.length - 1 });
+    }
   }
 
   /** For a change of theme. */

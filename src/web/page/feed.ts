@@ -120,8 +120,9 @@ export class Feed {
 
     if (interval) session.figures = figuresOf(interval);
     if (interval && isNews) this.listener.intervalClosed(session, interval);
-    if (change?.status)
+    if (change?.status) {
       Object.assign(session, { status: change.status, reason: change['last-error'] });
+    }
     if (crossing) {
       const others = session.crossed.filter((metric) => metric !== crossing.metric);
       session.crossed = crossing.crossed ? [...others, crossing.metric] : others;

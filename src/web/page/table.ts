@@ -28,8 +28,9 @@ export class Table {
   constructor(private readonly onSelect: (session: Session) => void) {
     this.addHeading('status', 'Status', 'Worst first');
     this.addHeading('title', 'Session', 'Name');
-    for (const { figure, heading, meaning } of figureColumns)
+    for (const { figure, heading, meaning } of figureColumns) {
       this.addHeading(figure, heading, meaning);
+    }
     this.grid.style.setProperty('--row-height', `${rowHeight}px`);
     this.grid.addEventListener('scroll', () => this.draw());
     this.grid.addEventListener('keydown', (event) => this.onKey(event));

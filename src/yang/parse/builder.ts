@@ -46,8 +46,9 @@ export class DocumentBuilder {
   beginArray(line: number): void {
     const frame = this.frames.at(-1);
     if (!frame) throw notAnObject(line);
-    if (!frame.members)
+    if (!frame.members) {
       throw malformed(this.language, 'no YANG data has an array in an array', line);
+    }
     this.push({ children: frame.children, member: frame.member, line: frame.line, items: 0 });
   }
 

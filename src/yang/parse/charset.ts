@@ -43,8 +43,9 @@ function decodeAs(encoding: string, bytes: Buffer): string {
 function decodeUtf32(bytes: Buffer, read: 'readUInt32LE' | 'readUInt32BE'): string {
   try {
     let text = '';
-    for (let offset = 0; offset < bytes.length; offset += 4)
+    for (let offset = 0; offset < bytes.length; offset += 4) {
       text += String.fromCodePoint(bytes[read](offset));
+    }
     return text;
   } catch {
     throw unreadable('utf-32');

@@ -26,8 +26,9 @@ export function parseXml(text: string): Element {
 
 function checkSize(text: string): void {
   const startTag = /<[^/]/g;
-  for (let count = 0; startTag.test(text);)
+  for (let count = 0; startTag.test(text);) {
     if (++count > limits.values) throw tooManyValues(limits.values);
+  }
 }
 
 function parseWrapped(text: string): XmlElement {
@@ -37,8 +38,9 @@ function parseWrapped(text: string): XmlElement {
     if (error instanceof RangeError) throw tooDeep();
     if (!(error instanceof XmlError)) throw error;
     const doctype = text.search(/<!(DOCTYPE|ENTITY)/i);
-    if (doctype >= 0)
+    if (doctype >= 0) {
       throw malformed('XML', 'DTDs and entities are refused', lineFinder(text)(doctype));
+    }
     // The message goes on to quote the source, which may be a secret.
     const cause = error.message.replace(/(: .*)? \(line .*/s, '');
     throw malformed('XML', cause.replace(/.* element document$/, 'unexpected markup'), error.line);
@@ -50,8 +52,9 @@ function lineFinder(text: string): (offset: number) => number {
   let line = 1;
   let nextBreak = text.indexOf('\n');
   return (offset) => {
-    for (; nextBreak >= 0 && nextBreak < offset; line++)
+    for (; nextBreak >= 0 && nextBreak < offset; line++) {
       nextBreak = text.indexOf('\n', nextBreak + 1);
+    }
     return line;
   };
 }
@@ -67,8 +70,9 @@ function convert(
   const namespaces = readAttributes(source, outer, line);
   const { module: prefix = '', name } = splitName(source.name);
   const qualifier = namespaces.get(prefix) || undefined;
-  if (prefix && !qualifier)
+  if (prefix && !qualifier) {
     throw malformed('XML', `the prefix ${quote(prefix)} is not declared`, line);
+  }
 
   let text = '';
   const children: Element[] = [];

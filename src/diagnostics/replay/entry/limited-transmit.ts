@@ -8,8 +8,9 @@ export class LimitedTransmit extends DuplicateAcks {
   override observe(news: News): void {
     super.observe(news);
     if (news.advanced) this.#credit = 0;
-    else if (news.isDuplicate && news.hasNewSack && this.duplicates < DUPLICATE_THRESHOLD)
+    else if (news.isDuplicate && news.hasNewSack && this.duplicates < DUPLICATE_THRESHOLD) {
       this.#credit += 1;
+    }
   }
 
   override windowUsed(board: Scoreboard): number {
