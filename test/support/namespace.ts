@@ -133,7 +133,8 @@ export function routed() {
 /** A switch at 192.0.2.254; `join(n)` puts a new host at 192.0.2.n on its port `port<n>`. */
 export function lan() {
   const hub = Object.assign(new Host(), { ipv4: '192.0.2.254', ipv6: '2001:db8::254' });
-  hub.ip('link add br0 type bridge mcast_snooping 0');
+  // Left to itself a bridge takes its lowest port's MAC address, and so moves when a host joins.
+  hub.ip('link add br0 address 02:00:00:00:02:54 type bridge mcast_snooping 0');
   hub.raise('br0', `${hub.ipv4}/24`, `${hub.ipv6}/64`);
   const join = (n: number) => {
     const host = attach(hub, `port${n}`, `192.0.2.${n}`, `2001:db8::${n}`);

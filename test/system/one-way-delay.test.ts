@@ -33,8 +33,7 @@ describe.skipIf(lacksNamespaces() || lacks('tcpdump', 'curl'))(
       '%s’s median delay each way is a capture’s, within 20 µs',
       async (protocol, { annotate }) => {
         const [atNear, atFar] = await Promise.all([capture(near), capture(far)]);
-        // Percentiles of up to 100 packets are exact. Without Follow-Up Telemetry, T3 is read before
-        // the system call, and is the further off the longer the reflector's caches have cooled.
+        // Percentiles of up to 100 packets are exact.
         const { path } = await addSession(agent, {
           protocol,
           address: far.ipv4,
