@@ -18,7 +18,7 @@ writeIfChanged(
 );
 writeIfChanged(
   wrapper,
-  `#!/bin/sh\nLD_PRELOAD='${runtime.trim()}' exec '${process.execPath}' --require '${hook}' "$@"\n`,
+  `#!/bin/sh\nLD_PRELOAD="${runtime.trim()} $LD_PRELOAD" exec '${process.execPath}' --require '${hook}' "$@"\n`,
   0o755,
 );
 
