@@ -1,10 +1,10 @@
 // What an agent holds: the things that must not grow with its age.
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import Database from 'better-sqlite3';
 import { expect } from 'vitest';
 import { scratchFolder } from '../../test/support/scratch.js';
 import type { Watched } from './site.js';
+import { connect, readPragma } from '../../src/store/statements.js';
 
 const filesIn = (folder: string, ending: string) =>
   readdirSync(folder)
@@ -26,8 +26,8 @@ function databaseBytesOf(agent: Watched) {
   agent.signal('SIGCONT');
   let bytes = 0;
   for (const file of filesIn(copy, '.db')) {
-    const database = new Database(file);
-    const read = (pragma: string) => Number(database.pragma(pragma, { simple: true }));
+    const database = connect(file);
+    const read = (pragma: string) => Number(readPragma(database, pragma));
     bytes += read('page_count') * read('page_size');
     database.close();
   }

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { openConfigStore, StateDirectory } from '../../src/store/index.js';
 import { applyEdit, atOnce, decodeObject, pathOf } from '../../src/yang/index.js';
+import { readPragma, setPragma, statement } from '../../src/store/statements.js';
 import { scratchFolder } from '../support/scratch.js';
 
 function open(path = scratchFolder()) {
@@ -61,7 +62,7 @@ test('one edit among many sessions under one connection writes one row', () => {
   const { store, database } = open();
   const many = underOneConnection(Array.from({ length: 2000 }, (_, i) => `s${i}`));
   store.save({ running: many, appliedFile: many });
-  const changes = database.prepare('SELECT total_changes()').pluck();
+  const changes = statement(database, 'SELECT total_changes()').pluck();
   function rowsFor(operation, name, value?) {
     const path = pathOf(
       schema,
@@ -84,7 +85,7 @@ test('a save that does not fit changes neither tree, and the next one that fits 
   const { store, database, reopened } = open();
   const small = underOneConnection(['a']);
   store.save({ running: small, appliedFile: {} });
-  database.pragma('max_page_count = 1');
+  setPragma(database, 'max_page_count = 1');
   const large = underOneConnection(Array.from({ length: 500 }, (_, i) => `s${i}`));
   expect(() => store.save({ running: {}, appliedFile: large })).toThrow(
     expect.objectContaining({ tag: 'resource-denied', message: expect.stringContaining('full') }),
@@ -97,7 +98,7 @@ test('a save that does not fit changes neither tree, and the next one that fits 
 
 test('every commit waits for the disk', () => {
   const full = 2;
-  expect(open().database.pragma('synchronous', { simple: true })).toBe(full);
+  expect(readPragma(open().database, 'synchronous')).toBe(full);
 });
 
 test('a removed key is gone from the files', () => {

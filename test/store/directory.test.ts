@@ -1,9 +1,9 @@
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { openConfigStore, StateDirectory, StoreError } from '../../src/store/index.js';
+import { connect, statement } from '../../src/store/statements.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 
 const session = Array.from({ length: 200 }, (_, i) => ({ name: `s${i}`, reflector: '127.0.0.1' }));
@@ -64,7 +64,7 @@ test('a first start that was killed while creating the store leaves nothing in t
 });
 
 const bytes = (change) => (file) => writeFileSync(file, change(readFileSync(file)));
-const sql = (script) => (file) => new Sqlite(file).exec(script).close();
+const sql = (script) => (file) => connect(file).exec(script).close();
 
 test.each([
   ['is not a database', bytes(() => 'hello '.repeat(100)), /is damaged/],
@@ -95,7 +95,10 @@ test('an older format is migrated step by step, or not at all', () => {
   const path = scratchFolder();
   const rowsAfter = (...migrations) =>
     using(path, (directory) =>
-      directory.open({ file: 'test.db', migrations, pragmas: [] }).prepare('SELECT * FROM t').all(),
+      statement(
+        directory.open({ file: 'test.db', migrations, pragmas: [] }),
+        'SELECT * FROM t',
+      ).all(),
     );
   const first = 'CREATE TABLE t (a); INSERT INTO t VALUES (1)';
   const second = 'ALTER TABLE t ADD b DEFAULT 2';

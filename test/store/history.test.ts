@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { History } from '../../src/store/history.js';
 import { StateDirectory } from '../../src/store/index.js';
+import { setPragma, statement } from '../../src/store/statements.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const now = Date.UTC(2027, 0, 1);
@@ -30,7 +31,7 @@ function open(path?: string) {
     history,
     database,
     told,
-    stored: () => database.prepare('SELECT count(*) FROM intervals').pluck().get(),
+    stored: () => statement(database, 'SELECT count(*) FROM intervals').pluck().get(),
     /** Interval n covers the nth second from now, and takes about half a kilobyte. */
     add(from, to, subject = {}) {
       for (let n = from; n <= to; n++) {
@@ -126,12 +127,12 @@ test('a full disk is reported once, costs only the oldest waiting intervals, and
   const { add, numbers, database, told } = open(scratchFolder());
   add(1, 10);
   vi.advanceTimersByTime(1000);
-  database.pragma('max_page_count = 1');
+  setPragma(database, 'max_page_count = 1');
   add(11, 6000);
   vi.advanceTimersByTime(5000);
   expect([told, numbers().length]).toEqual([['SQLITE_FULL'], 10]);
 
-  database.pragma('max_page_count = 100000');
+  setPragma(database, 'max_page_count = 100000');
   vi.advanceTimersByTime(60_000);
   expect(told).toEqual(['SQLITE_FULL', 990]);
   expect(numbers().slice(9, 11)).toEqual([10, 1001]);
