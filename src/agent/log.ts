@@ -1,3 +1,5 @@
+export { reasonOf } from '../yang/error.js';
+
 type Level = 'debug' | 'info' | 'warn' | 'error';
 
 /** The part of pino that the agent uses. Messages are constants; what varies goes in the fields. */
@@ -26,7 +28,3 @@ export function rateLimited(log: Log): Log {
 
   return { debug: limit('debug'), info: limit('info'), warn: limit('warn'), error: limit('error') };
 }
-
-/** What went wrong, for a log field or a `last-error`. */
-export const reasonOf = (error: unknown): string =>
-  error instanceof Error ? error.message : String(error);

@@ -7,6 +7,7 @@ import {
   type Scalar,
   type ViewObject,
   YangError,
+  reasonOf,
 } from '../yang/index.js';
 import { limits } from './limits.js';
 
@@ -40,10 +41,6 @@ export function unsupportedType(): RestconfError {
   return new RestconfError(415, 'invalid-value', `unsupported media type: ${advice}`);
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** RFC 8040, section 7. Every other tag is 400. */
 const statusByTag: Partial<Record<ErrorTag, number>> = {
   'in-use': 409,
@@ -74,7 +71,7 @@ export function toYangError(error: unknown): YangError {
     return new YangError('too-big', `the body is too large; the limit is ${sizes}`);
   }
   if (status === 415) return unsupportedType();
-  if (status < 500) return new RestconfError(status, 'malformed-message', messageOf(error));
+  if (status < 500) return new RestconfError(status, 'malformed-message', reasonOf(error));
   return new YangError('operation-failed', "internal error; see the agent's log", { cause: error });
 }
 

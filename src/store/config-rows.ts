@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
-import { asEntries, asObject, diffList, isParent, keyOf } from '../yang/index.js';
+import { asEntries, asObject, diffList, isParent, keyOf, reasonOf } from '../yang/index.js';
 import type { Data, DataObject, ListNode, ParentNode, Steps } from '../yang/index.js';
-import { damaged, messageOf } from './error.js';
+import { damaged } from './error.js';
 import { statement } from './statements.js';
 
 /** One container or list entry, with its leaves and leaf-lists as JSON. */
@@ -47,7 +47,7 @@ function readRows(database: Database): Row[] {
   try {
     return statement(database, 'SELECT * FROM node ORDER BY position').all() as Row[];
   } catch (error) {
-    throw damaged(database.name, messageOf(error));
+    throw damaged(database.name, reasonOf(error));
   }
 }
 

@@ -6,11 +6,12 @@ import {
   type Schema,
   type Steps,
   YangError,
+  reasonOf,
 } from '../yang/index.js';
 import { readTrees, TreeWriter } from './config-rows.js';
 import type { DatabaseFormat } from './database.js';
 import type { StateDirectory } from './directory.js';
-import { hasCode, messageOf } from './error.js';
+import { hasCode } from './error.js';
 
 export interface SavedConfig {
   readonly running: DataObject;
@@ -137,6 +138,6 @@ function refusal(cause: unknown): YangError {
     const message = 'the disk of the state directory is full, so nothing was changed';
     return new YangError('resource-denied', message, { cause });
   }
-  const message = `the state directory cannot be written (${messageOf(cause)}), so nothing was changed`;
+  const message = `the state directory cannot be written (${reasonOf(cause)}), so nothing was changed`;
   return new YangError('operation-failed', message, { cause });
 }

@@ -1,7 +1,8 @@
 import { chmodSync, closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Database } from 'better-sqlite3';
-import { damaged, hasCode, messageOf, StoreError } from './error.js';
+import { reasonOf } from '../yang/index.js';
+import { damaged, hasCode, StoreError } from './error.js';
 import { connect, readPragma, setPragma } from './statements.js';
 
 /** What one database file holds, and how it is kept. */
@@ -39,8 +40,8 @@ export function openFile(path: string, format: DatabaseFormat): Database {
   } catch (error) {
     database?.close();
     if (error instanceof StoreError) throw error;
-    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB')) throw damaged(path, messageOf(error));
-    throw new StoreError(`cannot open ${path}: ${messageOf(error)}`);
+    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB')) throw damaged(path, reasonOf(error));
+    throw new StoreError(`cannot open ${path}: ${reasonOf(error)}`);
   }
 }
 

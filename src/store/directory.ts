@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Database } from 'better-sqlite3';
+import { reasonOf } from '../yang/index.js';
 import {
   type DatabaseFormat,
   openFile,
@@ -8,7 +9,7 @@ import {
   ownerOnly,
   syncDirectory,
 } from './database.js';
-import { hasCode, messageOf, StoreError } from './error.js';
+import { hasCode, StoreError } from './error.js';
 import { connect, setPragma } from './statements.js';
 
 /** The agent's --state-dir, held by one process at a time. Without a path, all is in memory. */
@@ -54,7 +55,7 @@ function lock(directory: string): Database {
     throw new StoreError(
       hasCode(error, 'SQLITE_BUSY')
         ? `${directory} is in use by another agent: give each its own --state-dir`
-        : `cannot use ${directory} as the state directory: ${messageOf(error)}`,
+        : `cannot use ${directory} as the state directory: ${reasonOf(error)}`,
     );
   }
 }

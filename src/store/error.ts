@@ -15,7 +15,3 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   const code = error instanceof Error && 'code' in error ? String(error.code) : '';
   return codes.some((prefix) => code.startsWith(prefix));
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

@@ -56,3 +56,7 @@ export function quote(text: string): string {
 export function alternatives(words: readonly string[]): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} or ${words.at(-1)}` : words.join('');
 }
+
+/** What went wrong, for a message or a log field. */
+export const reasonOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);

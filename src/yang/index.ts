@@ -14,7 +14,7 @@ export { diffList, type ListDiff } from './diff.js';
 export { applyEdit, type Edit, type Position } from './edit.js';
 export { encodeJson } from './encode-json.js';
 export { encodeXml } from './encode-xml.js';
-export { quote, YangError, type ErrorDetails, type ErrorTag } from './error.js';
+export { quote, reasonOf, YangError, type ErrorDetails, type ErrorTag } from './error.js';
 export { limits } from './limits.js';
 export { mergeChanges } from './merge-changes.js';
 export { nearMiss, unknownChild } from './near-miss.js';

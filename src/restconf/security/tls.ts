@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { createSecureContext, type SecureContextOptions, TLSSocket } from 'node:tls';
-import { messageOf } from '../errors.js';
+import { reasonOf } from '../../yang/index.js';
 import { type SecuritySettings, SettingsError } from './settings.js';
 import { loadFiles, type WatchedFiles } from './watched-files.js';
 
@@ -31,7 +31,7 @@ function attempt(complaint: string, use: () => unknown): void {
   try {
     use();
   } catch (error) {
-    throw new SettingsError(`${complaint} (${messageOf(error)})`);
+    throw new SettingsError(`${complaint} (${reasonOf(error)})`);
   }
 }
 

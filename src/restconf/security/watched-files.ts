@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { FastifyBaseLogger } from 'fastify';
-import { messageOf } from '../errors.js';
+import { reasonOf } from '../../yang/index.js';
 import { SettingsError } from './settings.js';
 
 const pollInterval = 1000;
@@ -36,7 +36,7 @@ export async function loadFiles<T>(
         lastReason = undefined;
       };
       const failed = (error: unknown): void => {
-        const reason = messageOf(error);
+        const reason = reasonOf(error);
         if (reason !== lastReason) log.error({ reason }, 'not reloaded: the old content stays');
         lastReason = reason;
       };
@@ -51,7 +51,7 @@ function readAll(paths: readonly string[]): Promise<Buffer[]> {
   return Promise.all(
     paths.map((path) =>
       readFile(path).catch((error: unknown) => {
-        throw new SettingsError(`cannot read ${path}: ${messageOf(error)}`);
+        throw new SettingsError(`cannot read ${path}: ${reasonOf(error)}`);
       }),
     ),
   );
