@@ -1,7 +1,14 @@
 import { readdirSync } from 'node:fs';
-import { getPriority, setPriority } from 'node:os';
+import { availableParallelism, getPriority, setPriority } from 'node:os';
+import type { Engine } from '../engine/index.js';
 
 const nicest = 19;
+
+/** With so many sessions, packets may need most of a core. */
+const manyTasks = 4000;
+const checkMs = 1000;
+
+const lowered = new Set<number>();
 
 /**
  * Runs `startPacketThreads`, and has the threads that were there before give way to them: on a core
@@ -15,6 +22,21 @@ export async function favouring<T>(startPacketThreads: () => Promise<T>, nicenes
   return started;
 }
 
+/**
+ * Has the other threads give way further once one core must carry thousands of sessions. The packet
+ * threads can then take four fifths of it, even while all of V8's helpers collect garbage.
+ */
+export function favourMoreWhenCrowded(engine: Pick<Engine, 'openTasks'>): void {
+  if (availableParallelism() > 1) return;
+  const timer = setInterval(() => {
+    if (engine.openTasks < manyTasks) return;
+    clearInterval(timer);
+    for (const thread of threadIds().filter((each) => lowered.has(each))) {
+      lower(thread, thread === process.pid ? 3 : 11);
+    }
+  }, checkMs).unref();
+}
+
 function threadIds(): number[] {
   try {
     return readdirSync('/proc/self/task').map(Number);
@@ -25,6 +47,7 @@ function threadIds(): number[] {
 
 function lower(thread: number, niceness: number): void {
   try {
+    lowered.add(thread);
     setPriority(thread, Math.min(getPriority(thread) + niceness, nicest));
   } catch {
     // The thread has ended, or a sandbox forbids it. The agent works all the same.

@@ -10,7 +10,7 @@ import { longestIdentityWaitSeconds, Telemetry } from '../telemetry/index.js';
 import { ConfigFileError } from '../yang/index.js';
 import { CommandError, exitStatus, UsageError } from './exit.js';
 import { statusPage } from './page.js';
-import { favouring } from './priority.js';
+import { favouring, favourMoreWhenCrowded } from './priority.js';
 import { listen, type Address } from './serve-listen.js';
 import { createLog } from './serve-log.js';
 import { untilSignal } from './serve-signals.js';
@@ -82,6 +82,7 @@ async function start(
     },
   };
   const agent = await favouring(() => Agent.start(agentOptions));
+  favourMoreWhenCrowded(agent.engine);
   undo.push(
     () => agent.stop(),
     () => follower?.stop(),

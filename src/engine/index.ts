@@ -17,4 +17,4 @@ export {
   type Stream,
   type TwampFormat,
 } from './sender/stream.js';
-export type { ReflectorReport, SenderCounters } from './streams.js';
+export type { ReflectorReport, SenderCounters } from './stream-player.js';

@@ -3,7 +3,7 @@ import { HoldUps } from './hold-ups.js';
 import { HostClock } from './host-clock.js';
 import type { Batch, Command, SharedState } from './messages.js';
 import { Outbox } from './outbox.js';
-import { Pacer } from './pacer.js';
+import { Pacer, tickLength } from './pacer.js';
 import { ProbeLog } from './probe-log.js';
 import type { Task, TaskContext } from './task.js';
 import { tasks } from './tasks.js';
@@ -69,7 +69,7 @@ export class Loop implements LoopListener {
     this.hasRungThisRound = false;
     const deadline = Math.min(pacer.deadline, this.outbox.deadline);
     holdUps.roundEnded(now, deadline);
-    driver.setTimer(deadline);
+    driver.setTimer(deadline, pacer.isTicking && deadline - now <= tickLength);
   }
 
   onClockStep(): void {

@@ -12,7 +12,7 @@ export type Answer =
 
 export interface Batch {
   /** Probe events, as probe-events.ts lays them out. They happened before the answers. */
-  events: Float64Array<ArrayBuffer>;
+  events: ArrayBuffer;
   /** Every packet that arrived before this monotonic time is in this batch or an earlier one. */
   watermark: number;
   answers: Answer[];

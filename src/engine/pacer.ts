@@ -1,106 +1,77 @@
+import { AlarmHeap } from './alarm-heap.js';
+import { unset, type Alarm } from './alarm.js';
+import { Tick } from './tick.js';
+
 /** So many alarms ring in one round; then the sockets have their turn. */
 const alarmsPerRound = 64;
-const unset = -1;
 
 /** With so many alarms, a wake-up for each would cost more than their work. */
 const manyAlarms = 2000;
-const tick = 1e6;
+export const tickLength = 1e6;
 
-/** A reusable timer on the monotonic clock. */
-export class Alarm {
-  /** What the pacer knows it by while it is set. */
-  ticket = unset;
+/** Tick numbers wrap, so that they stay small integers. */
+const tickCount = 2 ** 30;
+const mostSpareTicks = 64;
 
-  constructor(readonly ring: () => void) {}
-}
-
-/**
- * Keeps every alarm of a thread behind the driver's one timer, in a binary heap. The heap holds
- * only numbers, since thousands of alarms lie too far apart in memory to be visited on the way.
- */
+/** Keeps every alarm of a thread behind the driver's one timer. */
 export class Pacer {
-  /** By place in the heap. */
-  private readonly tickets: number[] = [];
-  private readonly dues: number[] = [];
-  /** By ticket. */
-  private readonly alarms: (Alarm | undefined)[] = [];
-  private readonly places: number[] = [];
-  private readonly spareTickets: number[] = [];
+  private readonly heap = new AlarmHeap<Alarm | Tick>();
+  private readonly ticks = new Map<number, Tick>();
+  private readonly spareTicks: Tick[] = [];
+  private count = 0;
 
   /** When the next alarm is due; Infinity if none is set. */
   get deadline(): number {
-    return this.dueAt(0);
+    return this.heap.deadline;
+  }
+
+  /** The next alarms are those of a tick. */
+  get isTicking(): boolean {
+    return this.heap.first instanceof Tick;
   }
 
   /** Sets or moves an alarm. Among many, those with a millisecond of `leeway` ring together. */
   set(alarm: Alarm, due: number, leeway = 0): void {
-    if (alarm.ticket === unset) {
-      alarm.ticket = this.spareTickets.pop() ?? this.alarms.length;
-      this.alarms[alarm.ticket] = alarm;
-      this.put(alarm.ticket, due, this.tickets.length);
-    }
-    const joinsOthers = leeway >= tick && this.tickets.length >= manyAlarms;
-    this.settle(
-      alarm.ticket,
-      joinsOthers ? Math.ceil(due / tick) * tick : due,
-      this.placeOf(alarm),
-    );
+    this.cancel(alarm);
+    this.count++;
+    const joinsOthers = leeway >= tickLength && this.count >= manyAlarms;
+    if (joinsOthers) this.tickFor(due).add(alarm);
+    else this.heap.add(alarm, due);
   }
 
   cancel(alarm: Alarm): void {
     if (alarm.ticket === unset) return;
-    const last = this.tickets.pop() ?? unset;
-    const due = this.dues.pop() ?? Infinity;
-    if (last !== alarm.ticket) this.settle(last, due, this.placeOf(alarm));
-    this.alarms[alarm.ticket] = undefined;
-    this.spareTickets.push(alarm.ticket);
-    alarm.ticket = unset;
+    this.count--;
+    const tick = alarm.tick === unset ? undefined : this.ticks.get(alarm.tick);
+    if (!tick) return this.heap.remove(alarm);
+    tick.remove(alarm);
+    if (tick.size > 0) return;
+    this.heap.remove(tick);
+    this.ticks.delete(tick.number);
+    if (this.spareTicks.length < mostSpareTicks) this.spareTicks.push(tick);
   }
 
   /** Rings the alarms that are due, earliest first. */
   run(now: number): void {
     for (let rung = 0; rung < alarmsPerRound && this.deadline <= now; rung++) {
-      const alarm = this.alarms[this.tickets[0] ?? unset];
+      const { first } = this.heap;
+      const alarm = first instanceof Tick ? first.next() : first;
       if (!alarm) return;
       this.cancel(alarm);
       alarm.ring();
     }
   }
 
-  private placeOf({ ticket }: Alarm): number {
-    return this.places[ticket] ?? unset;
-  }
-
-  private dueAt(place: number): number {
-    return place < this.dues.length ? (this.dues[place] ?? Infinity) : Infinity;
-  }
-
-  /** Moves a ticket up or down from a place until the heap is in order. */
-  private settle(ticket: number, due: number, from: number): void {
-    let place = from;
-    for (
-      let next = this.outOfOrder(due, place);
-      next !== unset;
-      next = this.outOfOrder(due, place)
-    ) {
-      this.put(this.tickets[next] ?? unset, this.dueAt(next), place);
-      place = next;
+  private tickFor(due: number): Tick {
+    const count = Math.ceil(due / tickLength);
+    const number = (count % tickCount) | 0;
+    let tick = this.ticks.get(number);
+    if (!tick) {
+      tick = this.spareTicks.pop() ?? new Tick();
+      tick.number = number;
+      this.ticks.set(number, tick);
+      this.heap.add(tick, count * tickLength);
     }
-    this.put(ticket, due, place);
-  }
-
-  /** The parent or child of `place` that must change places with an alarm that is due then. */
-  private outOfOrder(due: number, place: number): number {
-    const parent = (place - 1) >> 1;
-    if (place > 0 && this.dueAt(parent) > due) return parent;
-    const left = 2 * place + 1;
-    const child = this.dueAt(left + 1) < this.dueAt(left) ? left + 1 : left;
-    return this.dueAt(child) < due ? child : unset;
-  }
-
-  private put(ticket: number, due: number, place: number): void {
-    this.tickets[place] = ticket;
-    this.dues[place] = due;
-    this.places[ticket] = place;
+    return tick;
   }
 }

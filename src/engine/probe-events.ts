@@ -1,17 +1,18 @@
-// Probe events cross to the main thread as doubles: the kind, the stream's id, then the fields.
+// Probe events cross to the main thread as octets: a word for the kind and the stream, then the fields.
 import { constants } from 'node:os';
 import type { Reply, TimestampSource } from '../stats/index.js';
 
+/** Fields are 32-bit words, except that `at` and counts are doubles. */
 export const event = {
   /** at, seconds, nanoseconds */
   started: 0,
-  /** sequence, at, seconds, nanoseconds, and where the batch's last such event began */
+  /** at, sequence, seconds, nanoseconds */
   sent: 1,
   /** A `sent` that failed, with the error's number in place of the sequence. */
   unsent: 2,
   /** sequence, seconds, nanoseconds, source */
   transmitted: 3,
-  /** As `packReply` has it. */
+  /** As `EventWriter.reply` has it. */
   replied: 4,
   /** count, at */
   skipped: 5,
@@ -21,7 +22,7 @@ export const event = {
   invalid: 7,
   /** at, the error's number */
   bounced: 8,
-  /** received packets, sent packets, timestamp information */
+  /** Three doubles: received packets, sent packets, timestamp information */
   reflectorReport: 9,
   /** Nothing more will be sent. */
   exhausted: 10,
@@ -31,21 +32,25 @@ export const event = {
 
 export type EventKind = (typeof event)[keyof typeof event];
 
-/** The doubles that an event of each kind takes. */
+/** The octets that an event of each kind takes. */
 export const eventSize: Record<EventKind, number> = {
-  [event.started]: 5,
-  [event.sent]: 7,
-  [event.unsent]: 7,
-  [event.transmitted]: 6,
-  [event.replied]: 25,
-  [event.skipped]: 4,
-  [event.hostDropped]: 4,
-  [event.invalid]: 4,
-  [event.bounced]: 4,
-  [event.reflectorReport]: 5,
-  [event.exhausted]: 2,
-  [event.clockStepped]: 3,
+  [event.started]: 20,
+  [event.sent]: 24,
+  [event.unsent]: 24,
+  [event.transmitted]: 20,
+  [event.replied]: 80,
+  [event.skipped]: 20,
+  [event.hostDropped]: 20,
+  [event.invalid]: 16,
+  [event.bounced]: 16,
+  [event.reflectorReport]: 28,
+  [event.exhausted]: 4,
+  [event.clockStepped]: 12,
 };
+
+export const headOf = (kind: EventKind, stream: number): number => (stream << 4) | kind;
+export const kindOf = (head: number): EventKind => (head & 0xf) as EventKind;
+export const streamOf = (head: number): number => head >>> 4;
 
 /** Why a packet is not taken as a reply. */
 export const faults = [
@@ -67,73 +72,126 @@ export const fault = {
 } as const;
 export type Fault = (typeof fault)[keyof typeof fault];
 
-export const timestampSources: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
 export const errorCodes = Object.keys(constants.errno);
 
-export function packReply(reply: Readonly<Reply>, events: Float64Array, at: number): void {
-  events[at++] = reply.sequence;
-  events[at++] = reply.at;
-  events[at++] = reply.reflectorSequence;
-  events[at++] = reply.t2Seconds;
-  events[at++] = reply.t2Nanos;
-  events[at++] = reply.t3Seconds;
-  events[at++] = reply.t3Nanos;
-  events[at++] = reply.t4Seconds;
-  events[at++] = reply.t4Nanos;
-  events[at++] = timestampSources.indexOf(reply.t4Source);
-  events[at++] = Number(reply.synchronized);
-  events[at++] = reply.clockError;
-  events[at++] = reply.forwardTtl;
-  events[at++] = reply.forwardDscp;
-  events[at++] = reply.forwardEcn;
-  events[at++] = reply.ttl;
-  events[at++] = reply.dscp;
-  events[at++] = reply.ecn;
-  events[at++] = Number(reply.followsUp);
-  events[at++] = reply.followUpSequence;
-  events[at++] = reply.followUpSeconds;
-  events[at++] = reply.followUpNanos;
-  events[at] = reply.responseCode;
+const timestampSources: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
+
+/** A word cannot hold NaN, so flags say which of a reply's words it has. */
+const flag = {
+  synchronized: 1,
+  followsUp: 2,
+  hasNumber: 4,
+  hasTimes: 8,
+  hasFollowUp: 16,
+  kernelStamped: 32,
+  hardwareStamped: 64,
+} as const;
+
+const flagsOf = (reply: Readonly<Reply>): number =>
+  (reply.synchronized ? flag.synchronized : 0) |
+  (reply.followsUp ? flag.followsUp : 0) |
+  (Number.isNaN(reply.reflectorSequence) ? 0 : flag.hasNumber) |
+  (Number.isNaN(reply.t2Seconds) ? 0 : flag.hasTimes) |
+  (Number.isNaN(reply.followUpSequence) ? 0 : flag.hasFollowUp) |
+  (reply.t4Source === 'kernel' ? flag.kernelStamped : 0) |
+  (reply.t4Source === 'hardware' ? flag.hardwareStamped : 0);
+
+const sourceIn = (flags: number): TimestampSource =>
+  flags & flag.kernelStamped ? 'kernel' : flags & flag.hardwareStamped ? 'hardware' : 'user';
+
+/** Writes fields one after another. Seconds are kept modulo 2^32, as on the wire. */
+export class EventWriter {
+  at = 0;
+
+  constructor(public view: DataView) {}
+
+  word(value: number): this {
+    this.view.setUint32(this.at, value, true);
+    this.at += 4;
+    return this;
+  }
+
+  double(value: number): this {
+    this.view.setFloat64(this.at, value, true);
+    this.at += 8;
+    return this;
+  }
+
+  source(source: TimestampSource): this {
+    return this.word(timestampSources.indexOf(source));
+  }
+
+  reply(reply: Readonly<Reply>): void {
+    this.double(reply.at).double(reply.clockError).short(flagsOf(reply));
+    this.short(reply.forwardTtl).short(reply.forwardDscp).short(reply.forwardEcn);
+    this.short(reply.ttl).short(reply.dscp).short(reply.ecn).short(reply.responseCode);
+    this.word(reply.sequence).word(reply.reflectorSequence);
+    this.word(reply.t2Seconds).word(reply.t2Nanos).word(reply.t3Seconds).word(reply.t3Nanos);
+    this.word(reply.t4Seconds).word(reply.t4Nanos);
+    this.word(reply.followUpSequence).word(reply.followUpSeconds).word(reply.followUpNanos);
+  }
+
+  /** A small whole number, or NaN. */
+  private short(value: number): this {
+    this.view.setInt16(this.at, Number.isNaN(value) ? -1 : value, true);
+    this.at += 2;
+    return this;
+  }
 }
 
-/** Reads the fields of a batch's events one after another. */
+/** Reads what an `EventWriter` wrote. */
 export class EventReader {
   at = 0;
 
-  constructor(private readonly events: Float64Array) {}
+  constructor(private readonly view: DataView) {}
 
-  next(): number {
-    return this.events[this.at++] ?? NaN;
+  word(): number {
+    return this.view.getUint32((this.at += 4) - 4, true);
+  }
+
+  double(): number {
+    return this.view.getFloat64((this.at += 8) - 8, true);
   }
 
   source(): TimestampSource {
-    return timestampSources[this.next()] ?? 'user';
+    return timestampSources[this.word()] ?? 'user';
   }
 
   reply(into: Reply): Reply {
-    into.sequence = this.next();
-    into.at = this.next();
-    into.reflectorSequence = this.next();
-    into.t2Seconds = this.next();
-    into.t2Nanos = this.next();
-    into.t3Seconds = this.next();
-    into.t3Nanos = this.next();
-    into.t4Seconds = this.next();
-    into.t4Nanos = this.next();
-    into.t4Source = this.source();
-    into.synchronized = this.next() === 1;
-    into.clockError = this.next();
-    into.forwardTtl = this.next();
-    into.forwardDscp = this.next();
-    into.forwardEcn = this.next();
-    into.ttl = this.next();
-    into.dscp = this.next();
-    into.ecn = this.next();
-    into.followsUp = this.next() === 1;
-    into.followUpSequence = this.next();
-    into.followUpSeconds = this.next();
-    into.followUpNanos = this.next();
-    into.responseCode = this.next();
+    into.at = this.double();
+    into.clockError = this.double();
+    const flags = this.short();
+    into.synchronized = (flags & flag.synchronized) !== 0;
+    into.followsUp = (flags & flag.followsUp) !== 0;
+    into.t4Source = sourceIn(flags);
+    into.forwardTtl = this.short();
+    into.forwardDscp = this.short();
+    into.forwardEcn = this.short();
+    into.ttl = this.short();
+    into.dscp = this.short();
+    into.ecn = this.short();
+    into.responseCode = this.short();
+    into.sequence = this.word();
+    into.reflectorSequence = this.wordIf(flags & flag.hasNumber);
+    into.t2Seconds = this.wordIf(flags & flag.hasTimes);
+    into.t2Nanos = this.wordIf(flags & flag.hasTimes);
+    into.t3Seconds = this.wordIf(flags & flag.hasTimes);
+    into.t3Nanos = this.wordIf(flags & flag.hasTimes);
+    into.t4Seconds = this.word();
+    into.t4Nanos = this.word();
+    into.followUpSequence = this.wordIf(flags & flag.hasFollowUp);
+    into.followUpSeconds = this.wordIf(flags & flag.hasFollowUp);
+    into.followUpNanos = this.wordIf(flags & flag.hasFollowUp);
     return into;
+  }
+
+  private short(): number {
+    const value = this.view.getInt16((this.at += 2) - 2, true);
+    return value < 0 ? NaN : value;
+  }
+
+  private wordIf(isPresent: number): number {
+    const value = this.word();
+    return isPresent ? value : NaN;
   }
 }

@@ -4,86 +4,86 @@ import type { TlvFindings } from '../wire/tlv-sender.js';
 import {
   errorCodes,
   event,
+  EventReader,
   eventSize,
-  packReply,
-  timestampSources,
+  EventWriter,
+  headOf,
   type EventKind,
   type Fault,
 } from './probe-events.js';
-
-const none = -1;
 
 /** Collects the probe events of a packet thread until they leave as a batch. */
 export class ProbeLog {
   /** The main thread is so far behind that senders must not add to its work. */
   isBackedUp = false;
-  private events = new Float64Array(1024);
-  private length = 0;
-  private lastSent = none;
+  private octets = new Uint8Array(8192);
+  private readonly writer = new EventWriter(new DataView(this.octets.buffer));
+  /** Where this batch's `sent` events begin. */
+  private readonly sentStarts: number[] = [];
+  private sentCount = 0;
 
   get isEmpty(): boolean {
-    return this.length === 0;
+    return this.writer.at === 0;
   }
 
-  take(): Float64Array<ArrayBuffer> {
-    const batch = this.events.slice(0, this.length);
-    this.length = 0;
-    this.lastSent = none;
+  take(): ArrayBuffer {
+    const batch = this.octets.buffer.slice(0, this.writer.at);
+    this.writer.at = this.sentCount = 0;
     return batch;
   }
 
   started(stream: number, at: number, time: WallTime): void {
-    this.add(event.started, stream, at, time.seconds, time.nanoseconds);
+    this.add(event.started, stream).double(at).word(time.seconds).word(time.nanoseconds);
   }
 
   sent(stream: number, sequence: number, at: number, time: WallTime): void {
-    const start = this.add(event.sent, stream, sequence, at, time.seconds, time.nanoseconds);
-    this.events[start + 6] = this.lastSent;
-    this.lastSent = start;
+    this.sentStarts[this.sentCount++] = this.writer.at;
+    this.add(event.sent, stream).double(at).word(sequence);
+    this.writer.word(time.seconds).word(time.nanoseconds);
   }
 
   /** Turns a `sent` event into an `unsent` one; false if its batch has left. */
   retract(stream: number, sequence: number, code: string): boolean {
-    const { events } = this;
-    for (let start = this.lastSent; start !== none; start = events[start + 6] ?? none) {
-      const isOfStream = events[start] === event.sent && events[start + 1] === stream;
-      if (!isOfStream || events[start + 2] !== sequence) continue;
-      events[start] = event.unsent;
-      events[start + 2] = errorCodes.indexOf(code);
+    const { view } = this.writer;
+    const [reader, amender] = [new EventReader(view), new EventWriter(view)];
+    for (let index = this.sentCount - 1; index >= 0; index--) {
+      reader.at = amender.at = this.sentStarts[index] ?? 0;
+      const [head, at, number] = [reader.word(), reader.double(), reader.word()];
+      if (head !== headOf(event.sent, stream) || number !== sequence) continue;
+      amender.word(headOf(event.unsent, stream)).double(at).word(errorCodes.indexOf(code));
       return true;
     }
     return false;
   }
 
   transmitted(stream: number, sequence: number, time: WallTime, source: TimestampSource): void {
-    const rank = timestampSources.indexOf(source);
-    this.add(event.transmitted, stream, sequence, time.seconds, time.nanoseconds, rank);
+    this.add(event.transmitted, stream).word(sequence);
+    this.writer.word(time.seconds).word(time.nanoseconds).source(source);
   }
 
   replied(stream: number, reply: Readonly<Reply>): void {
-    const start = this.add(event.replied, stream);
-    packReply(reply, this.events, start + 2);
+    this.add(event.replied, stream).reply(reply);
   }
 
   skipped(stream: number, count: number, at: number): void {
-    this.add(event.skipped, stream, count, at);
+    this.add(event.skipped, stream).double(count).double(at);
   }
 
   hostDropped(stream: number, count: number, at: number): void {
-    this.add(event.hostDropped, stream, count, at);
+    this.add(event.hostDropped, stream).double(count).double(at);
   }
 
   invalid(stream: number, at: number, fault: Fault): void {
-    this.add(event.invalid, stream, at, fault);
+    this.add(event.invalid, stream).double(at).word(fault);
   }
 
   bounced(stream: number, at: number, code: string): void {
-    this.add(event.bounced, stream, at, errorCodes.indexOf(code));
+    this.add(event.bounced, stream).double(at).word(errorCodes.indexOf(code));
   }
 
   reflectorReport(stream: number, found: TlvFindings): void {
-    const { receivedPackets, sentPackets, timestampInformation } = found;
-    this.add(event.reflectorReport, stream, receivedPackets, sentPackets, timestampInformation);
+    this.add(event.reflectorReport, stream).double(found.receivedPackets);
+    this.writer.double(found.sentPackets).double(found.timestampInformation);
   }
 
   exhausted(stream: number): void {
@@ -91,27 +91,18 @@ export class ProbeLog {
   }
 
   clockStepped(at: number): void {
-    this.add(event.clockStepped, none, at);
+    this.add(event.clockStepped, 0).double(at);
   }
 
-  /** Returns where the event begins. Fields that it lacks are overwritten by the next one. */
-  private add(kind: EventKind, stream: number, a = 0, b = 0, c = 0, d = 0): number {
-    const start = this.length;
-    if (start + eventSize[event.replied] > this.events.length) this.grow();
-    const { events } = this;
-    events[start] = kind;
-    events[start + 1] = stream;
-    events[start + 2] = a;
-    events[start + 3] = b;
-    events[start + 4] = c;
-    events[start + 5] = d;
-    this.length += eventSize[kind];
-    return start;
+  private add(kind: EventKind, stream: number): EventWriter {
+    if (this.writer.at + eventSize[event.replied] > this.octets.length) this.grow();
+    return this.writer.word(headOf(kind, stream));
   }
 
   private grow(): void {
-    const larger = new Float64Array(this.events.length * 2);
-    larger.set(this.events);
-    this.events = larger;
+    const larger = new Uint8Array(this.octets.length * 2);
+    larger.set(this.octets);
+    this.octets = larger;
+    this.writer.view = new DataView(larger.buffer);
   }
 }

@@ -16,6 +16,9 @@ export interface Addon {
   /** Sleeps until a socket is ready, the doorbell rings or the deadline comes; fills `ready`. */
   wait(deadline: number): number;
   readonly ready: ArrayBuffer;
+  /** Sleeps until the deadline, whatever comes. */
+  doze(deadline: number): number;
+  setWatched(fd: number, isWatched: 0 | 1): number;
 
   /** Binds to the `from` of `request`, and leaves the bound endpoint there. */
   openSocket(flags: number, ttl: number, queueBytes: number): number;
@@ -24,11 +27,13 @@ export interface Addon {
   closeLinkSocket(fd: number): number;
   /** Sends an rtnetlink request, and returns the length of the answer. */
   askKernel(request: Uint8Array, answer: Uint8Array): number;
-  /** Both fill `records` and `payloads`, and return how many. */
+  /** Fills `records` and `payloads`, and returns how many. */
   receive(fd: number): number;
-  receiveErrors(fd: number): number;
   readonly records: ArrayBuffer;
   readonly payloads: ArrayBuffer;
+  /** Fills `notices`, and returns how many. */
+  receiveErrors(fd: number): number;
+  readonly notices: ArrayBuffer;
   countDrops(fd: number): number;
   /** Sends as `request` says. */
   send(fd: number, bytes: Uint8Array): number;

@@ -13,8 +13,11 @@ export interface Driver {
   readonly drainedUntil: number;
   /** Binds a socket, or throws a `SocketError`. */
   open(options: SocketOptions, listener: SocketListener): Socket;
-  /** Asks for one `onTimer` at this monotonic time, in place of the last. Infinity cancels. */
-  setTimer(deadline: number): void;
+  /**
+   * Asks for one `onTimer` at this monotonic time, in place of the last. Infinity cancels. With
+   * `mayDoze`, packets and commands can wait until then, and need not wake the thread.
+   */
+  setTimer(deadline: number, mayDoze?: boolean): void;
   /** Serves until `PacketThread.stop`. Make it the thread's last statement: it may not block. */
   run(listener: LoopListener): void;
 }
@@ -42,6 +45,8 @@ export interface SocketOptions {
   ttl?: number;
   /** Many peers will send here, so ask for deep queues. */
   busy?: boolean;
+  /** Each packet will want a transmit stamp, which is then cheaper. */
+  stamping?: boolean;
 }
 
 export interface LinkOptions {
@@ -67,6 +72,11 @@ export interface SocketListener {
    * makes a drop in this host's transmit queue an `onSendError`, so senders should have it.
    */
   onNetworkError?(code: string): void;
+  /**
+   * While this is true, the socket may be read only every 0.7 s, which holds `drainedUntil` back as
+   * long. Its queue must have room for what comes meanwhile.
+   */
+  readonly mayRest?: boolean;
 }
 
 export interface Socket {
@@ -76,6 +86,12 @@ export interface Socket {
    * is already known to have failed. Every failure also comes to `onSendError`.
    */
   send(outgoing: Outgoing): boolean;
+  /** Hands over the transmit stamps that have come. It may be called from `onPacket`. */
+  readStamps?(): void;
+  /** Hands over all that has come to a socket that rests. It may not be called from a callback. */
+  readRest?(): void;
+  /** Reads what `send` will need into the processor's caches. The number means nothing. */
+  prefetch?(): number;
   /** No callback comes after this. It may be called from one, and more than once. */
   close(): void;
 }

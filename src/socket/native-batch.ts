@@ -27,14 +27,16 @@ export class NativeBatch {
   /** Of the last packet that was asked for. */
   latestArrival = 0;
   private readonly records: Int32Array;
+  private readonly notices: Int32Array;
   private readonly packets: Packet[] = [];
   private readonly reusedNotice = new Notice();
 
   constructor(
-    private readonly addon: Pick<Addon, 'records' | 'payloads'>,
+    private readonly addon: Pick<Addon, 'records' | 'notices' | 'payloads'>,
     private readonly clock: ClockWatch,
   ) {
     this.records = new Int32Array(addon.records);
+    this.notices = new Int32Array(addon.notices);
   }
 
   packet(index: number, local: Endpoint): Packet {
@@ -50,7 +52,7 @@ export class NativeBatch {
     packet.tos = wordAt(records, at + recordField.tos);
     packet.toGroup = wordAt(records, at + recordField.toGroup) !== 0;
     packet.interfaceIndex = wordAt(records, at + recordField.interface);
-    this.readHardwareStamp(at, packet.hardware);
+    readHardwareStamp(records, at, packet.hardware);
 
     packet.kernelStamped = readTime(records, at + recordField.software, packet.time);
     if (!packet.kernelStamped) readWallClock(packet.time);
@@ -62,18 +64,13 @@ export class NativeBatch {
   }
 
   notice(index: number): Notice {
-    const { records, reusedNotice: notice } = this;
+    const { notices: records, reusedNotice: notice } = this;
     const at = index * RECORD_WORDS;
     notice.error = wordAt(records, at + recordField.error);
     notice.stampId = wordAt(records, at + recordField.stampId);
     readTime(records, at + recordField.software, notice.time);
-    this.readHardwareStamp(at, notice.hardware);
+    readHardwareStamp(records, at, notice.hardware);
     return notice;
-  }
-
-  private readHardwareStamp(at: number, stamp: HardwareStamp): void {
-    const isStamped = readTime(this.records, at + recordField.hardware, stamp.time);
-    stamp.clock = isStamped ? wordAt(this.records, at + recordField.interface) : 0;
   }
 
   private packetInSlot(index: number): Packet {
@@ -81,4 +78,9 @@ export class NativeBatch {
     const offset = (index * payloads.byteLength) / BATCH_SIZE;
     return new Packet(Buffer.from(payloads, offset, MAX_PACKET_LENGTH));
   }
+}
+
+function readHardwareStamp(records: Int32Array, at: number, stamp: HardwareStamp): void {
+  const isStamped = readTime(records, at + recordField.hardware, stamp.time);
+  stamp.clock = isStamped ? wordAt(records, at + recordField.interface) : 0;
 }

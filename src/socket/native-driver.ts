@@ -1,6 +1,7 @@
 import { getSystemErrorName } from 'node:util';
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import type { Addon } from './addon.js';
+import { BusyMeter } from './busy-meter.js';
 import { ClockWatch } from './clock-watch.js';
 import { monotonicNow } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
@@ -9,13 +10,13 @@ import { NativeBatch } from './native-batch.js';
 import { NativeSocket, type NativeLoop } from './native-socket.js';
 import {
   BATCH_SIZE,
-  HAS_ERRORS,
   HAS_PACKETS,
   READY_DOORBELL,
   READY_TIMER,
   READY_WORDS,
   wordAt,
 } from './shared-arrays.js';
+import { RestingSockets } from './resting-sockets.js';
 import { WakeLead } from './wake-lead.js';
 
 const LONGEST_SLEEP = 1e9;
@@ -23,8 +24,8 @@ const LONGEST_SLEEP = 1e9;
 /** How long a round goes on with sockets, or with commands, before the rest get their turn. */
 const TURN = 200_000;
 
-/** Enough for a full queue of stamps, yet an end to a flood of ICMP errors. */
-const MOST_ERROR_BATCHES = 8;
+/** A busy thread lets packets gather for so long. Their kernel stamps make that no error. */
+const BUSY_DOZE = 200_000;
 
 /**
  * The loop on the addon. A *sweep* reads one batch from each socket that epoll found ready, so
@@ -38,14 +39,19 @@ export class NativeDriver implements Driver, NativeLoop {
   readonly wallClock: Int32Array;
   private readonly ready: Int32Array;
   private readonly clock = new ClockWatch();
+  private readonly meter = new BusyMeter();
   private readonly lead = new WakeLead();
   private readonly sockets = new Map<number, NativeSocket>();
+  private readonly resting = new RestingSockets<NativeSocket>();
   private readonly deferred: (() => void)[] = [];
+  private listener: LoopListener | undefined;
   private deadline = Infinity;
+  private mayDoze = false;
   private heartbeatAt = 0;
   private hasCommands = true;
   private readyCount = 0;
   private nextReady = 0;
+  private sweepBeganAt = this.drainedUntil;
   /** What `drainedUntil` becomes when this sweep ends. */
   private sweepReaches = this.drainedUntil;
 
@@ -79,14 +85,21 @@ export class NativeDriver implements Driver, NativeLoop {
     this.deferred.push(action);
   }
 
-  setTimer(deadline: number): void {
+  setTimer(deadline: number, mayDoze = false): void {
     this.deadline = deadline;
+    this.mayDoze = mayDoze;
   }
 
   run(listener: LoopListener): void {
+    this.listener = listener;
     while (!this.isStopped()) this.runRound(listener);
     // In a worker this ends only the thread.
     process.exit();
+  }
+
+  checkClock(): void {
+    const step = this.clock.takeStep();
+    if (step !== 0) this.listener?.onClockStep(step);
   }
 
   private isStopped(): boolean {
@@ -95,24 +108,34 @@ export class NativeDriver implements Driver, NativeLoop {
 
   private runRound(listener: LoopListener): void {
     if (this.nextReady === this.readyCount) this.beginSweep();
-    const now = this.checkClock(listener);
+    this.checkClock();
+    const now = this.clock.checkedAt;
+    let turn = TURN;
     if (now >= this.deadline) {
       this.deadline = Infinity;
       listener.onTimer(now);
       this.runDeferred();
+      this.checkClock();
+      // Sends that are overdue must not keep their own replies from being read.
+      turn = Math.max(turn, 2 * (this.clock.checkedAt - now));
     }
-    this.continueSweep(listener);
+    this.continueSweep(turn);
+    this.readResting(turn);
     if (this.hasCommands) this.readCommands(listener);
     this.runDeferred();
     listener.onRoundEnd(monotonicNow());
   }
 
   private beginSweep(): void {
-    const now = monotonicNow();
+    const now = (this.sweepBeganAt = monotonicNow());
     if (now >= this.heartbeatAt) this.heartbeatAt = now + LONGEST_SLEEP;
-    const wakeAt = Math.min(this.lead.alarmFor(this.deadline, now), this.heartbeatAt);
-    const maySleep = wakeAt > now && !this.hasCommands && this.deferred.length === 0;
+    const alarmAt = this.lead.alarmFor(this.deadline, now);
+    const wakeAt = Math.min(alarmAt, this.heartbeatAt, this.resting.deadline);
+    const isIdle = wakeAt > now && !this.hasCommands && this.deferred.length === 0;
+    const dozeUntil = this.endOfDoze(now, wakeAt);
+    const maySleep = isIdle && dozeUntil <= now;
     const count = this.addon.wait(maySleep ? wakeAt : 0);
+    if (count === 0 && isIdle && !maySleep) this.addon.doze(dozeUntil);
 
     this.nextReady = 0;
     this.readyCount = Math.max(count, 0);
@@ -123,13 +146,19 @@ export class NativeDriver implements Driver, NativeLoop {
       anySocket ||= fd >= 0;
       if (fd === READY_DOORBELL) this.hasCommands = true;
       if (fd === READY_TIMER && maySleep) {
-        this.sweepReaches = wakeAt;
+        this.sweepReaches = this.sweepBeganAt = wakeAt;
         this.lead.woke(monotonicNow());
       }
     }
     const sawEverySocket = count >= 0 && count * READY_WORDS < this.ready.length;
-    if (!sawEverySocket) this.sweepReaches = this.drainedUntil;
+    this.holdBack(sawEverySocket ? this.resting.readUntil : this.drainedUntil);
     if (!anySocket) this.endSweep();
+  }
+
+  /** Until when packets are to gather without waking the thread, if at all. */
+  private endOfDoze(now: number, wakeAt: number): number {
+    if (this.mayDoze) return this.deadline;
+    return this.meter.isBusy(now) && wakeAt > now + 2 * BUSY_DOZE ? now + BUSY_DOZE : now;
   }
 
   private endSweep(): void {
@@ -138,39 +167,42 @@ export class NativeDriver implements Driver, NativeLoop {
     this.batch.earliestArrival = this.drainedUntil;
   }
 
-  private continueSweep(listener: LoopListener): void {
-    const turnEndsAt = this.clock.checkedAt + TURN;
+  private continueSweep(turn: number): void {
+    const turnEndsAt = Math.min(this.clock.checkedAt + turn, this.deadline);
     while (this.nextReady < this.readyCount) {
       const at = this.nextReady++ * READY_WORDS;
       const socket = this.sockets.get(wordAt(this.ready, at));
-      if (!socket) continue;
-      this.serve(socket, wordAt(this.ready, at + 1), listener);
-      if (this.clock.checkedAt >= Math.min(turnEndsAt, this.deadline)) break;
+      if (!socket || socket.isResting) continue;
+      const isEmptied = this.serve(socket, wordAt(this.ready, at + 1));
+      if (isEmptied && socket.mayRest && this.addon.setWatched(socket.fd, 0) === 0) {
+        socket.isResting = true;
+        this.resting.add(socket, this.sweepBeganAt);
+      }
+      if (this.clock.checkedAt >= turnEndsAt) break;
     }
     if (this.nextReady === this.readyCount) this.endSweep();
   }
 
-  /** Errors come first, so that a stamp precedes its packet's reply, even if epoll saw neither. */
-  private serve(socket: NativeSocket, events: number, listener: LoopListener): void {
-    if (events & HAS_ERRORS || socket.expectsStamp) this.readErrors(socket, listener);
-    if (events & HAS_PACKETS && socket.isOpen) this.readPackets(socket, listener);
-  }
-
-  private readErrors(socket: NativeSocket, listener: LoopListener): void {
-    for (let batches = 0; batches < MOST_ERROR_BATCHES && socket.isOpen; batches++) {
-      const count = this.addon.receiveErrors(socket.fd);
-      this.checkClock(listener);
-      socket.deliverErrors(count);
-      if (count < BATCH_SIZE) return;
+  private readResting(turn: number): void {
+    const { resting, clock } = this;
+    const turnEndsAt = Math.min(clock.checkedAt + turn, this.deadline);
+    while (resting.deadline <= this.sweepBeganAt) {
+      const socket = resting.take();
+      if (!socket?.isOpen) continue;
+      const staysResting = this.serve(socket, HAS_PACKETS) && socket.mayRest;
+      socket.isResting = staysResting || this.addon.setWatched(socket.fd, 1) < 0;
+      if (socket.isResting) resting.add(socket, this.sweepBeganAt);
+      if (clock.checkedAt >= turnEndsAt) break;
     }
   }
 
-  private readPackets(socket: NativeSocket, listener: LoopListener): void {
-    const count = this.addon.receive(socket.fd);
-    this.checkClock(listener);
-    socket.deliverPackets(count);
+  /** Returns whether the socket is open and has nothing more. */
+  private serve(socket: NativeSocket, events: number): boolean {
+    const count = socket.serve(events);
+    this.meter.count(count);
     if (count === BATCH_SIZE) this.holdBack(this.batch.latestArrival);
     if (count < 0) this.holdBack(this.drainedUntil);
+    return count >= 0 && count < BATCH_SIZE && socket.isOpen;
   }
 
   /** A socket still holds packets, which arrived after this time. */
@@ -190,11 +222,5 @@ export class NativeDriver implements Driver, NativeLoop {
 
   private runDeferred(): void {
     if (this.deferred.length > 0) for (const action of this.deferred.splice(0)) action();
-  }
-
-  private checkClock(listener: LoopListener): number {
-    const step = this.clock.takeStep();
-    if (step !== 0) listener.onClockStep(step);
-    return this.clock.checkedAt;
   }
 }

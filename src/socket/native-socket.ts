@@ -9,6 +9,9 @@ import { SocketError } from './errors.js';
 import type { NativeBatch } from './native-batch.js';
 import type { Outgoing } from './packet.js';
 import {
+  BATCH_SIZE,
+  HAS_ERRORS,
+  HAS_PACKETS,
   openFlag,
   readEndpoint,
   readTime,
@@ -19,6 +22,9 @@ import {
 
 const { EAGAIN, ENOBUFS, EPERM } = constants.errno;
 
+/** Enough for a full queue of stamps, yet an end to a flood of ICMP errors. */
+const MOST_ERROR_BATCHES = 8;
+
 /** What the sockets of one thread share. */
 export interface NativeLoop {
   readonly addon: Addon;
@@ -28,15 +34,19 @@ export interface NativeLoop {
   /** Runs the action later in this round. */
   defer(action: () => void): void;
   forget(fd: number): void;
+  checkClock(): void;
 }
 
 export class NativeSocket implements Socket {
   readonly fd: number;
   readonly local = new Endpoint();
   isOpen = true;
+  /** Epoll does not watch it. */
+  isResting = false;
   /** It has asked for a transmit stamp since its errors were last read. */
-  expectsStamp = false;
-  private readonly isLink: boolean;
+  private expectsStamp = false;
+  /** Those of `sendFlag` that describe the socket. */
+  private flags: number;
   private drops = 0;
   private awaited = new AwaitedStamps();
   /** A failed send may or may not have used up one of the kernel's stamp numbers. */
@@ -48,8 +58,15 @@ export class NativeSocket implements Socket {
     options: SocketOptions,
     private readonly listener: SocketListener,
   ) {
-    this.isLink = options.link !== undefined;
     this.fd = options.link ? this.openLink(options, options.link) : this.bind(options);
+    this.flags = options.link
+      ? sendFlag.onLink
+      : (this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket) |
+        (options.stamping ? sendFlag.onStampingSocket : 0);
+  }
+
+  get mayRest(): boolean {
+    return this.listener.mayRest === true;
   }
 
   send(outgoing: Outgoing): boolean {
@@ -62,29 +79,60 @@ export class NativeSocket implements Socket {
     return result >= 0;
   }
 
+  prefetch(): number {
+    return this.awaited.prefetch();
+  }
+
   close(): void {
     if (!this.isOpen) return;
     this.isOpen = false;
     this.loop.forget(this.fd);
-    if (this.isLink) this.loop.addon.closeLinkSocket(this.fd);
+    if (this.flags & sendFlag.onLink) this.loop.addon.closeLinkSocket(this.fd);
     else this.loop.addon.closeSocket(this.fd);
   }
 
-  /** Hands over the packets of a batch that was just read from this socket. */
-  deliverPackets(count: number): void {
-    // A queue that has overflowed holds more than one packet.
-    if (count > 1) this.checkDrops();
+  /**
+   * Reads and hands over one batch of packets, and returns their number or the negated errno.
+   * Errors come first, so that a stamp precedes its packet's reply, even if epoll saw neither.
+   */
+  serve(events: number): number {
+    const { loop } = this;
+    const notices = events & HAS_ERRORS || this.expectsStamp ? this.readErrors() : 0;
+    const count = events & HAS_PACKETS && this.isOpen ? loop.addon.receive(this.fd) : 0;
+    loop.checkClock();
+    // Both share one queue's room, and a queue that has overflowed holds more than one.
+    if ((count > 1 || notices > 1) && this.isOpen) this.checkDrops();
     for (let index = 0; index < count && this.isOpen; index++) {
-      const packet = this.loop.batch.packet(index, this.local);
+      const packet = loop.batch.packet(index, this.local);
       if (packet.hardware.clock !== 0 && !this.hasHardwareStamps) this.useHardwareStamps();
       this.listener.onPacket(packet);
     }
+    return count;
   }
 
-  /** The same for transmit stamps and ICMP errors, which share the queue's room with packets. */
-  deliverErrors(count: number): void {
+  readStamps(): void {
+    if (this.expectsStamp && this.readErrors() > 1 && this.isOpen) this.checkDrops();
+  }
+
+  readRest(): void {
+    if (this.isResting) this.serve(HAS_PACKETS | HAS_ERRORS);
+  }
+
+  /** Returns how many transmit stamps and ICMP errors there were. */
+  private readErrors(): number {
+    let total = 0;
+    for (let batches = 0; batches < MOST_ERROR_BATCHES && this.isOpen; batches++) {
+      const count = this.loop.addon.receiveErrors(this.fd);
+      this.loop.checkClock();
+      this.deliverErrors(count);
+      total += Math.max(count, 0);
+      if (count < BATCH_SIZE) break;
+    }
+    return total;
+  }
+
+  private deliverErrors(count: number): void {
     this.expectsStamp = false;
-    if (count > 1) this.checkDrops();
     // A callback that sends may begin a new count; this batch still belongs to the old one.
     const { awaited, listener } = this;
     for (let index = 0; index < count && this.isOpen; index++) {
@@ -101,6 +149,7 @@ export class NativeSocket implements Socket {
     const { loop, listener } = this;
     const flags =
       (options.protocol === 'icmp' ? openFlag.icmp : 0) |
+      (options.stamping ? openFlag.stamping : 0) |
       (listener.onNetworkError ? openFlag.withErrors : 0);
     const bound = bindEitherFamily(options, (local, dualStack) => {
       writeEndpoint(loop.request, requestField.from, local);
@@ -128,8 +177,7 @@ export class NativeSocket implements Socket {
     const stamps = outgoing.wantsTransmitStamp ? this.stampsOnOffer() : 0;
     const flags =
       describe(outgoing, request) |
-      (this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket) |
-      (this.isLink ? sendFlag.onLink : 0) |
+      this.flags |
       (stamps > 0 ? sendFlag.stamp : 0) |
       (stamps > 1 ? sendFlag.hardwareStamp : 0);
     request[requestField.flags] = flags;
@@ -159,6 +207,7 @@ export class NativeSocket implements Socket {
   private useHardwareStamps(): void {
     if (!this.listener.onHardwareTransmitStamp) return;
     this.hasHardwareStamps = this.loop.addon.useHardwareStamps(this.fd) === 0;
+    if (this.hasHardwareStamps) this.flags &= ~sendFlag.onStampingSocket;
   }
 
   private checkDrops(): void {

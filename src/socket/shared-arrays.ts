@@ -37,9 +37,10 @@ export const sendFlag = {
   hardwareStamp: 16,
   onIPv6Socket: 32,
   onLink: 64,
+  onStampingSocket: 128,
 } as const;
 
-export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4 } as const;
+export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4, stamping: 8 } as const;
 
 export const READY_WORDS = 2;
 export const READY_TIMER = -1;

@@ -25,20 +25,23 @@ export class Arrivals {
     sample.reordered = extent > 0;
     sample.congestionMarked =
       reply.ecn === congestionExperienced || reply.forwardEcn === congestionExperienced;
-    ledger.count(probe.interval, 'received');
+    ledger.countReceived(probe.interval);
     if (sample.reordered) ledger.count(probe.interval, 'reordered');
     if (sample.responseCode > 0) ledger.count(probe.interval, 'errorResponses');
 
-    for (const tally of [probe.interval, ledger.total]) {
-      tally[ledger.path].reorder(extent);
-      tally.reverse.reorder(reverseExtent);
-      this.#mark(tally, reply);
-      // A straggler that took the old route is no further change.
-      if (!sample.reordered) this.#route(tally, sample);
-    }
+    this.#book(probe.interval, sample, reply, extent, reverseExtent);
+    this.#book(ledger.total, sample, reply, extent, reverseExtent);
     if (sample.reordered) return;
     this.#forwardHops = sample.forwardHops;
     this.#hops = sample.hops;
+  }
+
+  #book(tally: Tally, sample: Sample, reply: Readonly<Reply>, extent: number, back: number): void {
+    tally.of(this.ledger.path).reorder(extent);
+    tally.reverse.reorder(back);
+    this.#mark(tally, reply);
+    // A straggler that took the old route is no further change.
+    if (!sample.reordered) this.#route(tally, sample);
   }
 
   /** RFC 4737 section 4.2.3: how many arrivals ago the first later probe was answered. */
@@ -60,7 +63,7 @@ export class Arrivals {
 
   #route(tally: Tally, { forwardHops, hops }: Sample): void {
     const { path } = this.ledger;
-    tally[path === 'roundTrip' ? 'reverse' : path].route(hops, this.#hops);
+    tally.of(path === 'roundTrip' ? 'reverse' : path).route(hops, this.#hops);
     tally.forward.route(forwardHops, this.#forwardHops);
     tally.roundTrip.route(forwardHops + hops, this.#forwardHops + this.#hops);
   }
@@ -69,7 +72,7 @@ export class Arrivals {
     const { path, stream } = this.ledger;
     const { dscp = NaN, replyDscp = NaN } = stream;
     const congested = isCongested(reply.ecn);
-    if (path !== 'roundTrip') return tally[path].mark(differs(reply.dscp, dscp), congested);
+    if (path !== 'roundTrip') return tally.of(path).mark(differs(reply.dscp, dscp), congested);
 
     const isReflected = replyDscp === 'reflected';
     const forward = differs(reply.forwardDscp, dscp);

@@ -15,10 +15,10 @@ export class Buckets {
 
   constructor(private origin: number) {}
 
-  /** `min` is the least of all values so far. */
-  addAll(values: readonly number[], min: number): void {
+  /** Takes the first `count` values. `min` is the least of all so far. */
+  addAll(values: readonly number[], count: number, min: number): void {
     if (min < this.origin) this.#moveOrigin(min);
-    for (const value of values) this.#add(value, 1);
+    for (let index = 0; index < count; index++) this.#add(values[index] ?? NaN, 1);
   }
 
   /** The value at a position in ascending order, counted from 1. */
@@ -46,9 +46,10 @@ export class Buckets {
     const previous = this.origin;
     this.#counts.fill(0);
     this.origin = origin;
-    counts.forEach((count, index) => {
+    for (let index = 0; index < counts.length; index++) {
+      const count = counts[index] ?? 0;
       if (count > 0) this.#add(Math.max(middleOf(index, previous), previous), count);
-    });
+    }
   }
 }
 

@@ -31,8 +31,9 @@ export class Histogram {
 
   add(nanoseconds: number): void {
     const seconds = nanoseconds / second;
-    const index = this.boundsSeconds.findIndex((bound) => seconds <= bound);
-    if (index >= 0) this.counts[index] = (this.counts[index] ?? 0) + 1;
+    let index = 0;
+    while (seconds > (this.boundsSeconds[index] ?? Infinity)) index++;
+    if (index < this.counts.length) this.counts[index] = (this.counts[index] ?? 0) + 1;
     this.count++;
     this.sumSeconds += seconds;
   }

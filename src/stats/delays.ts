@@ -5,7 +5,7 @@ import type { Probe } from './probe.js';
 /** Books delays. One that a follow-up may still correct is held back until the next reply. */
 export class Delays {
   #held: Probe | undefined;
-  /** Copies, since a sample that is kept until the next outlives the cheap collections. */
+  /** Copies, since a settled probe's sample serves another. */
   readonly #previous = { roundTrip: NaN, forward: NaN, reverse: NaN, epoch: 0 };
 
   constructor(private readonly ledger: Ledger) {}

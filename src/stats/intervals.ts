@@ -1,29 +1,35 @@
 import type { Ledger } from './ledger.js';
 import { millisecond } from './settings.js';
+import { Spares } from './spares.js';
 import type { Summary } from './summary.js';
 import { Tally } from './tally.js';
 
-interface Interval {
-  readonly tally: Tally;
-  readonly startAt: number;
-  readonly endAt: number;
+class Interval {
+  startAt = NaN;
+  endAt = NaN;
   /** No probe with a lower sequence number belongs to it. */
-  readonly firstSequence: number;
+  firstSequence = 0;
+  next: Interval | undefined;
+
+  constructor(readonly tally: Tally) {}
 }
+
+const spares = new Spares<Interval>(256);
 
 /** The measurement intervals that are still open. One in which no probe was due never exists. */
 export class Intervals {
-  readonly #open: Interval[] = [];
+  #oldest: Interval | undefined;
+  #newest: Interval | undefined;
   readonly #length: number;
   #origin = 0;
   #closedUpTo = -Infinity;
   #wallOffsetMs = 0;
   /** Collects, for the next interval, what comes while none is open. */
-  #upcoming: Tally | undefined;
+  #upcoming: Interval | undefined;
 
   constructor(
     private readonly ledger: Ledger,
-    private readonly onClose: (summary: Summary) => void,
+    private readonly listener: { intervalClosed?(summary: Summary): void },
   ) {
     this.#length = ledger.settings.interval;
   }
@@ -41,50 +47,69 @@ export class Intervals {
 
   /** The interval of a probe that is due at `at`, and is or would be numbered `sequence`. */
   dueAt(at: number, sequence: number): Tally {
-    const newest = this.#open[this.#open.length - 1];
+    const newest = this.#newest;
     if (newest && at < newest.endAt) return newest.tally;
     const passed = Math.max(at, this.#closedUpTo, this.#origin) - this.#origin;
-    const startAt = this.#origin + passed - (passed % this.#length);
-    const tally = this.#upcoming ?? new Tally(this.ledger.stream);
+    const interval = (this.#newest = this.#upcoming ?? this.#blank());
     this.#upcoming = undefined;
-    tally.startMs = this.#wallMs(startAt);
-    this.#open.push({ tally, startAt, endAt: startAt + this.#length, firstSequence: sequence });
-    return tally;
+    interval.startAt = this.#origin + passed - (passed % this.#length);
+    interval.endAt = interval.startAt + this.#length;
+    interval.firstSequence = sequence;
+    interval.tally.startMs = this.#wallMs(interval.startAt);
+    if (newest) newest.next = interval;
+    else this.#oldest = interval;
+    return interval.tally;
   }
 
   /** The interval in which a probe was sent while that is open, or else the present one. */
   of(sequence = Infinity): Tally {
-    const open = this.#open;
-    const interval = open.findLast(({ firstSequence }) => firstSequence <= sequence) ?? open.at(-1);
-    return interval?.tally ?? (this.#upcoming ??= new Tally(this.ledger.stream));
+    let found = this.#newest ?? (this.#upcoming ??= this.#blank());
+    for (let interval = this.#oldest; interval; interval = interval.next) {
+      if (interval.firstSequence <= sequence) found = interval;
+    }
+    return found.tally;
   }
 
   /** Closes those that are over and precede `unsettled`. Returns when to call again. */
   close(now: number, unsettled: Tally | undefined): number {
     const { total } = this.ledger;
     total.endMs = Math.max(this.#wallMs(now), total.startMs);
-    for (let oldest = this.#open[0]; oldest; oldest = this.#open[0]) {
+    for (let oldest = this.#oldest; oldest; oldest = this.#oldest) {
       if (oldest.tally === unsettled) break;
       if (oldest.endAt > now) return oldest.endAt;
-      this.#closeOldest(now);
+      this.#close(oldest, now);
     }
     return Infinity;
   }
 
   closeAll(now: number): void {
-    while (this.#open.length > 0) this.#closeOldest(now);
+    while (this.#oldest) this.#close(this.#oldest, now);
   }
 
-  #closeOldest(now: number): void {
-    const interval = this.#open.shift();
-    if (!interval) return;
-    const { tally, startAt, endAt } = interval;
+  #close(oldest: Interval, now: number): void {
+    const { tally, startAt, endAt, next } = oldest;
+    this.#oldest = next;
+    if (!next) this.#newest = undefined;
     const length = Math.max(Math.min(endAt, now) - startAt, 0);
     tally.endMs = tally.startMs + length / millisecond;
     tally.counts.unavailableTime = Math.min(tally.counts.unavailableTime, length);
     this.#closedUpTo = endAt;
-    this.onClose(this.ledger.summarize(tally));
-    for (const path of [tally.roundTrip, tally.forward, tally.reverse]) path.delay?.recycle();
+    this.listener.intervalClosed?.(this.ledger.summarize(tally));
+    // A gap that is still to be judged holds on to the tally of its losses.
+    if (!this.#isUsual || tally.of(this.ledger.path).lost > 0) return;
+    tally.clear();
+    oldest.next = undefined;
+    spares.giveBack(oldest);
+  }
+
+  /** Registry entries need tallies of their own make. */
+  get #isUsual(): boolean {
+    return !this.ledger.stream.pmIndexes?.length;
+  }
+
+  #blank(): Interval {
+    const spare = this.#isUsual ? spares.take() : undefined;
+    return spare ?? new Interval(new Tally(this.ledger.stream));
   }
 
   #wallMs(at: number): number {

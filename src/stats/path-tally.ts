@@ -12,14 +12,24 @@ export class PathTally {
   hopChanges = 0;
   remarked: number | undefined;
   congestionMarked: number | undefined;
-  delay: Distribution | undefined;
+  readonly delay: Distribution;
   ipdvCount = 0;
   ipdvSum = 0;
   ipdvMax = 0;
   #burst: object | undefined;
   #burstLength = 0;
 
-  constructor(private readonly exactLimit?: number) {}
+  constructor(exactLimit?: number) {
+    this.delay = new Distribution(exactLimit);
+  }
+
+  clear(): void {
+    this.lost = this.bursts = this.longestBurst = this.#burstLength = 0;
+    this.duplicates = this.reordered = this.maxExtent = this.hopChanges = 0;
+    this.ipdvCount = this.ipdvSum = this.ipdvMax = 0;
+    this.hops = this.remarked = this.congestionMarked = this.#burst = undefined;
+    this.delay.clear();
+  }
 
   /** Losses that name the same `burst` form one loss period (RFC 3357 section 4). */
   lose(count: number, burst: object): void {
@@ -56,7 +66,7 @@ export class PathTally {
   }
 
   addDelay(delay: number): void {
-    if (!Number.isNaN(delay)) (this.delay ??= new Distribution(this.exactLimit)).add(delay);
+    if (!Number.isNaN(delay)) this.delay.add(delay);
   }
 
   /** The difference in delay of two consecutive packets (RFC 5481 section 4.1). */

@@ -77,8 +77,10 @@ export interface ProbeSink {
   ended(watermark: number): void;
   /** Probes that are neither answered nor timed out. */
   readonly inFlight: number;
-  /** Nothing hangs on single packets, so their events may come most of a second late. */
-  readonly mayWait?: boolean;
+  /** Given only if nothing hangs on single packets. Events that agree with it may come late. */
+  readonly verdict?: 'answering' | 'silent' | undefined;
+  /** Set by whoever feeds the sink: hands over, at once, the events that are being kept back. */
+  catchUp?: (() => void) | undefined;
 }
 
 /** A reply that carries nothing yet. */

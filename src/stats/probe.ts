@@ -1,9 +1,21 @@
 import type { TimestampSource } from './probe-sink.js';
 import type { Sample } from './sample.js';
+import { Spares } from './spares.js';
 import type { Tally } from './tally.js';
+
+const spares = new Spares<Probe>(1024);
 
 /** One probe, from its sending until it is settled. */
 export class Probe {
+  /** Its place in sending order. */
+  index = 0;
+  /** Its sequence number, which here never wraps. */
+  sequence = 0;
+  sentAt = NaN;
+  /** The time since the probe before it was due. */
+  spacing = NaN;
+  t1Seconds = 0;
+  t1Nanos = 0;
   /** Where T1 was taken. */
   source: TimestampSource = 'user';
   /** What its first timely reply measured. */
@@ -23,16 +35,23 @@ export class Probe {
   forwardExtent = 0;
   overtakenBy = -1;
 
-  constructor(
-    /** Its place in sending order. */
-    readonly index: number,
-    /** Its sequence number, which here never wraps. */
-    readonly sequence: number,
-    readonly sentAt: number,
-    /** The time since the probe before it was due. */
-    readonly spacing: number,
-    readonly interval: Tally,
-    public t1Seconds: number,
-    public t1Nanos: number,
-  ) {}
+  private constructor(public interval: Tally) {}
+
+  /** Whoever sends it fills in everything down to T1. */
+  static in(interval: Tally): Probe {
+    const probe = spares.take() ?? new Probe(interval);
+    probe.interval = interval;
+    return probe;
+  }
+
+  /** It is settled, and will serve as another. */
+  retire(): void {
+    this.sample?.retire();
+    this.source = 'user';
+    this.sample = undefined;
+    this.late = this.stepped = this.suspected = false;
+    this.overtakenAt = this.forwardExtent = 0;
+    this.position = this.overtakenBy = -1;
+    spares.giveBack(this);
+  }
 }

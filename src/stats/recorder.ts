@@ -33,6 +33,7 @@ export interface RecorderListener extends PacketListener {
 /** Turns the events of one stream of probes into figures. Time passes only as the events say. */
 export class Recorder implements ProbeSink {
   inFlight = 0;
+  catchUp: ProbeSink['catchUp'];
   readonly #sequences = { first: NaN, last: NaN };
   readonly #window = new ProbeWindow();
   readonly #givenUp = new GivenUp();
@@ -59,7 +60,7 @@ export class Recorder implements ProbeSink {
       this.#judge = new GapJudge(window, this.#order.numbering);
     }
     this.#lossTimeout = ledger.settings.lossTimeout;
-    this.#intervals = new Intervals(ledger, (summary) => listener.intervalClosed?.(summary));
+    this.#intervals = new Intervals(ledger, listener);
     this.#liveness = new Liveness(window, ledger.settings);
     this.#arrivals = new Arrivals(ledger, window);
     this.#delays = new Delays(ledger);
@@ -67,8 +68,11 @@ export class Recorder implements ProbeSink {
     this.#keepsSingletons = wantsSingletons(ledger.stream);
   }
 
-  get mayWait(): boolean {
-    return this.ledger.path === 'roundTrip' && !this.listener.replied && !this.listener.settled;
+  get verdict(): ProbeSink['verdict'] {
+    const { ledger, listener } = this;
+    const { isAnswering } = this.#liveness;
+    if (ledger.path !== 'roundTrip' || listener.replied || listener.settled) return undefined;
+    return isAnswering === undefined ? undefined : isAnswering ? 'answering' : 'silent';
   }
 
   started(at: number, seconds: number, nanos: number): void {
@@ -82,14 +86,18 @@ export class Recorder implements ProbeSink {
     if (index === 0) sequences.first = sequences.last = number;
     const sequence = (sequences.last = this.#unwrap(number));
     this.#intervals.setWallClock(at, seconds, nanos);
-    const interval = this.#intervals.dueAt(at, sequence);
-    const spacing = this.#spacingUpTo(at);
-    const probe = new Probe(index, sequence, at, spacing, interval, seconds, nanos);
+    const probe = Probe.in(this.#intervals.dueAt(at, sequence));
+    probe.index = index;
+    probe.sequence = sequence;
+    probe.sentAt = at;
+    probe.spacing = this.#spacingUpTo(at);
+    probe.t1Seconds = seconds;
+    probe.t1Nanos = nanos;
     this.#window.push(probe);
     this.#liveness.sent(probe);
     this.#unsent = undefined;
     this.inFlight++;
-    this.ledger.count(interval, 'sent');
+    this.ledger.countSent(probe.interval);
   }
 
   transmitted(number: number, seconds: number, nanos: number, source: TimestampSource): void {
@@ -159,7 +167,8 @@ export class Recorder implements ProbeSink {
 
   ended(watermark: number): void {
     this.advance(watermark);
-    for (const probe of this.#window) this.#settle(probe, false);
+    const window = this.#window;
+    for (let probe = window.oldest; probe; probe = window.oldest) this.#settle(probe, false);
     this.#intervals.closeAll(watermark);
     this.listener.ended?.();
   }
@@ -185,7 +194,7 @@ export class Recorder implements ProbeSink {
     this.#liveness.answered(probe, at);
     if (probe.suspected) ledger.count(probe.interval, 'falseSuspicions');
 
-    const sample = (probe.sample = new Sample(probe, reply, ledger.settings));
+    const sample = (probe.sample = Sample.of(probe, reply, ledger.settings));
     sample.measure(probe, reply, ledger.path, ledger.clocks);
     this.#order?.answered(probe, reply.reflectorSequence);
     this.#judge?.answered(probe);
@@ -205,7 +214,7 @@ export class Recorder implements ProbeSink {
       this.#liveness.cause = 'replies come only after loss-timeout';
     } else {
       for (const tally of [interval, this.ledger.total]) {
-        tally[this.ledger.path].duplicates++;
+        tally.of(this.ledger.path).duplicates++;
         if (isNew !== undefined) tally[isNew ? 'forward' : 'reverse'].duplicates++;
       }
     }
@@ -215,7 +224,7 @@ export class Recorder implements ProbeSink {
   /** Returns the oldest probe that must still wait. */
   #settleUpTo(now: number): Probe | undefined {
     const window = this.#window;
-    for (let probe = window.at(window.first); probe; probe = window.at(window.first)) {
+    for (let probe = window.oldest; probe; probe = window.oldest) {
       const hasTimedOut = now >= probe.sentAt + this.#lossTimeout;
       if (!hasTimedOut && this.#mayChange(probe)) return probe;
       this.#settle(probe, hasTimedOut);
@@ -245,6 +254,7 @@ export class Recorder implements ProbeSink {
     }
     if (!probe.sample) this.inFlight--;
     this.#window.shift();
+    probe.retire();
   }
 
   #report(probe: Probe, outcome: Outcome, lostDirection?: PacketRecord['lostDirection']): void {

@@ -1,6 +1,7 @@
 import type { OffsetWatch } from './offset-watch.js';
 import type { Reply, TimestampSource } from './probe-sink.js';
 import { type Direction, millisecond, type Path, second, type Settings } from './settings.js';
+import { Spares } from './spares.js';
 
 /** How far the wall clock may outrun the monotonic one during an exchange. */
 const tolerance = 5 * millisecond;
@@ -15,6 +16,8 @@ interface Departure {
   readonly source: TimestampSource;
   readonly stepped: boolean;
 }
+
+const spares = new Spares<Sample>(1024);
 
 /** What one reply measured. A delay that it does not give is NaN. */
 export class Sample {
@@ -31,29 +34,41 @@ export class Sample {
   epoch = 0;
   /** The clocks are so far apart that its one-way delays are good only for their variation. */
   farOff = false;
-  readonly source: TimestampSource;
-  readonly clockError: number;
-  readonly reflectorSequence: number;
-  readonly responseCode: number;
-  readonly forwardHops: number;
-  readonly hops: number;
-  readonly #claimsSynchronized: boolean;
-  readonly #lossTimeout: number;
-  readonly #t3Seconds: number;
-  readonly #t3Nanos: number;
+  source: TimestampSource = 'user';
+  clockError = NaN;
+  reflectorSequence = NaN;
+  responseCode = NaN;
+  forwardHops = NaN;
+  hops = NaN;
+  #claimsSynchronized = false;
+  #lossTimeout = NaN;
+  #t3Seconds = NaN;
+  #t3Nanos = NaN;
 
-  constructor(probe: Departure, reply: Readonly<Reply>, settings: Settings) {
-    this.source = worseOf(probe.source, reply.t4Source);
-    this.clockError = reply.clockError;
-    this.reflectorSequence = reply.reflectorSequence;
-    this.responseCode = reply.responseCode;
-    this.hops = hopsFrom(reply.ttl);
+  private constructor() {}
+
+  static of(probe: Departure, reply: Readonly<Reply>, settings: Settings): Sample {
+    const sample = spares.take() ?? new Sample();
+    const hops = (sample.hops = hopsFrom(reply.ttl));
     // A reflector that cannot read the TTL reports 255 (RFC 5357 section 4.2).
-    this.forwardHops = reply.forwardTtl === 255 && this.hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
-    this.#claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
-    this.#lossTimeout = settings.lossTimeout;
-    this.#t3Seconds = reply.t3Seconds;
-    this.#t3Nanos = reply.t3Nanos;
+    sample.forwardHops = reply.forwardTtl === 255 && hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
+    sample.source = worseOf(probe.source, reply.t4Source);
+    sample.clockError = reply.clockError;
+    sample.reflectorSequence = reply.reflectorSequence;
+    sample.responseCode = reply.responseCode;
+    sample.#claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
+    sample.#lossTimeout = settings.lossTimeout;
+    sample.#t3Seconds = reply.t3Seconds;
+    sample.#t3Nanos = reply.t3Nanos;
+    return sample;
+  }
+
+  /** Its probe is settled, and it will serve another. */
+  retire(): void {
+    this.roundTrip = this.forward = this.reverse = this.dwell = NaN;
+    this.discarded = this.followedUp = this.reordered = this.congestionMarked = this.farOff = false;
+    this.epoch = 0;
+    spares.giveBack(this);
   }
 
   get isOneWay(): boolean {
@@ -62,9 +77,10 @@ export class Sample {
 
   /** Whatever the ends claim, an impossible delay proves that their clocks differ. */
   get synchronized(): boolean {
-    const isImpossible = (delay: number): boolean => delay < 0 || delay > this.#lossTimeout;
-    if (this.farOff || isImpossible(this.forward) || isImpossible(this.reverse)) return false;
-    return this.#claimsSynchronized;
+    const { forward, reverse } = this;
+    const longest = this.#lossTimeout;
+    const isImpossible = forward < 0 || reverse < 0 || forward > longest || reverse > longest;
+    return this.#claimsSynchronized && !this.farOff && !isImpossible;
   }
 
   measure(probe: Departure, reply: Readonly<Reply>, path: Path, clocks: OffsetWatch): void {

@@ -52,16 +52,17 @@ export interface Summary extends Readonly<Record<Path, PathSummary>> {
 export function summarize(tally: Tally, stream: Stream, ranks: readonly number[]): Summary {
   const { counts, forward, reverse } = tally;
   const travelled = stream.path ?? 'roundTrip';
-  const { lost } = tally[travelled];
+  const { lost } = tally.of(travelled);
   const decided = counts.received + counts.hostDropped + lost;
 
   const summarizePath = (path: Path, outOf: number): PathSummary => {
+    const own = tally.of(path);
     const isCounted = path === travelled || (stream.stateful === true && path !== 'roundTrip');
     // Until a reply has shown the reflector's numbering, no loss has a direction to be a share of.
-    const isRated = isCounted && (path === travelled || counts.received + tally[path].lost > 0);
+    const isRated = isCounted && (path === travelled || counts.received + own.lost > 0);
     const showsDelay = path === 'roundTrip' || tally.oneWayIsMeaningful;
-    const { delay, pdv } = summarizeDelay(tally[path].delay, ranks);
-    return pathSummary(tally[path], {
+    const { delay, pdv } = summarizeDelay(own.delay, ranks);
+    return pathSummary(own, {
       hasLoss: isCounted && counts.sent > 0,
       hasOrder: isCounted && counts.received > 0,
       outOf: isRated ? outOf : 0,
@@ -110,17 +111,17 @@ function pathSummary(tally: PathTally, known: Known): PathSummary {
     delay: known.delay,
     pdv: known.pdv,
     ipdv: ipdvCount > 0 ? { mean: ipdvSum / ipdvCount, max: ipdvMax } : undefined,
-    percentilesAreExact: tally.delay?.isExact,
+    percentilesAreExact: tally.delay.count > 0 ? tally.delay.isExact : undefined,
   };
 }
 
 function summarizeDelay(
-  distribution: Distribution | undefined,
+  distribution: Distribution,
   ranks: readonly number[],
 ): Pick<PathSummary, 'delay' | 'pdv'> {
-  if (!distribution) return {};
+  if (distribution.count === 0) return {};
   const { min, mean, max, stddev } = distribution;
-  const at = distribution.percentiles();
+  const at = (rank: number): number => distribution.percentile(rank);
   const [p50, p95, p99] = [at(50), at(95), at(99)];
   const percentiles = ranks.map((rank) => ({ rank, value: at(rank) }));
   return {

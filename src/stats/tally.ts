@@ -14,6 +14,7 @@ export interface Singleton {
 }
 
 const singletonsKept = 256;
+const noCounts = new Counts();
 
 /** Everything known of the probes sent in one span of time. */
 export class Tally {
@@ -36,6 +37,20 @@ export class Tally {
     this.roundTrip = new PathTally(exactLimitOf(stream, 'roundTrip'));
     this.forward = new PathTally(exactLimitOf(stream, 'forward'));
     this.reverse = new PathTally(exactLimitOf(stream, 'reverse'));
+  }
+
+  of(path: Path): PathTally {
+    return path === 'roundTrip' ? this.roundTrip : path === 'forward' ? this.forward : this.reverse;
+  }
+
+  /** Makes it as new. */
+  clear(): void {
+    Object.assign(this.counts, noCounts);
+    for (const path of [this.roundTrip, this.forward, this.reverse]) path.clear();
+    this.startMs = this.endMs = NaN;
+    this.synchronized = this.clockError = this.singletons = undefined;
+    this.oneWayIsMeaningful = true;
+    this.#epoch = this.#sources.user = this.#sources.kernel = this.#sources.hardware = 0;
   }
 
   /** The best source that 99% of the samples reach, so that it holds for the 99th percentile. */
@@ -73,12 +88,14 @@ export class Tally {
     const followsStep = this.synchronized !== undefined && sample.epoch !== this.#epoch;
     if (followsStep && !(this.synchronized && synchronized)) {
       // Delays from before and after the step differ by its size, which is no property of the path.
-      this.forward.delay = this.reverse.delay = this.synchronized = this.clockError = undefined;
+      this.forward.delay.clear();
+      this.reverse.delay.clear();
+      this.synchronized = this.clockError = undefined;
       this.oneWayIsMeaningful = synchronized;
     }
     this.#epoch = sample.epoch;
     this.synchronized = synchronized && this.synchronized !== false;
     if (sample.farOff) this.oneWayIsMeaningful = false;
-    if (sample.clockError >= (this.clockError ?? 0)) this.clockError = sample.clockError;
+    if (sample.clockError > (this.clockError ?? -1)) this.clockError = sample.clockError;
   }
 }

@@ -8,6 +8,10 @@ export class ProbeWindow {
   lastAnswered = -1;
   #ring = new Array<Probe | undefined>(4);
 
+  get oldest(): Probe | undefined {
+    return this.at(this.first);
+  }
+
   at(index: number): Probe | undefined {
     if (index < this.first || index >= this.next) return undefined;
     return this.#ring[index & (this.#ring.length - 1)];
@@ -23,7 +27,7 @@ export class ProbeWindow {
   }
 
   find(sequence: number): Probe | undefined {
-    const oldest = this.at(this.first);
+    const { oldest } = this;
     if (!oldest) return undefined;
     // The first guess is right unless the sender skipped numbers.
     let low = this.first;
@@ -38,6 +42,6 @@ export class ProbeWindow {
   }
 
   *[Symbol.iterator](): Generator<Probe> {
-    for (let probe = this.at(this.first); probe; probe = this.at(probe.index + 1)) yield probe;
+    for (let probe = this.oldest; probe; probe = this.at(probe.index + 1)) yield probe;
   }
 }

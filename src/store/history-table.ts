@@ -9,8 +9,10 @@ export interface Interval {
   readonly member?: string;
   readonly startMs: number;
   readonly endMs: number;
-  /** Its figures, as any JSON object, or one whose `toJSON` makes them when they are written. */
-  readonly state: object;
+  /** Its usual figures, in a form that is short as it is. Intervals from format 1 have none. */
+  readonly figures?: string;
+  /** Whatever else is known of it, as a JSON object. */
+  readonly state?: object;
 }
 
 /** An interval as it is stored. */
@@ -19,6 +21,8 @@ interface Row {
   readonly member: string | null;
   readonly started: number;
   readonly ended: number;
+  readonly figures: string | null;
+  /** Deflated JSON, or empty. */
   readonly state: Uint8Array;
 }
 
@@ -51,6 +55,7 @@ const format: DatabaseFormat = {
      ) STRICT;
      CREATE INDEX intervals_by_name ON intervals (name, id, member, started, ended);
      CREATE INDEX intervals_by_end ON intervals (ended);`,
+    'ALTER TABLE intervals ADD COLUMN figures TEXT',
   ],
   creationPragmas: ['auto_vacuum = INCREMENTAL'],
   pragmas: [
@@ -65,21 +70,24 @@ const format: DatabaseFormat = {
 /** Small settings, since zlib allocates anew for each interval of a kilobyte or two. */
 const zlibOptions = { windowBits: 11, memLevel: 4, chunkSize: 1024 };
 
-function rowOf({ name, member, startMs, endMs, state }: Interval): Row {
-  return {
-    name,
-    member: member ?? null,
-    started: Math.floor(startMs),
-    ended: Math.floor(endMs),
-    state: deflateRawSync(JSON.stringify(state), zlibOptions),
-  };
-}
+const nothing = Buffer.alloc(0);
 
-function intervalOf(row: Row): Interval {
-  const state = JSON.parse(inflateRawSync(row.state, zlibOptions).toString()) as object;
-  const member = row.member ?? undefined;
-  return { name: row.name, member, startMs: row.started, endMs: row.ended, state };
-}
+const deflated = (state: object | undefined): Uint8Array =>
+  state ? deflateRawSync(JSON.stringify(state), zlibOptions) : nothing;
+
+const inflated = (state: Uint8Array): object | undefined =>
+  state.length > 0
+    ? (JSON.parse(inflateRawSync(state, zlibOptions).toString()) as object)
+    : undefined;
+
+const intervalOf = (row: Row): Interval => ({
+  name: row.name,
+  member: row.member ?? undefined,
+  startMs: row.started,
+  endMs: row.ended,
+  figures: row.figures ?? undefined,
+  state: inflated(row.state),
+});
 
 /** The SQL of the history. Each method is one transaction, and throws what SQLite throws. */
 export class HistoryTable {
@@ -100,10 +108,14 @@ export class HistoryTable {
 
   insert(intervals: readonly Interval[]): void {
     const insert = this.#sql(
-      `INSERT INTO intervals (name, member, started, ended, state)
-       VALUES (@name, @member, @started, @ended, @state)`,
+      `INSERT INTO intervals (name, member, started, ended, figures, state)
+       VALUES (?, ?, ?, ?, ?, ?)`,
     );
-    this.#database.transaction(() => intervals.forEach((each) => insert.run(rowOf(each))))();
+    this.#database.transaction(() => {
+      for (const { name, member = null, startMs, endMs, figures = null, state } of intervals) {
+        insert.run(name, member, Math.floor(startMs), Math.floor(endMs), figures, deflated(state));
+      }
+    })();
   }
 
   select(query: Query): Page {

@@ -54,6 +54,8 @@ export class History {
     if (this.#isFailing) this.#dropExcess();
     else if (waiting > maxWaitingRows) this.#writeBatch();
     this.#schedule(flushDelayMs);
+    // Thousands that waited for long would be dear to collect.
+    if (waiting === batchRows && !this.#isFailing) this.#hurry();
   }
 
   /** Oldest first. */
@@ -86,6 +88,12 @@ export class History {
       this.#timer = undefined;
       this.#writeBatch();
     }, delayMs).unref();
+  }
+
+  #hurry(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#schedule(0);
   }
 
   #flush(): void {

@@ -5,11 +5,16 @@ import { sessionFamilies, type Emit } from './session-families.js';
 
 /** A few milliseconds' work. With less, a busy agent's long turns would draw a scrape out. */
 const chunkLength = 120 * 1024;
+const refreshedPerTurn = 200;
 
 /** The sessions' series in Prometheus's text format, with a turn of the event loop between chunks. */
 export async function* sessionMetrics(all: Iterable<Measurement>): AsyncGenerator<string> {
   const measurements = [...all];
   if (measurements.length === 0) return;
+  for (const [index, measurement] of measurements.entries()) {
+    measurement.refresh();
+    if (index % refreshedPerTurn === refreshedPerTurn - 1) await setImmediate();
+  }
   let [chunk, labels] = ['', ''];
   for (const family of sessionFamilies) {
     const { name, help, type } = family;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Alarm, Pacer } from '../../src/engine/pacer.js';
+import { alarmOf } from '../../src/engine/alarm.js';
+import { Pacer } from '../../src/engine/pacer.js';
 
 test('alarms ring once, in order, at the times they were last given', () => {
   const step = fc.tuple(fc.nat(20), fc.option(fc.nat(1000)));
@@ -9,7 +10,7 @@ test('alarms ring once, in order, at the times they were last given', () => {
       const pacer = new Pacer();
       const dues = new Map();
       const rung = [];
-      const alarms = Array.from({ length: 21 }, (_, n) => new Alarm(() => rung.push(dues.get(n))));
+      const alarms = Array.from({ length: 21 }, (_, n) => alarmOf(() => rung.push(dues.get(n))));
       for (const [n, due] of steps) {
         if (due === null) pacer.cancel(alarms[n]);
         else pacer.set(alarms[n], due);
@@ -27,7 +28,7 @@ test('alarms ring once, in order, at the times they were last given', () => {
 test('an alarm that is always due cannot keep the thread from its sockets', () => {
   const pacer = new Pacer();
   let rings = 0;
-  const alarm = new Alarm(() => pacer.set(alarm, -++rings));
+  const alarm = alarmOf(() => pacer.set(alarm, -++rings));
   pacer.set(alarm, 0);
   pacer.run(0);
   expect(rings).toBe(64);
@@ -35,10 +36,14 @@ test('an alarm that is always due cannot keep the thread from its sockets', () =
 
 test('among thousands, alarms with leeway share a millisecond, and others keep their time', () => {
   const pacer = new Pacer();
-  const [patient, exact] = [new Alarm(() => {}), new Alarm(() => {})];
+  const [patient, exact] = [alarmOf(() => {}), alarmOf(() => {})];
   pacer.set(patient, 1_200_000, 2e6);
   expect(pacer.deadline).toBe(1_200_000);
-  for (let count = 0; count < 3000; count++) pacer.set(new Alarm(() => {}), 1e9);
+  for (let count = 0; count < 3000; count++)
+    pacer.set(
+      alarmOf(() => {}),
+      1e9,
+    );
   pacer.set(patient, 1_200_000, 2e6);
   expect(pacer.deadline).toBe(2_000_000);
   pacer.set(exact, 1_300_000, 1e4);

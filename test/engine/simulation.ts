@@ -52,11 +52,12 @@ export class Simulation {
 
     const seen = recording({ lossTimeout: 3, stateful: true, ...settings });
     const counters = { sentPackets: 0, receivedPackets: 0 };
-    this.#streams.add(1, { ...seen, counters, report: {}, onSettled: () => this.#streams.end(1) });
+    const listener = { counters, report: {}, onSettled: () => this.#streams.end(id) };
+    const id = this.#streams.add(listener, seen.sink);
     const peer = { address: '192.0.2.2', port: 862 };
     const whole = { peer, format: { protocol: 'twamp', mode: 'open' }, spread: 0, ...stream };
     this.#loop.onCommand({ verb: 'open', task: 1, kind: 'sender', options: { family: 'ipv4' } });
-    this.#loop.onCommand({ verb: 'call', task: 1, method: 'start', args: [1, whole] });
+    this.#loop.onCommand({ verb: 'call', task: 1, method: 'start', args: [id, whole] });
     this.#round();
     return { ...seen, counters };
   }
@@ -115,7 +116,7 @@ export class Simulation {
     return stamp;
   }
 
-  #send({ bytes, time, tag, to }) {
+  #send({ bytes, length, time, tag, to }) {
     this.suspend(this.stopInSend);
     this.stopInSend = 0;
     const { listener, now, sendError } = this;
@@ -126,7 +127,7 @@ export class Simulation {
       this.#afterSend.push(() => listener.onHardwareTransmitStamp(tag, this.#nic(now)));
     }
 
-    const request = Buffer.from(bytes);
+    const request = Buffer.from(bytes.subarray(0, length));
     request.writeUInt32BE((time.seconds + 2_208_988_800) >>> 0, 4);
     request.writeUInt32BE(Math.ceil((time.nanoseconds * 2 ** 32) / 1e9), 8);
     const t2 = this.epoch + this.offset + now + this.roundTrip / 2;

@@ -16,10 +16,11 @@ function expectToMatchWholeSample(values) {
   expect([distribution.min, distribution.max]).toEqual([min, sorted.at(-1)]);
   expect(distribution.mean - min).toBeCloseTo(mean, 1);
   expect(distribution.stddev).toBeCloseTo(Math.sqrt(squares / values.length), 1);
-  const percentile = distribution.percentiles();
   for (const rank of ranks) {
     const truth = sorted.find((_, index) => (index + 1) * 100_000 >= rank * 1000 * values.length);
-    expect(Math.abs(percentile(rank) - truth)).toBeLessThanOrEqual(0.008 * (truth - min));
+    expect(Math.abs(distribution.percentile(rank) - truth)).toBeLessThanOrEqual(
+      0.008 * (truth - min),
+    );
   }
 }
 
@@ -58,7 +59,7 @@ test('a bucket counts past 255 and 65,535', () => {
 test('percentiles are exact up to the limit, and say when they no longer are', () => {
   const distribution = new Distribution(1000);
   for (let value = 1; value <= 1000; value++) distribution.add(value * 1_000_003);
-  expect(distribution.percentiles()(95)).toBe(950 * 1_000_003);
+  expect(distribution.percentile(95)).toBe(950 * 1_000_003);
   expect(distribution.isExact).toBe(true);
   distribution.add(1);
   expect(distribution.isExact).toBe(false);

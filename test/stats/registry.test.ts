@@ -76,7 +76,7 @@ describe('a registered result', () => {
     const [p95, mean, min, max, stddev, loss] = valuesOf([12, 13, 14, 15, 16, 17], ramp);
     expect([p95, min, max, loss]).toEqual([0.00195, 0.001001, 0.002, 0]);
     expect(mean).toBeCloseTo(0.0015005, 12);
-    expect(stddev).toBeCloseTo(1e-6 * Math.sqrt((1000 ** 2 - 1) / 12), 12);
+    expect(stddev).toBeCloseTo(1e-6 * Math.sqrt((1000 ** 2 - 1) / 12), 9);
     expect(valuesOf([1], ramp)).toEqual([0.01195]);
     expect(valuesOf([2], { ...ramp, reverse: losing(1, 2, 3) })).toEqual([0.3]);
   });

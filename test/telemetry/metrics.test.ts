@@ -118,6 +118,7 @@ describe('the series of sessions', () => {
   const measured = (session: string, synchronized: boolean, up = 1) => ({
     labels: { session },
     up,
+    refresh() {},
     counters: new Counters([0.001, 0.01]),
     crossedThresholds: [],
     latest: { synchronized, roundTrip: {}, forward: { delay }, reverse: { delay } },

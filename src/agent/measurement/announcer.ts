@@ -1,9 +1,9 @@
-import type { Stream, Summary } from '../../stats/index.js';
+import { packSummary, type Stream, type Summary } from '../../stats/index.js';
 import type { History } from '../../store/history.js';
 import { decimal64 } from '../../yang/index.js';
 import type { Notifications, SessionStatus, StatusState } from '../generated/types.js';
 import type { Log } from '../log.js';
-import { summaryState } from './summary-state.js';
+import { registeredMetrics, summaryState } from './summary-state.js';
 import type { Crossing } from './thresholds.js';
 
 export type Notify = <Name extends keyof Notifications>(
@@ -17,6 +17,8 @@ export interface Subject {
   readonly member?: string;
 }
 
+const packed: number[] = [];
+
 /** Tells subscribers, the history and the log what has happened to a session. */
 export class Announcer {
   constructor(
@@ -26,11 +28,14 @@ export class Announcer {
     private readonly hasSubscribers = (): boolean => true,
   ) {}
 
-  /** Thousands may close in one moment, so each is put into words only when they are wanted. */
   intervalClosed({ name, member }: Subject, summary: Summary, stream: Stream): void {
-    const state = { toJSON: () => summaryState(summary, stream) };
-    this.history.append({ name, member, startMs: summary.startMs, endMs: summary.endMs, state });
-    if (this.hasSubscribers()) this.notify('interval-result', { name, member, ...state.toJSON() });
+    const { startMs, endMs } = summary;
+    const figures = JSON.stringify(packSummary(summary, packed));
+    const registered = registeredMetrics(summary, stream);
+    const state = registered && { 'registered-metric': registered };
+    this.history.append({ name, member, startMs, endMs, figures, state });
+    if (!this.hasSubscribers()) return;
+    this.notify('interval-result', { name, member, ...summaryState(summary, stream) });
   }
 
   statusChanged({ name, member }: Subject, state: StatusState, previous: SessionStatus): void {

@@ -1,7 +1,9 @@
+import { type PackedSummary, unpackSummary } from '../../stats/index.js';
 import type { History } from '../../store/history.js';
 import { quote, YangError } from '../../yang/index.js';
 import type { ClearHistoryInput, GetHistoryInput, GetHistoryOutput } from '../generated/types.js';
 import { reasonOf } from '../log.js';
+import { summaryState } from './summary-state.js';
 
 export function getHistory(history: History, input: GetHistoryInput): GetHistoryOutput {
   const { name, member, limit } = input;
@@ -13,7 +15,12 @@ export function getHistory(history: History, input: GetHistoryInput): GetHistory
     untilMs: timeOf('until', input.until),
     after: positionOf(input.cursor),
   });
-  const interval = intervals.map(({ name, member, state }) => ({ name, member, ...state }));
+  const interval = intervals.map(({ name, member, figures, state }) => ({
+    name,
+    member,
+    ...(figures && summaryState(unpackSummary(JSON.parse(figures) as PackedSummary))),
+    ...state,
+  }));
   return { interval: interval.length > 0 ? interval : undefined, 'next-cursor': next?.toString() };
 }
 

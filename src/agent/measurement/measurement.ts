@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   Books,
   Counters,
+  KeptSummary,
   millisecond,
   type PacketListener,
   type Path,
@@ -62,8 +63,6 @@ export class Measurement implements Subject {
   lastError: string | undefined;
   /** The value of twamp_session_up. */
   up: 0 | 1 | undefined;
-  /** The last closed interval. */
-  latest: Summary | undefined;
   crossedThresholds: readonly ThresholdMetric[] = [];
   /** On an aggregated link these have all the figures, and share what befalls the session. */
   members: ReadonlyMap<string, Measurement> = noMembers;
@@ -73,6 +72,7 @@ export class Measurement implements Subject {
   #ownLabels: Labels;
   #settings: MeasurementSettings;
   #books: Books | undefined;
+  readonly #latest = new KeptSummary();
   /** The run is over: its results stay until the next begins. */
   #isOver = false;
   #isClosed = false;
@@ -91,6 +91,11 @@ export class Measurement implements Subject {
     this.#settings = options.settings;
     this.#onStatus = options.onStatus;
     this.update(options);
+  }
+
+  /** The last closed interval. Each read makes it anew. */
+  get latest(): Summary | undefined {
+    return this.#latest.summary;
   }
 
   /** Labels, thresholds and percentiles apply at once, other settings from the next `begin`. */
@@ -112,7 +117,7 @@ export class Measurement implements Subject {
     const former = this.members;
     const open = (name: string): Measurement => this.host.open(this.#optionsOfMember(name));
     this.members = new Map(names.map((name) => [name, former.get(name) ?? open(name)]));
-    this.#books = this.latest = this.#unreachableSinceMs = undefined;
+    this.#latest.summary = this.#books = this.#unreachableSinceMs = undefined;
     for (const metric of this.crossedThresholds) this.#cross({ metric, crossed: false });
     this.#followsMembers = true;
     for (const [name, member] of former) {
@@ -211,7 +216,7 @@ export class Measurement implements Subject {
 
   /** The present run's figures, or undefined until it has sent or skipped a probe. */
   total(): Summary | undefined {
-    this.#countUnreachableTime();
+    this.refresh();
     return this.#books?.total();
   }
 
@@ -219,12 +224,13 @@ export class Measurement implements Subject {
   results(): ResultsState {
     const stream = this.#books?.stream ?? {};
     const total = this.total();
+    const { latest } = this;
     return {
       status: this.status,
       'last-error': this.lastError,
       'crossed-threshold': this.crossedThresholds.length > 0 ? this.crossedThresholds : undefined,
       total: total && summaryState(total, stream),
-      latest: this.latest && summaryState(this.latest, stream),
+      latest: latest && summaryState(latest, stream),
     };
   }
 
@@ -233,15 +239,16 @@ export class Measurement implements Subject {
     return [...this.members].map(([name, member]) => ({ name, results: member.results() }));
   }
 
-  /** Brings `counters` up to date for a session that has no probes to do it. */
+  /** Brings the figures up to date. Call it before reading them. */
   refresh(): void {
+    for (const sink of this.#sinks ?? []) sink.catchUp?.();
     this.#countUnreachableTime();
   }
 
   #booksFor(stream: Stream): Books {
     if (!this.#books || this.#isOver || !isDeepStrictEqual(stream, this.#books.stream)) {
       this.#books = new Books(stream, recorderSettings(this.#settings, stream), this.counters);
-      this.latest = undefined;
+      this.#latest.summary = undefined;
       this.#isOver = false;
     }
     return this.#books;
@@ -288,7 +295,7 @@ export class Measurement implements Subject {
   #intervalClosed(summary: Summary, books: Books): void {
     this.host.announcer.intervalClosed(this, summary, books.stream);
     if (books !== this.#books || this.#isClosed) return;
-    this.latest = summary;
+    this.#latest.summary = summary;
     const crossings = crossingsOf(summary, this.#settings.thresholds, this.crossedThresholds);
     for (const crossing of crossings) this.#cross(crossing);
   }

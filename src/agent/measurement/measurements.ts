@@ -66,12 +66,10 @@ export class Measurements implements MeasurementHost, Iterable<Measurement> {
     this.#open.delete(measurement);
   }
 
-  /** Each with its counters up to date. A session with member links is there only as those. */
+  /** A session with member links is there only as those. */
   *[Symbol.iterator](): Generator<Measurement> {
     for (const measurement of this.#open) {
-      if (measurement.members.size > 0) continue;
-      measurement.refresh();
-      yield measurement;
+      if (measurement.members.size === 0) yield measurement;
     }
   }
 

@@ -21,13 +21,13 @@ const uint64 = (count: Maybe): string | undefined => count?.toString();
 const decimal = (value: Maybe): string | undefined =>
   value === undefined ? undefined : decimal64(value, 9);
 const seconds = (time: Maybe): string | undefined =>
-  time === undefined ? undefined : decimal64(time / second, 9);
+  time === undefined ? undefined : decimal64(Math.round(time) / second, 9);
 const dateAndTime = (ms: number): string => new Date(ms).toISOString();
 const listOf = <Item>(items: Item[] | undefined): Item[] | undefined =>
   items?.length ? items : undefined;
 
 /** A summary as the model's `summary` grouping, in RFC 7951 form. */
-export function summaryState(summary: Summary, stream: Stream): SummaryState {
+export function summaryState(summary: Summary, stream: Stream = {}): SummaryState {
   const { counts } = summary;
   return {
     'start-time': dateAndTime(summary.startMs),
@@ -53,9 +53,15 @@ export function summaryState(summary: Summary, stream: Stream): SummaryState {
     'round-trip': directionState(summary.roundTrip),
     forward: directionState(summary.forward),
     reverse: directionState(summary.reverse),
-    'registered-metric': listOf(registeredValues(summary, stream).map(registeredState)),
+    'registered-metric': registeredMetrics(summary, stream),
   };
 }
+
+export const registeredMetrics = (
+  summary: Summary,
+  stream: Stream,
+): RegisteredMetricState[] | undefined =>
+  listOf(registeredValues(summary, stream).map(registeredState));
 
 function directionState(path: PathSummary): DirectionSummaryState | undefined {
   if (Object.values(path).every((figure) => figure === undefined)) return undefined;

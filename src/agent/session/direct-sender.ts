@@ -30,7 +30,7 @@ export class DirectSender<Settings extends SessionSettings> extends HostSession<
       protocol: format.protocol === 'icmp' ? 'icmp' : 'udp',
     });
     const peer = { address, port: course.port };
-    await run.send(sender, { peer, format, ...course.stream }, course.recording);
+    return run.send(sender, { peer, format, ...course.stream }, course.recording);
   }
 
   private formatFor({ format, keyId }: Course): ProbeFormat {

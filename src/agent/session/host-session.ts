@@ -108,10 +108,10 @@ export abstract class HostSession<
     this.loop.interrupt();
   }
 
-  private async run(run: Run, course: Course): Promise<void> {
+  private run(run: Run, course: Course): Promise<void> {
     const { address, problem } = this.resolution;
     if (address === undefined) {
-      if (problem !== undefined) throw new Unreachable(problem);
+      if (problem !== undefined) return Promise.reject(new Unreachable(problem));
       this.measurement.pending(`looking up ${course.host}`);
       return pause(Infinity, run.signal);
     }

@@ -6,6 +6,7 @@ import { reasonOf } from '../log.js';
 import type { Measurement } from '../measurement/index.js';
 import { pause } from '../pause.js';
 import type { SessionSwitch } from '../sessions.js';
+import { Attempt } from './attempt.js';
 
 /** How a session runs, as its configuration has it now. */
 export interface Plan {
@@ -37,6 +38,7 @@ export interface Run {
   readonly index: number;
   /** Some of this run's packets fell due in an earlier try. */
   readonly isResumed: boolean;
+  /** One that is read before `send` serves only until then: from there on, the sender is closed. */
   readonly signal: AbortSignal;
   /** Sends what earlier tries have left of the stream. The sender is closed when this ends. */
   send(sender: AnySender, stream: Stream, recording: Recording): Promise<void>;
@@ -45,7 +47,7 @@ export interface Run {
 /** Thrown by a run that has no control connection or no address. Any other error is `failed`. */
 export class Unreachable extends Error {}
 
-/** A first run and its repeats. It is no AbortController, as each of those takes a kilobyte. */
+/** A first run and its repeats. */
 interface Series {
   aborted: boolean;
 }
@@ -60,8 +62,8 @@ export class SessionLoop implements SessionSwitch {
   dueOnMembers = 0;
   private plan: Plan | undefined;
   private series: Series = { aborted: true };
-  private attempt: AbortController | undefined;
-  private rest: AbortController | undefined;
+  private attempt: Attempt | undefined;
+  private rest: Attempt | undefined;
   private ended = Promise.resolve();
 
   constructor(
@@ -97,8 +99,8 @@ export class SessionLoop implements SessionSwitch {
 
   /** Tries the present run again at once, as when its address or its key has changed. */
   interrupt(): void {
-    if (this.attempt?.signal.aborted !== false) return;
-    this.attempt.abort(null);
+    if (this.attempt?.isAborted !== false) return;
+    this.attempt.abort();
     void this.sender?.close();
   }
 
@@ -109,11 +111,10 @@ export class SessionLoop implements SessionSwitch {
     return this.ended;
   }
 
-  // Without a reason, each abort would build an error with a stack.
   private abort(): void {
     this.series.aborted = true;
-    this.attempt?.abort(null);
-    this.rest?.abort(null);
+    this.attempt?.abort();
+    this.rest?.abort();
   }
 
   private async runAll(plan: Plan, series: Series): Promise<void> {
@@ -122,7 +123,7 @@ export class SessionLoop implements SessionSwitch {
       if (series.aborted) return;
       if (plan.repeat !== forever && index >= plan.repeat) return this.measurement.finished();
       this.measurement.resting();
-      await pause(plan.repeatInterval * 1000, (this.rest = new AbortController()).signal);
+      await pause(plan.repeatInterval * 1000, (this.rest = new Attempt()).signal);
     }
   }
 
@@ -130,34 +131,32 @@ export class SessionLoop implements SessionSwitch {
     const backoff = new Backoff();
     const dueBefore = this.due;
     while (!series.aborted) {
-      const { signal } = (this.attempt = new AbortController());
+      const attempt = (this.attempt = new Attempt());
       const dueAtStart = this.due;
-      const send: Run['send'] = (sender, stream, recording) =>
-        this.send(sender, remainderOf(stream, dueAtStart - dueBefore), recording, signal);
       try {
-        await plan.run({ index, isResumed: dueAtStart > dueBefore, signal, send });
-        if (!signal.aborted) return;
+        await plan.run(new Try(this, attempt, index, dueAtStart - dueBefore));
+        if (!attempt.isAborted) return;
       } catch (error) {
-        if (signal.aborted) continue;
+        if (attempt.isAborted) continue;
         this.report(error);
         if (this.due > dueAtStart) backoff.reset();
+        const { signal } = attempt;
         await (plan.awaitRetry?.(error, signal) ?? pause(backoff.next(), signal));
       }
     }
   }
 
-  private async send(
-    sender: AnySender,
-    stream: Stream,
-    recording: Recording,
-    signal: AbortSignal,
-  ): Promise<void> {
-    if (signal.aborted || stream.count === 0) return sender.close();
+  /** For a `Run` to call. */
+  send(sender: AnySender, stream: Stream, recording: Recording): Promise<void> {
     this.sender = sender;
     const adjusted = this.context.adjustStream?.(stream) ?? stream;
     if ('run' in sender) return sender.run(adjusted, this.measurement.begin(recording));
+    return this.sendEach(sender, adjusted, recording);
+  }
+
+  private async sendEach(sender: SplitSender, stream: Stream, recording: Recording): Promise<void> {
     try {
-      await sender.runEach(adjusted, this.measurement, recording);
+      await sender.runEach(stream, this.measurement, recording);
     } finally {
       this.dueOnMembers += sender.due;
     }
@@ -175,5 +174,27 @@ export class SessionLoop implements SessionSwitch {
   }
 }
 
-const remainderOf = (stream: Stream, done: number): Stream =>
-  stream.count === undefined ? stream : { ...stream, count: Math.max(0, stream.count - done) };
+class Try implements Run {
+  constructor(
+    private readonly loop: SessionLoop,
+    private readonly attempt: Attempt,
+    readonly index: number,
+    /** The packets that fell due in earlier tries. */
+    private readonly done: number,
+  ) {}
+
+  get isResumed(): boolean {
+    return this.done > 0;
+  }
+
+  get signal(): AbortSignal {
+    return this.attempt.signal;
+  }
+
+  send(sender: AnySender, stream: Stream, recording: Recording): Promise<void> {
+    const count = stream.count === undefined ? undefined : Math.max(0, stream.count - this.done);
+    if (this.attempt.isAborted || count === 0) return sender.close();
+    this.attempt.dropSignal();
+    return this.loop.send(sender, { ...stream, count }, recording);
+  }
+}

@@ -22,9 +22,6 @@ const leadMs = 10_000;
 /** A run that lasted so long shows that the server is well again. */
 const steadyMs = 1000;
 
-/** `silent`: the run was given up for want of replies, and is to be resumed. */
-type Outcome = 'over' | 'silent';
-
 /** Negotiates and sends the runs of one full TWAMP session. */
 export class Negotiation {
   /** The server's last answer. */
@@ -32,6 +29,8 @@ export class Negotiation {
   sid?: string;
   repeats = 0;
   isSending = false;
+  /** The last sender that was given up for want of replies. */
+  private silent: AnySender | undefined;
 
   constructor(
     private readonly context: Context,
@@ -41,7 +40,8 @@ export class Negotiation {
     private readonly session: SessionSenderTestSessionSettings,
   ) {}
 
-  async run(run: Run): Promise<Outcome> {
+  /** Ends early if the server has let go of the session. If it seems to have, calls `onSilent`. */
+  async run(run: Run, onSilent: () => void): Promise<void> {
     let seat: Seat | undefined;
     let sender: AnySender | undefined;
     this.repeats = run.index;
@@ -49,12 +49,18 @@ export class Negotiation {
       await this.awaitStartTime(run.signal);
       seat = await this.link.pool.takeSeat(run.signal);
       sender = await this.bind(seat);
-      const stream = await this.negotiate(seat, sender, run.signal);
-      return await this.inTurn(this.send.bind(this, run, seat, sender, stream));
+      const { ended } = await this.begin(run, seat, sender);
+      const began = performance.now();
+      await ended;
+      if (!seat.loss || performance.now() - began > steadyMs) this.link.reconnection.reset();
+      if (seat.loss) throw seat.loss;
+      if (this.silent === sender) onSilent();
     } catch (error) {
       if (error instanceof Declined && error.accept !== undefined) this.answered(error.accept);
       throw error instanceof Disconnected ? this.link.unreachable(error) : error;
     } finally {
+      this.isSending = false;
+      if (sender) this.link.silence.forget(sender);
       seat?.leave();
       await sender?.close();
     }
@@ -89,7 +95,7 @@ export class Negotiation {
   }
 
   /** Thousands of sessions may get their connection, or their start, at the same moment. */
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+  private inTurn<T>(work: () => T | Promise<T>): Promise<T> {
     return new Promise((resolve) => this.context.backlog.add(() => resolve(work())));
   }
 
@@ -132,29 +138,24 @@ export class Negotiation {
     });
   }
 
-  /** Ends early if the server has let go of the session, or seems to have. */
-  private async send(run: Run, seat: Seat, sender: AnySender, stream: Stream): Promise<Outcome> {
+  /** Resolves once the stream is under way, so that its description is not kept for all the run. */
+  private async begin(run: Run, seat: Seat, sender: AnySender): Promise<{ ended: Promise<void> }> {
+    const stream = await this.negotiate(seat, sender, run.signal);
+    return this.inTurn(() => ({ ended: this.send(run, seat, sender, stream) }));
+  }
+
+  private send(run: Run, seat: Seat, sender: AnySender, stream: Stream): Promise<void> {
     const { dscp = 0 } = stream;
     const pmIndexes = this.request['pm-reg-list'].map((entry) => entry['pm-index']);
-    const began = performance.now();
-    let outcome: Outcome = 'over';
     // What is in flight may meet a reflector that is gone, which is not the network's loss.
     seat.whenLost(() => void sender.close());
     this.link.silence.watch(sender, () => {
       if (this.measurement.status !== 'no-replies') return;
-      outcome = 'silent';
+      this.silent = sender;
       void sender.stop();
     });
     this.isSending = true;
-    try {
-      await run.send(sender, stream, { stateful: true, dscp, replyDscp: dscp, pmIndexes });
-    } finally {
-      this.isSending = false;
-      this.link.silence.forget(sender);
-    }
-    if (!seat.loss || performance.now() - began > steadyMs) this.link.reconnection.reset();
-    if (seat.loss) throw seat.loss;
-    return outcome;
+    return run.send(sender, stream, { stateful: true, dscp, replyDscp: dscp, pmIndexes });
   }
 
   private answered(accept: Accept, sid?: Buffer): void {

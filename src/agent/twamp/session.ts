@@ -71,6 +71,7 @@ export class TestSessionRunner {
 
   get senderState(): SessionSenderTestSessionState {
     const { measurement } = this;
+    measurement.refresh();
     const counters = this.loop.sender?.counters;
     const hasFailed = measurement.status === 'failed' || measurement.status === 'unreachable';
     return {
@@ -114,10 +115,8 @@ export class TestSessionRunner {
       isMicro: sender['twamp-agent:micro-sessions'],
       repeat: request?.repeat ?? 0,
       repeatInterval: request?.['repeat-interval'] ?? 0,
-      run: async (run) => {
-        if (!negotiation) return this.awaitRequest(run.signal);
-        if ((await negotiation.run(run)) === 'silent') this.loop.interrupt();
-      },
+      run: (run) =>
+        negotiation?.run(run, () => this.loop.interrupt()) ?? this.awaitRequest(run.signal),
       awaitRetry: negotiation && ((error, signal) => negotiation.awaitRetry(error, signal)),
     });
   }

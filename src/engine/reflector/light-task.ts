@@ -9,7 +9,7 @@ import {
 import type { MemberLink } from '../members/member-link.js';
 import type { MemberSocket } from '../members/member-socket.js';
 import { MemberSockets, type MemberListener } from '../members/member-sockets.js';
-import { Alarm } from '../pacer.js';
+import { alarmOf } from '../alarm.js';
 import type { Task, TaskContext } from '../task.js';
 import { ReflectorCounters, type DropReason } from './counters.js';
 import { FollowUps } from './follow-ups.js';
@@ -41,7 +41,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
   private readonly counters: ReflectorCounters;
   private readonly rateLimits: SharedRateLimits;
   private readonly followUps = new FollowUps();
-  private readonly expiry = new Alarm(() => this.expireSenders());
+  private readonly expiry = alarmOf(() => this.expireSenders());
   private responder: Responder;
   private allowed: AllowedPrefixes;
   private senders: Senders | undefined;

@@ -19,6 +19,8 @@ const leastMeanGap = 1e-6 * second;
 /** A peer may set Start Time far in the past, so its packets are skipped a few at a time. */
 const slotsSkippedAtOnce = 64;
 
+const leisurelyGaps = { least: 0.1 * second, most: 0.5 * second };
+
 /** The times between the packets of a stream, in nanoseconds. */
 interface Gaps {
   readonly mean: number;
@@ -79,10 +81,16 @@ export interface CadenceOptions {
  */
 export class Cadence {
   /** When to call `isTooLate`, then `skip` or `sent`. */
-  wakeAt: number;
-  private due: number;
-  private remaining: number;
+  wakeAt = NaN;
+  /** A delay that is too small a part of the gaps to matter. */
+  readonly leeway: number;
+  /** A second has several packets but not many, and none waits for a reply. */
+  readonly isLeisurely: boolean;
+  private due = NaN;
+  private remaining = NaN;
   private readonly gaps: Gaps;
+  /** Spares the usual stream a call of `gaps`, which lie elsewhere in memory. */
+  private readonly fixedGap: number;
   private readonly tolerance: number;
   private readonly skippedAtOnce: number = Infinity;
   private readonly timerSlack: number;
@@ -103,6 +111,12 @@ export class Cadence {
     const window = (spread ?? usualSpread(this.gaps.mean / second)) * second;
     this.wakeAt = this.due = start + random() * window;
     this.remaining = count;
+    this.leeway = this.gaps.mean / 100;
+    this.isLeisurely =
+      (schedule.kind === 'periodic' || schedule.kind === 'poisson') &&
+      this.gaps.mean >= leisurelyGaps.least &&
+      this.gaps.mean <= leisurelyGaps.most;
+    this.fixedGap = schedule.kind === 'periodic' ? this.gaps.mean : 0;
     this.tolerance = Math.max(leastTolerance, this.gaps.mean / 2);
     this.timerSlack = timerSlack;
     this.replyTimeout = schedule.kind === 'send-on-receive' ? schedule.timeout * second : 0;
@@ -112,11 +126,6 @@ export class Cadence {
     // The receiver counts Timeout from when a packet is due, so one sent much later would be lost.
     this.tolerance = Math.min(leastTolerance, (schedule.timeout / 2) * second);
     this.skippedAtOnce = slotsSkippedAtOnce;
-  }
-
-  /** A delay that is too small a part of the gaps to matter. */
-  get leeway(): number {
-    return this.gaps.mean / 100;
   }
 
   get isExhausted(): boolean {
@@ -139,7 +148,7 @@ export class Cadence {
   }
 
   sent(now: number): void {
-    const gap = this.gaps.next();
+    const gap = this.fixedGap || this.gaps.next();
     const soonest = Math.max(this.wakeAt, now - this.timerSlack) + gap / 2;
     this.remaining--;
     this.due += gap;

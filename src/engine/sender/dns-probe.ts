@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { Outgoing, type Packet } from '../../socket/index.js';
+import type { Outgoing, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import {
   encodeQuery,
@@ -14,16 +14,17 @@ import type { DnsFormat } from './stream.js';
 
 /** DNS queries, told apart by an ID that counts up from a random one (RFC 8912 section 6). */
 export class DnsProbe implements Probe {
-  readonly outgoing: Outgoing;
+  readonly length: number;
   private readonly query: Buffer;
   private readonly firstId = randomInt(2 ** 16);
 
   constructor({ queryName, queryType }: DnsFormat) {
     this.query = encodeQuery(queryName, queryType);
-    this.outgoing = new Outgoing(this.query);
+    this.length = this.query.length;
   }
 
-  write(sequence: number): void {
+  write(sequence: number, outgoing: Outgoing): void {
+    outgoing.bytes = this.query;
     writeQueryId(this.query, (this.firstId + sequence) & 0xffff);
   }
 

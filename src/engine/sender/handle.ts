@@ -1,11 +1,11 @@
 import type { ProbeSink } from '../../stats/index.js';
-import type { ReflectorReport, SenderCounters } from '../streams.js';
+import type { ReflectorReport, SenderCounters, StreamListener } from '../stream-player.js';
 import type { TaskHandle } from '../task-handle.js';
 import type { Stream } from './stream.js';
 import type { SenderTask } from './task.js';
 
 /** A bound socket on a packet thread, good for one run of probes. */
-export class Sender {
+export class Sender implements StreamListener {
   readonly counters: SenderCounters = {
     sentPackets: 0,
     receivedPackets: 0,
@@ -13,7 +13,9 @@ export class Sender {
     lastReceivedSequence: undefined,
   };
   readonly report: ReflectorReport = {};
-  private hasRun = false;
+  /** Of its run, once it has one. */
+  private streamId: number | undefined;
+  private failure: Error | undefined;
   private isClosing = false;
   private resolveEnded = (): void => {};
   private readonly ended = new Promise<void>((resolve) => (this.resolveEnded = resolve));
@@ -29,29 +31,24 @@ export class Sender {
    * ended and the port is free: after the last probe is answered or timed out, or after `stop` or
    * `close`. Rejects, and closes the sender, only if the stream cannot begin.
    */
-  async run(stream: Stream, sink: ProbeSink): Promise<void> {
+  run(stream: Stream, sink: ProbeSink): Promise<void> {
     if (this.isClosing) return this.ended;
-    if (this.hasRun) throw new Error('a sender has only one run');
-    this.hasRun = true;
-    const { task, counters, report } = this;
-    task.thread.streams.add(task.id, {
-      sink,
-      counters,
-      report,
-      onSettled: () => void this.close(),
+    if (this.streamId !== undefined) return Promise.reject(new Error('a sender has only one run'));
+    this.streamId = this.task.thread.streams.add(this, sink);
+    this.task.call('start', this.streamId, stream).catch((error: Error) => {
+      this.failure = error;
+      return this.close();
     });
-    try {
-      await task.call('start', task.id, stream);
-    } catch (error) {
-      await this.close();
-      throw error;
-    }
-    return this.ended;
+    return this.ended.then(() => this.failure && Promise.reject(this.failure));
+  }
+
+  onSettled(): void {
+    void this.close();
   }
 
   /** Sends no more, and closes once what is in flight is answered or timed out. */
   stop(): Promise<void> {
-    if (!this.hasRun) return this.close();
+    if (this.streamId === undefined) return this.close();
     if (!this.isClosing) this.task.call('stop').catch(() => this.close());
     return this.ended;
   }
@@ -61,7 +58,7 @@ export class Sender {
     if (this.isClosing) return this.ended;
     this.isClosing = true;
     void this.task.close().then(() => {
-      this.task.thread.streams.end(this.task.id);
+      if (this.streamId !== undefined) this.task.thread.streams.end(this.streamId);
       this.resolveEnded();
     });
     return this.ended;

@@ -1,4 +1,4 @@
-import { Outgoing, type Packet } from '../../socket/index.js';
+import type { Outgoing, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import { echoSequenceOf, encodeEchoRequest, isEchoOf, writeEchoSequence } from '../../wire/icmp.js';
 import { fault, type Fault } from '../probe-events.js';
@@ -10,16 +10,17 @@ const defaultDataSize = 32;
 
 /** ICMP and ICMPv6 Echo Requests, whose data is the padding. */
 export class IcmpProbe implements Probe {
-  readonly outgoing: Outgoing;
+  readonly length: number;
   private readonly request: Buffer;
 
   constructor(stream: Stream, isIPv4: boolean) {
     const data = pad(Buffer.alloc(stream.padding ?? defaultDataSize), 0, stream);
     this.request = encodeEchoRequest(isIPv4, data);
-    this.outgoing = new Outgoing(this.request);
+    this.length = this.request.length;
   }
 
-  write(sequence: number): void {
+  write(sequence: number, outgoing: Outgoing): void {
+    outgoing.bytes = this.request;
     writeEchoSequence(this.request, sequence & 0xffff);
   }
 

@@ -6,12 +6,14 @@ import type { Stream } from './stream.js';
 
 /** The packets of one stream in one protocol. Sequence numbers have 32 bits. */
 export interface Probe {
-  /** Has the bytes and length of the request; the sender adds the rest. */
-  readonly outgoing: Outgoing;
-  /** Makes `outgoing` the request with this number. */
-  write(sequence: number): void;
+  /** Of each request, in octets. */
+  readonly length: number;
+  /** Gives `outgoing` the bytes of the request with this number, and its clock if it has one. */
+  write(sequence: number, outgoing: Outgoing): void;
   /** That request has been sent, and `outgoing.time` is set. */
-  sent?(sequence: number): void;
+  sent?(sequence: number, outgoing: Outgoing): void;
+  /** As an alarm's. */
+  prefetch?(sequence: number): number;
   /** Fills in what a reply carries, or says why the packet is none. `latest` was the last sent. */
   read(packet: Packet, latest: number, into: Reply): Fault | undefined;
   close?(): void;

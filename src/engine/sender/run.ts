@@ -2,6 +2,7 @@ import {
   ClockWatch,
   Endpoint,
   monotonicNow,
+  Outgoing,
   readWallClock,
   UNKNOWN,
   WallTime,
@@ -13,7 +14,7 @@ import {
 } from '../../socket/index.js';
 import { blankReply, type Reply } from '../../stats/index.js';
 import { departureOf } from '../hold-ups.js';
-import { Alarm } from '../pacer.js';
+import { unset, type Alarm } from '../alarm.js';
 import { fault, type Fault } from '../probe-events.js';
 import type { TaskContext } from '../task.js';
 import { Cadence } from './cadence.js';
@@ -27,22 +28,29 @@ import { twampProbe } from './twamp-probe.js';
 
 const timerSlack: Record<DriverName, number> = { native: 100e3, dgram: 2e6 };
 
+/** Larger replies could overflow the queue of a socket that rests. */
+const longestSmallPacket = 1500;
+
 const reply = blankReply();
+const outgoing = Object.assign(new Outgoing(Buffer.alloc(0)), { wantsTransmitStamp: true });
 
 /** One stream on a sender's socket: it sends on schedule, and logs what becomes of each probe. */
-export class Run implements SocketListener {
-  private readonly alarm = new Alarm(() => this.onDue());
+export class Run implements SocketListener, Alarm {
+  ticket = unset;
+  tick = unset;
   private readonly peer: Endpoint;
   private readonly cadence: Cadence;
   private readonly probe: Probe;
   /** In OWAMP an unsent packet uses up its number, and T1 is the packet's own Timestamp. */
   private readonly isOneWay: boolean;
+  private readonly tos: number;
+  private readonly hasFewSmallReplies: boolean;
   private nextSequence: number;
   private sentPackets = 0;
   private hasStarted = false;
   private isSending = true;
   /** The last kernel transmit stamp, with which a NIC's is paired. */
-  private stampedSequence = NaN;
+  private stampedSequence = -1;
   private readonly stampedTime = new WallTime();
   private hardware: HardwareStamps | undefined;
 
@@ -61,23 +69,25 @@ export class Run implements SocketListener {
     this.nextSequence = stream.firstSequence ?? 0;
     this.probe = this.openProbe(stream);
 
-    const { outgoing } = this.probe;
-    outgoing.length = outgoing.bytes.length;
-    outgoing.to = this.peer;
-    outgoing.tos = (dscp << 2) | ecn;
-    outgoing.wantsTransmitStamp = true;
+    this.tos = (dscp << 2) | ecn;
+    this.hasFewSmallReplies = this.cadence.isLeisurely && this.probe.length <= longestSmallPacket;
     this.wait();
+  }
+
+  /** In a crowd, a few replies are read at a time. */
+  get mayRest(): boolean {
+    return this.hasFewSmallReplies && this.tick !== unset;
   }
 
   /** Sends no more, but goes on receiving. */
   stop(): void {
     if (this.isSending) this.context.probes.exhausted(this.id);
     this.isSending = false;
-    this.context.pacer.cancel(this.alarm);
+    this.context.pacer.cancel(this);
   }
 
   close(): void {
-    this.context.pacer.cancel(this.alarm);
+    this.context.pacer.cancel(this);
     this.probe.close?.();
   }
 
@@ -145,11 +155,22 @@ export class Run implements SocketListener {
   private wait(): void {
     if (this.cadence.isExhausted) this.stop();
     else if (this.isSending) {
-      this.context.pacer.set(this.alarm, this.cadence.wakeAt, this.cadence.leeway);
+      this.context.pacer.set(this, this.cadence.wakeAt, this.cadence.leeway);
     }
   }
 
-  private onDue(): void {
+  prefetch(): number {
+    const { cadence, probe, peer, socket } = this;
+    return (
+      cadence.wakeAt +
+      cadence.leeway +
+      peer.port +
+      (probe.prefetch?.(this.nextSequence) ?? 0) +
+      (socket.prefetch?.() ?? 0)
+    );
+  }
+
+  ring(): void {
     const { probes } = this.context;
     if (!this.hasStarted) this.begin();
     const now = monotonicNow();
@@ -173,12 +194,15 @@ export class Run implements SocketListener {
   }
 
   private send(now: number): void {
-    const { outgoing } = this.probe;
     const sequence = (outgoing.tag = this.nextSequence);
+    outgoing.length = this.probe.length;
+    outgoing.to = this.peer;
+    outgoing.tos = this.tos;
     if (this.isOneWay) this.context.warmUp.before(outgoing, now);
-    this.probe.write(sequence);
+    outgoing.clockFormat = undefined;
+    this.probe.write(sequence, outgoing);
     this.socket.send(outgoing);
-    this.probe.sent?.(sequence);
+    this.probe.sent?.(sequence, outgoing);
     this.context.probes.sent(this.id, sequence, departureOf(now, monotonicNow()), outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;

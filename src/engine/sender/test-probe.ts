@@ -1,4 +1,4 @@
-import { Outgoing, readWallClock, WallTime, type Packet } from '../../socket/index.js';
+import { readWallClock, WallTime, type Outgoing, type Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
 import type { Layout } from '../../wire/layout.js';
@@ -20,13 +20,15 @@ export interface TestPackets {
   layout: Layout;
   /** The whole request, with its padding. */
   request: Buffer;
+  /** If the request is only the beginning of its buffer. */
+  length?: number;
   timestampFormat: TimestampFormat | undefined;
   keyed: Keyed | undefined;
 }
 
 /** What TWAMP and STAMP have in common: a numbered, timestamped request and its reflection. */
 export class TestProbe implements Probe {
-  readonly outgoing: Outgoing;
+  readonly length: number;
   protected readonly layout: Layout;
   protected readonly request: Buffer;
   private readonly timestampFormat: TimestampFormat;
@@ -41,28 +43,34 @@ export class TestProbe implements Probe {
     this.request = packets.request;
     this.timestampFormat = packets.timestampFormat ?? 'ntp';
     this.keyed = packets.keyed;
-    this.outgoing = new Outgoing(this.request);
-    if (this.keyed?.request.coversTimestamp) return;
-    this.outgoing.clockOffset = this.layout.timestamp;
-    this.outgoing.clockFormat = clock.format[this.timestampFormat];
+    this.length = packets.length ?? packets.request.length;
   }
 
-  write(sequence: number): void {
+  write(sequence: number, outgoing: Outgoing): void {
+    const { layout, request, clock, keyed } = this;
     header.sequence = sequence;
-    header.errorEstimate = this.clock.errorEstimate[this.timestampFormat];
-    writeHeader(this.layout, this.request, header);
+    header.errorEstimate = clock.errorEstimate[this.timestampFormat];
+    writeHeader(layout, request, header);
     this.extend?.(sequence);
-    if (!this.outgoing.clockFormat) {
-      writeSendTime(this.layout, this.request, readWallClock(time), this.clock.taiOffset);
+    outgoing.bytes = request;
+    if (keyed?.request.coversTimestamp) {
+      writeSendTime(layout, request, readWallClock(time), clock.taiOffset);
+    } else {
+      outgoing.clockOffset = layout.timestamp;
+      outgoing.clockFormat = clock.format[this.timestampFormat];
     }
-    this.keyed?.request.seal(this.request);
+    keyed?.request.seal(request);
   }
 
   /** Adds to a request that has its header and is not yet sealed. */
   protected extend?(sequence: number): void;
 
-  sent(sequence: number): void {
-    const written = this.outgoing.clockFormat ? this.outgoing.time : time;
+  prefetch(sequence: number): number {
+    return this.sentNanoseconds[sequence % remembered] ?? 0;
+  }
+
+  sent(sequence: number, outgoing: Outgoing): void {
+    const written = outgoing.clockFormat ? outgoing.time : time;
     this.sentNanoseconds[sequence % remembered] = written.nanoseconds;
   }
 

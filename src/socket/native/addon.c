@@ -15,6 +15,8 @@ static const struct entry {
     {"closeDoorbell", close_doorbell},
     {"openLoop", open_loop},
     {"wait", wait_for_events},
+    {"doze", doze},
+    {"setWatched", set_watched},
     {"openSocket", open_socket},
     {"closeSocket", close_socket},
     {"openLinkSocket", open_link_socket},
@@ -97,7 +99,8 @@ static void end_thread(napi_env env, void *data, void *hint) {
   struct thread *thread = data;
   free_loop(thread->loop);
   free_ciphers(thread->ciphers);
-  free(thread->inbox);
+  free(thread->packet_inbox);
+  free(thread->notice_inbox);
   free(thread);
 }
 
@@ -113,10 +116,11 @@ static bool set_up(napi_env env, napi_value exports) {
   thread->wall_clock = share(env, exports, "wallClock", sizeof(struct wall_time));
   thread->ready = share(env, exports, "ready", MAX_READY * sizeof(struct ready));
   thread->records = share(env, exports, "records", BATCH_SIZE * sizeof(struct record));
+  thread->notices = share(env, exports, "notices", BATCH_SIZE * sizeof(struct record));
   thread->request = share(env, exports, "request", sizeof(struct request));
   thread->payloads = share(env, exports, "payloads", BATCH_SIZE * SLOT_SIZE);
-  return thread->wall_clock && thread->ready && thread->records && thread->request &&
-         thread->payloads;
+  return thread->wall_clock && thread->ready && thread->records && thread->notices &&
+         thread->request && thread->payloads;
 }
 
 NAPI_MODULE_INIT() {

@@ -45,9 +45,10 @@ struct record {
 };
 
 enum { SEND_FROM = 1, SEND_CLOCK = 2, SEND_BINARY_FRACTION = 4, SEND_STAMP = 8,
-       SEND_HARDWARE_STAMP = 16, SEND_ON_IPV6_SOCKET = 32, SEND_ON_LINK = 64 };
+       SEND_HARDWARE_STAMP = 16, SEND_ON_IPV6_SOCKET = 32, SEND_ON_LINK = 64,
+       SEND_ON_STAMPING_SOCKET = 128 };
 
-enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4 };
+enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4, OPEN_STAMPING = 8 };
 
 struct request {
   struct endpoint to;
@@ -68,15 +69,16 @@ struct ready {
 };
 
 struct thread {
-  // JavaScript sees these five as typed arrays.
+  // JavaScript sees these six as typed arrays.
   struct wall_time *wall_clock;
   struct ready *ready;
   struct record *records;
+  struct record *notices;
   struct request *request;
   uint8_t *payloads;
 
   struct loop *loop;
-  struct inbox *inbox;
+  struct inbox *packet_inbox, *notice_inbox;
   struct cipher_table *ciphers;
 };
 
@@ -110,7 +112,7 @@ exported read_wall_clock, read_clock_state;
 struct wall_time wall_clock_now(void);
 
 // loop.c
-exported open_doorbell, ring_doorbell, close_doorbell, open_loop, wait_for_events;
+exported open_doorbell, ring_doorbell, close_doorbell, open_loop, wait_for_events, doze, set_watched;
 // The loop owns a socket from `watch_socket` on, and closes what is left when the thread ends.
 int watch_socket(struct loop *, int fd);
 int release_socket(struct loop *, int fd);
@@ -140,7 +142,7 @@ exported open_link_socket, close_link_socket, ask_kernel;
 
 // stamps.c
 exported restart_stamps, use_hardware_stamps;
-int enable_stamps(int fd);
+int enable_stamps(int fd, bool of_every_send);
 
 // receive.c
 exported receive_packets, receive_errors;

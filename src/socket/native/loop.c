@@ -68,7 +68,7 @@ double open_loop(const struct call *call) {
 
   ask_for_short_slice();
   loop->stamp_keeper = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-  enable_stamps(loop->stamp_keeper);
+  enable_stamps(loop->stamp_keeper, false);
   loop->epoll = checked(epoll_create1(EPOLL_CLOEXEC));
   loop->timer = checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
   if (loop->epoll < 0) return loop->epoll;
@@ -80,11 +80,16 @@ double open_loop(const struct call *call) {
   return watch(loop, int_argument(call, 0), EPOLLIN | EPOLLET, READY_DOORBELL);
 }
 
+static bool is_deadline(double deadline) { return deadline >= 0 && deadline < 9e18; }
+
+static struct timespec just_after(double deadline) {
+  int64_t nanoseconds = (int64_t)deadline + 1;
+  return (struct timespec){nanoseconds / 1000000000, nanoseconds % 1000000000};
+}
+
 static void arm(struct loop *loop, double deadline) {
   if (deadline == loop->armed_for) return;
-  int64_t nanoseconds = (int64_t)deadline + 1;
-  struct itimerspec setting = {
-      .it_value = {.tv_sec = nanoseconds / 1000000000, .tv_nsec = nanoseconds % 1000000000}};
+  struct itimerspec setting = {.it_value = just_after(deadline)};
   timerfd_settime(loop->timer, TFD_TIMER_ABSTIME, &setting, NULL);
   loop->armed_for = deadline;
 }
@@ -93,7 +98,7 @@ static void arm(struct loop *loop, double deadline) {
 double wait_for_events(const struct call *call) {
   struct loop *loop = call->thread->loop;
   double deadline = double_argument(call, 0);
-  if (!loop || !(deadline >= 0 && deadline < 9e18)) return misuse(call, "no loop, or no deadline");
+  if (!loop || !is_deadline(deadline)) return misuse(call, "no loop, or no deadline");
 
   if (deadline > 0) arm(loop, deadline);
   int count = checked(epoll_wait(loop->epoll, loop->events, MAX_READY, deadline > 0 ? -1 : 0));
@@ -105,6 +110,13 @@ double wait_for_events(const struct call *call) {
         (event.events & EPOLLIN ? HAS_PACKETS : 0) | (event.events & EPOLLERR ? HAS_ERRORS : 0)};
   }
   return count;
+}
+
+double doze(const struct call *call) {
+  double deadline = double_argument(call, 0);
+  if (!is_deadline(deadline)) return misuse(call, "no deadline");
+  struct timespec until = just_after(deadline);
+  return -clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
 }
 
 int watch_socket(struct loop *loop, int fd) {
@@ -121,8 +133,21 @@ int watch_socket(struct loop *loop, int fd) {
   return result;
 }
 
+static bool owns(const struct loop *loop, int fd) {
+  return loop && (size_t)fd < loop->owned_size && loop->owned[fd];
+}
+
+// Takes a socket, and whether `wait_for_events` is to report it from now on.
+double set_watched(const struct call *call) {
+  struct loop *loop = call->thread->loop;
+  int fd = int_argument(call, 0);
+  if (!owns(loop, fd)) return -EBADF;
+  if (int_argument(call, 1)) return watch(loop, fd, EPOLLIN, fd);
+  return checked(epoll_ctl(loop->epoll, EPOLL_CTL_DEL, fd, NULL));
+}
+
 int release_socket(struct loop *loop, int fd) {
-  if (!loop || (size_t)fd >= loop->owned_size || !loop->owned[fd]) return -EBADF;
+  if (!owns(loop, fd)) return -EBADF;
   loop->owned[fd] = false;
   // Closing alone would not do while a child that is being spawned holds a copy.
   epoll_ctl(loop->epoll, EPOLL_CTL_DEL, fd, NULL);

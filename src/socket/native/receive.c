@@ -24,16 +24,16 @@ static void prepare(struct inbox *inbox, int i) {
   inbox->messages[i].msg_hdr = (struct msghdr){.msg_name = &inbox->sources[i],
                                                .msg_namelen = sizeof inbox->sources[i],
                                                .msg_iov = &inbox->slots[i],
-                                               .msg_iovlen = 1,
+                                               .msg_iovlen = inbox->slots[i].iov_len > 0,
                                                .msg_control = inbox->controls[i],
                                                .msg_controllen = CONTROL_SIZE};
 }
 
-static struct inbox *inbox_of(struct thread *thread) {
-  if (thread->inbox) return thread->inbox;
-  struct inbox *inbox = thread->inbox = calloc(1, sizeof *inbox);
+// Without `payloads`, what the kernel returns of a packet is dropped.
+static struct inbox *new_inbox(uint8_t *payloads) {
+  struct inbox *inbox = calloc(1, sizeof *inbox);
   for (int i = 0; inbox && i < BATCH_SIZE; i++) {
-    inbox->slots[i] = (struct iovec){thread->payloads + i * SLOT_SIZE, SLOT_SIZE};
+    if (payloads) inbox->slots[i] = (struct iovec){payloads + i * SLOT_SIZE, SLOT_SIZE};
     prepare(inbox, i);
   }
   return inbox;
@@ -108,25 +108,28 @@ static void describe(struct record *record, struct mmsghdr *message) {
   }
 }
 
-static int receive(struct thread *thread, int fd, int flags) {
-  struct inbox *inbox = inbox_of(thread);
+static int receive(struct inbox *inbox, struct record *records, int fd, int flags) {
   if (!inbox) return -ENOMEM;
   int count = checked(recvmmsg(fd, inbox->messages, BATCH_SIZE, flags, NULL));
   for (int i = 0; i < count; i++) {
-    describe(&thread->records[i], &inbox->messages[i]);
+    describe(&records[i], &inbox->messages[i]);
     prepare(inbox, i);
   }
   return count == -EAGAIN ? 0 : count;
 }
 
 double receive_packets(const struct call *call) {
-  return receive(call->thread, int_argument(call, 0), 0);
+  struct thread *thread = call->thread;
+  if (!thread->packet_inbox) thread->packet_inbox = new_inbox(thread->payloads);
+  return receive(thread->packet_inbox, thread->records, int_argument(call, 0), 0);
 }
 
 double receive_errors(const struct call *call) {
+  struct thread *thread = call->thread;
+  if (!thread->notice_inbox) thread->notice_inbox = new_inbox(NULL);
   int fd = int_argument(call, 0), pending;
   socklen_t length = sizeof pending;
-  int count = receive(call->thread, fd, MSG_ERRQUEUE);
+  int count = receive(thread->notice_inbox, thread->notices, fd, MSG_ERRQUEUE);
   // An error that found no room in the queue would keep the socket ready until it is read.
   if (count == 0) getsockopt(fd, SOL_SOCKET, SO_ERROR, &pending, &length);
   return count;

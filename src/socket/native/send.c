@@ -31,11 +31,10 @@ static void attach_options(struct msghdr *message, const struct request *request
     attach(message, ipv4 ? IPPROTO_IP : IPPROTO_IPV6, ipv4 ? IP_TOS : IPV6_TCLASS, &request->tos,
            sizeof request->tos);
   }
-  if (request->flags & SEND_STAMP) {
-    int stamps = SOF_TIMESTAMPING_TX_SOFTWARE;
-    if (request->flags & SEND_HARDWARE_STAMP) stamps |= SOF_TIMESTAMPING_TX_HARDWARE;
-    attach(message, SOL_SOCKET, SO_TIMESTAMPING, &stamps, sizeof stamps);
-  }
+  int usual = request->flags & SEND_ON_STAMPING_SOCKET ? SOF_TIMESTAMPING_TX_SOFTWARE : 0;
+  int stamps = (request->flags & SEND_STAMP ? SOF_TIMESTAMPING_TX_SOFTWARE : 0) |
+               (request->flags & SEND_HARDWARE_STAMP ? SOF_TIMESTAMPING_TX_HARDWARE : 0);
+  if (stamps != usual) attach(message, SOL_SOCKET, SO_TIMESTAMPING, &stamps, sizeof stamps);
 }
 
 static void write_clock(uint8_t *bytes, const struct request *request, struct wall_time now) {

@@ -1,4 +1,4 @@
-// A socket's SO_TIMESTAMPING setting. Transmit stamps are asked for packet by packet, in send.c.
+// A socket's SO_TIMESTAMPING setting. In send.c a packet can ask for other transmit stamps.
 #include "addon.h"
 
 #include <errno.h>
@@ -19,7 +19,9 @@ static int set_stamping(int fd, int flags) {
   return set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, flags);
 }
 
-int enable_stamps(int fd) { return set_stamping(fd, SOFTWARE_TRANSMIT); }
+int enable_stamps(int fd, bool of_every_send) {
+  return set_stamping(fd, SOFTWARE_TRANSMIT | (of_every_send ? SOF_TIMESTAMPING_TX_SOFTWARE : 0));
+}
 
 double use_hardware_stamps(const struct call *call) {
   return set_stamping(int_argument(call, 0), HARDWARE_TRANSMIT);

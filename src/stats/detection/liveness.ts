@@ -43,6 +43,11 @@ export class Liveness {
     });
   }
 
+  /** As last judged. */
+  get isAnswering(): boolean | undefined {
+    return this.#verdict?.isAnswering;
+  }
+
   sent(probe: Probe): void {
     probe.expiresAt = probe.sentAt + this.#timer.timeout;
   }

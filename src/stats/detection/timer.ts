@@ -10,7 +10,7 @@ export interface TimerLimits {
 
 /** An estimate of how long an answer may take, backed off as RFC 8961 section 4 requires. */
 export abstract class RetransmissionTimer {
-  #estimate: number;
+  #estimate = NaN;
   #backoff = 1;
 
   constructor(protected readonly limits: TimerLimits) {

@@ -49,8 +49,8 @@ export class Losses {
 
     const burst = (this.#lastBurst = this.#burst ??= new Outage(ledger));
     burst.extend(interval, probe.spacing);
-    interval[ledger.path].lose(1, burst);
-    ledger.total[ledger.path].lose(1, burst);
+    interval.of(ledger.path).lose(1, burst);
+    ledger.total.of(ledger.path).lose(1, burst);
     if (ledger.path === 'roundTrip') return gap.lose(interval, burst, split);
     ledger.counters.lost[ledger.path]++;
     return ledger.path;

@@ -44,4 +44,4 @@ export function registeredValues(summary: Summary, stream: Stream): RegisteredVa
 }
 
 const inSeconds = (time: number | undefined): number | undefined =>
-  time === undefined ? undefined : time / second;
+  time === undefined ? undefined : Math.round(time) / second;

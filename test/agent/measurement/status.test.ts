@@ -81,7 +81,8 @@ test('time spent unreachable is unavailable, while it passes and no longer', () 
   play(measurement.begin(), { count: 3 });
   measurement.unreachable('the connection was reset');
   vi.advanceTimersByTime(1500);
-  expect([...measurements][0].counters.unavailableTime).toBe(1500 * ms);
+  measurement.refresh();
+  expect(measurement.counters.unavailableTime).toBe(1500 * ms);
   vi.advanceTimersByTime(500);
   play(measurement.begin(), { count: 3 });
   vi.advanceTimersByTime(9000);
