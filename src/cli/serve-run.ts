@@ -75,13 +75,12 @@ async function start(
     ...options,
     log,
     keyDir: options.keyDir && resolve(options.keyDir),
-    configFile: await follower?.read(),
     onEngineDeath(error) {
       log.fatal({ err: error }, 'the packet engine died');
       process.exit(exitStatus.failed);
     },
   };
-  const agent = await favouring(() => Agent.start(agentOptions));
+  const agent = await startAgent(agentOptions, follower);
   favourMoreWhenCrowded(agent.engine);
   undo.push(
     () => agent.stop(),
@@ -110,6 +109,12 @@ async function start(
   };
   log.info({ ...where, node: agent.nodeName, version }, 'ready');
   return { agent, telemetry };
+}
+
+/** The parsed file is large, and nothing that lasts may refer to it. */
+async function startAgent(options: AgentOptions, follower?: ConfigFollower): Promise<Agent> {
+  const configFile = await follower?.read();
+  return favouring(() => Agent.start({ ...options, configFile }));
 }
 
 async function unwind(undo: Undo, log: Logger): Promise<void> {

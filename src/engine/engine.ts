@@ -54,6 +54,12 @@ export class Engine {
     return this.threads.some((thread) => thread.isStalled);
   }
 
+  /** Of the busiest thread's time; undefined with a driver that cannot tell. */
+  get busyShare(): number | undefined {
+    const share = Math.max(...this.threads.map((thread) => thread.busyShare));
+    return Number.isNaN(share) ? undefined : share;
+  }
+
   /** Senders, reflectors and other tasks that are open. */
   get openTasks(): number {
     return this.threads.reduce((sum, thread) => sum + thread.load, 0);

@@ -3,8 +3,9 @@ import { HoldUps } from './hold-ups.js';
 import { HostClock } from './host-clock.js';
 import type { Batch, Command, SharedState } from './messages.js';
 import { Outbox } from './outbox.js';
-import { Pacer, tickLength } from './pacer.js';
+import { longestTick, Pacer } from './pacer.js';
 import { ProbeLog } from './probe-log.js';
+import { Strain } from './strain.js';
 import type { Task, TaskContext } from './task.js';
 import { tasks } from './tasks.js';
 import { WarmUp } from './warm-up.js';
@@ -35,6 +36,7 @@ export class Loop implements LoopListener {
       clock: new HostClock(),
       holdUps: new HoldUps(driver),
       probes: new ProbeLog(),
+      strain: new Strain(),
       warmUp: new WarmUp(driver),
     };
     this.outbox = new Outbox(this.context.probes, shared, post);
@@ -56,8 +58,9 @@ export class Loop implements LoopListener {
   }
 
   onRoundEnd(now: number): void {
-    const { driver, pacer, clock, holdUps } = this.context;
+    const { driver, pacer, clock, holdUps, strain } = this.context;
     this.shared.heartbeat = now;
+    strain.measure((this.shared.busyShare = driver.busyShare ?? NaN));
     if (now - this.clockReadAt >= clockPeriod) {
       this.clockReadAt = now;
       clock.refresh();
@@ -69,7 +72,7 @@ export class Loop implements LoopListener {
     this.hasRungThisRound = false;
     const deadline = Math.min(pacer.deadline, this.outbox.deadline);
     holdUps.roundEnded(now, deadline);
-    driver.setTimer(deadline, pacer.isTicking && deadline - now <= tickLength);
+    driver.setTimer(deadline, pacer.isTicking && deadline - now <= longestTick);
   }
 
   onClockStep(): void {

@@ -12,7 +12,7 @@ export type Answer =
 
 export interface Batch {
   /** Probe events, as probe-events.ts lays them out. They happened before the answers. */
-  events: ArrayBuffer;
+  events: Int32Array;
   /** Every packet that arrived before this monotonic time is in this batch or an earlier one. */
   watermark: number;
   answers: Answer[];
@@ -23,7 +23,7 @@ export class SharedState {
   /** Each has one writer, and an aligned double is written whole. */
   private readonly cells: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(24)) {
+  constructor(readonly buffer = new SharedArrayBuffer(32)) {
     this.cells = new Float64Array(buffer);
   }
 
@@ -52,5 +52,14 @@ export class SharedState {
 
   set takenBytes(bytes: number) {
     this.cells[2] = bytes;
+  }
+
+  /** The share of its time that the packet thread has lately been awake; NaN if it cannot tell. */
+  get busyShare(): number {
+    return this.cells[3] ?? NaN;
+  }
+
+  set busyShare(share: number) {
+    this.cells[3] = share;
   }
 }

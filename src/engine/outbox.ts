@@ -13,6 +13,8 @@ export class Outbox {
   private answeredAt = Infinity;
   private postedAt = 0;
   private postedBytes = 0;
+  /** The batches that the main thread may still be reading, each with the `postedBytes` after it. */
+  private readonly unread: { events: Int32Array; through: number }[] = [];
 
   constructor(
     private readonly probes: ProbeLog,
@@ -34,13 +36,23 @@ export class Outbox {
   }
 
   flush(now: number, watermark: number): void {
+    this.takeBackWhatIsRead();
     const batch = { events: this.probes.take(), watermark, answers: this.answers };
     this.answers = [];
     this.answeredAt = Infinity;
     this.postedAt = now;
     this.postedBytes += batch.events.byteLength;
+    this.unread.push({ events: batch.events, through: this.postedBytes });
     this.probes.isBackedUp = this.unreadBytes > mostUnreadBytes;
     this.post(batch);
+  }
+
+  private takeBackWhatIsRead(): void {
+    const { takenBytes } = this.shared;
+    for (let [first] = this.unread; first && first.through <= takenBytes; [first] = this.unread) {
+      this.probes.takeBack(first.events);
+      this.unread.shift();
+    }
   }
 
   private get unreadBytes(): number {

@@ -7,7 +7,9 @@ const alarmsPerRound = 64;
 
 /** With so many alarms, a wake-up for each would cost more than their work. */
 const manyAlarms = 2000;
-export const tickLength = 1e6;
+const tickLength = 1e6;
+/** Alarms with this much leeway use only every other tick. */
+export const longestTick = 2 * tickLength;
 
 /** Tick numbers wrap, so that they stay small integers. */
 const tickCount = 2 ** 30;
@@ -35,7 +37,7 @@ export class Pacer {
     this.cancel(alarm);
     this.count++;
     const joinsOthers = leeway >= tickLength && this.count >= manyAlarms;
-    if (joinsOthers) this.tickFor(due).add(alarm);
+    if (joinsOthers) this.tickFor(due, leeway >= longestTick ? 2 : 1).add(alarm);
     else this.heap.add(alarm, due);
   }
 
@@ -62,8 +64,8 @@ export class Pacer {
     }
   }
 
-  private tickFor(due: number): Tick {
-    const count = Math.ceil(due / tickLength);
+  private tickFor(due: number, stride: number): Tick {
+    const count = Math.ceil(due / (stride * tickLength)) * stride;
     const number = (count % tickCount) | 0;
     let tick = this.ticks.get(number);
     if (!tick) {

@@ -12,12 +12,16 @@ import {
   type Fault,
 } from './probe-events.js';
 
+const leastSize = 32 * 1024;
+
 /** Collects the probe events of a packet thread until they leave as a batch. */
 export class ProbeLog {
   /** The main thread is so far behind that senders must not add to its work. */
   isBackedUp = false;
-  private octets = new Uint8Array(8192);
-  private readonly writer = new EventWriter(new DataView(this.octets.buffer));
+  private buffer = new SharedArrayBuffer(leastSize);
+  private size = leastSize;
+  private readonly writer = new EventWriter(new DataView(this.buffer));
+  private readonly spares: SharedArrayBuffer[] = [];
   /** Where this batch's `sent` events begin. */
   private readonly sentStarts: number[] = [];
   private sentCount = 0;
@@ -26,10 +30,18 @@ export class ProbeLog {
     return this.writer.at === 0;
   }
 
-  take(): ArrayBuffer {
-    const batch = this.octets.buffer.slice(0, this.writer.at);
+  /** A small batch is a copy. A large one is lent, as memory that comes and goes is dear. */
+  take(): Int32Array {
+    const events = new Int32Array(this.buffer, 0, this.writer.at >> 2);
     this.writer.at = this.sentCount = 0;
-    return batch;
+    if (events.byteLength < leastSize) return events.slice();
+    this.use(this.spares.pop() ?? new SharedArrayBuffer(2 * events.byteLength));
+    return events;
+  }
+
+  /** The main thread has replayed this batch. */
+  takeBack({ buffer }: Int32Array): void {
+    if (buffer instanceof SharedArrayBuffer) this.spares.push(buffer);
   }
 
   started(stream: number, at: number, time: WallTime): void {
@@ -95,14 +107,19 @@ export class ProbeLog {
   }
 
   private add(kind: EventKind, stream: number): EventWriter {
-    if (this.writer.at + eventSize[event.replied] > this.octets.length) this.grow();
+    if (this.writer.at + eventSize[event.replied] > this.size) this.grow();
     return this.writer.word(headOf(kind, stream));
   }
 
   private grow(): void {
-    const larger = new Uint8Array(this.octets.length * 2);
-    larger.set(this.octets);
-    this.octets = larger;
-    this.writer.view = new DataView(larger.buffer);
+    const larger = new SharedArrayBuffer(2 * this.size);
+    new Uint8Array(larger).set(new Uint8Array(this.buffer));
+    this.use(larger);
+  }
+
+  private use(buffer: SharedArrayBuffer): void {
+    this.buffer = buffer;
+    this.size = buffer.byteLength;
+    this.writer.view = new DataView(buffer);
   }
 }

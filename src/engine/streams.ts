@@ -48,10 +48,9 @@ export class Streams {
   }
 
   /** Returns the next watermark that a sink waits for, or Infinity. */
-  replay(events: ArrayBuffer, watermark: number): number {
+  replay(events: Int32Array, watermark: number): number {
     this.considerHolding();
-    const reader = new EventReader(new DataView(events));
-    const words = new Int32Array(events);
+    const reader = new EventReader(new DataView(events.buffer));
     for (let start = 0; start < events.byteLength;) {
       reader.at = start;
       const head = reader.word();
@@ -59,7 +58,7 @@ export class Streams {
       const id = streamOf(head);
       if (kind === event.clockStepped) this.announceStep(reader);
       else if (id < this.players.length) {
-        if (this.held) this.hold(this.held, words, start, reader);
+        if (this.held) this.hold(this.held, events, start, reader);
         else this.players[id]?.play(kind, reader);
         this.wanted[id] = Math.min(this.wanted[id] ?? 0, watermark);
       }

@@ -3,6 +3,7 @@ import type { HoldUps } from './hold-ups.js';
 import type { HostClock } from './host-clock.js';
 import type { Pacer } from './pacer.js';
 import type { ProbeLog } from './probe-log.js';
+import type { Strain } from './strain.js';
 import type { WarmUp } from './warm-up.js';
 
 /** What the tasks of one packet thread share. */
@@ -12,6 +13,7 @@ export interface TaskContext {
   readonly clock: HostClock;
   readonly holdUps: HoldUps;
   readonly probes: ProbeLog;
+  readonly strain: Strain;
   readonly warmUp: WarmUp;
 }
 

@@ -12,7 +12,10 @@ const longestSilence = 5e9;
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
 /** Node would deliver a thousand waiting batches before it looked at any socket. */
-const longestTurnMs = 50;
+const longestTurnMs = 40;
+
+/** With so many batches waiting, other work has to give way further, or senders would skip. */
+const farBehind = { batches: 40, longestTurnMs: 150 };
 
 /** The main thread's end of one packet thread. */
 export class Thread {
@@ -54,6 +57,10 @@ export class Thread {
     return !this.isRunning || monotonicNow() - this.shared.heartbeat > longestSilence;
   }
 
+  get busyShare(): number {
+    return this.shared.busyShare;
+  }
+
   ask(command: Command): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.endedBy !== undefined) throw new Error(this.endedBy);
@@ -73,7 +80,8 @@ export class Thread {
   /** Each batch has a callback of its own, so that what awaits its answers runs before the next. */
   private takeBatch(): void {
     if (this.turnEndsAt === undefined) {
-      this.turnEndsAt = performance.now() + longestTurnMs;
+      const isFarBehind = this.inbox.length >= farBehind.batches;
+      this.turnEndsAt = performance.now() + (isFarBehind ? farBehind.longestTurnMs : longestTurnMs);
       setImmediate(() => (this.turnEndsAt = undefined));
     }
     if (performance.now() > this.turnEndsAt) return void setImmediate(() => this.takeBatch());

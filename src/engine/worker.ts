@@ -7,4 +7,4 @@ import { SharedState } from './messages.js';
 const shared = new SharedState((workerData as ThreadData<SharedArrayBuffer>).data);
 const driver = createDriver();
 
-driver.run(new Loop(driver, shared, (batch) => parentPort?.postMessage(batch, [batch.events])));
+driver.run(new Loop(driver, shared, (batch) => parentPort?.postMessage(batch)));

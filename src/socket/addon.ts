@@ -38,6 +38,8 @@ export interface Addon {
   /** Sends as `request` says. */
   send(fd: number, bytes: Uint8Array): number;
   readonly request: ArrayBuffer;
+  /** Spares each `send` the asking for its transmit stamp. */
+  stampEverySend(fd: number, isOn: 0 | 1): number;
   /** Numbers transmit stamps from 0 again, unless one that is awaited may still come. */
   restartStamps(fd: number, anyAwaited: 0 | 1): number;
   useHardwareStamps(fd: number): number;

@@ -1,22 +1,37 @@
-const WINDOW = 10e6;
+const SHORT_WINDOW = 10e6;
 /** That is 15,000 a second. */
 const MANY_PACKETS = 150;
+const LONG_WINDOW = 500e6;
 
-/** Tells when packets come so thick that a wake-up for each would cost more than its handling. */
+/** Measures how hard a thread works. */
 export class BusyMeter {
-  private windowEndsAt = -Infinity;
+  /** Packets come so thick that a wake-up for each would cost more than its handling. */
+  isFlooded = false;
+  /** The share of the last half second in which the thread was awake. */
+  busyShare = 0;
   private packets = 0;
-  private wasBusy = false;
+  private packetsSince = 0;
+  private slept = 0;
+  private sleptSince: number;
 
-  count(packets: number): void {
-    this.packets += packets;
+  constructor(now: number) {
+    this.sleptSince = now;
   }
 
-  isBusy(now: number): boolean {
-    if (now < this.windowEndsAt) return this.wasBusy;
-    this.wasBusy = this.packets >= MANY_PACKETS && now < this.windowEndsAt + WINDOW;
-    this.windowEndsAt = now + WINDOW;
-    this.packets = 0;
-    return this.wasBusy;
+  countPackets(count: number): void {
+    this.packets += count;
+  }
+
+  countSleep(from: number, now: number): void {
+    this.slept += now - from;
+    if (now - this.packetsSince >= SHORT_WINDOW) {
+      this.isFlooded = this.packets / (now - this.packetsSince) >= MANY_PACKETS / SHORT_WINDOW;
+      this.packets = 0;
+      this.packetsSince = now;
+    }
+    if (now - this.sleptSince < LONG_WINDOW) return;
+    this.busyShare = 1 - this.slept / (now - this.sleptSince);
+    this.slept = 0;
+    this.sleptSince = now;
   }
 }

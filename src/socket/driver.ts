@@ -11,6 +11,8 @@ export interface Driver {
   readonly name: DriverName;
   /** Every packet that reached any socket before this monotonic time has been handed over. */
   readonly drainedUntil: number;
+  /** The share of its time that the thread has lately been awake, if the driver can tell. */
+  readonly busyShare?: number;
   /** Binds a socket, or throws a `SocketError`. */
   open(options: SocketOptions, listener: SocketListener): Socket;
   /**
@@ -45,8 +47,8 @@ export interface SocketOptions {
   ttl?: number;
   /** Many peers will send here, so ask for deep queues. */
   busy?: boolean;
-  /** Each packet will want a transmit stamp, which is then cheaper. */
-  stamping?: boolean;
+  /** Whether its packets want transmit stamps seldom changes, which makes them cheaper. */
+  steady?: boolean;
 }
 
 export interface LinkOptions {

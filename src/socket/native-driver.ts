@@ -39,7 +39,7 @@ export class NativeDriver implements Driver, NativeLoop {
   readonly wallClock: Int32Array;
   private readonly ready: Int32Array;
   private readonly clock = new ClockWatch();
-  private readonly meter = new BusyMeter();
+  private readonly meter = new BusyMeter(monotonicNow());
   private readonly lead = new WakeLead();
   private readonly sockets = new Map<number, NativeSocket>();
   private readonly resting = new RestingSockets<NativeSocket>();
@@ -69,6 +69,10 @@ export class NativeDriver implements Driver, NativeLoop {
     this.request = new Int32Array(addon.request);
     this.wallClock = new Int32Array(addon.wallClock);
     this.ready = new Int32Array(addon.ready);
+  }
+
+  get busyShare(): number {
+    return this.meter.busyShare;
   }
 
   open(options: SocketOptions, listener: SocketListener): Socket {
@@ -136,6 +140,8 @@ export class NativeDriver implements Driver, NativeLoop {
     const maySleep = isIdle && dozeUntil <= now;
     const count = this.addon.wait(maySleep ? wakeAt : 0);
     if (count === 0 && isIdle && !maySleep) this.addon.doze(dozeUntil);
+    const wokeAt = isIdle ? monotonicNow() : now;
+    this.meter.countSleep(now, wokeAt);
 
     this.nextReady = 0;
     this.readyCount = Math.max(count, 0);
@@ -147,7 +153,7 @@ export class NativeDriver implements Driver, NativeLoop {
       if (fd === READY_DOORBELL) this.hasCommands = true;
       if (fd === READY_TIMER && maySleep) {
         this.sweepReaches = this.sweepBeganAt = wakeAt;
-        this.lead.woke(monotonicNow());
+        this.lead.woke(wokeAt);
       }
     }
     const sawEverySocket = count >= 0 && count * READY_WORDS < this.ready.length;
@@ -158,7 +164,7 @@ export class NativeDriver implements Driver, NativeLoop {
   /** Until when packets are to gather without waking the thread, if at all. */
   private endOfDoze(now: number, wakeAt: number): number {
     if (this.mayDoze) return this.deadline;
-    return this.meter.isBusy(now) && wakeAt > now + 2 * BUSY_DOZE ? now + BUSY_DOZE : now;
+    return this.meter.isFlooded && wakeAt > now + 2 * BUSY_DOZE ? now + BUSY_DOZE : now;
   }
 
   private endSweep(): void {
@@ -199,7 +205,7 @@ export class NativeDriver implements Driver, NativeLoop {
   /** Returns whether the socket is open and has nothing more. */
   private serve(socket: NativeSocket, events: number): boolean {
     const count = socket.serve(events);
-    this.meter.count(count);
+    this.meter.countPackets(count);
     if (count === BATCH_SIZE) this.holdBack(this.batch.latestArrival);
     if (count < 0) this.holdBack(this.drainedUntil);
     return count >= 0 && count < BATCH_SIZE && socket.isOpen;

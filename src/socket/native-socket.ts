@@ -47,6 +47,7 @@ export class NativeSocket implements Socket {
   private expectsStamp = false;
   /** Those of `sendFlag` that describe the socket. */
   private flags: number;
+  private readonly isSteady: boolean;
   private drops = 0;
   private awaited = new AwaitedStamps();
   /** A failed send may or may not have used up one of the kernel's stamp numbers. */
@@ -59,10 +60,8 @@ export class NativeSocket implements Socket {
     private readonly listener: SocketListener,
   ) {
     this.fd = options.link ? this.openLink(options, options.link) : this.bind(options);
-    this.flags = options.link
-      ? sendFlag.onLink
-      : (this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket) |
-        (options.stamping ? sendFlag.onStampingSocket : 0);
+    this.isSteady = options.steady ?? false;
+    this.flags = options.link ? sendFlag.onLink : this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket;
   }
 
   get mayRest(): boolean {
@@ -99,7 +98,7 @@ export class NativeSocket implements Socket {
     const { loop } = this;
     const notices = events & HAS_ERRORS || this.expectsStamp ? this.readErrors() : 0;
     const count = events & HAS_PACKETS && this.isOpen ? loop.addon.receive(this.fd) : 0;
-    loop.checkClock();
+    if (count > 0) loop.checkClock();
     // Both share one queue's room, and a queue that has overflowed holds more than one.
     if ((count > 1 || notices > 1) && this.isOpen) this.checkDrops();
     for (let index = 0; index < count && this.isOpen; index++) {
@@ -149,7 +148,6 @@ export class NativeSocket implements Socket {
     const { loop, listener } = this;
     const flags =
       (options.protocol === 'icmp' ? openFlag.icmp : 0) |
-      (options.stamping ? openFlag.stamping : 0) |
       (listener.onNetworkError ? openFlag.withErrors : 0);
     const bound = bindEitherFamily(options, (local, dualStack) => {
       writeEndpoint(loop.request, requestField.from, local);
@@ -175,6 +173,7 @@ export class NativeSocket implements Socket {
   private trySend(outgoing: Outgoing): number {
     const { addon, request, wallClock } = this.loop;
     const stamps = outgoing.wantsTransmitStamp ? this.stampsOnOffer() : 0;
+    if (this.isSteady && !this.hasHardwareStamps) this.stampEverySend(stamps > 0);
     const flags =
       describe(outgoing, request) |
       this.flags |
@@ -188,6 +187,12 @@ export class NativeSocket implements Socket {
     if (stamps > 0 && result < 0) this.hasLostCount = true;
     else if (stamps > 0) this.awaited.add(outgoing.tag, outgoing.time.seconds, stamps);
     return result;
+  }
+
+  private stampEverySend(isOn: boolean): void {
+    if (isOn === ((this.flags & sendFlag.onStampingSocket) !== 0)) return;
+    const result = this.loop.addon.stampEverySend(this.fd, isOn ? 1 : 0);
+    if (result === 0) this.flags ^= sendFlag.onStampingSocket;
   }
 
   /** None while the count is lost and cannot begin anew: no stamp is better than another's. */

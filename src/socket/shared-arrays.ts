@@ -40,7 +40,7 @@ export const sendFlag = {
   onStampingSocket: 128,
 } as const;
 
-export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4, stamping: 8 } as const;
+export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4 } as const;
 
 export const READY_WORDS = 2;
 export const READY_TIMER = -1;

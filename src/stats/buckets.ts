@@ -15,10 +15,18 @@ export class Buckets {
 
   constructor(private origin: number) {}
 
-  /** Takes the first `count` values. `min` is the least of all so far. */
-  addAll(values: readonly number[], count: number, min: number): void {
+  reaches(value: number): boolean {
+    return value >= this.origin;
+  }
+
+  /** Moves the buckets down to a new least value, if it is one. */
+  reach(min: number): void {
     if (min < this.origin) this.#moveOrigin(min);
-    for (let index = 0; index < count; index++) this.#add(values[index] ?? NaN, 1);
+  }
+
+  /** The buckets must reach it. */
+  add(value: number): void {
+    this.#add(value, 1);
   }
 
   /** The value at a position in ascending order, counted from 1. */

@@ -2,8 +2,10 @@ import { Buckets } from './buckets.js';
 
 /** Enough for an interval of 10 s at ten probes a second. */
 const usualExactLimit = 100;
-/** Values wait in batches, so that a steadily falling minimum seldom moves the buckets. */
+/** Values below the buckets wait in batches, so that a steadily falling minimum seldom moves them. */
 const batchSize = 16;
+
+const noRoom: number[] = [];
 
 /** Whole numbers of any count in bounded memory. Only percentiles of many values are estimates. */
 export class Distribution {
@@ -13,7 +15,7 @@ export class Distribution {
   mean = 0;
   #squares = 0;
   /** Only the first `#held` count. */
-  #values = roomFor(batchSize);
+  #values: number[] = noRoom;
   #held = 0;
   #buckets: Buckets | undefined;
 
@@ -30,14 +32,14 @@ export class Distribution {
   }
 
   add(value: number): void {
-    if (this.#held === this.#values.length) this.#makeRoom();
-    this.#values[this.#held++] = value;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
     // Welford's method, which a large common offset does not disturb.
     const deviation = value - this.mean;
     this.mean += deviation / ++this.count;
     this.#squares += deviation * (value - this.mean);
+    if (this.#buckets?.reaches(value)) this.#buckets.add(value);
+    else this.#hold(value);
   }
 
   /** The least value that `rank` percent of all do not exceed (RFC 2330 section 11.3). */
@@ -45,8 +47,7 @@ export class Distribution {
     const position = Math.ceil((Math.round(rank * 1000) * this.count) / 100_000);
     if (position === this.count) return this.max;
     if (!this.isExact) return Math.min(this.#flush().valueAt(position), this.max);
-    sortFirst(this.#values, this.#held);
-    return this.#values[position - 1] ?? NaN;
+    return select(this.#values, this.#held, position - 1);
   }
 
   clear(): void {
@@ -56,35 +57,42 @@ export class Distribution {
     this.#buckets = undefined;
   }
 
-  #makeRoom(): void {
-    const more = Math.min(3 * this.#held, this.exactLimit - this.#held);
-    if (this.isExact && more > 0) this.#values = this.#values.concat(roomFor(more));
-    else this.#flush();
+  #hold(value: number): void {
+    if (this.#held === this.#values.length) {
+      const room = Math.max(Math.min(Math.ceil(3.5 * this.#held), this.exactLimit + 1), batchSize);
+      // V8 sizes this exactly, where an array that grows by itself takes half as much again.
+      this.#values = this.#values.concat(new Array<number>(room - this.#held).fill(NaN));
+    }
+    this.#values[this.#held++] = value;
+    if (this.isExact ? this.#held > this.exactLimit : this.#held === batchSize) this.#flush();
   }
 
   #flush(): Buckets {
-    this.#buckets ??= new Buckets(this.min);
-    this.#buckets.addAll(this.#values, this.#held, this.min);
+    const buckets = (this.#buckets ??= new Buckets(this.min));
+    buckets.reach(this.min);
+    for (let index = 0; index < this.#held; index++) buckets.add(this.#values[index] ?? NaN);
+    // Only a minimum that keeps falling is worth the room.
+    if (this.#held !== batchSize) this.#values = noRoom;
     this.#held = 0;
-    if (this.#values.length > batchSize) this.#values = roomFor(batchSize);
-    return this.#buckets;
+    return buckets;
   }
 }
 
-/** An array that V8 sizes exactly, where one that grows by itself takes half as much again. */
-const roomFor = (count: number): number[] => new Array<number>(count).fill(NaN);
-
-/** For a few values, or sorted ones, this is quicker than making a typed array to sort. */
-function sortFirst(values: number[], count: number): void {
-  for (let next = 1; next < count; next++) {
-    const value = values[next] ?? NaN;
-    let place = next;
-    for (; place > 0 && (values[place - 1] ?? NaN) > value; place--) {
-      values[place] = values[place - 1] ?? NaN;
+/** The value that sorting the first `count` would put at `index`, by Hoare's method. */
+function select(values: number[], count: number, index: number): number {
+  for (let low = 0, high = count - 1; low < high; ) {
+    const pivot = values[index] ?? NaN;
+    let [left, right] = [low, high];
+    while (left <= right) {
+      while ((values[left] ?? NaN) < pivot) left++;
+      while ((values[right] ?? NaN) > pivot) right--;
+      if (left > right) break;
+      const greater = values[left] ?? NaN;
+      values[left++] = values[right] ?? NaN;
+      values[right--] = greater;
     }
-    values[place] = value;
-    if (next - place <= usualExactLimit) continue;
-    const sorted = Float64Array.from(values.slice(0, count)).sort();
-    return sorted.forEach((each, index) => (values[index] = each));
+    if (right < index) low = left;
+    if (index < left) high = right;
   }
+  return values[index] ?? NaN;
 }

@@ -30,6 +30,12 @@ export function addAgentMetrics(metrics: MetricSet, agent: Agent, drain: Drain):
     () => engine.isStalled,
   );
   metrics.gauge(
+    'twamp_engine_busy_ratio',
+    'The share of the last half second in which the busiest packet thread was awake.',
+    [],
+    () => engine.busyShare,
+  );
+  metrics.gauge(
     'twamp_clock_synchronized',
     "1 while the kernel holds this host's clock to be synchronised.",
     [],

@@ -19,7 +19,8 @@ interface Accepted {
  */
 export class SessionGroup implements SeatHost {
   private readonly seats = new Set<Seat>();
-  private readonly running = new Map<Seat, Buffer>();
+  /** With their SIDs in hex, as a Buffer would keep a whole message's memory. */
+  private readonly running = new Map<Seat, string>();
   private readonly toRequest = new Map<Seat, Wish>();
   private readonly toStart: Accepted[] = [];
   private readonly toStop: Buffer[] = [];
@@ -69,7 +70,7 @@ export class SessionGroup implements SeatHost {
 
   dismiss(seat: Seat): void {
     const sid = this.running.get(seat);
-    if (sid && this.client.isIndividual) this.toStop.push(sid);
+    if (sid && this.client.isIndividual) this.toStop.push(Buffer.from(sid, 'hex'));
     for (const list of [this.seats, this.undecided, this.toRequest, this.running]) {
       list.delete(seat);
     }
@@ -161,7 +162,7 @@ export class SessionGroup implements SeatHost {
   }
 
   private begin({ seat, grant }: Accepted): void {
-    this.running.set(seat, grant.sid);
+    this.running.set(seat, grant.sid.toString('hex'));
     seat.started(grant);
   }
 }

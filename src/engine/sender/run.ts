@@ -32,7 +32,7 @@ const timerSlack: Record<DriverName, number> = { native: 100e3, dgram: 2e6 };
 const longestSmallPacket = 1500;
 
 const reply = blankReply();
-const outgoing = Object.assign(new Outgoing(Buffer.alloc(0)), { wantsTransmitStamp: true });
+const outgoing = new Outgoing(Buffer.alloc(0));
 
 /** One stream on a sender's socket: it sends on schedule, and logs what becomes of each probe. */
 export class Run implements SocketListener, Alarm {
@@ -49,6 +49,8 @@ export class Run implements SocketListener, Alarm {
   private sentPackets = 0;
   private hasStarted = false;
   private isSending = true;
+  /** It shares its ticks with others. */
+  private isInCrowd = false;
   /** The last kernel transmit stamp, with which a NIC's is paired. */
   private stampedSequence = -1;
   private readonly stampedTime = new WallTime();
@@ -76,13 +78,13 @@ export class Run implements SocketListener, Alarm {
 
   /** In a crowd, a few replies are read at a time. */
   get mayRest(): boolean {
-    return this.hasFewSmallReplies && this.tick !== unset;
+    return this.hasFewSmallReplies && this.isInCrowd;
   }
 
   /** Sends no more, but goes on receiving. */
   stop(): void {
     if (this.isSending) this.context.probes.exhausted(this.id);
-    this.isSending = false;
+    this.isSending = this.isInCrowd = false;
     this.context.pacer.cancel(this);
   }
 
@@ -156,6 +158,7 @@ export class Run implements SocketListener, Alarm {
     if (this.cadence.isExhausted) this.stop();
     else if (this.isSending) {
       this.context.pacer.set(this, this.cadence.wakeAt, this.cadence.leeway);
+      this.isInCrowd = this.tick !== unset;
     }
   }
 
@@ -198,6 +201,7 @@ export class Run implements SocketListener, Alarm {
     outgoing.length = this.probe.length;
     outgoing.to = this.peer;
     outgoing.tos = this.tos;
+    outgoing.wantsTransmitStamp = !(this.isInCrowd && this.context.strain.isHigh) || this.isOneWay;
     if (this.isOneWay) this.context.warmUp.before(outgoing, now);
     outgoing.clockFormat = undefined;
     this.probe.write(sequence, outgoing);

@@ -23,6 +23,7 @@ static const struct entry {
     {"closeLinkSocket", close_link_socket},
     {"askKernel", ask_kernel},
     {"countDrops", count_drops},
+    {"stampEverySend", stamp_every_send},
     {"restartStamps", restart_stamps},
     {"useHardwareStamps", use_hardware_stamps},
     {"receive", receive_packets},

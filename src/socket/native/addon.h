@@ -48,7 +48,7 @@ enum { SEND_FROM = 1, SEND_CLOCK = 2, SEND_BINARY_FRACTION = 4, SEND_STAMP = 8,
        SEND_HARDWARE_STAMP = 16, SEND_ON_IPV6_SOCKET = 32, SEND_ON_LINK = 64,
        SEND_ON_STAMPING_SOCKET = 128 };
 
-enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4, OPEN_STAMPING = 8 };
+enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4 };
 
 struct request {
   struct endpoint to;
@@ -141,8 +141,8 @@ void deepen_queues(int fd, int bytes);
 exported open_link_socket, close_link_socket, ask_kernel;
 
 // stamps.c
-exported restart_stamps, use_hardware_stamps;
-int enable_stamps(int fd, bool of_every_send);
+exported stamp_every_send, restart_stamps, use_hardware_stamps;
+int enable_stamps(int fd);
 
 // receive.c
 exported receive_packets, receive_errors;

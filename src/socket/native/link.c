@@ -28,7 +28,7 @@ double open_link_socket(const struct call *call) {
   if (fd < 0) return -errno;
   set_option(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, true);
   deepen_queues(fd, int_argument(call, 2));
-  enable_stamps(fd, false);
+  enable_stamps(fd);
 
   int result = listen_on(fd, int_argument(call, 0), bytes_argument(call, 1));
   if (result == 0) result = watch_socket(call->thread->loop, fd);

@@ -68,7 +68,7 @@ double open_loop(const struct call *call) {
 
   ask_for_short_slice();
   loop->stamp_keeper = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-  enable_stamps(loop->stamp_keeper, false);
+  enable_stamps(loop->stamp_keeper);
   loop->epoll = checked(epoll_create1(EPOLL_CLOEXEC));
   loop->timer = checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
   if (loop->epoll < 0) return loop->epoll;

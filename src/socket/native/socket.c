@@ -81,7 +81,7 @@ double open_socket(const struct call *call) {
   if (ipv4 || flags & OPEN_DUAL_STACK) configure_ipv4(fd, flags, ttl);
   if (!ipv4) configure_ipv6(fd, flags, ttl);
   deepen_queues(fd, queue_bytes);
-  enable_stamps(fd, flags & OPEN_STAMPING);
+  enable_stamps(fd);
 
   int result = is_reserved(fd) ? -EMFILE : bind_to(fd, local);
   if (result == 0) result = watch_socket(call->thread->loop, fd);

@@ -19,8 +19,12 @@ static int set_stamping(int fd, int flags) {
   return set_option(fd, SOL_SOCKET, SO_TIMESTAMPING, flags);
 }
 
-int enable_stamps(int fd, bool of_every_send) {
-  return set_stamping(fd, SOFTWARE_TRANSMIT | (of_every_send ? SOF_TIMESTAMPING_TX_SOFTWARE : 0));
+int enable_stamps(int fd) { return set_stamping(fd, SOFTWARE_TRANSMIT); }
+
+// Takes a socket without hardware stamps, and whether a packet gets a transmit stamp unasked.
+double stamp_every_send(const struct call *call) {
+  int unasked = int_argument(call, 1) ? SOF_TIMESTAMPING_TX_SOFTWARE : 0;
+  return set_stamping(int_argument(call, 0), SOFTWARE_TRANSMIT | unasked);
 }
 
 double use_hardware_stamps(const struct call *call) {
