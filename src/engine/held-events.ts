@@ -16,9 +16,9 @@ export class HeldEvents {
   /** In words, by stream. */
   private readonly lengths: number[] = [];
 
-  /** For the event that begins with this word. */
-  hasRoomFor(head: number): boolean {
-    return (this.lengths[streamOf(head)] ?? 0) + wordsOf(head) <= roomWords;
+  /** How much of its stream's room would be taken with the event that begins with this word. */
+  shareUsedWith(head: number): number {
+    return ((this.lengths[streamOf(head)] ?? 0) + wordsOf(head)) / roomWords;
   }
 
   /** Copies the event that begins at this word of a batch. */

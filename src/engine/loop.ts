@@ -5,7 +5,6 @@ import type { Batch, Command, SharedState } from './messages.js';
 import { Outbox } from './outbox.js';
 import { longestTick, Pacer } from './pacer.js';
 import { ProbeLog } from './probe-log.js';
-import { Strain } from './strain.js';
 import type { Task, TaskContext } from './task.js';
 import { tasks } from './tasks.js';
 import { WarmUp } from './warm-up.js';
@@ -36,7 +35,6 @@ export class Loop implements LoopListener {
       clock: new HostClock(),
       holdUps: new HoldUps(driver),
       probes: new ProbeLog(),
-      strain: new Strain(),
       warmUp: new WarmUp(driver),
     };
     this.outbox = new Outbox(this.context.probes, shared, post);
@@ -58,9 +56,9 @@ export class Loop implements LoopListener {
   }
 
   onRoundEnd(now: number): void {
-    const { driver, pacer, clock, holdUps, strain } = this.context;
+    const { driver, pacer, clock, holdUps } = this.context;
     this.shared.heartbeat = now;
-    strain.measure((this.shared.busyShare = driver.busyShare ?? NaN));
+    this.shared.busyShare = driver.load?.busyShare ?? NaN;
     if (now - this.clockReadAt >= clockPeriod) {
       this.clockReadAt = now;
       clock.refresh();

@@ -5,7 +5,7 @@ import type { ProbeLog } from './probe-log.js';
 const period = 40e6;
 
 /** Some seconds' worth at the highest rates. Beyond it, senders skip so that memory stays bounded. */
-const mostUnreadBytes = 24 << 20;
+const mostUnreadBytes = 20 << 20;
 
 /** Decides when a packet thread's events and answers go to the main thread. */
 export class Outbox {

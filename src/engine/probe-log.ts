@@ -13,6 +13,7 @@ import {
 } from './probe-events.js';
 
 const leastSize = 32 * 1024;
+const mostSpares = 16;
 
 /** Collects the probe events of a packet thread until they leave as a batch. */
 export class ProbeLog {
@@ -41,7 +42,8 @@ export class ProbeLog {
 
   /** The main thread has replayed this batch. */
   takeBack({ buffer }: Int32Array): void {
-    if (buffer instanceof SharedArrayBuffer) this.spares.push(buffer);
+    const isLent = buffer instanceof SharedArrayBuffer;
+    if (isLent && this.spares.length < mostSpares) this.spares.push(buffer);
   }
 
   started(stream: number, at: number, time: WallTime): void {

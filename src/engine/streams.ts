@@ -10,6 +10,7 @@ import { StreamPlayer, type StreamListener } from './stream-player.js';
  */
 const manyStreams = 2000;
 const holdTime = 4e9;
+const nearlyFull = 0.65;
 
 /** Replays a packet thread's batches into the sinks of its streams. */
 export class Streams {
@@ -71,7 +72,9 @@ export class Streams {
   private hold(held: HeldEvents, words: Int32Array, start: number, fields: EventReader): void {
     const head = words[start >> 2] ?? 0;
     const id = streamOf(head);
-    if (!held.hasRoomFor(head)) this.visit(id);
+    // Between two exchanges no probe is in flight, which would have to be kept until the next visit.
+    const isGoodMoment = kindOf(head) === event.sent && this.routines.lapsesAt(id) === Infinity;
+    if (held.shareUsedWith(head) > (isGoodMoment ? nearlyFull : 1)) this.visit(id);
     held.add(words, start >> 2);
     this.routines.note(id, kindOf(head), fields);
   }

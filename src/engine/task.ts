@@ -3,7 +3,6 @@ import type { HoldUps } from './hold-ups.js';
 import type { HostClock } from './host-clock.js';
 import type { Pacer } from './pacer.js';
 import type { ProbeLog } from './probe-log.js';
-import type { Strain } from './strain.js';
 import type { WarmUp } from './warm-up.js';
 
 /** What the tasks of one packet thread share. */
@@ -13,7 +12,6 @@ export interface TaskContext {
   readonly clock: HostClock;
   readonly holdUps: HoldUps;
   readonly probes: ProbeLog;
-  readonly strain: Strain;
   readonly warmUp: WarmUp;
 }
 

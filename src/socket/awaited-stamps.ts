@@ -44,10 +44,6 @@ export class AwaitedStamps {
     return this.read(at + field.tag);
   }
 
-  prefetch(): number {
-    return this.read(this.slotOf(this.nextId));
-  }
-
   private read(at: number): number {
     return this.ring[at] ?? 0;
   }

@@ -1,6 +1,7 @@
 import type { DriverName } from './addon.js';
 import type { HardwareStamp, WallTime } from './clock.js';
 import type { Endpoint } from './endpoint.js';
+import type { LoadMeter } from './load-meter.js';
 import type { Outgoing, Packet } from './packet.js';
 
 /**
@@ -11,8 +12,8 @@ export interface Driver {
   readonly name: DriverName;
   /** Every packet that reached any socket before this monotonic time has been handed over. */
   readonly drainedUntil: number;
-  /** The share of its time that the thread has lately been awake, if the driver can tell. */
-  readonly busyShare?: number;
+  /** If the driver can tell. */
+  readonly load?: Pick<LoadMeter, 'busyShare' | 'isStrained'>;
   /** Binds a socket, or throws a `SocketError`. */
   open(options: SocketOptions, listener: SocketListener): Socket;
   /**
@@ -75,8 +76,8 @@ export interface SocketListener {
    */
   onNetworkError?(code: string): void;
   /**
-   * While this is true, the socket may be read only every 0.7 s, which holds `drainedUntil` back as
-   * long. Its queue must have room for what comes meanwhile.
+   * While this is true, the socket may be read only every second or so, which holds `drainedUntil`
+   * back as long. Its queue must have room for what comes meanwhile.
    */
   readonly mayRest?: boolean;
 }
@@ -92,8 +93,6 @@ export interface Socket {
   readStamps?(): void;
   /** Hands over all that has come to a socket that rests. It may not be called from a callback. */
   readRest?(): void;
-  /** Reads what `send` will need into the processor's caches. The number means nothing. */
-  prefetch?(): number;
   /** No callback comes after this. It may be called from one, and more than once. */
   close(): void;
 }

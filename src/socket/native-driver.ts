@@ -1,11 +1,11 @@
 import { getSystemErrorName } from 'node:util';
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import type { Addon } from './addon.js';
-import { BusyMeter } from './busy-meter.js';
 import { ClockWatch } from './clock-watch.js';
 import { monotonicNow } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 import { explainCode } from './errors.js';
+import { LoadMeter } from './load-meter.js';
 import { NativeBatch } from './native-batch.js';
 import { NativeSocket, type NativeLoop } from './native-socket.js';
 import {
@@ -34,15 +34,15 @@ const BUSY_DOZE = 200_000;
 export class NativeDriver implements Driver, NativeLoop {
   readonly name = 'native';
   drainedUntil = monotonicNow();
+  readonly load = new LoadMeter(monotonicNow());
   readonly batch: NativeBatch;
   readonly request: Int32Array;
   readonly wallClock: Int32Array;
   private readonly ready: Int32Array;
   private readonly clock = new ClockWatch();
-  private readonly meter = new BusyMeter(monotonicNow());
   private readonly lead = new WakeLead();
   private readonly sockets = new Map<number, NativeSocket>();
-  private readonly resting = new RestingSockets<NativeSocket>();
+  private readonly resting = new RestingSockets<NativeSocket>(this.load);
   private readonly deferred: (() => void)[] = [];
   private listener: LoopListener | undefined;
   private deadline = Infinity;
@@ -69,10 +69,6 @@ export class NativeDriver implements Driver, NativeLoop {
     this.request = new Int32Array(addon.request);
     this.wallClock = new Int32Array(addon.wallClock);
     this.ready = new Int32Array(addon.ready);
-  }
-
-  get busyShare(): number {
-    return this.meter.busyShare;
   }
 
   open(options: SocketOptions, listener: SocketListener): Socket {
@@ -141,7 +137,7 @@ export class NativeDriver implements Driver, NativeLoop {
     const count = this.addon.wait(maySleep ? wakeAt : 0);
     if (count === 0 && isIdle && !maySleep) this.addon.doze(dozeUntil);
     const wokeAt = isIdle ? monotonicNow() : now;
-    this.meter.countSleep(now, wokeAt);
+    this.load.countSleep(now, wokeAt);
 
     this.nextReady = 0;
     this.readyCount = Math.max(count, 0);
@@ -164,7 +160,7 @@ export class NativeDriver implements Driver, NativeLoop {
   /** Until when packets are to gather without waking the thread, if at all. */
   private endOfDoze(now: number, wakeAt: number): number {
     if (this.mayDoze) return this.deadline;
-    return this.meter.isFlooded && wakeAt > now + 2 * BUSY_DOZE ? now + BUSY_DOZE : now;
+    return this.load.isFlooded && wakeAt > now + 2 * BUSY_DOZE ? now + BUSY_DOZE : now;
   }
 
   private endSweep(): void {
@@ -193,7 +189,7 @@ export class NativeDriver implements Driver, NativeLoop {
     const { resting, clock } = this;
     const turnEndsAt = Math.min(clock.checkedAt + turn, this.deadline);
     while (resting.deadline <= this.sweepBeganAt) {
-      const socket = resting.take();
+      const socket = resting.take(this.sweepBeganAt);
       if (!socket?.isOpen) continue;
       const staysResting = this.serve(socket, HAS_PACKETS) && socket.mayRest;
       socket.isResting = staysResting || this.addon.setWatched(socket.fd, 1) < 0;
@@ -205,7 +201,7 @@ export class NativeDriver implements Driver, NativeLoop {
   /** Returns whether the socket is open and has nothing more. */
   private serve(socket: NativeSocket, events: number): boolean {
     const count = socket.serve(events);
-    this.meter.countPackets(count);
+    this.load.countPackets(count);
     if (count === BATCH_SIZE) this.holdBack(this.batch.latestArrival);
     if (count < 0) this.holdBack(this.drainedUntil);
     return count >= 0 && count < BATCH_SIZE && socket.isOpen;

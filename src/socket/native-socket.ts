@@ -78,10 +78,6 @@ export class NativeSocket implements Socket {
     return result >= 0;
   }
 
-  prefetch(): number {
-    return this.awaited.prefetch();
-  }
-
   close(): void {
     if (!this.isOpen) return;
     this.isOpen = false;

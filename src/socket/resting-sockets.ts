@@ -1,25 +1,33 @@
 /** How long packets may lie in a socket that rests. */
-const LONGEST_REST = 700e6;
+const USUAL_REST = 700e6;
+const REST_UNDER_STRAIN = 1500e6;
+
 /** Those that are due within one step are read together. */
 const STEP = 1e6;
+/** Reading that is further behind is not made up for. */
+const LONGEST_ARREARS = 20e6;
 
 /**
- * Sockets that epoll does not watch, in the order in which they are to be read. Packets keep their
+ * Sockets that epoll does not watch, to be read in turn and at an even pace. Packets keep their
  * kernel stamps while they wait, and several cost little more to read than one.
  */
 export class RestingSockets<Socket> {
   private readonly sockets: Socket[] = [];
   private readonly times: number[] = [];
   private first = 0;
+  private nextAt = -Infinity;
+
+  constructor(private readonly load: { readonly isStrained: boolean }) {}
 
   /** Each has been read up to this monotonic time. */
   get readUntil(): number {
-    return this.first < this.times.length ? (this.times[this.first] ?? Infinity) : Infinity;
+    return this.size > 0 ? (this.times[this.first] ?? Infinity) : Infinity;
   }
 
-  /** When the first is to be read; Infinity if none rests. */
+  /** When the next is to be read; Infinity if none rests. */
   get deadline(): number {
-    return Math.ceil((this.readUntil + LONGEST_REST) / STEP) * STEP;
+    const dueAt = Math.max(this.nextAt, this.readUntil + USUAL_REST / 2);
+    return Math.ceil(dueAt / STEP) * STEP;
   }
 
   /** `readUntil` must never be earlier than the last one given. */
@@ -28,12 +36,18 @@ export class RestingSockets<Socket> {
     this.times.push(readUntil);
   }
 
-  take(): Socket | undefined {
+  take(now: number): Socket | undefined {
+    const rest = this.load.isStrained ? REST_UNDER_STRAIN : USUAL_REST;
+    this.nextAt = Math.max(this.nextAt, now - LONGEST_ARREARS) + rest / this.size;
     const socket = this.sockets[this.first++];
-    if (2 * this.first >= this.sockets.length) {
+    if (this.first >= this.size) {
       for (const list of [this.sockets, this.times]) list.splice(0, this.first);
       this.first = 0;
     }
     return socket;
+  }
+
+  private get size(): number {
+    return this.sockets.length - this.first;
   }
 }

@@ -120,6 +120,7 @@ export class Negotiation {
     const wish = {
       sender: Endpoint.parse(this.addressOn(seat), port),
       reflector: Endpoint.parse(request['reflector-ip'], reflectorPort),
+      takesAnyPort: request['reflector-udp-port'] === undefined && !isMicro,
       paddingLength,
       paddingToReflect,
       dscp: stream.dscp ?? 0,

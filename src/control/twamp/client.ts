@@ -20,6 +20,8 @@ import type { Setup } from '../setup.js';
 export interface Wish {
   sender: Endpoint;
   reflector: Endpoint;
+  /** The reflector's port is not configured, so any other will do. */
+  takesAnyPort?: boolean;
   paddingLength: number;
   /** How much of the padding must come back, with Reflect Octets. */
   paddingToReflect: number;
@@ -38,26 +40,35 @@ export interface Wish {
 export class ControlClient {
   /** Whether sessions start and stop one by one, and not all together. */
   readonly isIndividual: boolean;
-  private isBehindNat = false;
+  /** The server has refused explicit addresses, and accepted zero ones. */
+  isBehindNat = false;
 
   constructor(readonly setup: Setup) {
     this.isIndividual = hasAny(setup.mode, Mode.individualSessionControl);
   }
 
+  async request(wish: Wish): Promise<AcceptSession> {
+    const [answer] = await this.requestEach([wish]);
+    return answer as AcceptSession;
+  }
+
   /**
-   * Across NAT a server sees addresses in the request that are not those of the connection, and
+   * Sends all the requests before it reads their answers.
+   *
+   * Across NAT a server sees addresses in a request that are not those of the connection, and
    * refuses. Zero addresses mean the connection's, so a refused request is tried again with those.
    */
-  async request(wish: Wish): Promise<AcceptSession> {
-    const { local, remote } = this.setup.connection;
-    const mayBeZero = wish.sender.hasAddressOf(local) && wish.reflector.hasAddressOf(remote);
-    if (mayBeZero && this.isBehindNat) return this.ask(wish, 'zero');
-    const answer = await this.ask(wish, 'explicit');
-    const isAboutResources = answer.accept >= Accept.permanentLimit;
-    if (answer.accept === Accept.ok || isAboutResources || !mayBeZero) return answer;
-    const second = await this.ask(wish, 'zero');
-    this.isBehindNat = second.accept === Accept.ok;
-    return second;
+  async requestEach(wishes: readonly Wish[]): Promise<AcceptSession[]> {
+    const { isBehindNat } = this;
+    const answers = await this.ask(wishes, isBehindNat);
+    for (const [index, wish] of wishes.entries()) {
+      const accept = answers[index]?.accept ?? Accept.ok;
+      const isAboutResources = accept >= Accept.permanentLimit;
+      if (accept === Accept.ok || isAboutResources || isBehindNat || !this.mayBeZero(wish)) continue;
+      answers.splice(index, 1, ...(await this.ask([wish], true)));
+      this.isBehindNat ||= answers[index]?.accept === Accept.ok;
+    }
+    return answers;
   }
 
   startAll(): Promise<Accept> {
@@ -80,13 +91,31 @@ export class ControlClient {
     return this.exchange(command, 'Stop-N-Ack', () => this.acks(Command.stopNAck, sids));
   }
 
-  private async ask(wish: Wish, addresses: 'explicit' | 'zero'): Promise<AcceptSession> {
-    const { channel, mode } = this.setup;
+  private mayBeZero({ sender, reflector }: Wish): boolean {
+    const { local, remote } = this.setup.connection;
+    return sender.hasAddressOf(local) && reflector.hasAddressOf(remote);
+  }
+
+  private ask(wishes: readonly Wish[], preferZero: boolean): Promise<AcceptSession[]> {
+    const { channel, connection, mode } = this.setup;
+    const octetsToReflect = hasAny(mode, Mode.reflectOctets) ? randomInt(1, 2 ** 16) : 0;
+    const requests = wishes.map((wish) =>
+      this.encode(wish, preferZero && this.mayBeZero(wish), octetsToReflect),
+    );
+    return awaitAnswer(connection, 'Accept-Session', async () => {
+      await channel.send(...requests);
+      const answers: AcceptSession[] = [];
+      while (answers.length < requests.length) {
+        answers.push(checked(await channel.receive(acceptSession), octetsToReflect));
+      }
+      return answers;
+    });
+  }
+
+  private encode(wish: Wish, hasZeroAddresses: boolean, octetsToReflect: number): Buffer {
     const field = ({ address }: Endpoint): Buffer =>
-      encodeAddress(addresses === 'explicit' ? address : undefined);
-    const reflectsOctets = hasAny(mode, Mode.reflectOctets);
-    const octetsToReflect = reflectsOctets ? randomInt(1, 2 ** 16) : 0;
-    const request = requestSession.encode({
+      encodeAddress(hasZeroAddresses ? undefined : address);
+    return requestSession.encode({
       command: wish.isMicro ? Command.requestTwMicroSessions : Command.requestTwSession,
       ipVersion: wish.reflector.isIPv4 ? 4 : 6,
       confSender: false,
@@ -105,14 +134,6 @@ export class ControlClient {
       octetsToReflect,
       paddingToReflect: wish.paddingToReflect,
     });
-    const answer = await this.exchange(request, 'Accept-Session', () =>
-      channel.receive(acceptSession),
-    );
-    if (answer.accept !== Accept.ok) return answer;
-    if (answer.port === 0) throw new Declined('the server accepted a session on port 0');
-    if (!reflectsOctets) return { ...answer, serverOctets: 0 };
-    if (answer.reflectedOctets === octetsToReflect) return answer;
-    throw new Declined('the server did not reflect the octets of Request-TW-Session');
   }
 
   /** A server may spread its answer over several Acks (RFC 5938 section 3.3). */
@@ -145,4 +166,12 @@ export class ControlClient {
       return answer();
     });
   }
+}
+
+function checked(answer: AcceptSession, octetsToReflect: number): AcceptSession {
+  if (answer.accept !== Accept.ok) return answer;
+  if (answer.port === 0) throw new Declined('the server accepted a session on port 0');
+  if (octetsToReflect === 0) return { ...answer, serverOctets: 0 };
+  if (answer.reflectedOctets === octetsToReflect) return answer;
+  throw new Declined('the server did not reflect the octets of Request-TW-Session');
 }

@@ -12,6 +12,8 @@ import type { Setup } from '../setup.js';
 import type { ReflectedSession } from './reflected-session.js';
 
 const watchEveryMs = 250;
+/** Thousands of sessions are looked at less often. */
+const watchMsPerSession = 0.2;
 
 /** A list of SIDs may name this many more than there are sessions, as some may have expired. */
 const spareSids = 1024;
@@ -33,6 +35,7 @@ export class Conversation {
   /** How many sessions Stop-Sessions must account for, expired ones included. */
   private unstopped = 0;
   private idleSince = performance.now();
+  private watchedAt = 0;
   private readonly handlers = new Map<number, Handler>();
 
   constructor(
@@ -170,6 +173,8 @@ export class Conversation {
     const now = performance.now();
     const { servwaitMs, refwaitMs } = this.host.waits();
     if (this.isTesting) this.idleSince = now;
+    if (now - this.watchedAt < this.started.size * watchMsPerSession) return;
+    this.watchedAt = now;
     for (const [sid, session] of this.started) {
       if (session.quietMs(now) < refwaitMs) continue;
       session.close();

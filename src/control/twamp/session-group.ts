@@ -8,6 +8,9 @@ import { Seat, type SeatHost } from './seat.js';
 /** So that a list of SIDs fits one TCP segment. */
 const sidsPerCommand = 64;
 
+/** Small devices take each TCP segment for one command. A server that holds so many is none. */
+const sessionsBeforePipelining = 256;
+
 interface Accepted {
   seat: Seat;
   grant: AcceptSession;
@@ -28,6 +31,8 @@ export class SessionGroup implements SeatHost {
   private readonly undecided = new Set<Seat>();
   /** How many sessions Start-Sessions covered, which Stop-Sessions must repeat. */
   private startedTogether = 0;
+  /** Until the server refuses a session that asks for another's port. */
+  private sharesPorts = true;
   private isWorking = false;
   private isClosing = false;
   private readonly client: ControlClient;
@@ -119,15 +124,30 @@ export class SessionGroup implements SeatHost {
   }
 
   private requestNext(): Promise<void> | undefined {
-    const [next] = this.toRequest;
-    return next && this.request(...next);
+    const takesMany = this.client.isIndividual && this.running.size >= sessionsBeforePipelining;
+    const most = takesMany ? sidsPerCommand - this.toStart.length : 1;
+    const next = new Map<Seat, Wish>();
+    for (const [seat, wish] of this.toRequest) {
+      this.toRequest.delete(seat);
+      if (next.set(seat, wish).size === most) break;
+    }
+    return next.size > 0 ? this.request([...next.keys()], [...next.values()]) : undefined;
   }
 
-  private async request(seat: Seat, wish: Wish): Promise<void> {
-    this.toRequest.delete(seat);
-    const grant = await this.client.request(wish);
-    if (grant.accept === Accept.ok) this.toStart.push({ seat, grant });
-    else seat.fail(declined('the session', grant.accept));
+  /** Sessions that are requested together ask for one port, which spares the server sockets. */
+  private async request(seats: Seat[], wishes: Wish[]): Promise<void> {
+    const asked = this.sharesPorts && !this.client.isBehindNat ? onOnePort(wishes) : wishes;
+    for (const [index, grant] of (await this.client.requestEach(asked)).entries()) {
+      const [seat, wish] = [seats[index] as Seat, wishes[index] as Wish];
+      if (grant.accept === Accept.ok) {
+        this.toStart.push({ seat, grant });
+      } else if (asked[index] === wish) {
+        seat.fail(declined('the session', grant.accept));
+      } else {
+        this.sharesPorts = false;
+        if (this.seats.has(seat)) this.toRequest.set(seat, wish);
+      }
+    }
   }
 
   private async startSome(): Promise<void> {
@@ -165,6 +185,15 @@ export class SessionGroup implements SeatHost {
     this.running.set(seat, grant.sid.toString('hex'));
     seat.started(grant);
   }
+}
+
+function onOnePort(wishes: Wish[]): Wish[] {
+  const first = wishes.find(({ takesAnyPort }) => takesAnyPort);
+  return wishes.map((wish) => {
+    const joins = first && wish !== first && wish.takesAnyPort;
+    const isSameHost = joins && wish.reflector.hasAddressOf(first.reflector);
+    return isSameHost ? { ...wish, reflector: first.reflector } : wish;
+  });
 }
 
 function declined(what: string, accept: Accept): Declined {

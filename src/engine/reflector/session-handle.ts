@@ -6,6 +6,9 @@ import type { MicroReflectorTask } from './micro-task.js';
 import { wellKnownPort } from './session-ports.js';
 import type { SessionOptions, SessionReflectorTask } from './session-task.js';
 
+/** With so many, a socket each would take more of the processor than their packets do. */
+const sessionsBeforeSharing = 256;
+
 /** The main thread's end of one negotiated session's reflector. */
 export class SessionReflector {
   constructor(
@@ -56,8 +59,10 @@ export class SessionReflectors {
   /** Rejects with the `code` EADDRINUSE if the range is used up, or with a failed bind's. */
   async open(options: SessionOptions): Promise<SessionReflector> {
     const counters = new ReflectorCounters();
-    const affinity = options.wantedPort === wellKnownPort ? wellKnownPort : undefined;
-    const taskOptions = { ...options, counters: counters.buffer };
+    const mayShare = this.current.size >= sessionsBeforeSharing;
+    const { wantedPort } = options;
+    const affinity = mayShare || wantedPort === wellKnownPort ? wantedPort : undefined;
+    const taskOptions = { ...options, mayShare, counters: counters.buffer };
     const kind = options.format.microSessions ? 'microReflector' : 'sessionReflector';
     const task = await this.engine.open(kind, taskOptions, affinity);
     this.current.add(counters);

@@ -64,6 +64,12 @@ export class SessionPort implements SocketListener {
     return this.routeFrom(sender) !== undefined;
   }
 
+  /** Its oldest session's sender has this address. */
+  isFor(address: Endpoint): boolean {
+    const [oldest] = this.sessions.keys();
+    return oldest?.sender.hasAddressOf(address) ?? false;
+  }
+
   join(session: PortSession): void {
     this.sessions.set(session, []);
     this.addRoute(session, session.sender);

@@ -14,6 +14,8 @@ export interface PortWish {
   wantedPort: number;
   /** Without it, the dynamic ports and the well-known one. */
   portRange?: PortRange | undefined;
+  /** The wanted port may also be one that serves other sessions from the sender's address. */
+  mayShare?: boolean | undefined;
 }
 
 /** The ports of one thread's negotiated sessions. */
@@ -24,30 +26,33 @@ class SessionPorts {
   constructor(private readonly driver: Driver) {}
 
   /** A port that the sender's session can join. */
-  find({ localAddress, wantedPort, portRange }: PortWish, sender: Endpoint): SessionPort {
+  find(wish: PortWish, sender: Endpoint): SessionPort {
+    const { localAddress, wantedPort, portRange } = wish;
     const { address } = Endpoint.parse(localAddress);
     const range = portRange ?? dynamicPorts;
     const isInRange = wantedPort >= range.first && wantedPort <= range.last;
     const isEligible = isInRange || (wantedPort === wellKnownPort && !portRange);
-    const wanted = isEligible ? this.take(address, wantedPort, sender) : undefined;
+    const wanted = isEligible ? this.take(address, wish, sender) : undefined;
     return wanted ?? bindWithin(range, address, (number) => this.bind(address, number));
   }
 
-  private take(address: string, number: number, sender: Endpoint): SessionPort | undefined {
-    if (number !== wellKnownPort) return this.bind(address, number);
-    const port = this.open.get(address)?.get(number) ?? this.bind(address, number);
-    return port?.serves(sender) ? undefined : port;
+  private take(address: string, wish: PortWish, sender: Endpoint): SessionPort | undefined {
+    const { wantedPort: number, mayShare = false } = wish;
+    const port = this.open.get(address)?.get(number);
+    if (!port) return this.bind(address, number, mayShare || number === wellKnownPort);
+    const isOpenToSender = number === wellKnownPort || (mayShare && port.isFor(sender));
+    return isOpenToSender && !port.serves(sender) ? port : undefined;
   }
 
   /** Nothing if this port cannot be had; throws if no other could either. */
-  private bind(address: string, number: number): SessionPort | undefined {
+  private bind(address: string, number: number, busy = false): SessionPort | undefined {
     const ports = this.open.get(address) ?? new Map<number, SessionPort>();
     if (ports.has(number)) return undefined;
     const forget = (): void => {
       ports.delete(number);
       if (ports.size === 0) this.open.delete(address);
     };
-    const options = { address, port: number, busy: number === wellKnownPort };
+    const options = { address, port: number, busy };
     const port = unlessTaken(() => new SessionPort(this.driver, options, forget));
     if (port) this.open.set(address, ports.set(number, port));
     return port;

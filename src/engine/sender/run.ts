@@ -133,6 +133,14 @@ export class Run implements SocketListener, Alarm {
     this.context.probes.transmitted(this.id, sequence, this.stampedTime, 'hardware');
   }
 
+  /**
+   * A transmit stamp makes T1 a few microseconds better, and is a fifth of what a probe costs. On a
+   * thread that is about to run out of time, a crowd of streams goes without, rather than skip.
+   */
+  private get canAffordStamp(): boolean {
+    return !this.isInCrowd || !this.context.driver.load?.isStrained;
+  }
+
   private get latest(): number {
     return (this.nextSequence - 1) >>> 0;
   }
@@ -164,13 +172,8 @@ export class Run implements SocketListener, Alarm {
 
   prefetch(): number {
     const { cadence, probe, peer, socket } = this;
-    return (
-      cadence.wakeAt +
-      cadence.leeway +
-      peer.port +
-      (probe.prefetch?.(this.nextSequence) ?? 0) +
-      (socket.prefetch?.() ?? 0)
-    );
+    const ofProbe = probe.prefetch?.(this.nextSequence) ?? 0;
+    return cadence.wakeAt + cadence.leeway + peer.port + socket.local.port + ofProbe;
   }
 
   ring(): void {
@@ -201,7 +204,7 @@ export class Run implements SocketListener, Alarm {
     outgoing.length = this.probe.length;
     outgoing.to = this.peer;
     outgoing.tos = this.tos;
-    outgoing.wantsTransmitStamp = !(this.isInCrowd && this.context.strain.isHigh) || this.isOneWay;
+    outgoing.wantsTransmitStamp = this.canAffordStamp;
     if (this.isOneWay) this.context.warmUp.before(outgoing, now);
     outgoing.clockFormat = undefined;
     this.probe.write(sequence, outgoing);

@@ -3,12 +3,19 @@ const SHORT_WINDOW = 10e6;
 const MANY_PACKETS = 150;
 const LONG_WINDOW = 500e6;
 
+/** The main thread may need the rest of the core. */
+const STRAINED_FROM = 0.72;
+/** A strained thread saves a quarter of its work, and that alone must not end the strain. */
+const EASED_BELOW = 0.48;
+
 /** Measures how hard a thread works. */
-export class BusyMeter {
+export class LoadMeter {
   /** Packets come so thick that a wake-up for each would cost more than its handling. */
   isFlooded = false;
   /** The share of the last half second in which the thread was awake. */
   busyShare = 0;
+  /** It is about to run out of time. */
+  isStrained = false;
   private packets = 0;
   private packetsSince = 0;
   private slept = 0;
@@ -31,6 +38,7 @@ export class BusyMeter {
     }
     if (now - this.sleptSince < LONG_WINDOW) return;
     this.busyShare = 1 - this.slept / (now - this.sleptSince);
+    this.isStrained = this.busyShare >= (this.isStrained ? EASED_BELOW : STRAINED_FROM);
     this.slept = 0;
     this.sleptSince = now;
   }
