@@ -9,8 +9,7 @@ import { StreamPlayer, type StreamListener } from './stream-player.js';
  * far more than booking a packet. So routine events then wait, to be booked together.
  */
 const manyStreams = 2000;
-const holdTime = 4e9;
-const nearlyFull = 0.65;
+const longestHold = 4e9;
 
 /** Replays a packet thread's batches into the sinks of its streams. */
 export class Streams {
@@ -38,9 +37,9 @@ export class Streams {
     if (!player) return;
     player.sink.catchUp = this.players[id] = undefined;
     this.wanted[id] = Infinity;
-    this.spareIds.push(id);
     this.held?.release(id, player);
     player.end(this.watermark);
+    this.spareIds.push(id);
   }
 
   /** The thread is gone, so nothing can be awaited. */
@@ -51,17 +50,21 @@ export class Streams {
   /** Returns the next watermark that a sink waits for, or Infinity. */
   replay(events: Int32Array, watermark: number): number {
     this.considerHolding();
-    const reader = new EventReader(new DataView(events.buffer));
-    for (let start = 0; start < events.byteLength;) {
-      reader.at = start;
-      const head = reader.word();
-      const kind = kindOf(head);
-      const id = streamOf(head);
-      if (kind === event.clockStepped) this.announceStep(reader);
-      else if (id < this.players.length) {
-        if (this.held) this.hold(this.held, events, start, reader);
-        else this.players[id]?.play(kind, reader);
-        this.wanted[id] = Math.min(this.wanted[id] ?? 0, watermark);
+    const fields = new EventReader(new DataView(events.buffer));
+    for (let start = 0; start < events.byteLength; ) {
+      fields.at = start;
+      const head = fields.word();
+      const [kind, id] = [kindOf(head), streamOf(head)];
+      if (kind === event.clockStepped) {
+        this.announceStep(fields);
+      } else if (this.held) {
+        if (!this.held.hasRoomFor(head)) this.makeRoom(this.held, head);
+        this.held.add(events, start >> 2);
+        this.routines.note(id, kind, fields);
+        this.want(id, watermark);
+      } else {
+        this.players[id]?.play(kind, fields);
+        this.want(id, watermark);
       }
       start += eventSize[kind];
     }
@@ -69,32 +72,36 @@ export class Streams {
     return this.advance();
   }
 
-  private hold(held: HeldEvents, words: Int32Array, start: number, fields: EventReader): void {
-    const head = words[start >> 2] ?? 0;
-    const id = streamOf(head);
-    // Between two exchanges no probe is in flight, which would have to be kept until the next visit.
-    const isGoodMoment = kindOf(head) === event.sent && this.routines.lapsesAt(id) === Infinity;
-    if (held.shareUsedWith(head) > (isGoodMoment ? nearlyFull : 1)) this.visit(id);
-    held.add(words, start >> 2);
-    this.routines.note(id, kindOf(head), fields);
-  }
-
   /** Between half of `manyStreams` and all, things stay as they are. */
   private considerHolding(): void {
     const count = this.players.length - this.spareIds.length;
     if (count >= manyStreams) this.held ??= new HeldEvents();
     if (count >= manyStreams / 2 || !this.held) return;
-    this.players.forEach((_, id) => this.catchUp(id));
+    this.releaseAll();
     this.held = undefined;
+  }
+
+  private makeRoom(held: HeldEvents, head: number): void {
+    const id = streamOf(head);
+    this.visit(id);
+    if (!held.hasRoomFor(head)) held.release(id, this.players[id]);
+  }
+
+  private releaseAll(): void {
+    this.players.forEach((player, id) => this.held?.release(id, player));
   }
 
   private announceStep(fields: EventReader): void {
     const { at } = fields;
-    for (const [id, player] of this.players.entries()) {
-      this.held?.release(id, player);
+    this.releaseAll();
+    for (const player of this.players) {
       fields.at = at;
       player?.play(event.clockStepped, fields);
     }
+  }
+
+  private want(id: number, watermark: number): void {
+    this.wanted[id] = Math.min(this.wanted[id] ?? 0, watermark);
   }
 
   private advance(): number {
@@ -109,7 +116,7 @@ export class Streams {
   private dueAt(id: number): number {
     const wanted = this.wanted[id] ?? Infinity;
     if (!this.held) return wanted;
-    return Math.min(Math.max(wanted, this.routines.lapsesAt(id)), wanted + holdTime);
+    return Math.min(Math.max(wanted, this.routines.lapsesAt(id)), wanted + longestHold);
   }
 
   private catchUp(id: number): void {
@@ -118,12 +125,12 @@ export class Streams {
 
   private visit(id: number): void {
     const player = this.players[id];
+    // A sink's listener may ask for its figures meanwhile, which must not begin a second visit.
     this.wanted[id] = Infinity;
-    this.held?.release(id, player);
-    if (!player) return;
-    const wanted = player.advance(this.watermark);
-    if (this.players[id] !== player) return;
-    this.wanted[id] = wanted;
+    const keptFrom = this.held?.release(id, player, this.watermark) ?? Infinity;
+    const wanted = player?.advance(this.watermark) ?? Infinity;
+    if (!player || this.players[id] !== player) return;
+    this.wanted[id] = Math.min(wanted, keptFrom);
     this.routines.judged(id, player.isExhausted ? undefined : player.sink.verdict);
   }
 }

@@ -1,12 +1,11 @@
 import { Readable } from 'node:stream';
-import { setImmediate } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
-import { encodeJson, encodeXml } from '../yang/index.js';
+import { encodeJson, encodeXml, streamInTurns } from '../yang/index.js';
 import type { ContainerNode, EncodeOptions, Schema, SchemaNode, View } from '../yang/index.js';
 import { dataTypes, type Encoding, replyEncoding } from './media.js';
 
 /** About ten milliseconds' work. With less, a busy agent's long turns would draw a read out. */
-const charactersPerTurn = 100_000;
+const charactersPerTurn = 120_000;
 
 /** One of RESTCONF's own messages, such as `errors`. */
 export function structure(schema: Schema, name: string): ContainerNode {
@@ -41,26 +40,24 @@ export function sendData(
   reply.type(dataTypes[encoding]).header('vary', 'Accept');
   if (second.done) reply.send(Buffer.from(start));
   else if (reply.request.method === 'HEAD') reply.send(Readable.from([]));
-  else reply.send(streamOf(reply, takingTurns(start, chunks)));
+  else reply.send(streamOf(reply, start, chunks));
 }
 
 /** Once the status has gone out, a failure can only break the connection and be logged. */
-function streamOf({ log, request }: FastifyReply, chunks: AsyncIterable<string>): Readable {
-  return Readable.from(chunks, { objectMode: false }).on('error', (error) =>
+function streamOf({ log, request }: FastifyReply, start: string, rest: Iterator<string>): Readable {
+  const stream = streamInTurns({ next: () => gather(rest) });
+  stream.push(start);
+  return stream.on('error', (error) =>
     log.error({ url: request.url, err: error }, 'reply broken off'),
   );
 }
 
-async function* takingTurns(start: string, rest: Iterable<string>): AsyncGenerator<string> {
-  yield start;
-  await setImmediate();
-  let gathered = '';
-  for (const chunk of rest) {
-    gathered += chunk;
-    if (gathered.length < charactersPerTurn) continue;
-    yield gathered;
-    gathered = '';
-    await setImmediate();
+function gather(chunks: Iterator<string>): IteratorResult<string> {
+  let value = '';
+  while (value.length < charactersPerTurn) {
+    const next = chunks.next();
+    if (next.done) break;
+    value += next.value;
   }
-  if (gathered !== '') yield gathered;
+  return value === '' ? { done: true, value } : { value };
 }

@@ -3,7 +3,7 @@ import type { Counters } from './counters.js';
 import { Ledger } from './ledger.js';
 import type { ProbeSink } from './probe-sink.js';
 import type { PacketListener } from './record.js';
-import { Recorder, type RecorderListener } from './recorder.js';
+import { Recorder } from './recorder.js';
 import { type Direction, millisecond, type Path, type Settings, type Stream } from './settings.js';
 import type { Summary } from './summary.js';
 
@@ -42,9 +42,7 @@ export class Books {
   record(listener: BooksListener): Sinks {
     const ledger = this.#ledger;
     if (this.#reverse) return this.#recordBoth(this.#reverse, listener);
-    const livenessChanged: RecorderListener['livenessChanged'] = (isAnswering, cause) =>
-      listener.livenessChanged(isAnswering ? undefined : ledger.path, cause);
-    return [new Recorder(ledger, { ...listener, livenessChanged })];
+    return [new Recorder(ledger, listener)];
   }
 
   /** Time in which no probe could be sent, up to `nowMs`. */
@@ -77,16 +75,16 @@ export class Books {
       this.counters.unavailableTime += summary.counts.unavailableTime;
       listener.intervalClosed(summary);
     });
-    const verdicts = new Map<Direction, { isAnswering: boolean; cause: string | undefined }>();
+    const verdicts = new Map<Direction, { silent: Path | undefined; cause: string | undefined }>();
     let running = 2;
     const recorderOf = (ledger: Ledger, direction: Direction): Recorder =>
       new Recorder(ledger, {
         ...listener,
         intervalClosed: (summary) => pairs.add(direction, summary),
-        livenessChanged(isAnswering, cause) {
-          verdicts.set(direction, { isAnswering, cause });
-          const [path, silence] = [...verdicts].find(([, verdict]) => !verdict.isAnswering) ?? [];
-          if (silence || verdicts.size === 2) listener.livenessChanged(path, silence?.cause);
+        livenessChanged(silent, cause) {
+          verdicts.set(direction, { silent, cause });
+          const silence = [...verdicts.values()].find((verdict) => verdict.silent);
+          if (silence || verdicts.size === 2) listener.livenessChanged(silence?.silent, silence?.cause);
         },
         ended() {
           if (--running === 0) pairs.flush();

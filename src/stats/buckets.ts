@@ -4,6 +4,8 @@ type Counts = Uint8Array | Uint16Array | Uint32Array | Float64Array;
 const resolution = 64;
 /** One more, because the buckets of a level are aligned to zero and not to the origin. */
 const perLevel = resolution + 1;
+/** No clock is read more finely, and narrower buckets would be a third of all. */
+const finest = 16;
 
 /**
  * Counts of whole numbers, in buckets that widen with the distance from the least of them, so that
@@ -11,9 +13,15 @@ const perLevel = resolution + 1;
  * Each bucket is an aligned power of two: a new minimum merges buckets exactly and adds no error.
  */
 export class Buckets {
-  #counts: Counts = new Uint8Array(0);
+  #counts: Counts;
 
-  constructor(private origin: number) {}
+  /** `memory` is some that has served its purpose. */
+  constructor(
+    private origin: number,
+    memory: ArrayBufferLike = new ArrayBuffer(0),
+  ) {
+    this.#counts = new Uint8Array(memory).fill(0);
+  }
 
   reaches(value: number): boolean {
     return value >= this.origin;
@@ -37,7 +45,7 @@ export class Buckets {
       seen += counts[index] ?? 0;
       if (seen >= position) break;
     }
-    return middleOf(index, this.origin);
+    return index === 0 ? this.origin : middleOf(index, this.origin);
   }
 
   #add(value: number, count: number): void {
@@ -63,21 +71,19 @@ export class Buckets {
 
 function indexOf(value: number, origin: number): number {
   const distance = value - origin;
-  if (distance < 2 * resolution) return distance;
-  const level = floorLog2(distance / resolution);
+  const level = distance < resolution * widthOf(1) ? 0 : floorLog2(distance / resolution / finest);
   const width = widthOf(level);
   return level * perLevel + Math.floor(value / width) - Math.floor(origin / width);
 }
 
 function middleOf(index: number, origin: number): number {
-  if (index < 2 * resolution) return origin + index;
-  const level = Math.floor((index - resolution) / perLevel);
+  const level = Math.max(Math.floor((index - resolution) / perLevel), 0);
   const width = widthOf(level);
   return (Math.floor(origin / width) + index - level * perLevel + 0.5) * width;
 }
 
 /** A shift, where it can be, is many times quicker than `**`. */
-const widthOf = (level: number): number => (level < 31 ? 1 << level : 2 ** level);
+const widthOf = (level: number): number => finest * (level < 31 ? 1 << level : 2 ** level);
 
 const floorLog2 = (value: number): number =>
   value < 2 ** 32 ? 31 - Math.clz32(value) : 32 + floorLog2(value / 2 ** 32);

@@ -5,7 +5,11 @@ const usualExactLimit = 100;
 /** Values below the buckets wait in batches, so that a steadily falling minimum seldom moves them. */
 const batchSize = 16;
 
-const noRoom: number[] = [];
+type Values = number[] | Float64Array;
+
+const noRoom: Values = [];
+/** An interval of 10 s at five probes a second fits. Longer arrays are kept off the heap. */
+const longestPlainArray = 56;
 
 /** Whole numbers of any count in bounded memory. Only percentiles of many values are estimates. */
 export class Distribution {
@@ -15,7 +19,7 @@ export class Distribution {
   mean = 0;
   #squares = 0;
   /** Only the first `#held` count. */
-  #values: number[] = noRoom;
+  #values: Values = noRoom;
   #held = 0;
   #buckets: Buckets | undefined;
 
@@ -46,8 +50,9 @@ export class Distribution {
   percentile(rank: number): number {
     const position = Math.ceil((Math.round(rank * 1000) * this.count) / 100_000);
     if (position === this.count) return this.max;
-    if (!this.isExact) return Math.min(this.#flush().valueAt(position), this.max);
-    return select(this.#values, this.#held, position - 1);
+    if (!this.#buckets) return select(this.#values, this.#held, position - 1);
+    if (this.#held > 0) this.#flush();
+    return Math.min(this.#buckets.valueAt(position), this.max);
   }
 
   clear(): void {
@@ -58,28 +63,37 @@ export class Distribution {
   }
 
   #hold(value: number): void {
-    if (this.#held === this.#values.length) {
-      const room = Math.max(Math.min(Math.ceil(3.5 * this.#held), this.exactLimit + 1), batchSize);
-      // V8 sizes this exactly, where an array that grows by itself takes half as much again.
-      this.#values = this.#values.concat(new Array<number>(room - this.#held).fill(NaN));
-    }
+    if (this.#held === this.#values.length) this.#values = grown(this.#values, this.exactLimit + 1);
     this.#values[this.#held++] = value;
     if (this.isExact ? this.#held > this.exactLimit : this.#held === batchSize) this.#flush();
   }
 
-  #flush(): Buckets {
-    const buckets = (this.#buckets ??= new Buckets(this.min));
-    buckets.reach(this.min);
-    for (let index = 0; index < this.#held; index++) buckets.add(this.#values[index] ?? NaN);
+  #flush(): void {
+    const { min } = this;
+    const values = this.#values;
+    const held = values.slice(0, this.#held);
+    // The memory passes to the buckets, which would else take as much again.
+    const spare = !this.#buckets && 'buffer' in values && values.length <= usualExactLimit + 1;
+    const buckets = (this.#buckets ??= new Buckets(min, spare ? values.buffer : undefined));
+    buckets.reach(min);
+    for (const value of held) buckets.add(value);
     // Only a minimum that keeps falling is worth the room.
     if (this.#held !== batchSize) this.#values = noRoom;
     this.#held = 0;
-    return buckets;
   }
 }
 
+/** A longer copy, sized exactly: an array that grows by itself takes half as much again. */
+function grown(values: Values, most: number): Values {
+  const length = Math.max(Math.min(Math.ceil(3.5 * values.length), most), batchSize);
+  const copy =
+    length > longestPlainArray ? new Float64Array(length) : new Array<number>(length).fill(NaN);
+  values.forEach((value, index) => (copy[index] = value));
+  return copy;
+}
+
 /** The value that sorting the first `count` would put at `index`, by Hoare's method. */
-function select(values: number[], count: number, index: number): number {
+function select(values: Values, count: number, index: number): number {
   for (let low = 0, high = count - 1; low < high; ) {
     const pivot = values[index] ?? NaN;
     let [left, right] = [low, high];

@@ -19,13 +19,14 @@ import {
 } from './record.js';
 import { addSingleton, wantsSingletons } from './registry/singletons.js';
 import { Sample } from './sample.js';
+import type { Path } from './settings.js';
 import type { Summary } from './summary.js';
 import { ProbeWindow } from './window.js';
 
 export interface RecorderListener extends PacketListener {
   intervalClosed?(summary: Summary): void;
-  /** Also called when silence gets another `cause`. */
-  livenessChanged?(isAnswering: boolean, cause: string | undefined): void;
+  /** `silent` is the stream's path while nothing arrives. Also called for another `cause`. */
+  livenessChanged?(silent: Path | undefined, cause: string | undefined): void;
   /** The stream's last interval has been closed. */
   ended?(): void;
 }
@@ -161,7 +162,8 @@ export class Recorder implements ProbeSink {
     const oldest = this.#settleUpTo(watermark);
     const closeAt = this.#intervals.close(watermark, oldest?.interval);
     const change = this.#liveness.judge(watermark, this.#losses.any || this.#unsent !== undefined);
-    if (change) this.listener.livenessChanged?.(change.isAnswering, change.cause);
+    const silent = change?.isAnswering ? undefined : this.ledger.path;
+    if (change) this.listener.livenessChanged?.(silent, change.cause);
     return Math.min(suspicionAt, closeAt, (oldest?.sentAt ?? Infinity) + this.#lossTimeout);
   }
 

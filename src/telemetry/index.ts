@@ -1,7 +1,6 @@
-import { pipeline, Readable } from 'node:stream';
-import { constants, createGzip } from 'node:zlib';
+import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Agent, ConfigFollower } from '../agent/index.js';
+import { streamInTurns, type Agent, type ConfigFollower, type Measurement } from '../agent/index.js';
 import {
   addAgentMetrics,
   addControlMetrics,
@@ -10,11 +9,14 @@ import {
   addReloadMetrics,
 } from './agent-metrics.js';
 import { Drain } from './drain.js';
+import { gzipped } from './gzip.js';
 import { MetricSet } from './metric-set.js';
 import { addProcessMetrics } from './process-metrics.js';
 import { sessionMetrics } from './session-metrics.js';
 
 export const longestIdentityWaitSeconds = 60;
+
+const acceptsGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
 
 /** /metrics, /healthz, /readyz and /identity. */
 export class Telemetry {
@@ -46,20 +48,13 @@ export class Telemetry {
     return this.agent.engine.isStalled ? 'the packet engine has stalled' : undefined;
   }
 
-  private scrape({ headers }: FastifyRequest, reply: FastifyReply): void {
-    const text = Readable.from(this.exposition(), { objectMode: false });
-    reply.type(this.metrics.registry.contentType).header('vary', 'accept-encoding');
-    if (!/\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headers['accept-encoding'] ?? '')) {
-      return void reply.send(text);
-    }
-    const gzip = createGzip({ level: constants.Z_BEST_SPEED });
-    // Fastify hears of an error from the last stream.
-    reply.header('content-encoding', 'gzip').send(pipeline(text, gzip, () => {}));
-  }
-
-  private async *exposition(): AsyncGenerator<string> {
-    yield await this.metrics.registry.metrics();
-    yield* sessionMetrics(this.agent.measurements);
+  private async scrape({ headers }: FastifyRequest, reply: FastifyReply): Promise<Readable> {
+    const { registry } = this.metrics;
+    const chunks = exposition(await registry.metrics(), this.agent.measurements);
+    reply.type(registry.contentType).header('vary', 'accept-encoding');
+    if (!acceptsGzip.test(headers['accept-encoding'] ?? '')) return streamInTurns(copies(chunks));
+    reply.header('content-encoding', 'gzip');
+    return streamInTurns(gzipped(chunks));
   }
 
   /** `Prefer: wait=N` (RFC 7240) holds the answer until the goodbye, or for N seconds. */
@@ -70,6 +65,16 @@ export class Telemetry {
     });
     reply.raw.once('close', undo);
   }
+}
+
+/** Each chunk is overwritten by the next. */
+function* exposition(ofAgent: string, measurements: Iterable<Measurement>): Generator<Buffer> {
+  yield Buffer.from(ofAgent);
+  yield* sessionMetrics(measurements);
+}
+
+function* copies(chunks: Iterable<Buffer>): Generator<Buffer> {
+  for (const chunk of chunks) yield Buffer.from(chunk);
 }
 
 function verdict(reply: FastifyReply, trouble: string | undefined): void {

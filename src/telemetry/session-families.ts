@@ -1,5 +1,5 @@
 import type { Labels, Measurement } from '../agent/index.js';
-import { second, type Counts, type PathSummary } from '../stats/index.js';
+import { second, type Counts, type Histogram, type PathSummary } from '../stats/index.js';
 
 /** Takes one sample of a family; one without a value was not measured, and is left out. */
 export type Emit = (value: number | undefined, moreLabels?: string, suffix?: string) => void;
@@ -29,10 +29,20 @@ const gauge = (name: string, help: string, samples: SessionFamily['samples']): S
 });
 
 /** The last closed interval, unless the session has ceased to measure. */
-const current = ({ latest, up }: Measurement): Measurement['latest'] =>
-  up === 1 ? latest : undefined;
+const current = (measurement: Measurement): Measurement['latest'] =>
+  measurement.up === 1 ? measurement.latest : undefined;
 
 const isOneWay = (labels: Labels): boolean => labels.protocol === 'owamp';
+
+let lastBounds = { seconds: [] as readonly number[], labels: [] as string[] };
+
+/** All sessions have the same bounds. */
+function boundLabelsOf({ boundsSeconds: seconds }: Histogram): string[] {
+  if (seconds !== lastBounds.seconds) {
+    lastBounds = { seconds, labels: seconds.map((bound) => `,le="${bound}"`) };
+  }
+  return lastBounds.labels;
+}
 
 function eachWay(
   summary: Measurement['latest'],
@@ -87,9 +97,9 @@ export const sessionFamilies: readonly SessionFamily[] = [
     samples({ labels, counters: { roundTrip } }, emit) {
       if (isOneWay(labels)) return;
       let below = 0;
-      for (const [index, bound] of roundTrip.boundsSeconds.entries()) {
-        emit((below += roundTrip.counts[index] ?? 0), `,le="${bound}"`, '_bucket');
-      }
+      boundLabelsOf(roundTrip).forEach((label, index) =>
+        emit((below += roundTrip.counts[index] ?? 0), label, '_bucket'),
+      );
       emit(roundTrip.count, ',le="+Inf"', '_bucket');
       emit(roundTrip.sumSeconds, '', '_sum');
       emit(roundTrip.count, '', '_count');

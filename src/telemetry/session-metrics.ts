@@ -1,48 +1,79 @@
 // prom-client builds a scrape as one string, which for 10,000 sessions is 50 MB and a long stall.
-import { setImmediate } from 'node:timers/promises';
 import type { Labels, Measurement } from '../agent/index.js';
 import { sessionFamilies, type Emit } from './session-families.js';
 
 /** A few milliseconds' work. With less, a busy agent's long turns would draw a scrape out. */
-const chunkLength = 120 * 1024;
-const refreshedPerTurn = 200;
+const octetsPerTurn = 400_000;
+const sessionsPerTurn = 200;
+/** Text that is joined from many pieces is dear to collect, so it soon becomes octets. */
+const longestText = 8000;
 
-/** The sessions' series in Prometheus's text format, with a turn of the event loop between chunks. */
-export async function* sessionMetrics(all: Iterable<Measurement>): AsyncGenerator<string> {
-  const measurements = [...all];
-  if (measurements.length === 0) return;
-  for (const [index, measurement] of measurements.entries()) {
-    measurement.refresh();
-    if (index % refreshedPerTurn === refreshedPerTurn - 1) await setImmediate();
-  }
-  let [chunk, labels] = ['', ''];
+/** The sessions' series in Prometheus's text format. Each chunk is overwritten by the next. */
+export function* sessionMetrics(all: Iterable<Measurement>): Generator<Buffer> {
+  const sessions = yield* refreshing(all);
+  if (sessions.length === 0) return;
+  const chunk = new Chunk();
+  let labels = '';
   for (const family of sessionFamilies) {
     const { name, help, type } = family;
     const emit: Emit = (value, moreLabels = '', suffix = '') => {
-      if (value !== undefined) chunk += `${name}${suffix}{${labels}${moreLabels}} ${value}\n`;
+      if (value !== undefined) chunk.add(`${name}${suffix}{${labels}${moreLabels}} ${value}\n`);
     };
-    chunk += `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`;
-    for (const measurement of measurements) {
-      labels = textOf(measurement.labels);
-      family.samples(measurement, emit);
-      if (chunk.length < chunkLength) continue;
-      yield chunk;
-      chunk = '';
-      await setImmediate();
+    chunk.add(`# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`);
+    for (const session of sessions) {
+      labels = session.labels;
+      family.samples(session.measurement, emit);
+      if (chunk.size >= octetsPerTurn) yield chunk.take();
     }
   }
-  yield chunk;
+  yield chunk.take();
 }
 
-const texts = new WeakMap<Labels, string>();
+interface Session {
+  readonly measurement: Measurement;
+  readonly labels: string;
+}
 
-function textOf(labels: Labels): string {
-  let text = texts.get(labels);
-  if (text === undefined) {
-    const pairs = Object.entries(labels).map(([name, value]) => `${name}="${escape(value)}"`);
-    texts.set(labels, (text = pairs.join(',')));
+/** Its chunks are empty. */
+function* refreshing(all: Iterable<Measurement>): Generator<Buffer, Session[]> {
+  const sessions: Session[] = [];
+  for (const measurement of [...all]) {
+    measurement.refresh();
+    const count = sessions.push({ measurement, labels: textOf(measurement.labels) });
+    if (count % sessionsPerTurn === 0) yield Buffer.alloc(0);
   }
-  return text;
+  return sessions;
 }
+
+class Chunk {
+  /** Without the text that is not yet encoded. */
+  size = 0;
+  private octets = Buffer.allocUnsafe(4 * longestText);
+  private text = '';
+
+  add(text: string): void {
+    this.text += text;
+    if (this.text.length >= longestText) this.encode();
+  }
+
+  take(): Buffer {
+    this.encode();
+    const taken = this.octets.subarray(0, this.size);
+    this.size = 0;
+    return taken;
+  }
+
+  private encode(): void {
+    const most = this.size + 3 * this.text.length;
+    if (most > this.octets.length) this.octets = Buffer.concat([this.octets], 2 * most);
+    this.size += this.octets.write(this.text, this.size);
+    this.text = '';
+  }
+}
+
+const textOf = (labels: Labels): string =>
+  Object.entries(labels)
+    .map(([name, value]) => `${name}="${escape(value)}"`)
+    .join(',');
 
 const escape = (value: string): string => value.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n');

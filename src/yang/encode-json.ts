@@ -16,6 +16,9 @@ import {
 
 const defaultTag = '{"ietf-netconf-with-defaults:default":true}';
 
+/** Such as a number or a time, which needs no escapes. */
+const plainText = /^[\w.:-]*$/;
+
 /** RFC 7951 JSON for one node, in chunks. The value of a list or leaf-list is its entries. */
 export function* encodeJson(
   node: SchemaNode,
@@ -25,14 +28,14 @@ export function* encodeJson(
   const out = new Output(compact);
   const top = { ...node, member: qualifiedName(node) };
   const document = { ...top, kind: 'container', children: [top] } as const;
-  yield* new JsonWriter(out, compact ? ':' : ': ').object(document, { [top.member]: value }, 0);
+  yield* new JsonWriter(out, compact ? '":' : '": ').object(document, { [top.member]: value }, 0);
   yield out.finish();
 }
 
 class JsonWriter {
   constructor(
     private readonly out: Output,
-    private readonly colon: string,
+    private readonly afterName: string,
   ) {}
 
   *object(node: ParentNode, object: ViewObject, depth: number): Generator<string> {
@@ -40,7 +43,9 @@ class JsonWriter {
     let members = 0;
     const begin = (name: string): void => {
       out.write(members++ > 0 ? ',' : '{');
-      out.line(depth + 1, `"${name}"${this.colon}`);
+      out.line(depth + 1, '"');
+      out.write(name);
+      out.write(this.afterName);
     };
     for (const [child, value] of visibleMembers(node, object)) {
       if (isCollection(child)) {
@@ -49,7 +54,7 @@ class JsonWriter {
       }
       begin(child.member);
       if (child.kind === 'container') yield* this.object(child, value as ViewObject, depth + 1);
-      else out.write(literal(value));
+      else this.literal(value);
       if (child.kind === 'leaf' && 'default' in child && object[`@${child.member}`]) {
         begin(`@${child.member}`);
         out.write(defaultTag);
@@ -73,12 +78,18 @@ class JsonWriter {
       out.write(count++ > 0 ? ',' : '[');
       out.line(depth + 1, '');
       if (isParent(node)) yield* this.object(node, entry as ViewObject, depth + 1);
-      else out.write(literal(entry));
+      else this.literal(entry);
       if (out.isFull) yield out.take();
     }
     if (count > 0) out.line(depth, ']');
   }
-}
 
-const literal = (value: View): string =>
-  JSON.stringify(typeof value === 'string' ? legalText(value) : value);
+  private literal(value: View): void {
+    const { out } = this;
+    if (typeof value !== 'string') return out.write(JSON.stringify(value));
+    if (!plainText.test(value)) return out.write(JSON.stringify(legalText(value)));
+    out.write('"');
+    out.write(value);
+    out.write('"');
+  }
+}

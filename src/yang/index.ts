@@ -42,3 +42,4 @@ export type {
 } from './schema.js';
 export { atOnce, inTurns, type Steps } from './steps.js';
 export { validate, validateMessage, validating } from './validate.js';
+export { streamInTurns } from './turn-stream.js';

@@ -17,35 +17,60 @@ export interface EncodeOptions {
 
 const chunkLength = 16_384;
 
-/** Gathers indented text into chunks that are worth a write. */
+const [lineFeed, space, lastAscii] = [0x0a, 0x20, 0x7f];
+
+/**
+ * Gathers indented text into chunks that are worth a write. It keeps octets, since a string that is
+ * joined from so many small ones costs more to collect than to make.
+ */
 export class Output {
-  private pending = '';
+  private octets = Buffer.allocUnsafe(1024);
+  private length = 0;
   private isStarted = false;
 
   constructor(private readonly compact = false) {}
 
   write(text: string): void {
-    this.pending += text;
+    const octets = this.roomFor(3 * text.length);
+    const start = this.length;
     this.isStarted = true;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code > lastAscii) return void (this.length += octets.write(text, start));
+      octets[start + index] = code;
+    }
+    this.length += text.length;
   }
 
   /** Writes text at the start of a new line. */
   line(depth: number, text: string): void {
-    this.write(this.compact || !this.isStarted ? text : `\n${'  '.repeat(depth)}${text}`);
+    if (!this.compact && this.isStarted) {
+      const octets = this.roomFor(1 + 2 * depth);
+      octets[this.length++] = lineFeed;
+      for (let left = 2 * depth; left > 0; left--) octets[this.length++] = space;
+    }
+    this.write(text);
   }
 
   get isFull(): boolean {
-    return this.pending.length >= chunkLength;
+    return this.length >= chunkLength;
   }
 
   take(): string {
-    const chunk = this.pending;
-    this.pending = '';
+    const chunk = this.octets.toString('utf8', 0, this.length);
+    this.length = 0;
     return chunk;
   }
 
   finish(): string {
     return this.take() + (this.compact ? '' : '\n');
+  }
+
+  private roomFor(more: number): Buffer {
+    if (this.length + more <= this.octets.length) return this.octets;
+    const larger = Buffer.allocUnsafe(2 * (this.length + more));
+    this.octets.copy(larger, 0, 0, this.length);
+    return (this.octets = larger);
   }
 }
 

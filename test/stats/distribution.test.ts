@@ -19,12 +19,12 @@ function expectToMatchWholeSample(values) {
   for (const rank of ranks) {
     const truth = sorted.find((_, index) => (index + 1) * 100_000 >= rank * 1000 * values.length);
     expect(Math.abs(distribution.percentile(rank) - truth)).toBeLessThanOrEqual(
-      0.008 * (truth - min),
+      Math.max(0.008 * (truth - min), 16),
     );
   }
 }
 
-test('a percentile is within 0.8% of its distance from the minimum, at any offset', () => {
+test('a percentile is within 0.8% of its distance from the minimum or 16 ns, at any offset', () => {
   const cluster = fc.record({
     base: fc.integer({ min: 0, max: 2e9 }),
     spread: fc.constantFrom(1, 100, 1e4, 1e6, 1e9),
@@ -53,7 +53,7 @@ test('a path that gets much shorter is measured as finely as if it always had be
 });
 
 test('a bucket counts past 255 and 65,535', () => {
-  expectToMatchWholeSample(Array.from({ length: 140_000 }, (_, index) => (index < 70_001 ? 5 : 9)));
+  expectToMatchWholeSample(Array.from({ length: 140_000 }, (_, index) => (index < 70_001 ? 50 : 90)));
 });
 
 test('percentiles are exact up to the limit, and say when they no longer are', () => {

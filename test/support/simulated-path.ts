@@ -96,7 +96,7 @@ export function simulate(
     intervalClosed: (summary) => closedAt.push(time) && intervals.push(summary),
     replied: isShort ? (record) => replies.push(record) : undefined,
     settled: isShort ? (record) => records.push(record) : undefined,
-    livenessChanged: (isAnswering, cause) => verdicts.push({ time, isAnswering, cause }),
+    livenessChanged: (silent, cause) => verdicts.push({ time, isAnswering: !silent, cause }),
   });
   play(recorder, {
     ...scenario,

@@ -1,7 +1,9 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { gzipped } from '../../src/telemetry/gzip.js';
 import { sessionMetrics } from '../../src/telemetry/session-metrics.js';
 import { Counters } from '../../src/stats/index.js';
 import {
@@ -124,31 +126,24 @@ describe('the series of sessions', () => {
     latest: { synchronized, roundTrip: {}, forward: { delay }, reverse: { delay } },
   });
 
-  async function chunksOf(measurements) {
-    const chunks = [];
-    for await (const chunk of sessionMetrics(measurements)) chunks.push(chunk);
-    return chunks;
-  }
+  const chunksOf = (measurements) => Array.from(sessionMetrics(measurements), String);
 
-  test('have one-way delay only while clocks are synchronised and replies come', async () => {
+  test('have one-way delay only while clocks are synchronised and replies come', () => {
     const all = [measured('in step', true), measured('adrift', false), measured('down', true, 0)];
-    const samples = parseMetrics((await chunksOf(all)).join(''));
+    const samples = parseMetrics(chunksOf(all).join(''));
     expect(samples.filter(({ name }) => name === 'twamp_one_way_delay_seconds')).toMatchObject([
       { labels: { session: 'in step', direction: 'forward' }, value: 0.004 },
       { labels: { session: 'in step', direction: 'reverse' }, value: 0.004 },
     ]);
   });
 
-  test('come in bounded chunks, each in its own turn of the event loop', async () => {
-    let turns = 0;
-    let next = setImmediate(function count() {
-      turns++;
-      next = setImmediate(count);
-    });
-    const chunks = await chunksOf(Array.from({ length: 2000 }, (_, n) => measured(`${n}`, true)));
-    clearImmediate(next);
-    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(130_000);
-    expect(chunks.length).toBeGreaterThan(10);
-    expect(turns).toBeGreaterThanOrEqual(chunks.length - 1);
+  test('come in bounded chunks, which make one gzip file', () => {
+    const all = Array.from({ length: 6000 }, (_, n) => measured(`${n} ü`, true));
+    const chunks = chunksOf(all);
+    expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(420_000);
+    expect(chunks.filter(Boolean).length).toBeGreaterThan(10);
+    const input = Buffer.concat([...gzipped(sessionMetrics(all))]);
+    const unpacked = execFileSync('gzip', ['-d'], { input, maxBuffer: Infinity }).toString();
+    expect(unpacked === chunks.join('')).toBe(true);
   });
 });

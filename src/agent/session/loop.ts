@@ -117,33 +117,35 @@ export class SessionLoop implements SessionSwitch {
     this.rest?.abort();
   }
 
+  /** One function, as each that waits for a run's end takes half a kilobyte of every session. */
   private async runAll(plan: Plan, series: Series): Promise<void> {
-    for (let index = 0; !series.aborted; index++) {
-      await this.complete(plan, index, series);
-      if (series.aborted) return;
-      if (plan.repeat !== forever && index >= plan.repeat) return this.measurement.finished();
-      this.measurement.resting();
-      await pause(plan.repeatInterval * 1000, (this.rest = new Attempt()).signal);
-    }
-  }
-
-  private async complete(plan: Plan, index: number, series: Series): Promise<void> {
     const backoff = new Backoff();
-    const dueBefore = this.due;
+    let [index, dueBefore] = [0, this.due];
     while (!series.aborted) {
       const attempt = (this.attempt = new Attempt());
       const dueAtStart = this.due;
       try {
         await plan.run(new Try(this, attempt, index, dueAtStart - dueBefore));
-        if (!attempt.isAborted) return;
       } catch (error) {
-        if (attempt.isAborted) continue;
-        this.report(error);
         if (this.due > dueAtStart) backoff.reset();
-        const { signal } = attempt;
-        await (plan.awaitRetry?.(error, signal) ?? pause(backoff.next(), signal));
+        if (!attempt.isAborted) await this.awaitRetry(error, plan, backoff, attempt);
+        continue;
       }
+      if (attempt.isAborted) continue;
+      if (plan.repeat !== forever && index >= plan.repeat) return this.measurement.finished();
+      this.measurement.resting();
+      await pause(plan.repeatInterval * 1000, (this.rest = new Attempt()).signal);
+      [index, dueBefore] = [index + 1, this.due];
+      backoff.reset();
     }
+  }
+
+  private awaitRetry(error: unknown, plan: Plan, backoff: Backoff, attempt: Attempt): Promise<void> {
+    const reason = reasonOf(error);
+    if (error instanceof Unreachable) this.measurement.unreachable(reason);
+    else this.measurement.failed(reason);
+    const { signal } = attempt;
+    return plan.awaitRetry?.(error, signal) ?? pause(backoff.next(), signal);
   }
 
   /** For a `Run` to call. */
@@ -165,12 +167,6 @@ export class SessionLoop implements SessionSwitch {
   /** The packets that have fallen due, over all runs. */
   private get due(): number {
     return this.measurement.counters.due + this.dueOnMembers;
-  }
-
-  private report(error: unknown): void {
-    const reason = reasonOf(error);
-    if (error instanceof Unreachable) this.measurement.unreachable(reason);
-    else this.measurement.failed(reason);
   }
 }
 
