@@ -3,6 +3,9 @@ import type { ProbeLog } from './probe-log.js';
 
 /** The least time between batches, unless a command waits for its answer. */
 const period = 40e6;
+/** The same for slow streams, as a small batch costs the main thread mostly its waking up. */
+const slowPeriod = 100e6;
+const smallBatchBytes = 16_000;
 
 /** Some seconds' worth at the highest rates. Beyond it, senders skip so that memory stays bounded. */
 const mostUnreadBytes = 20 << 20;
@@ -30,9 +33,11 @@ export class Outbox {
   /** The monotonic time at which the next batch is due; Infinity if nobody waits for one. */
   get deadline(): number {
     // Until the main thread has read the last events, it cannot say what it waits for.
-    const isBusy = !this.probes.isEmpty || this.unreadBytes > 0;
+    const isBusy = this.probes.size > 0 || this.unreadBytes > 0;
     const wanted = isBusy ? 0 : this.shared.wantedWatermark;
-    return Math.min(this.answeredAt, Math.max(this.postedAt + period, wanted));
+    const isSlow = !this.probes.hasFastStream && this.probes.size < smallBatchBytes;
+    const soonest = this.postedAt + (isSlow ? slowPeriod : period);
+    return Math.min(this.answeredAt, Math.max(soonest, wanted));
   }
 
   flush(now: number, watermark: number): void {

@@ -13,28 +13,31 @@ import {
 } from './probe-events.js';
 
 const leastSize = 32 * 1024;
-const mostSpares = 16;
 
 /** Collects the probe events of a packet thread until they leave as a batch. */
 export class ProbeLog {
   /** The main thread is so far behind that senders must not add to its work. */
   isBackedUp = false;
+  /** A stream that is not slow has sent since the last batch. */
+  hasFastStream = false;
   private buffer = new SharedArrayBuffer(leastSize);
-  private size = leastSize;
+  private room = leastSize;
   private readonly writer = new EventWriter(new DataView(this.buffer));
   private readonly spares: SharedArrayBuffer[] = [];
   /** Where this batch's `sent` events begin. */
   private readonly sentStarts: number[] = [];
   private sentCount = 0;
 
-  get isEmpty(): boolean {
-    return this.writer.at === 0;
+  /** Of the next batch, in octets. */
+  get size(): number {
+    return this.writer.at;
   }
 
   /** A small batch is a copy. A large one is lent, as memory that comes and goes is dear. */
   take(): Int32Array {
     const events = new Int32Array(this.buffer, 0, this.writer.at >> 2);
     this.writer.at = this.sentCount = 0;
+    this.hasFastStream = false;
     if (events.byteLength < leastSize) return events.slice();
     this.use(this.spares.pop() ?? new SharedArrayBuffer(2 * events.byteLength));
     return events;
@@ -42,8 +45,7 @@ export class ProbeLog {
 
   /** The main thread has replayed this batch. */
   takeBack({ buffer }: Int32Array): void {
-    const isLent = buffer instanceof SharedArrayBuffer;
-    if (isLent && this.spares.length < mostSpares) this.spares.push(buffer);
+    if (buffer instanceof SharedArrayBuffer) this.spares.push(buffer);
   }
 
   started(stream: number, at: number, time: WallTime): void {
@@ -109,19 +111,19 @@ export class ProbeLog {
   }
 
   private add(kind: EventKind, stream: number): EventWriter {
-    if (this.writer.at + eventSize[event.replied] > this.size) this.grow();
+    if (this.writer.at + eventSize[event.replied] > this.room) this.grow();
     return this.writer.word(headOf(kind, stream));
   }
 
   private grow(): void {
-    const larger = new SharedArrayBuffer(2 * this.size);
+    const larger = new SharedArrayBuffer(2 * this.room);
     new Uint8Array(larger).set(new Uint8Array(this.buffer));
     this.use(larger);
   }
 
   private use(buffer: SharedArrayBuffer): void {
     this.buffer = buffer;
-    this.size = buffer.byteLength;
+    this.room = buffer.byteLength;
     this.writer.view = new DataView(buffer);
   }
 }

@@ -18,7 +18,8 @@ export interface Addon {
   readonly ready: ArrayBuffer;
   /** Sleeps until the deadline, whatever comes. */
   doze(deadline: number): number;
-  setWatched(fd: number, isWatched: 0 | 1): number;
+  /** Takes one of `watch`. */
+  setWatch(fd: number, how: number): number;
 
   /** Binds to the `from` of `request`, and leaves the bound endpoint there. */
   openSocket(flags: number, ttl: number, queueBytes: number): number;

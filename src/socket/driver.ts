@@ -59,6 +59,15 @@ export interface LinkOptions {
   filter: readonly [code: number, ifTrue: number, ifFalse: number, operand: number][];
 }
 
+/**
+ * How soon a socket is to be read. Its queue must have room for what comes meanwhile.
+ *
+ * - `prompt`: a packet wakes the thread.
+ * - `lazy`: when the thread is awake for something else.
+ * - `resting`: every second or so, which holds `drainedUntil` back as long.
+ */
+export type Urgency = 'prompt' | 'lazy' | 'resting';
+
 /** Objects passed to these callbacks are reused: copy what must outlive the call. */
 export interface SocketListener {
   onPacket(packet: Packet): void;
@@ -75,11 +84,8 @@ export interface SocketListener {
    * makes a drop in this host's transmit queue an `onSendError`, so senders should have it.
    */
   onNetworkError?(code: string): void;
-  /**
-   * While this is true, the socket may be read only every second or so, which holds `drainedUntil`
-   * back as long. Its queue must have room for what comes meanwhile.
-   */
-  readonly mayRest?: boolean;
+  /** `prompt` unless given. The driver looks at it whenever it has read the socket. */
+  readonly urgency?: Urgency;
 }
 
 export interface Socket {
@@ -91,8 +97,8 @@ export interface Socket {
   send(outgoing: Outgoing): boolean;
   /** Hands over the transmit stamps that have come. It may be called from `onPacket`. */
   readStamps?(): void;
-  /** Hands over all that has come to a socket that rests. It may not be called from a callback. */
-  readRest?(): void;
+  /** Hands over what waits in a socket that is not `prompt`. No callback may call it. */
+  catchUp?(): void;
   /** No callback comes after this. It may be called from one, and more than once. */
   close(): void;
 }

@@ -174,12 +174,7 @@ export class NativeDriver implements Driver, NativeLoop {
     while (this.nextReady < this.readyCount) {
       const at = this.nextReady++ * READY_WORDS;
       const socket = this.sockets.get(wordAt(this.ready, at));
-      if (!socket || socket.isResting) continue;
-      const isEmptied = this.serve(socket, wordAt(this.ready, at + 1));
-      if (isEmptied && socket.mayRest && this.addon.setWatched(socket.fd, 0) === 0) {
-        socket.isResting = true;
-        this.resting.add(socket, this.sweepBeganAt);
-      }
+      if (socket && socket.urgency !== 'resting') this.serve(socket, wordAt(this.ready, at + 1));
       if (this.clock.checkedAt >= turnEndsAt) break;
     }
     if (this.nextReady === this.readyCount) this.endSweep();
@@ -190,21 +185,18 @@ export class NativeDriver implements Driver, NativeLoop {
     const turnEndsAt = Math.min(clock.checkedAt + turn, this.deadline);
     while (resting.deadline <= this.sweepBeganAt) {
       const socket = resting.take(this.sweepBeganAt);
-      if (!socket?.isOpen) continue;
-      const staysResting = this.serve(socket, HAS_PACKETS) && socket.mayRest;
-      socket.isResting = staysResting || this.addon.setWatched(socket.fd, 1) < 0;
-      if (socket.isResting) resting.add(socket, this.sweepBeganAt);
+      if (socket?.isOpen) this.serve(socket, HAS_PACKETS);
       if (clock.checkedAt >= turnEndsAt) break;
     }
   }
 
-  /** Returns whether the socket is open and has nothing more. */
-  private serve(socket: NativeSocket, events: number): boolean {
+  private serve(socket: NativeSocket, events: number): void {
     const count = socket.serve(events);
     this.load.countPackets(count);
     if (count === BATCH_SIZE) this.holdBack(this.batch.latestArrival);
     if (count < 0) this.holdBack(this.drainedUntil);
-    return count >= 0 && count < BATCH_SIZE && socket.isOpen;
+    socket.reviseUrgency(count >= 0 && count < BATCH_SIZE);
+    if (socket.urgency === 'resting') this.resting.add(socket, this.sweepBeganAt);
   }
 
   /** A socket still holds packets, which arrived after this time. */

@@ -3,7 +3,7 @@ import { getSystemErrorName } from 'node:util';
 import type { Addon } from './addon.js';
 import { AwaitedStamps } from './awaited-stamps.js';
 import { BUSY_QUEUE_BYTES, DEFAULT_TTL, bindEitherFamily } from './binding.js';
-import type { LinkOptions, Socket, SocketListener, SocketOptions } from './driver.js';
+import type { LinkOptions, Socket, SocketListener, SocketOptions, Urgency } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
 import type { NativeBatch } from './native-batch.js';
@@ -17,6 +17,7 @@ import {
   readTime,
   requestField,
   sendFlag,
+  watch,
   writeEndpoint,
 } from './shared-arrays.js';
 
@@ -41,8 +42,7 @@ export class NativeSocket implements Socket {
   readonly fd: number;
   readonly local = new Endpoint();
   isOpen = true;
-  /** Epoll does not watch it. */
-  isResting = false;
+  urgency: Urgency = 'prompt';
   /** It has asked for a transmit stamp since its errors were last read. */
   private expectsStamp = false;
   /** Those of `sendFlag` that describe the socket. */
@@ -64,8 +64,11 @@ export class NativeSocket implements Socket {
     this.flags = options.link ? sendFlag.onLink : this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket;
   }
 
-  get mayRest(): boolean {
-    return this.listener.mayRest === true;
+  /** Takes up the urgency that its listener has now. A socket that is not empty cannot rest. */
+  reviseUrgency(isEmpty: boolean): void {
+    const next = isEmpty ? (this.listener.urgency ?? 'prompt') : 'prompt';
+    if (next === this.urgency || !this.isOpen) return;
+    if (this.loop.addon.setWatch(this.fd, watch[next]) === 0) this.urgency = next;
   }
 
   send(outgoing: Outgoing): boolean {
@@ -109,8 +112,8 @@ export class NativeSocket implements Socket {
     if (this.expectsStamp && this.readErrors() > 1 && this.isOpen) this.checkDrops();
   }
 
-  readRest(): void {
-    if (this.isResting) this.serve(HAS_PACKETS | HAS_ERRORS);
+  catchUp(): void {
+    if (this.urgency !== 'prompt') this.serve(HAS_PACKETS | HAS_ERRORS);
   }
 
   /** Returns how many transmit stamps and ICMP errors there were. */

@@ -14,7 +14,7 @@ class Interval {
   constructor(readonly tally: Tally) {}
 }
 
-const spares = new Spares<Interval>(256);
+const spares = new Spares<Interval>(512);
 
 /** The measurement intervals that are still open. One in which no probe was due never exists. */
 export class Intervals {
@@ -70,14 +70,14 @@ export class Intervals {
     return found.tally;
   }
 
-  /** Closes those that are over and precede `unsettled`. Returns when to call again. */
+  /** Closes those that are over, or have a successor, and precede `unsettled`. Returns when to call again. */
   close(now: number, unsettled: Tally | undefined): number {
     const { total } = this.ledger;
     total.endMs = Math.max(this.#wallMs(now), total.startMs);
     for (let oldest = this.#oldest; oldest; oldest = this.#oldest) {
       if (oldest.tally === unsettled) break;
-      if (oldest.endAt > now) return oldest.endAt;
-      this.#close(oldest, now);
+      if (oldest.endAt > now && !oldest.next) return oldest.endAt;
+      this.#close(oldest, oldest.endAt);
     }
     return Infinity;
   }

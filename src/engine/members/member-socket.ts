@@ -85,6 +85,10 @@ export class MemberSocket implements Socket, SocketListener {
     return this.socket.send(framed);
   }
 
+  readStamps(): void {
+    this.socket.readStamps?.();
+  }
+
   close(): void {
     this.socket.close();
   }

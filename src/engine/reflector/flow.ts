@@ -7,6 +7,8 @@ export class Flow {
   /** Replies, also those that the kernel refused, which thus show as lost on the way back. */
   sent = 0;
   followUp: TlvAnswers['followUp'] = undefined;
+  /** The last reply asked for a transmit stamp, which has not come. */
+  awaitsStamp = false;
 
   /** The Sequence Number of the next reply. */
   takeSequence(): number {

@@ -29,7 +29,7 @@ export class FollowUps {
     reply.sequence = sequence;
     reply.requestTime.copyFrom(request.time);
     reply.requestHardware.copyFrom(request.hardware);
-    outgoing.wantsTransmitStamp = true;
+    outgoing.wantsTransmitStamp = flow.awaitsStamp = true;
   }
 
   onTransmitStamp(tag: number, time: WallTime): void {
@@ -53,6 +53,7 @@ function note({ flow, sequence }: SentReply, time: WallTime, method: number): vo
   // The number of a reply from before a restart has not been given out in this run.
   if (!flow || ((flow.sent - 1 - sequence) | 0) < 0) return;
   const followUp = (flow.followUp ??= { sequence, time: new WallTime(), method });
+  if (sequence === (flow.sent - 1) >>> 0) flow.awaitsStamp = false;
   followUp.sequence = sequence;
   followUp.time.seconds = time.seconds;
   followUp.time.nanoseconds = time.nanoseconds;

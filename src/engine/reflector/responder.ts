@@ -1,5 +1,4 @@
 import {
-  monotonicNow,
   Outgoing,
   readWallClock,
   UNKNOWN,
@@ -33,9 +32,6 @@ export interface ReplyRules {
 
 /** What a reflector must report if it cannot read the TTL (RFC 5357 section 4.2). */
 const unknownTtl = 255;
-
-/** After so many nanoseconds the next request may be in the same batch, too soon for a follow-up. */
-const holdUp = 500e3;
 
 const reflection = Object.assign(blankReflection(), { linkId: 0 });
 const outgoing = new Outgoing(Buffer.alloc(0));
@@ -91,6 +87,8 @@ export class Responder {
   /** Answers a request that `inspect` has passed. Without a flow, it answers statelessly. */
   reply(socket: Socket, request: Packet, flow: Flow | undefined, linkId?: number): void {
     const { layout, clock, stamp } = this;
+    // The last reply's stamp has not been read if its request came in the same batch.
+    if (flow?.awaitsStamp) socket.readStamps?.();
     const sequence = flow ? flow.takeSequence() : sequenceOf(request.bytes);
     reflection.sequence = sequence;
     reflection.errorEstimate = clock.errorEstimate[this.timestampFormat];
@@ -111,8 +109,7 @@ export class Responder {
     outgoing.wantsTransmitStamp = false;
     if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);
 
-    const getsFollowUp = outgoing.wantsTransmitStamp && monotonicNow() - request.arrivedAt < holdUp;
-    if (!getsFollowUp) this.warmUp.before(outgoing, request.arrivedAt);
+    if (!outgoing.wantsTransmitStamp) this.warmUp.before(outgoing, request.arrivedAt);
     this.stampAndSeal(request.bytes);
     if (socket.send(outgoing)) this.counters.countSent(sequence);
   }

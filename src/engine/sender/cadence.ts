@@ -19,8 +19,6 @@ const leastMeanGap = 1e-6 * second;
 /** A peer may set Start Time far in the past, so its packets are skipped a few at a time. */
 const slotsSkippedAtOnce = 64;
 
-const leisurelyGaps = { least: 0.1 * second, most: 0.5 * second };
-
 /** The times between the packets of a stream, in nanoseconds. */
 interface Gaps {
   readonly mean: number;
@@ -84,8 +82,6 @@ export class Cadence {
   wakeAt = NaN;
   /** A delay that is too small a part of the gaps to matter. */
   readonly leeway: number;
-  /** A second has several packets but not many, and none waits for a reply. */
-  readonly isLeisurely: boolean;
   private due = NaN;
   private remaining = NaN;
   private readonly gaps: Gaps;
@@ -112,10 +108,6 @@ export class Cadence {
     this.wakeAt = this.due = start + random() * window;
     this.remaining = count;
     this.leeway = this.gaps.mean / 100;
-    this.isLeisurely =
-      (schedule.kind === 'periodic' || schedule.kind === 'poisson') &&
-      this.gaps.mean >= leisurelyGaps.least &&
-      this.gaps.mean <= leisurelyGaps.most;
     this.fixedGap = schedule.kind === 'periodic' ? this.gaps.mean : 0;
     this.tolerance = Math.max(leastTolerance, this.gaps.mean / 2);
     this.timerSlack = timerSlack;

@@ -11,6 +11,7 @@ import {
   type Packet,
   type Socket,
   type SocketListener,
+  type Urgency,
 } from '../../socket/index.js';
 import { blankReply, type Reply } from '../../stats/index.js';
 import { departureOf } from '../hold-ups.js';
@@ -21,15 +22,13 @@ import { Cadence } from './cadence.js';
 import { DnsProbe } from './dns-probe.js';
 import { HardwareStamps } from './hardware-stamps.js';
 import { IcmpProbe } from './icmp-probe.js';
+import { patienceOf, type Patience } from './patience.js';
 import type { Probe } from './probe.js';
 import { StampProbe } from './stamp-probe.js';
 import type { Stream } from './stream.js';
 import { twampProbe } from './twamp-probe.js';
 
 const timerSlack: Record<DriverName, number> = { native: 100e3, dgram: 2e6 };
-
-/** Larger replies could overflow the queue of a socket that rests. */
-const longestSmallPacket = 1500;
 
 const reply = blankReply();
 const outgoing = new Outgoing(Buffer.alloc(0));
@@ -44,7 +43,7 @@ export class Run implements SocketListener, Alarm {
   /** In OWAMP an unsent packet uses up its number, and T1 is the packet's own Timestamp. */
   private readonly isOneWay: boolean;
   private readonly tos: number;
-  private readonly hasFewSmallReplies: boolean;
+  private readonly patience: Patience;
   private nextSequence: number;
   private sentPackets = 0;
   private hasStarted = false;
@@ -72,13 +71,13 @@ export class Run implements SocketListener, Alarm {
     this.probe = this.openProbe(stream);
 
     this.tos = (dscp << 2) | ecn;
-    this.hasFewSmallReplies = this.cadence.isLeisurely && this.probe.length <= longestSmallPacket;
+    this.patience = patienceOf(schedule, this.probe.length);
     this.wait();
   }
 
-  /** In a crowd, a few replies are read at a time. */
-  get mayRest(): boolean {
-    return this.hasFewSmallReplies && this.isInCrowd;
+  get urgency(): Urgency {
+    if (!this.isSending) return 'prompt';
+    return this.isInCrowd ? this.patience.inCrowd : this.patience.alone;
   }
 
   /** Sends no more, but goes on receiving. */
@@ -213,6 +212,7 @@ export class Run implements SocketListener, Alarm {
     this.context.probes.sent(this.id, sequence, departureOf(now, monotonicNow()), outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;
+    this.context.probes.hasFastStream ||= !this.patience.isSlow;
   }
 
   /** Fills `reply` from a packet, or says why the packet is none. */

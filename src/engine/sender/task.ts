@@ -4,6 +4,7 @@ import {
   type Packet,
   type Socket,
   type SocketListener,
+  type Urgency,
   type WallTime,
 } from '../../socket/index.js';
 import { MemberSocket } from '../members/member-socket.js';
@@ -46,12 +47,12 @@ export class SenderTask implements Task<{ port: number }>, SocketListener {
     this.run?.stop();
   }
 
-  get mayRest(): boolean {
-    return this.run?.mayRest ?? false;
+  get urgency(): Urgency {
+    return this.run?.urgency ?? 'prompt';
   }
 
   close(): void {
-    this.socket.readRest?.();
+    this.socket.catchUp?.();
     this.run?.close();
     this.socket.close();
   }

@@ -16,7 +16,7 @@ static const struct entry {
     {"openLoop", open_loop},
     {"wait", wait_for_events},
     {"doze", doze},
-    {"setWatched", set_watched},
+    {"setWatch", set_watch},
     {"openSocket", open_socket},
     {"closeSocket", close_socket},
     {"openLinkSocket", open_link_socket},

@@ -112,7 +112,7 @@ exported read_wall_clock, read_clock_state;
 struct wall_time wall_clock_now(void);
 
 // loop.c
-exported open_doorbell, ring_doorbell, close_doorbell, open_loop, wait_for_events, doze, set_watched;
+exported open_doorbell, ring_doorbell, close_doorbell, open_loop, wait_for_events, doze, set_watch;
 // The loop owns a socket from `watch_socket` on, and closes what is left when the thread ends.
 int watch_socket(struct loop *, int fd);
 int release_socket(struct loop *, int fd);

@@ -14,16 +14,22 @@
 // In nanoseconds.
 enum { SHORTEST_SLICE = 100000 };
 
+// A descriptor that is not the loop's own is FOREIGN. shared-arrays.ts mirrors the others.
+enum watch { FOREIGN, PROMPTLY, LAZILY, NOT_AT_ALL };
+
 struct loop {
   int epoll;
+  // Sockets that are looked at whenever the thread is awake, and never wake it.
+  int lazy_epoll;
+  int lazy_sockets;
   // Unlike a timeout of epoll, a timerfd is not delayed by the thread's timer slack.
   int timer;
   double armed_for;
   // The kernel begins to stamp packets only a while after the first socket asks, so this one does.
   int stamp_keeper;
   // Indexed by descriptor.
-  bool *owned;
-  size_t owned_size;
+  enum watch *watches;
+  size_t watches_size;
   struct epoll_event events[MAX_READY];
 };
 
@@ -38,9 +44,9 @@ double ring_doorbell(const struct call *call) {
 
 double close_doorbell(const struct call *call) { return checked(close(int_argument(call, 0))); }
 
-static int watch(struct loop *loop, int fd, uint32_t events, int name) {
+static int watch(int epoll, int fd, uint32_t events, int name) {
   struct epoll_event event = {.events = events, .data.fd = name};
-  return checked(epoll_ctl(loop->epoll, EPOLL_CTL_ADD, fd, &event));
+  return checked(epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &event));
 }
 
 // The kernel's struct sched_attr, which few C libraries declare.
@@ -70,14 +76,16 @@ double open_loop(const struct call *call) {
   loop->stamp_keeper = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
   enable_stamps(loop->stamp_keeper);
   loop->epoll = checked(epoll_create1(EPOLL_CLOEXEC));
+  loop->lazy_epoll = checked(epoll_create1(EPOLL_CLOEXEC));
   loop->timer = checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK));
   if (loop->epoll < 0) return loop->epoll;
+  if (loop->lazy_epoll < 0) return loop->lazy_epoll;
   if (loop->timer < 0) return loop->timer;
 
   // Both are edge-triggered, which saves reading them.
-  int result = watch(loop, loop->timer, EPOLLIN | EPOLLET, READY_TIMER);
+  int result = watch(loop->epoll, loop->timer, EPOLLIN | EPOLLET, READY_TIMER);
   if (result < 0) return result;
-  return watch(loop, int_argument(call, 0), EPOLLIN | EPOLLET, READY_DOORBELL);
+  return watch(loop->epoll, int_argument(call, 0), EPOLLIN | EPOLLET, READY_DOORBELL);
 }
 
 static bool is_deadline(double deadline) { return deadline >= 0 && deadline < 9e18; }
@@ -102,6 +110,10 @@ double wait_for_events(const struct call *call) {
 
   if (deadline > 0) arm(loop, deadline);
   int count = checked(epoll_wait(loop->epoll, loop->events, MAX_READY, deadline > 0 ? -1 : 0));
+  if (loop->lazy_sockets > 0 && count >= 0 && count < MAX_READY) {
+    int more = checked(epoll_wait(loop->lazy_epoll, loop->events + count, MAX_READY - count, 0));
+    if (more > 0) count += more;
+  }
   for (int i = 0; i < count; i++) {
     struct epoll_event event = loop->events[i];
     if (event.data.fd == READY_TIMER) loop->armed_for = 0;
@@ -119,47 +131,59 @@ double doze(const struct call *call) {
   return -clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
 }
 
-int watch_socket(struct loop *loop, int fd) {
-  if ((size_t)fd >= loop->owned_size) {
-    size_t size = 2 * (size_t)fd + 1;
-    bool *owned = realloc(loop->owned, size * sizeof *owned);
-    if (!owned) return -ENOMEM;
-    memset(owned + loop->owned_size, 0, (size - loop->owned_size) * sizeof *owned);
-    loop->owned = owned;
-    loop->owned_size = size;
+// If this fails, the socket is watched as it was.
+static int change_watch(struct loop *loop, int fd, enum watch next) {
+  enum watch last = loop->watches[fd];
+  if (next == PROMPTLY || next == LAZILY) {
+    int result = watch(next == LAZILY ? loop->lazy_epoll : loop->epoll, fd, EPOLLIN, fd);
+    if (result < 0) return result;
   }
-  int result = watch(loop, fd, EPOLLIN, fd);
-  loop->owned[fd] = result == 0;
-  return result;
+  if (last == PROMPTLY || last == LAZILY) {
+    epoll_ctl(last == LAZILY ? loop->lazy_epoll : loop->epoll, EPOLL_CTL_DEL, fd, NULL);
+  }
+  loop->lazy_sockets += (next == LAZILY) - (last == LAZILY);
+  loop->watches[fd] = next;
+  return 0;
+}
+
+int watch_socket(struct loop *loop, int fd) {
+  if ((size_t)fd >= loop->watches_size) {
+    size_t size = 2 * (size_t)fd + 1;
+    enum watch *watches = realloc(loop->watches, size * sizeof *watches);
+    if (!watches) return -ENOMEM;
+    memset(watches + loop->watches_size, 0, (size - loop->watches_size) * sizeof *watches);
+    loop->watches = watches;
+    loop->watches_size = size;
+  }
+  return change_watch(loop, fd, PROMPTLY);
 }
 
 static bool owns(const struct loop *loop, int fd) {
-  return loop && (size_t)fd < loop->owned_size && loop->owned[fd];
+  return loop && (size_t)fd < loop->watches_size && loop->watches[fd] != FOREIGN;
 }
 
-// Takes a socket, and whether `wait_for_events` is to report it from now on.
-double set_watched(const struct call *call) {
-  struct loop *loop = call->thread->loop;
-  int fd = int_argument(call, 0);
-  if (!owns(loop, fd)) return -EBADF;
-  if (int_argument(call, 1)) return watch(loop, fd, EPOLLIN, fd);
-  return checked(epoll_ctl(loop->epoll, EPOLL_CTL_DEL, fd, NULL));
+// Takes a socket, and how it is to be watched from now on.
+double set_watch(const struct call *call) {
+  int fd = int_argument(call, 0), next = int_argument(call, 1);
+  if (next < PROMPTLY || next > NOT_AT_ALL) return misuse(call, "no such way to watch");
+  if (!owns(call->thread->loop, fd)) return -EBADF;
+  return change_watch(call->thread->loop, fd, (enum watch)next);
 }
 
 int release_socket(struct loop *loop, int fd) {
   if (!owns(loop, fd)) return -EBADF;
-  loop->owned[fd] = false;
   // Closing alone would not do while a child that is being spawned holds a copy.
-  epoll_ctl(loop->epoll, EPOLL_CTL_DEL, fd, NULL);
+  change_watch(loop, fd, FOREIGN);
   return checked(close(fd));
 }
 
 void free_loop(struct loop *loop) {
   if (!loop) return;
-  for (size_t fd = 0; fd < loop->owned_size; fd++) release_socket(loop, (int)fd);
+  for (size_t fd = 0; fd < loop->watches_size; fd++) release_socket(loop, (int)fd);
   if (loop->stamp_keeper >= 0) close(loop->stamp_keeper);
   if (loop->timer >= 0) close(loop->timer);
+  if (loop->lazy_epoll >= 0) close(loop->lazy_epoll);
   if (loop->epoll >= 0) close(loop->epoll);
-  free(loop->owned);
+  free(loop->watches);
   free(loop);
 }
