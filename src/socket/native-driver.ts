@@ -43,6 +43,7 @@ export class NativeDriver implements Driver, NativeLoop {
   private readonly lead = new WakeLead();
   private readonly sockets = new Map<number, NativeSocket>();
   private readonly resting = new RestingSockets<NativeSocket>(this.load);
+  private readonly flooded: NativeSocket[] = [];
   private readonly deferred: (() => void)[] = [];
   private listener: LoopListener | undefined;
   private deadline = Infinity;
@@ -126,12 +127,16 @@ export class NativeDriver implements Driver, NativeLoop {
     listener.onRoundEnd(monotonicNow());
   }
 
+  private get hasWork(): boolean {
+    return this.hasCommands || this.deferred.length > 0 || this.flooded.length > 0;
+  }
+
   private beginSweep(): void {
     const now = (this.sweepBeganAt = monotonicNow());
     if (now >= this.heartbeatAt) this.heartbeatAt = now + LONGEST_SLEEP;
     const alarmAt = this.lead.alarmFor(this.deadline, now);
     const wakeAt = Math.min(alarmAt, this.heartbeatAt, this.resting.deadline);
-    const isIdle = wakeAt > now && !this.hasCommands && this.deferred.length === 0;
+    const isIdle = wakeAt > now && !this.hasWork;
     const dozeUntil = this.endOfDoze(now, wakeAt);
     const maySleep = isIdle && dozeUntil <= now;
     const count = this.addon.wait(maySleep ? wakeAt : 0);
@@ -154,7 +159,18 @@ export class NativeDriver implements Driver, NativeLoop {
     }
     const sawEverySocket = count >= 0 && count * READY_WORDS < this.ready.length;
     this.holdBack(sawEverySocket ? this.resting.readUntil : this.drainedUntil);
+    anySocket ||= this.flooded.length > 0;
+    this.addFlooded();
     if (!anySocket) this.endSweep();
+  }
+
+  private addFlooded(): void {
+    while (this.flooded.length > 0 && this.readyCount * READY_WORDS < this.ready.length) {
+      const socket = this.flooded.pop();
+      if (!socket?.isOpen) continue;
+      this.ready[this.readyCount * READY_WORDS] = socket.fd;
+      this.ready[this.readyCount++ * READY_WORDS + 1] = HAS_PACKETS;
+    }
   }
 
   /** Until when packets are to gather without waking the thread, if at all. */
@@ -195,7 +211,8 @@ export class NativeDriver implements Driver, NativeLoop {
     this.load.countPackets(count);
     if (count === BATCH_SIZE) this.holdBack(this.batch.latestArrival);
     if (count < 0) this.holdBack(this.drainedUntil);
-    socket.reviseUrgency(count >= 0 && count < BATCH_SIZE);
+    socket.reviseUrgency(count);
+    if (socket.urgency === 'flooded') this.flooded.push(socket);
     if (socket.urgency === 'resting') this.resting.add(socket, this.sweepBeganAt);
   }
 

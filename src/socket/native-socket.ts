@@ -42,7 +42,8 @@ export class NativeSocket implements Socket {
   readonly fd: number;
   readonly local = new Endpoint();
   isOpen = true;
-  urgency: Urgency = 'prompt';
+  /** A socket that is `flooded` is read in every sweep, which costs its packets less than epoll. */
+  urgency: Urgency | 'flooded' = 'prompt';
   /** It has asked for a transmit stamp since its errors were last read. */
   private expectsStamp = false;
   /** Those of `sendFlag` that describe the socket. */
@@ -64,9 +65,10 @@ export class NativeSocket implements Socket {
     this.flags = options.link ? sendFlag.onLink : this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket;
   }
 
-  /** Takes up the urgency that its listener has now. A socket that is not empty cannot rest. */
-  reviseUrgency(isEmpty: boolean): void {
-    const next = isEmpty ? (this.listener.urgency ?? 'prompt') : 'prompt';
+  /** Takes what `serve` has just returned. Only an empty socket has its listener's urgency. */
+  reviseUrgency(count: number): void {
+    const wanted = count < 0 ? 'prompt' : (this.listener.urgency ?? 'prompt');
+    const next = count === BATCH_SIZE ? 'flooded' : wanted;
     if (next === this.urgency || !this.isOpen) return;
     if (this.loop.addon.setWatch(this.fd, watch[next]) === 0) this.urgency = next;
   }

@@ -42,7 +42,7 @@ export const sendFlag = {
 
 export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4 } as const;
 
-export const watch = { prompt: 1, lazy: 2, resting: 3 } as const;
+export const watch = { prompt: 1, lazy: 2, resting: 3, flooded: 3 } as const;
 
 export const READY_WORDS = 2;
 export const READY_TIMER = -1;
