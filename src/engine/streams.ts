@@ -51,7 +51,7 @@ export class Streams {
   replay(events: Int32Array, watermark: number): number {
     this.considerHolding();
     const fields = new EventReader(new DataView(events.buffer));
-    for (let start = 0; start < events.byteLength; ) {
+    for (let start = 0; start < events.byteLength;) {
       fields.at = start;
       const head = fields.word();
       const [kind, id] = [kindOf(head), streamOf(head)];

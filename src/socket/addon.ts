@@ -64,7 +64,8 @@ function load(): Addon | Error {
   if (process.platform !== 'linux') return new Error('the native addon needs Linux');
   try {
     const loadBuild = createRequire(import.meta.url)('node-gyp-build') as (root: string) => Addon;
-    return loadBuild(fileURLToPath(new URL('../..', import.meta.url)));
+    // V8 looks a function up in the addon at every call, but only once in a prototype.
+    return Object.create(loadBuild(fileURLToPath(new URL('../..', import.meta.url)))) as Addon;
   } catch (error) {
     const [cause = ''] = (error as Error).message.split('\n');
     const isAbsent = cause.startsWith('No native build');

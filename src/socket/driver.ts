@@ -48,6 +48,8 @@ export interface SocketOptions {
   ttl?: number;
   /** Many peers will send here, so ask for deep queues. */
   busy?: boolean;
+  /** Packets need not tell their TOS, their destination or their interface, which saves time. */
+  terse?: boolean;
   /** Whether its packets want transmit stamps seldom changes, which makes them cheaper. */
   steady?: boolean;
 }

@@ -11,7 +11,14 @@ export {
 } from './clock.js';
 export { ClockWatch } from './clock-watch.js';
 export { createDriver } from './create-driver.js';
-export type { Driver, LoopListener, Socket, SocketListener, SocketOptions, Urgency } from './driver.js';
+export type {
+  Driver,
+  LoopListener,
+  Socket,
+  SocketListener,
+  SocketOptions,
+  Urgency,
+} from './driver.js';
 export { Endpoint } from './endpoint.js';
 export { explainCode, SocketError } from './errors.js';
 export {

@@ -149,6 +149,7 @@ export class NativeSocket implements Socket {
     const { loop, listener } = this;
     const flags =
       (options.protocol === 'icmp' ? openFlag.icmp : 0) |
+      (options.terse ? openFlag.terse : 0) |
       (listener.onNetworkError ? openFlag.withErrors : 0);
     const bound = bindEitherFamily(options, (local, dualStack) => {
       writeEndpoint(loop.request, requestField.from, local);

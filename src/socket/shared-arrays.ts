@@ -40,7 +40,7 @@ export const sendFlag = {
   onStampingSocket: 128,
 } as const;
 
-export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4 } as const;
+export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4, terse: 8 } as const;
 
 export const watch = { prompt: 1, lazy: 2, resting: 3, flooded: 3 } as const;
 

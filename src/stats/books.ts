@@ -84,7 +84,8 @@ export class Books {
         livenessChanged(silent, cause) {
           verdicts.set(direction, { silent, cause });
           const silence = [...verdicts.values()].find((verdict) => verdict.silent);
-          if (silence || verdicts.size === 2) listener.livenessChanged(silence?.silent, silence?.cause);
+          if (silence || verdicts.size === 2)
+            listener.livenessChanged(silence?.silent, silence?.cause);
         },
         ended() {
           if (--running === 0) pairs.flush();

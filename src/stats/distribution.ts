@@ -94,7 +94,7 @@ function grown(values: Values, most: number): Values {
 
 /** The value that sorting the first `count` would put at `index`, by Hoare's method. */
 function select(values: Values, count: number, index: number): number {
-  for (let low = 0, high = count - 1; low < high; ) {
+  for (let low = 0, high = count - 1; low < high;) {
     const pivot = values[index] ?? NaN;
     let [left, right] = [low, high];
     while (left <= right) {

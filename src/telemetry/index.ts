@@ -1,6 +1,11 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { streamInTurns, type Agent, type ConfigFollower, type Measurement } from '../agent/index.js';
+import {
+  streamInTurns,
+  type Agent,
+  type ConfigFollower,
+  type Measurement,
+} from '../agent/index.js';
 import {
   addAgentMetrics,
   addControlMetrics,

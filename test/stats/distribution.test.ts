@@ -53,7 +53,9 @@ test('a path that gets much shorter is measured as finely as if it always had be
 });
 
 test('a bucket counts past 255 and 65,535', () => {
-  expectToMatchWholeSample(Array.from({ length: 140_000 }, (_, index) => (index < 70_001 ? 50 : 90)));
+  expectToMatchWholeSample(
+    Array.from({ length: 140_000 }, (_, index) => (index < 70_001 ? 50 : 90)),
+  );
 });
 
 test('percentiles are exact up to the limit, and say when they no longer are', () => {

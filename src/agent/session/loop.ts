@@ -140,7 +140,12 @@ export class SessionLoop implements SessionSwitch {
     }
   }
 
-  private awaitRetry(error: unknown, plan: Plan, backoff: Backoff, attempt: Attempt): Promise<void> {
+  private awaitRetry(
+    error: unknown,
+    plan: Plan,
+    backoff: Backoff,
+    attempt: Attempt,
+  ): Promise<void> {
     const reason = reasonOf(error);
     if (error instanceof Unreachable) this.measurement.unreachable(reason);
     else this.measurement.failed(reason);

@@ -1,7 +1,7 @@
 // Each meter is one number: the time by which the packets so far would have come at the permitted
 // rate (the generic cell rate algorithm). Times are those of arrival, so a stall makes no burst.
 import { randomFillSync } from 'node:crypto';
-import type { Endpoint } from '../../socket/index.js';
+import { Endpoint } from '../../socket/index.js';
 import { AddressHash, seedWords } from './address-hash.js';
 import type { DropReason } from './counters.js';
 
@@ -59,6 +59,11 @@ export class SharedRateLimits {
   private readonly cells: Float64Array;
   private readonly hashes: [AddressHash, AddressHash];
 
+  /** The last source and its two slots, since packets often come in runs. */
+  private readonly source = new Endpoint();
+  private first = 0;
+  private second = 0;
+
   static create(rates: PacketRates): SharedRateLimits {
     const buffer = new SharedArrayBuffer(
       2 * seedBytes + cellCount * Float64Array.BYTES_PER_ELEMENT,
@@ -74,6 +79,7 @@ export class SharedRateLimits {
       new AddressHash(new Int32Array(buffer, at, seedWords));
     this.hashes = [hashAt(0), hashAt(seedBytes)];
     this.cells = new Float64Array(buffer, 2 * seedBytes);
+    this.findSlotsOf(this.source);
   }
 
   set({ total, perSource }: PacketRates): void {
@@ -85,8 +91,8 @@ export class SharedRateLimits {
   charge(source: Endpoint, arrivedAt: number): DropReason | undefined {
     // After a stall one port's queue is read ahead of another's, and time must not go back.
     const now = (this.cells[cell.now] = Math.max(this.read(cell.now), arrivedAt));
-    const first = this.hashes[0].of(source) >>> (30 - slotBits);
-    const second = this.hashes[1].of(source) >>> (30 - slotBits);
+    if (!source.hasAddressOf(this.source)) this.findSlotsOf(source);
+    const { first, second } = this;
     const own = this.lower(cell.limits + first, cell.limits + second);
     if (own > now + burst) return 'source-rate';
 
@@ -104,6 +110,12 @@ export class SharedRateLimits {
     const modestRate = sourceRate * modestShare;
     this.raise(cell.shares + first, cell.shares + second, advance(share, now, modestRate));
     return undefined;
+  }
+
+  private findSlotsOf(source: Endpoint): void {
+    this.source.copyFrom(source);
+    this.first = this.hashes[0].of(source) >>> (30 - slotBits);
+    this.second = this.hashes[1].of(source) >>> (30 - slotBits);
   }
 
   private read(at: number): number {

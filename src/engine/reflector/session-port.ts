@@ -45,6 +45,7 @@ const keyOf = (endpoint: Endpoint): number => hash.of(endpoint, endpoint.port);
  */
 export class SessionPort implements SocketListener {
   readonly socket: Socket;
+  private readonly isBusy: boolean;
   /** For each session the route that was asked for, then perhaps one that was learnt. */
   private readonly sessions = new Map<PortSession, Route[]>();
   private readonly routes = new Buckets<Route>();
@@ -58,16 +59,17 @@ export class SessionPort implements SocketListener {
     private readonly onClosed: () => void,
   ) {
     this.socket = driver.open(options, this);
+    this.isBusy = options.busy ?? false;
   }
 
   serves(sender: Endpoint): boolean {
     return this.routeFrom(sender) !== undefined;
   }
 
-  /** Its oldest session's sender has this address. */
-  isFor(address: Endpoint): boolean {
+  /** It was opened for several sessions, and its oldest is from this address. */
+  isSharedWith(address: Endpoint): boolean {
     const [oldest] = this.sessions.keys();
-    return oldest?.sender.hasAddressOf(address) ?? false;
+    return this.isBusy && (oldest?.sender.hasAddressOf(address) ?? false);
   }
 
   join(session: PortSession): void {

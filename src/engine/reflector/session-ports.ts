@@ -1,4 +1,5 @@
-import { Endpoint, type Driver } from '../../socket/index.js';
+import { Endpoint, type Driver, type SocketOptions } from '../../socket/index.js';
+import type { TwampVariant } from '../../wire/layout.js';
 import { bindWithin, unlessTaken, type PortRange } from '../port-range.js';
 import { SessionPort } from './session-port.js';
 
@@ -16,6 +17,7 @@ export interface PortWish {
   portRange?: PortRange | undefined;
   /** The wanted port may also be one that serves other sessions from the sender's address. */
   mayShare?: boolean | undefined;
+  format: Pick<TwampVariant, 'dscpEcn' | 'microSessions'>;
 }
 
 /** The ports of one thread's negotiated sessions. */
@@ -27,32 +29,38 @@ class SessionPorts {
 
   /** A port that the sender's session can join. */
   find(wish: PortWish, sender: Endpoint): SessionPort {
-    const { localAddress, wantedPort, portRange } = wish;
+    const { localAddress, wantedPort, portRange, format } = wish;
     const { address } = Endpoint.parse(localAddress);
     const range = portRange ?? dynamicPorts;
     const isInRange = wantedPort >= range.first && wantedPort <= range.last;
     const isEligible = isInRange || (wantedPort === wellKnownPort && !portRange);
-    const wanted = isEligible ? this.take(address, wish, sender) : undefined;
-    return wanted ?? bindWithin(range, address, (number) => this.bind(address, number));
+    const ownPort = (port: number): SessionPort | undefined =>
+      this.bind({ address, port, terse: !format.dscpEcn && !format.microSessions });
+
+    const isShared = wantedPort === wellKnownPort || wish.mayShare;
+    const take = (): SessionPort | undefined =>
+      isShared ? this.sharedPort(address, wantedPort, sender) : ownPort(wantedPort);
+    return (isEligible ? take() : undefined) ?? bindWithin(range, address, ownPort);
   }
 
-  private take(address: string, wish: PortWish, sender: Endpoint): SessionPort | undefined {
-    const { wantedPort: number, mayShare = false } = wish;
+  private sharedPort(address: string, number: number, sender: Endpoint): SessionPort | undefined {
     const port = this.open.get(address)?.get(number);
-    if (!port) return this.bind(address, number, mayShare || number === wellKnownPort);
-    const isOpenToSender = number === wellKnownPort || (mayShare && port.isFor(sender));
+    if (!port) return this.bind({ address, port: number, busy: true });
+    const isOpenToSender = number === wellKnownPort || port.isSharedWith(sender);
     return isOpenToSender && !port.serves(sender) ? port : undefined;
   }
 
   /** Nothing if this port cannot be had; throws if no other could either. */
-  private bind(address: string, number: number, busy = false): SessionPort | undefined {
+  private bind(
+    options: SocketOptions & { address: string; port: number },
+  ): SessionPort | undefined {
+    const { address, port: number } = options;
     const ports = this.open.get(address) ?? new Map<number, SessionPort>();
     if (ports.has(number)) return undefined;
     const forget = (): void => {
       ports.delete(number);
       if (ports.size === 0) this.open.delete(address);
     };
-    const options = { address, port: number, busy };
     const port = unlessTaken(() => new SessionPort(this.driver, options, forget));
     if (port) this.open.set(address, ports.set(number, port));
     return port;

@@ -16,8 +16,8 @@ int set_option(int fd, int level, int name, int value) {
 static void configure_ipv4(int fd, uint32_t flags, int ttl) {
   set_option(fd, IPPROTO_IP, IP_TTL, ttl);
   set_option(fd, IPPROTO_IP, IP_RECVTTL, true);
-  set_option(fd, IPPROTO_IP, IP_RECVTOS, true);
-  set_option(fd, IPPROTO_IP, IP_PKTINFO, true);
+  set_option(fd, IPPROTO_IP, IP_RECVTOS, !(flags & OPEN_TERSE));
+  set_option(fd, IPPROTO_IP, IP_PKTINFO, !(flags & OPEN_TERSE));
   if (flags & OPEN_WITH_ERRORS) set_option(fd, IPPROTO_IP, IP_RECVERR, true);
 }
 
@@ -25,8 +25,8 @@ static void configure_ipv6(int fd, uint32_t flags, int ttl) {
   set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, !(flags & OPEN_DUAL_STACK));
   set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, ttl);
   set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, true);
-  set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, true);
-  set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, true);
+  set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, !(flags & OPEN_TERSE));
+  set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, !(flags & OPEN_TERSE));
   if (flags & OPEN_WITH_ERRORS) set_option(fd, IPPROTO_IPV6, IPV6_RECVERR, true);
 }
 
