@@ -5,6 +5,7 @@ import type { ProbeLog } from './probe-log.js';
 const period = 40e6;
 /** The same for slow streams, as a small batch costs the main thread mostly its waking up. */
 const slowPeriod = 100e6;
+const slowAfter = 1e9;
 const smallBatchBytes = 16_000;
 
 /** Some seconds' worth at the highest rates. Beyond it, senders skip so that memory stays bounded. */
@@ -35,7 +36,8 @@ export class Outbox {
     // Until the main thread has read the last events, it cannot say what it waits for.
     const isBusy = this.probes.size > 0 || this.unreadBytes > 0;
     const wanted = isBusy ? 0 : this.shared.wantedWatermark;
-    const isSlow = !this.probes.hasFastStream && this.probes.size < smallBatchBytes;
+    const isFast = this.probes.fastSentAt > this.postedAt - slowAfter;
+    const isSlow = !isFast && this.probes.size < smallBatchBytes;
     const soonest = this.postedAt + (isSlow ? slowPeriod : period);
     return Math.min(this.answeredAt, Math.max(soonest, wanted));
   }

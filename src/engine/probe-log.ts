@@ -18,8 +18,8 @@ const leastSize = 32 * 1024;
 export class ProbeLog {
   /** The main thread is so far behind that senders must not add to its work. */
   isBackedUp = false;
-  /** A stream that is not slow has sent since the last batch. */
-  hasFastStream = false;
+  /** When a stream that is not slow last sent. */
+  fastSentAt = -Infinity;
   private buffer = new SharedArrayBuffer(leastSize);
   private room = leastSize;
   private readonly writer = new EventWriter(new DataView(this.buffer));
@@ -37,7 +37,6 @@ export class ProbeLog {
   take(): Int32Array {
     const events = new Int32Array(this.buffer, 0, this.writer.at >> 2);
     this.writer.at = this.sentCount = 0;
-    this.hasFastStream = false;
     if (events.byteLength < leastSize) return events.slice();
     this.use(this.spares.pop() ?? new SharedArrayBuffer(2 * events.byteLength));
     return events;

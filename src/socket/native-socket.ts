@@ -44,8 +44,8 @@ export class NativeSocket implements Socket {
   isOpen = true;
   /** A socket that is `flooded` is read in every sweep, which costs its packets less than epoll. */
   urgency: Urgency | 'flooded' = 'prompt';
-  /** It has asked for a transmit stamp since its errors were last read. */
-  private expectsStamp = false;
+  /** It has asked for a transmit stamp, or failed to send, since its errors were last read. */
+  private expectsNotice = false;
   /** Those of `sendFlag` that describe the socket. */
   private flags: number;
   private readonly isSteady: boolean;
@@ -97,7 +97,7 @@ export class NativeSocket implements Socket {
    */
   serve(events: number): number {
     const { loop } = this;
-    const notices = events & HAS_ERRORS || this.expectsStamp ? this.readErrors() : 0;
+    const notices = events & HAS_ERRORS || this.expectsNotice ? this.readErrors() : 0;
     const count = events & HAS_PACKETS && this.isOpen ? loop.addon.receive(this.fd) : 0;
     if (count > 0) loop.checkClock();
     // Both share one queue's room, and a queue that has overflowed holds more than one.
@@ -111,7 +111,7 @@ export class NativeSocket implements Socket {
   }
 
   readStamps(): void {
-    if (this.expectsStamp && this.readErrors() > 1 && this.isOpen) this.checkDrops();
+    if (this.expectsNotice && this.readErrors() > 1 && this.isOpen) this.checkDrops();
   }
 
   catchUp(): void {
@@ -132,7 +132,7 @@ export class NativeSocket implements Socket {
   }
 
   private deliverErrors(count: number): void {
-    this.expectsStamp = false;
+    this.expectsNotice = false;
     // A callback that sends may begin a new count; this batch still belongs to the old one.
     const { awaited, listener } = this;
     for (let index = 0; index < count && this.isOpen; index++) {
@@ -185,7 +185,7 @@ export class NativeSocket implements Socket {
     const result = addon.send(this.fd, outgoing.bytes);
     readTime(wallClock, 0, outgoing.time);
 
-    this.expectsStamp ||= stamps > 0;
+    this.expectsNotice ||= stamps > 0 || result < 0;
     if (stamps > 0 && result < 0) this.hasLostCount = true;
     else if (stamps > 0) this.awaited.add(outgoing.tag, outgoing.time.seconds, stamps);
     return result;

@@ -26,7 +26,10 @@ export class RestingSockets<Socket> {
 
   /** When the next is to be read; Infinity if none rests. */
   get deadline(): number {
-    const dueAt = Math.max(this.nextAt, this.readUntil + USUAL_REST / 2);
+    const { readUntil } = this;
+    // The pace slackens as sockets leave, which must not keep the last of them waiting.
+    const latest = readUntil + 1.25 * this.rest;
+    const dueAt = Math.min(Math.max(this.nextAt, readUntil + USUAL_REST / 2), latest);
     return Math.ceil(dueAt / STEP) * STEP;
   }
 
@@ -37,14 +40,18 @@ export class RestingSockets<Socket> {
   }
 
   take(now: number): Socket | undefined {
-    const rest = this.load.isStrained ? REST_UNDER_STRAIN : USUAL_REST;
-    this.nextAt = Math.max(this.nextAt, now - LONGEST_ARREARS) + rest / this.size;
+    this.nextAt =
+      Math.min(Math.max(this.nextAt, now - LONGEST_ARREARS), now) + this.rest / this.size;
     const socket = this.sockets[this.first++];
     if (this.first >= this.size) {
       for (const list of [this.sockets, this.times]) list.splice(0, this.first);
       this.first = 0;
     }
     return socket;
+  }
+
+  private get rest(): number {
+    return this.load.isStrained ? REST_UNDER_STRAIN : USUAL_REST;
   }
 
   private get size(): number {

@@ -84,8 +84,9 @@ export class Books {
         livenessChanged(silent, cause) {
           verdicts.set(direction, { silent, cause });
           const silence = [...verdicts.values()].find((verdict) => verdict.silent);
-          if (silence || verdicts.size === 2)
+          if (silence || verdicts.size === 2) {
             listener.livenessChanged(silence?.silent, silence?.cause);
+          }
         },
         ended() {
           if (--running === 0) pairs.flush();

@@ -197,6 +197,43 @@ test('Start-N-Acks may be several, and each session follows its own (RFC 5938)',
     .toEqual([17, octets(sidList(7, [sid, other])), octets(sidList(9, [other]))]);
 });
 
+test('a large server gets requests together, and if it shares no port, each with its own', async () => {
+  const far = await reflector({ answers: false });
+  const taken = new Set();
+  let [refusals, started] = [0, 0];
+  const { port, peers } = await scriptedServer(async (peer) => {
+    await welcome(peer, 1 | 16);
+    for (;;) {
+      const head = await peer.read(16);
+      if (head[0] === 5) {
+        await peer.read(96);
+        const isFree = !taken.has(head.readUInt16BE(14));
+        // Senders' ports can be 16,384 apart, and then ask for the same by chance.
+        const isOwn = head.readUInt16BE(14) === (head.readUInt16BE(12) | 0xc000);
+        taken.add(head.readUInt16BE(14));
+        if (!isFree && !isOwn) refusals++;
+        const id = head.toString('hex', 12, 14).repeat(8);
+        peer.write(isFree || isOwn ? acceptSession(0, far.port, id) : acceptSession(5));
+        continue;
+      }
+      const count = head.readUInt32BE(12);
+      const sids = (await peer.read(16 * count + 16)).toString('hex', 0, 16 * count);
+      if (head[0] === 7) started += count;
+      peer.write(sidList(head[0] + 1, sids.match(/.{32}/g)));
+    }
+  });
+  const sender = { ...continuous, 'periodic-interval': '600' };
+  const sessions = Object.fromEntries(Array.from({ length: 400 }, (_, n) => [n, { sender }]));
+  await runClient(agent, port, { sessions });
+  await expect.poll(() => started).toBe(400);
+  expect(refusals).toBeGreaterThan(0);
+  expect(refusals).toBeLessThan(64);
+  const sizes = peers[0].chunks.filter(([command]) => command === 5).map(({ length }) => length);
+  expect(new Set(sizes.slice(0, 256))).toEqual(new Set([112]));
+  expect(Math.max(...sizes)).toBeGreaterThan(112);
+  expect(await agent.metric('twamp_sessions', { status: 'failed' })).toBe(0);
+});
+
 test("the server's octets lead the padding, and ours must come back (RFC 6038)", async () => {
   const far = await reflector();
   const { port, peers } = await scriptedServer(async (peer, nth) => {

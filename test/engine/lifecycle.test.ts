@@ -136,11 +136,14 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
       const ledger = new Ledger({}, ${JSON.stringify(settings)});
       const sender = await engine.openSender({ family: 'ipv4' });
       console.error(sender.port);
+      setInterval(() => ledger.counters.sent === 3 && console.error('all sent'), 5).unref();
       await sender.run(${JSON.stringify(stream)}, new Recorder(ledger));
       console.log(JSON.stringify(ledger.summarize()));
       await engine.stop();`;
     const { child, prints, ended } = start(program(driver, body));
     const port = Number((await prints(/\d{4,}/))[0]);
+    // A probe whose sending is held up gives no delay, so the last must be fully out.
+    await prints(/all sent/);
     await expect.poll(() => requests.length, { interval: 5 }).toBe(3);
     child.kill('SIGSTOP');
     await expect.poll(() => isStopped(child.pid), { interval: 5 }).toBe(true);

@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { ProbeLog } from '../../src/engine/probe-log.js';
 import { Streams } from '../../src/engine/streams.js';
 import { blankReply, Ledger, Recorder } from '../../src/stats/index.js';
+import { every } from './drivers.js';
+import { Simulation } from './simulation.js';
 
 const [ms, second] = [1e6, 1e9];
 const settings = {
@@ -15,57 +17,118 @@ const settings = {
   missedProbes: 3,
 };
 const wall = (at) => ({ seconds: 1000 + Math.floor(at / second), nanoseconds: at % second });
+const listener = () => ({ counters: { sentPackets: 0, receivedPackets: 0 }, onSettled() {} });
 
-/** Probes 100 ms apart, each answered after its delay in milliseconds, or else lost. */
-function play(delays, bystanders) {
+/** Each probe is answered after its delay or else lost, and read within `rest`. In milliseconds. */
+function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } = {}) {
   const [streams, log, ledger] = [new Streams(), new ProbeLog(), new Ledger({}, settings)];
-  const intervals = [];
-  // A late reply counts in its own interval only while that is open, so only its total is fixed.
-  const intervalClosed = (summary) =>
-    intervals.push({ ...summary, counts: { ...summary.counts, late: 0 } });
-  const add = (id, sink) =>
-    streams.add(id, {
-      sink,
-      counters: { sentPackets: 0, receivedPackets: 0 },
-      report: {},
-      onSettled() {},
-    });
-  for (let id = 1; id <= bystanders; id++) add(id, {});
-  add(0, new Recorder(ledger, { intervalClosed }));
-  if (bystanders > 0) streams.end(1);
+  const [intervals, verdicts, unread] = [[], [], []];
+  let [tick, readUntil] = [0, 0];
+  const sink = new Recorder(ledger, {
+    // A late reply counts in its own interval only while that is open, so only its total is fixed.
+    intervalClosed: (summary) =>
+      intervals.push({ ...summary, counts: { ...summary.counts, late: 0, falseSuspicions: 0 } }),
+    livenessChanged: (silent) => verdicts.push({ tick, isSilent: silent !== undefined }),
+  });
+  const others = Array.from({ length: bystanders }, () => streams.add(listener(), {}));
+  const id = streams.add(listener(), sink);
 
-  let greatestLag = 0;
-  log.started(0, 0, wall(0));
-  for (let tick = 0; tick <= delays.length * 100 + 300; tick++) {
+  log.started(id, 0, wall(0));
+  for (; tick <= delays.length * gap + 1400; tick++) {
     const at = tick * ms;
-    if (tick % 100 === 0 && tick / 100 < delays.length) log.sent(0, tick / 100, at, wall(at));
+    if (tick % gap === 0 && tick / gap < delays.length) log.sent(id, tick / gap, at, wall(at));
     delays.forEach((delay, sequence) => {
-      if (delay === null || sequence * 100 + delay !== tick) return;
+      if (delay === null || sequence * gap + delay !== tick) return;
       const { seconds, nanoseconds } = wall(at);
-      log.replied(
-        0,
-        Object.assign(blankReply(), { sequence, at, t4Seconds: seconds, t4Nanos: nanoseconds }),
-      );
+      unread.push({ ...blankReply(), sequence, at, t4Seconds: seconds, t4Nanos: nanoseconds });
     });
+    if (tick % rest === 0) {
+      for (const reply of unread.splice(0)) log.replied(id, reply);
+      readUntil = at;
+    }
     if (tick % 50 !== 0) continue;
-    streams.replay(log.take(), at);
-    const sent = Math.min(Math.floor(tick / 100) + 1, delays.length);
-    greatestLag = Math.max(greatestLag, sent - ledger.counters.sent);
+    streams.replay(log.take(), readUntil);
+    each?.({ tick, sink, ledger, dismiss: () => others.forEach((other) => streams.end(other)) });
   }
-  streams.end(0);
-  return { figures: { intervals, total: ledger.summarize() }, greatestLag };
+  for (const reply of unread) log.replied(id, reply);
+  streams.replay(log.take(), tick * ms);
+  streams.end(id);
+  const { counts, ...total } = ledger.summarize();
+  return { figures: { intervals, total, counts: { ...counts, falseSuspicions: 0 } }, verdicts };
 }
 
-test('among thousands of streams, events wait under a second and give the same figures', () => {
-  const delay = fc.option(fc.integer({ min: 1, max: 1300 }));
-  fc.assert(
-    fc.property(fc.array(delay, { minLength: 10, maxLength: 50, size: 'max' }), (delays) => {
-      const [alone, crowded] = [play(delays, 0), play(delays, 2500)];
-      expect(crowded.figures).toEqual(alone.figures);
-      expect(alone.greatestLag).toBe(0);
-      expect(crowded.greatestLag).toBeGreaterThan(0);
-      expect(crowded.greatestLag).toBeLessThan(10);
-    }),
-    { numRuns: 20 },
+const crowd = { bystanders: 2500, rest: 700 };
+const prompt = (count) => Array(count).fill(5);
+
+test('among thousands of streams the figures are the same, however late replies are read', () => {
+  const delay = fc.oneof(
+    fc.option(fc.integer({ min: 1, max: 1300 })),
+    fc.nat(9).map((n) => n + 1),
   );
+  const delays = fc.array(delay, { minLength: 10, maxLength: 120, size: 'max' });
+  fc.assert(
+    fc.property(
+      delays,
+      fc.constantFrom(1, 700, 1500),
+      fc.constantFrom(5, 100),
+      (all, rest, gap) => {
+        expect(play(all, { ...crowd, rest, gap }).figures).toEqual(play(all, { gap }).figures);
+      },
+    ),
+    { numRuns: 40 },
+  );
+});
+
+test('a fast stream that gets no replies overflows its room, and loses no event', () => {
+  const { counts, total } = play(Array(600).fill(null), { ...crowd, gap: 1 }).figures;
+  expect([counts.sent, total.roundTrip.lost]).toEqual([600, 600]);
+});
+
+test('routine packets wait to be booked, but not for a reader', () => {
+  const lags = (reads) => {
+    const seen = [];
+    const each = ({ tick, sink, ledger }) => {
+      if (reads) sink.catchUp();
+      if (tick < 10_000) seen.push(Math.ceil(tick / 100) - ledger.counters.received);
+    };
+    play(prompt(100), { bystanders: 2500, each });
+    return Math.max(...seen);
+  };
+  expect(lags(false)).toBeGreaterThan(10);
+  expect(lags(false)).toBeLessThan(20);
+  expect(lags(true)).toBe(0);
+});
+
+test('an outage and its end show as soon as the socket has been read', () => {
+  const delays = [...prompt(52), ...Array(60).fill(null), ...prompt(60)];
+  const changes = (options) => play(delays, options).verdicts.slice(0, 3);
+  const [alone, crowded] = [changes({}), changes(crowd)];
+  expect(crowded.map(({ isSilent }) => isSilent)).toEqual([false, true, false]);
+  for (const [index, { tick }] of crowded.entries()) {
+    expect(tick - alone[index].tick).toBeLessThanOrEqual(crowd.rest);
+  }
+});
+
+test('when the crowd has gone, nothing waits any more', () => {
+  const received = new Map();
+  const each = ({ tick, ledger, dismiss }) => {
+    if (tick === 3000) dismiss();
+    received.set(tick, ledger.counters.received);
+  };
+  play(prompt(50), { bystanders: 2500, each });
+  expect(received.get(2950)).toBeLessThan(30);
+  expect([received.get(3050), received.get(3150)]).toEqual([31, 32]);
+});
+
+test.each([
+  [0, true, 'kernel'],
+  [2500, false, 'kernel'],
+  [2500, true, 'user'],
+])('among %i others, with strain %s, T1 is the %s’s', (others, isStrained, source) => {
+  const path = new Simulation();
+  path.load.isStrained = isStrained;
+  const { total } = path.start({ schedule: every(0.2), count: 20 });
+  path.addIdleStreams(others);
+  path.pass(5000);
+  expect(total()).toMatchObject({ timestampSource: source, counts: { sent: 20, received: 20 } });
 });

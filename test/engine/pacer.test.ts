@@ -39,13 +39,47 @@ test('among thousands, alarms with leeway share a millisecond, and others keep t
   const [patient, exact] = [alarmOf(() => {}), alarmOf(() => {})];
   pacer.set(patient, 1_200_000, 2e6);
   expect(pacer.deadline).toBe(1_200_000);
-  for (let count = 0; count < 3000; count++)
+  for (let count = 0; count < 3000; count++) {
     pacer.set(
       alarmOf(() => {}),
       1e9,
     );
+  }
   pacer.set(patient, 1_200_000, 2e6);
   expect(pacer.deadline).toBe(2_000_000);
   pacer.set(exact, 1_300_000, 1e4);
   expect(pacer.deadline).toBe(1_300_000);
+});
+
+test('alarms that share ticks ring once each, never early, and late by no more than their leeway', () => {
+  const step = fc.tuple(fc.nat(30), fc.option(fc.nat(9e6)), fc.constantFrom(0, 1e6, 5e6));
+  fc.assert(
+    fc.property(fc.array(step, { size: 'medium' }), (steps) => {
+      const pacer = new Pacer();
+      for (let count = 0; count < 2000; count++) {
+        pacer.set(
+          alarmOf(() => {}),
+          1e9,
+        );
+      }
+      const wanted = new Map();
+      let now = 0;
+      const alarms = Array.from({ length: 31 }, (_, n) =>
+        alarmOf(() => {
+          const { due, leeway } = wanted.get(n);
+          expect(now - due).toBeGreaterThanOrEqual(0);
+          expect(now - due).toBeLessThanOrEqual(Math.min(leeway, 2e6));
+          wanted.delete(n);
+        }),
+      );
+      for (const [n, due, leeway] of steps) {
+        if (due === null) pacer.cancel(alarms[n]);
+        else pacer.set(alarms[n], due, leeway);
+        if (due === null) wanted.delete(n);
+        else wanted.set(n, { due, leeway });
+      }
+      while ((now = pacer.deadline) < 1e9) pacer.run(now);
+      expect(wanted.size).toBe(0);
+    }),
+  );
 });

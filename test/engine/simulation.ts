@@ -25,6 +25,7 @@ export class Simulation {
   /** The round trip as a NIC that stamps packets would see it. */
   nicRoundTrip = undefined;
   readonly requests = [];
+  readonly load = { busyShare: 0, isStrained: false };
   readonly batches = [];
   readonly shared = new SharedState();
   readonly #streams = new Streams();
@@ -32,6 +33,7 @@ export class Simulation {
   readonly #driver = {
     name: 'native',
     drainedUntil: 0,
+    load: this.load,
     setTimer: (deadline) => (this.#deadline = deadline / ms),
     open: (_, listener) => {
       this.listener = listener;
@@ -60,6 +62,19 @@ export class Simulation {
     this.#loop.onCommand({ verb: 'call', task: 1, method: 'start', args: [id, whole] });
     this.#round();
     return { ...seen, counters };
+  }
+
+  /** Adds streams whose first packets are far off. */
+  addIdleStreams(count) {
+    const format = { protocol: 'twamp', mode: 'open' };
+    const schedule = { kind: 'periodic', interval: 1 };
+    const stream = { peer: { address: '192.0.2.3', port: 862 }, format, schedule, startAt: 1e13 };
+    const { listener } = this;
+    for (let task = 2; task < count + 2; task++) {
+      this.#loop.onCommand({ verb: 'open', task, kind: 'sender', options: { family: 'ipv4' } });
+      this.#loop.onCommand({ verb: 'call', task, method: 'start', args: [task, stream] });
+    }
+    this.listener = listener;
   }
 
   pass(duration, afterRound = () => {}) {
@@ -116,13 +131,15 @@ export class Simulation {
     return stamp;
   }
 
-  #send({ bytes, length, time, tag, to }) {
+  #send({ bytes, length, time, tag, to, wantsTransmitStamp }) {
     this.suspend(this.stopInSend);
     this.stopInSend = 0;
     const { listener, now, sendError } = this;
     this.#wall(now, time);
     if (sendError) return void this.#afterSend.push(() => listener.onSendError(tag, sendError));
-    this.#afterSend.push(() => listener.onTransmitStamp(tag, this.#wall(now)));
+    if (wantsTransmitStamp) {
+      this.#afterSend.push(() => listener.onTransmitStamp(tag, this.#wall(now)));
+    }
     if (this.nicRoundTrip) {
       this.#afterSend.push(() => listener.onHardwareTransmitStamp(tag, this.#nic(now)));
     }

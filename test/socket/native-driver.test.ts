@@ -129,3 +129,27 @@ test('every packet that overflows the queue is counted, with no later one to tel
   await expect.poll(() => socket.seen('packet').length + dropped()).toBe(sent);
   expect(dropped()).toBeGreaterThan(0);
 });
+
+test.each(['lazy', 'resting'])(
+  'a %s socket’s packets keep their time of arrival, and the watermark waits for them',
+  async (urgency) => {
+    const receiver = startPuppet();
+    const socket = await receiver.open({ address: loopback, urgency });
+    const sender = await puppet.open({ address: loopback });
+    const packet = { address: loopback, port: socket.port };
+    await sender.send(packet);
+    await socket.sees('packet');
+
+    const before = await puppet.ask('clocks');
+    await sender.send(packet);
+    const after = await puppet.ask('clocks');
+    await receiver.ask('clocks');
+    const [, { arrivedAt, drainedUntil }] = await socket.sees('packet', 2);
+    expect(arrivedAt).toBeGreaterThan(before.now);
+    expect(arrivedAt).toBeLessThan(after.now);
+    expect(drainedUntil).toBeLessThan(arrivedAt);
+    await expect
+      .poll(async () => (await receiver.ask('clocks')).drainedUntil)
+      .toBeGreaterThan(after.now);
+  },
+);

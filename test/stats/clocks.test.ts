@@ -40,6 +40,7 @@ test('clocks count as synchronised when both claim it or it is assumed, with the
 test('a reflector whose clock was never set gives variation to the nanosecond, and no one-way delay', () => {
   const { total } = simulate({
     ...path,
+    count: 100,
     forward: (probe) => 4 + (probe % 2) * 0.000007,
     amend: ({ t2Seconds, t3Seconds }) => ({
       t2Seconds: t2Seconds - 1_800_000_000,

@@ -23,7 +23,8 @@ function serve() {
   let sentOnTimer = [];
   const tell = (type, fields) => parentPort.postMessage({ type, ...fields });
 
-  const listenerOf = (socket, { errors }) => ({
+  const listenerOf = (socket, { errors, urgency }) => ({
+    urgency,
     onPacket: ({ bytes, length, from, to, ttl, tos, toGroup, time, kernelStamped, arrivedAt }) =>
       tell('packet', {
         ...{ socket, ttl, tos, toGroup, time, kernelStamped, arrivedAt },

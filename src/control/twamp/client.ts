@@ -64,8 +64,9 @@ export class ControlClient {
     for (const [index, wish] of wishes.entries()) {
       const accept = answers[index]?.accept ?? Accept.ok;
       const isAboutResources = accept >= Accept.permanentLimit;
-      if (accept === Accept.ok || isAboutResources || isBehindNat || !this.mayBeZero(wish))
+      if (accept === Accept.ok || isAboutResources || isBehindNat || !this.mayBeZero(wish)) {
         continue;
+      }
       answers.splice(index, 1, ...(await this.ask([wish], true)));
       this.isBehindNat ||= answers[index]?.accept === Accept.ok;
     }

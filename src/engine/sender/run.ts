@@ -212,7 +212,7 @@ export class Run implements SocketListener, Alarm {
     this.context.probes.sent(this.id, sequence, departureOf(now, monotonicNow()), outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;
-    this.context.probes.hasFastStream ||= !this.patience.isSlow;
+    if (!this.patience.isSlow) this.context.probes.fastSentAt = now;
   }
 
   /** Fills `reply` from a packet, or says why the packet is none. */

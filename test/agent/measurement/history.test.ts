@@ -1,3 +1,5 @@
+import { copyFileSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { freePort, paths, startAgent } from '../../support/agent.js';
 import { scratchFolder } from '../../support/scratch.js';
@@ -41,4 +43,15 @@ test('a controller pages through the intervals of an agent that has restarted, t
 
   await agent.invoke('clear-history', { name });
   expect((await agent.invoke('get-history'))?.interval).toBeUndefined();
+});
+
+test.each([1, 2])('a history of format %i opens with all that it held', async (format) => {
+  const [stateDir, fixture] = [scratchFolder(), `test/fixtures/store/history-format-${format}`];
+  copyFileSync(`${fixture}.db`, join(stateDir, 'history.db'));
+  // The file's intervals must not be too old to keep.
+  const config = { 'twamp-agent:agent': { history: { 'max-age': 2 ** 32 - 1 } } };
+  const agent = await startAgent({ stateDir, config });
+  const expected = JSON.parse(readFileSync(`${fixture}.json`, 'utf8'));
+  expect(expected.interval.length).toBeGreaterThan(4);
+  expect(await agent.invoke('get-history', {})).toEqual(expected);
 });

@@ -96,6 +96,15 @@ test("Follow-Up Telemetry gives the kernel's time for the previous reply", async
   }
 });
 
+test('each reply of a burst follows up the one before', async () => {
+  const { peer } = await light({ format, stateful });
+  await peer.tell(...Array.from({ length: 80 }, (_, sequence) => stampRequest(sequence, followUp)));
+  const [, ...replies] = await peer.sees('packet', 80);
+  for (const [sequence, { hex }] of replies.entries()) {
+    expect(hex.slice(2 * 44)).toMatch(like(`00 07 0010 ${word(sequence)} ${anyTime} 02 000000`));
+  }
+});
+
 describe('with TWAMP Light (RFC 8762 section 4.6)', () => {
   test('a short request gets the base packet', async () => {
     const { peer } = await light({ format });
