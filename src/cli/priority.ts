@@ -8,7 +8,10 @@ const nicest = 19;
 const manyTasks = 4000;
 const checkMs = 1000;
 
-const lowered = new Set<number>();
+/** On one core, V8's four helper threads together are to weigh no more than the main thread. */
+const helpersNiceness = availableParallelism() === 1 ? 7 : 0;
+
+let others: number[] = [];
 
 /**
  * Runs `startPacketThreads`, and has the threads that were there before give way to them: on a core
@@ -16,24 +19,21 @@ const lowered = new Set<number>();
  * Each 5 of `niceness` triples a packet thread's weight against any other's.
  */
 export async function favouring<T>(startPacketThreads: () => Promise<T>, niceness = 5): Promise<T> {
-  const others = threadIds();
+  others = threadIds();
   const started = await startPacketThreads();
-  for (const thread of others) lower(thread, niceness);
+  for (const thread of others) {
+    lower(thread, thread === process.pid ? niceness : niceness + helpersNiceness);
+  }
   return started;
 }
 
-/**
- * Has the other threads give way further once one core must carry thousands of sessions. The packet
- * threads can then take four fifths of it, even while all of V8's helpers collect garbage.
- */
+/** Once one core must carry thousands of sessions, the packet threads may take three quarters. */
 export function favourMoreWhenCrowded(engine: Pick<Engine, 'openTasks'>): void {
   if (availableParallelism() > 1) return;
   const timer = setInterval(() => {
     if (engine.openTasks < manyTasks) return;
     clearInterval(timer);
-    for (const thread of threadIds().filter((each) => lowered.has(each))) {
-      lower(thread, thread === process.pid ? 3 : 11);
-    }
+    for (const thread of threadIds()) if (others.includes(thread)) lower(thread, 3);
   }, checkMs).unref();
 }
 
@@ -47,7 +47,6 @@ function threadIds(): number[] {
 
 function lower(thread: number, niceness: number): void {
   try {
-    lowered.add(thread);
     setPriority(thread, Math.min(getPriority(thread) + niceness, nicest));
   } catch {
     // The thread has ended, or a sandbox forbids it. The agent works all the same.

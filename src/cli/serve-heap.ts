@@ -28,7 +28,7 @@ function watchHeap(): void {
 function sizeHeap(): boolean {
   const used = getHeapStatistics().used_heap_size;
   const mayGrow = used > largeHeapBytes && nurseryBytes() < largeNurseryBytes;
-  const percent = Math.min(Math.max(Math.round((100 * slackBytes) / used), 12), 30);
+  const percent = Math.min(Math.max(Math.round((100 * slackBytes) / used), 10), 30);
   setFlagsFromString(`--heap-growing-percent=${percent}`);
   setFlagsFromString(`--semi-space-growth-factor=${mayGrow ? 2 : 1}`);
   return mayGrow;

@@ -12,10 +12,10 @@ const longestSilence = 5e9;
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
 /** Node would deliver a thousand waiting batches before it looked at any socket. */
-const longestTurnMs = 40;
+const longestTurnMs = 30;
 
-/** With so many batches waiting, other work has to give way further, or senders would skip. */
-const farBehind = { batches: 40, longestTurnMs: 150 };
+/** With so many events waiting, other work has to give way further, or senders would skip. */
+const farBehind = { bytes: 8 << 20, longestTurnMs: 120 };
 
 /** The main thread's end of one packet thread. */
 export class Thread {
@@ -26,6 +26,7 @@ export class Thread {
   private readonly thread: PacketThread;
   private readonly waiting = new Map<number, (answer: Answer) => void>();
   private readonly inbox: Batch[] = [];
+  private waitingBytes = 0;
   private turnEndsAt: number | undefined;
   private asked = 0;
   private answered = 0;
@@ -39,6 +40,7 @@ export class Thread {
     this.thread.worker
       .on('message', (batch: Batch) => {
         this.inbox.push(batch);
+        this.waitingBytes += batch.events.byteLength;
         this.takeBatch();
       })
       .on('error', (error) => this.die(error))
@@ -80,7 +82,7 @@ export class Thread {
   /** Each batch has a callback of its own, so that what awaits its answers runs before the next. */
   private takeBatch(): void {
     if (this.turnEndsAt === undefined) {
-      const isFarBehind = this.inbox.length >= farBehind.batches;
+      const isFarBehind = this.waitingBytes >= farBehind.bytes;
       this.turnEndsAt = performance.now() + (isFarBehind ? farBehind.longestTurnMs : longestTurnMs);
       setImmediate(() => (this.turnEndsAt = undefined));
     }
@@ -91,6 +93,7 @@ export class Thread {
 
   private receive(batch: Batch): void {
     this.shared.wantedWatermark = this.streams.replay(batch.events, batch.watermark);
+    this.waitingBytes -= batch.events.byteLength;
     this.shared.takenBytes += batch.events.byteLength;
     for (const answer of batch.answers) {
       this.waiting.get(this.answered)?.(answer);

@@ -63,9 +63,11 @@ async function readBytes(file: string): Promise<Buffer> {
 
 /** Undoes copying from a web page: a code fence, and no-break spaces that indent or follow a key. */
 function withoutPasteMarks(text: string): string {
-  return text
-    .replace(/^```\w* *$/gm, '')
-    .replace(/^[ \u00a0-]*(\w[\w:-]*:\u00a0)?/gm, (lead) => lead.replaceAll('\u00a0', ' '));
+  const unfenced = text.replace(/^```\w* *$/gm, '');
+  if (!unfenced.includes('\u00a0')) return unfenced;
+  return unfenced.replace(/^[ \u00a0-]*(\w[\w:-]*:\u00a0)?/gm, (lead) =>
+    lead.replaceAll('\u00a0', ' '),
+  );
 }
 
 /** The content decides, since a mounted or piped file may have any name. */

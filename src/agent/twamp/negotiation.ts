@@ -48,7 +48,7 @@ export class Negotiation {
     try {
       await this.awaitStartTime(run.signal);
       seat = await this.link.pool.takeSeat(run.signal);
-      sender = await this.bind(seat);
+      sender = await this.inTurn(this.openSender.bind(this, seat));
       const { ended } = await this.begin(run, seat, sender);
       const began = performance.now();
       await ended;
@@ -99,13 +99,13 @@ export class Negotiation {
     return new Promise((resolve) => this.context.backlog.add(() => resolve(work())));
   }
 
-  private bind(seat: Seat): Promise<AnySender> {
+  private openSender(seat: Seat): Promise<AnySender> {
     const wanted = this.request['sender-udp-port'];
     const port = wanted === 'autoallocate' ? undefined : wanted;
     const { address, isIPv4 } = Endpoint.parse(this.addressOn(seat));
     const family = isIPv4 ? 'ipv4' : 'ipv6';
     const microPeer = this.isMicro ? this.request['reflector-ip'] : undefined;
-    return this.inTurn(() => openSenders(this.context, microPeer, { family, address, port }));
+    return openSenders(this.context, microPeer, { family, address, port });
   }
 
   private async negotiate(seat: Seat, { port }: AnySender, signal: AbortSignal): Promise<Stream> {

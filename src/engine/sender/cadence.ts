@@ -25,13 +25,20 @@ interface Gaps {
   next(): number;
 }
 
+class ConstantGaps implements Gaps {
+  constructor(readonly mean: number) {}
+
+  next(): number {
+    return this.mean;
+  }
+}
+
 function gapsOf(schedule: Schedule, random: () => number): Gaps {
-  const constant = (gap: number): Gaps => ({ mean: gap, next: () => gap });
   switch (schedule.kind) {
     case 'periodic':
-      return constant(schedule.interval * second);
+      return new ConstantGaps(schedule.interval * second);
     case 'send-on-receive':
-      return constant(Math.max(schedule.interval * second, leastGapOnReceive));
+      return new ConstantGaps(Math.max(schedule.interval * second, leastGapOnReceive));
     case 'poisson': {
       // Longer gaps are clipped, not drawn again (RFC 8912 section 6.3.2).
       const drawnMean = schedule.meanInterval * second;

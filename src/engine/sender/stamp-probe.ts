@@ -47,7 +47,8 @@ export class StampProbe extends TestProbe {
     const request = pad(Buffer.alloc(layout.senderSize + tlvs.size), tlvs.paddingAt, stream);
     tlvs.prepare(request);
 
-    super({ layout, request, timestampFormat: format.timestampFormat, keyed }, clock);
+    const { timestampFormat } = format;
+    super({ layout, request, timestampFormat, keyed, schedule: stream.schedule }, clock);
     this.ssid = format.ssid ?? nextSsid();
     this.tlvs = tlvs;
     this.firstSequence = stream.firstSequence ?? 0;

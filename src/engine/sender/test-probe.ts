@@ -8,9 +8,11 @@ import type { HostClock } from '../host-clock.js';
 import type { Keyed } from '../keyed.js';
 import { fault, type Fault } from '../probe-events.js';
 import type { Probe } from './probe.js';
+import type { Schedule } from './stream.js';
 
 /** Replies to so many of the latest requests must return the very Timestamp that was sent. */
-const remembered = 64;
+const rememberedOf = (schedule: Schedule): number =>
+  schedule.kind === 'periodic' && schedule.interval >= 0.2 ? 16 : 64;
 
 const header = { sequence: 0, errorEstimate: 0 };
 const fields = blankReflection();
@@ -24,6 +26,7 @@ export interface TestPackets {
   length?: number;
   timestampFormat: TimestampFormat | undefined;
   keyed: Keyed | undefined;
+  schedule: Schedule;
 }
 
 /** What TWAMP and STAMP have in common: a numbered, timestamped request and its reflection. */
@@ -33,7 +36,7 @@ export class TestProbe implements Probe {
   protected readonly request: Buffer;
   private readonly timestampFormat: TimestampFormat;
   private readonly keyed: Keyed | undefined;
-  private readonly sentNanoseconds = new Int32Array(remembered);
+  private readonly sentNanoseconds: Int32Array;
 
   constructor(
     packets: TestPackets,
@@ -43,6 +46,7 @@ export class TestProbe implements Probe {
     this.request = packets.request;
     this.timestampFormat = packets.timestampFormat ?? 'ntp';
     this.keyed = packets.keyed;
+    this.sentNanoseconds = new Int32Array(rememberedOf(packets.schedule));
     this.length = packets.length ?? packets.request.length;
   }
 
@@ -66,12 +70,12 @@ export class TestProbe implements Probe {
   protected extend?(sequence: number): void;
 
   prefetch(sequence: number): number {
-    return this.sentNanoseconds[sequence % remembered] ?? 0;
+    return this.sentNanoseconds[sequence % this.sentNanoseconds.length] ?? 0;
   }
 
   sent(sequence: number, outgoing: Outgoing): void {
     const written = outgoing.clockFormat ? outgoing.time : time;
-    this.sentNanoseconds[sequence % remembered] = written.nanoseconds;
+    this.sentNanoseconds[sequence % this.sentNanoseconds.length] = written.nanoseconds;
   }
 
   read({ bytes, length }: Packet, latest: number, into: Reply): Fault | undefined {
@@ -95,10 +99,10 @@ export class TestProbe implements Probe {
 
   /** This tells our replies from those to an earlier stream on the same port, and from guesses. */
   private echoesTimestamp(reply: Buffer, sequence: number, latest: number): boolean {
-    if ((latest - sequence) >>> 0 >= remembered) return true;
+    if ((latest - sequence) >>> 0 >= this.sentNanoseconds.length) return true;
     const { echo, timestamp } = this.layout;
     readTimestamp(reply, echo + timestamp, time, this.timestampFormat, 0);
-    return time.nanoseconds === this.sentNanoseconds[sequence % remembered];
+    return time.nanoseconds === this.sentNanoseconds[sequence % this.sentNanoseconds.length];
   }
 
   private hasTimestamps(reply: Buffer): boolean {

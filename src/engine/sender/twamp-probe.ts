@@ -24,6 +24,6 @@ export function twampProbe(stream: Stream, format: TwampFormat, clock: HostClock
       ? plainRequest
       : pad(Buffer.alloc(length), layout.senderSize, stream);
   if (serverOctets && padding >= 2) request.writeUInt16BE(serverOctets, layout.senderSize);
-  const packets = { layout, request, length, timestampFormat, keyed };
+  const packets = { layout, request, length, timestampFormat, keyed, schedule: stream.schedule };
   return micro ? new MicroProbe(packets, clock, micro) : new TestProbe(packets, clock);
 }

@@ -76,7 +76,7 @@ test('probes that come home after a stop count, and leave the status alone', () 
 
 test('time spent unreachable is unavailable, while it passes and no longer', () => {
   vi.useFakeTimers({ toFake: ['performance'] });
-  const { open, measurements } = openMeasurements();
+  const { open } = openMeasurements();
   const measurement = open();
   play(measurement.begin(), { count: 3 });
   measurement.unreachable('the connection was reset');
