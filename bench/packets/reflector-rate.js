@@ -44,6 +44,7 @@ export const reflectorRate = {
   rows: [
     row('open TWAMP', 'TWAMP', 'bare C', 0.8),
     row('open TWAMP', 'TWAMP', 'twampd', 3),
+    row('bare C itself', 'bare C', 'twampd'),
     row('Light', 'Light', 'bare C', 0.8),
     row('encrypted', 'encrypted', 'bare C', 0.5),
   ],

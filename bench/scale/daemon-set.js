@@ -7,6 +7,7 @@ import { startAgent } from '../frame/agent.js';
 import { cores } from '../frame/machine.js';
 import { freeTcpPort, freeUdpPort, loopback } from '../frame/ports.js';
 import { run, scratchFile, scratchFolder } from '../frame/processes.js';
+import { cpuShareOf, startBareStreams } from './floor.js';
 import { meterCpu, peakMegabytes, scrape, totalsOf, troubleIn } from './observe.js';
 
 const peers = Array.from({ length: 16 }, (_, index) => `127.0.0.${index + 2}`);
@@ -102,14 +103,25 @@ async function live({ short }) {
   return figures;
 }
 
+/** The same packets from and to bare C, unauthenticated. */
+async function barePod({ short }) {
+  const [port, peerPort] = [await freeUdpPort(), await freeUdpPort()];
+  const load = { count: peers.length, rate: 10 };
+  await startBareStreams({ ...load, port: peerPort, peerPort: port, core: cores.far });
+  return cpuShareOf(await startBareStreams({ ...load, port, peerPort }), short ? 2 : 15);
+}
+
 const title = 'A pod of the DaemonSet, 16 peers at 10 packets a second';
 
 export const daemonSet = {
   name: 'daemon-set',
   about: 'memory and processor time of one member of a mesh',
-  rounds: 1,
+  rounds: 3,
   patience: 90,
-  contenders: { pod: { needs: ['openssl'], turn: live } },
+  contenders: {
+    pod: { needs: ['openssl'], turn: live },
+    'bare C': { needs: ['cc'], turn: barePod },
+  },
   rows: [
     {
       title: `${title}: peak memory`,
@@ -120,5 +132,12 @@ export const daemonSet = {
       worst: true,
     },
     { title: `${title}: share of a core`, figure: 'cpu', unit: '%', subject: 'pod', atMost: 2 },
+    {
+      title: `${title}: share of a core`,
+      figure: 'cpu',
+      unit: '%',
+      subject: 'pod',
+      baseline: 'bare C',
+    },
   ],
 };

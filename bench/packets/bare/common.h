@@ -106,3 +106,14 @@ static inline int64_t read_ntp(const uint8_t *at) {
   int64_t seconds = (uint32_t)(ntohl(words[0]) - NTP_EPOCH);
   return seconds * SECOND + ((int64_t)ntohl(words[1]) * SECOND >> 32);
 }
+
+static inline void reflect(int fd, struct mmsghdr *message) {
+  struct msghdr *header = &message->msg_hdr;
+  uint8_t *packet = header->msg_iov->iov_base;
+  size_t length = message->msg_len < REPLY_SIZE ? REPLY_SIZE : message->msg_len;
+  memcpy(packet + ECHO, packet, REQUEST_SIZE);
+  packet[SENDER_TTL] = 255;
+  write_ntp(packet + RECEIVE_TIMESTAMP, kernel_stamp(header));
+  write_ntp(packet + TIMESTAMP, now(CLOCK_REALTIME));
+  sendto(fd, packet, length, 0, header->msg_name, header->msg_namelen);
+}
