@@ -32,7 +32,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('thousands of TWAMP s
     await agent.configure(clientDocument(862, { address: far.ipv4, sessions }));
     await allAre('running');
     const ports = new Set((await reflected(responder)).map((each) => each['reflector-udp-port']));
-    expect(ports.size).toBeLessThan(count / 2);
+    expect(ports.size).toBeLessThan(count / 4);
 
     drop('ip protocol udp');
     await allAre('no-replies');

@@ -3,13 +3,14 @@ import type { AcceptSession } from '../../wire/control/accept-session.js';
 import { Declined, Disconnected } from '../errors.js';
 import type { Setup } from '../setup.js';
 import { ControlClient, type Wish } from './client.js';
+import { PortSharing } from './port-sharing.js';
 import { Seat, type SeatHost } from './seat.js';
 
 /** So that a list of SIDs fits one TCP segment. */
 const sidsPerCommand = 64;
 
 /** Small devices take each TCP segment for one command. A server that holds so many is none. */
-const sessionsBeforePipelining = 256;
+const sessionsOfLargeServer = 256;
 
 interface Accepted {
   seat: Seat;
@@ -31,8 +32,7 @@ export class SessionGroup implements SeatHost {
   private readonly undecided = new Set<Seat>();
   /** How many sessions Start-Sessions covered, which Stop-Sessions must repeat. */
   private startedTogether = 0;
-  /** Until the server refuses a session that asks for another's port. */
-  private sharesPorts = true;
+  private readonly sharing = new PortSharing();
   private isWorking = false;
   private isClosing = false;
   private readonly client: ControlClient;
@@ -123,9 +123,12 @@ export class SessionGroup implements SeatHost {
     return this.toStart.length > 0 && this.undecided.size === 0;
   }
 
+  private get isLargeServer(): boolean {
+    return this.client.isIndividual && this.running.size >= sessionsOfLargeServer;
+  }
+
   private requestNext(): Promise<void> | undefined {
-    const takesMany = this.client.isIndividual && this.running.size >= sessionsBeforePipelining;
-    const most = takesMany ? sidsPerCommand - this.toStart.length : 1;
+    const most = this.isLargeServer ? sidsPerCommand - this.toStart.length : 1;
     const next = new Map<Seat, Wish>();
     for (const [seat, wish] of this.toRequest) {
       this.toRequest.delete(seat);
@@ -134,19 +137,16 @@ export class SessionGroup implements SeatHost {
     return next.size > 0 ? this.request([...next.keys()], [...next.values()]) : undefined;
   }
 
-  /** Sessions that are requested together ask for one port, which spares the server sockets. */
   private async request(seats: Seat[], wishes: Wish[]): Promise<void> {
-    const asked = this.sharesPorts && !this.client.isBehindNat ? onOnePort(wishes) : wishes;
+    // Across NAT a server could not tell the sessions of one port apart.
+    const shares = this.isLargeServer && !this.client.isBehindNat;
+    const asked = shares ? wishes.map((wish) => this.sharing.apply(wish)) : wishes;
     for (const [index, grant] of (await this.client.requestEach(asked)).entries()) {
       const [seat, wish] = [seats[index] as Seat, wishes[index] as Wish];
-      if (grant.accept === Accept.ok) {
-        this.toStart.push({ seat, grant });
-      } else if (asked[index] === wish) {
-        seat.fail(declined('the session', grant.accept));
-      } else {
-        this.sharesPorts = false;
-        if (this.seats.has(seat)) this.toRequest.set(seat, wish);
-      }
+      this.sharing.answered(wish, asked[index] as Wish, grant);
+      if (grant.accept === Accept.ok) this.toStart.push({ seat, grant });
+      else if (asked[index] === wish) seat.fail(declined('the session', grant.accept));
+      else if (this.seats.has(seat)) this.toRequest.set(seat, wish);
     }
   }
 
@@ -185,15 +185,6 @@ export class SessionGroup implements SeatHost {
     this.running.set(seat, grant.sid.toString('hex'));
     seat.started(grant);
   }
-}
-
-function onOnePort(wishes: Wish[]): Wish[] {
-  const first = wishes.find(({ takesAnyPort }) => takesAnyPort);
-  return wishes.map((wish) => {
-    const joins = first && wish !== first && wish.takesAnyPort;
-    const isSameHost = joins && wish.reflector.hasAddressOf(first.reflector);
-    return isSameHost ? { ...wish, reflector: first.reflector } : wish;
-  });
 }
 
 function declined(what: string, accept: Accept): Declined {

@@ -29,18 +29,19 @@ class SessionPorts {
 
   /** A port that the sender's session can join. */
   find(wish: PortWish, sender: Endpoint): SessionPort {
-    const { localAddress, wantedPort, portRange, format } = wish;
+    const { localAddress, wantedPort, portRange, format, mayShare } = wish;
     const { address } = Endpoint.parse(localAddress);
     const range = portRange ?? dynamicPorts;
     const isInRange = wantedPort >= range.first && wantedPort <= range.last;
     const isEligible = isInRange || (wantedPort === wellKnownPort && !portRange);
-    const ownPort = (port: number): SessionPort | undefined =>
-      this.bind({ address, port, terse: !format.dscpEcn && !format.microSessions });
+    const terse = !format.dscpEcn && !format.microSessions;
+    const newPort = (port: number): SessionPort | undefined =>
+      this.bind(mayShare ? { address, port, busy: true } : { address, port, terse });
 
-    const isShared = wantedPort === wellKnownPort || wish.mayShare;
+    const isShared = wantedPort === wellKnownPort || mayShare;
     const take = (): SessionPort | undefined =>
-      isShared ? this.sharedPort(address, wantedPort, sender) : ownPort(wantedPort);
-    return (isEligible ? take() : undefined) ?? bindWithin(range, address, ownPort);
+      isShared ? this.sharedPort(address, wantedPort, sender) : newPort(wantedPort);
+    return (isEligible ? take() : undefined) ?? bindWithin(range, address, newPort);
   }
 
   private sharedPort(address: string, number: number, sender: Endpoint): SessionPort | undefined {
