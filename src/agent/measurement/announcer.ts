@@ -23,7 +23,7 @@ const packed: number[] = [];
 export class Announcer {
   constructor(
     private readonly notify: Notify,
-    private readonly history: History,
+    private readonly history: History | undefined,
     private readonly log: Log,
     private readonly hasSubscribers = (): boolean => true,
   ) {}
@@ -33,7 +33,7 @@ export class Announcer {
     const figures = JSON.stringify(packSummary(summary, packed));
     const registered = registeredMetrics(summary, stream);
     const state = registered && { 'registered-metric': registered };
-    this.history.append({ name, member, startMs, endMs, figures, state });
+    this.history?.append({ name, member, startMs, endMs, figures, state });
     if (!this.hasSubscribers()) return;
     this.notify('interval-result', { name, member, ...summaryState(summary, stream) });
   }

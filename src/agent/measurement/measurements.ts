@@ -15,7 +15,8 @@ import { clearHistory, getHistory } from './history-operations.js';
 import { Measurement, type MeasurementHost, type MeasurementOptions } from './measurement.js';
 
 export interface MeasurementsOptions {
-  readonly directory: StateDirectory;
+  /** Without it there is no history. */
+  readonly directory?: StateDirectory;
   readonly notify: Notify;
   readonly hasSubscribers?: () => boolean;
   readonly log: Log;
@@ -33,21 +34,23 @@ export class Measurements implements MeasurementHost, Iterable<Measurement> {
   /** Hears of each packet of the streams that begin from now on. */
   packetListener: PacketListener | undefined;
   readonly #open = new Set<Measurement>();
-  readonly #history: History;
+  readonly #history: History | undefined;
 
   /** Throws a StoreError if the history on disk cannot be used. */
   constructor({ directory, notify, hasSubscribers, log }: MeasurementsOptions) {
-    this.#history = new History(directory, {
-      failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
-      recovered: (dropped) => log.info({ dropped }, 'history is written again'),
-    });
+    this.#history =
+      directory &&
+      new History(directory, {
+        failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
+        recovered: (dropped) => log.info({ dropped }, 'history is written again'),
+      });
     this.announcer = new Announcer(notify, this.#history, log, hasSubscribers);
   }
 
   /** Other buckets start each histogram anew, as counts cannot be moved between buckets. */
   configure(agent: { history: AgentHistorySettings; prometheus: AgentPrometheusSettings }): void {
     const { 'max-age': maxAge, 'max-size': maxSize } = agent.history;
-    this.#history.limit({ maxAgeMs: maxAge * 1000, maxBytes: maxSize * 2 ** 20 });
+    this.#history?.limit({ maxAgeMs: maxAge * 1000, maxBytes: maxSize * 2 ** 20 });
 
     const configured = agent.prometheus['round-trip-bucket'].map(Number).sort((a, b) => a - b);
     const buckets = configured.length > 0 ? configured : usualBucketsSeconds;
@@ -74,15 +77,15 @@ export class Measurements implements MeasurementHost, Iterable<Measurement> {
   }
 
   getHistory(input: GetHistoryInput): GetHistoryOutput {
-    return getHistory(this.#history, input);
+    return this.#history ? getHistory(this.#history, input) : {};
   }
 
-  clearHistory(input: ClearHistoryInput): Promise<void> {
-    return clearHistory(this.#history, input);
+  async clearHistory(input: ClearHistoryInput): Promise<void> {
+    if (this.#history) await clearHistory(this.#history, input);
   }
 
   /** Writes what the history still holds. Call it before the state directory is closed. */
   close(): void {
-    this.#history.close();
+    this.#history?.close();
   }
 }

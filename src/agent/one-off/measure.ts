@@ -1,6 +1,5 @@
 import type { Engine, Stream } from '../../engine/index.js';
 import type { PacketListener } from '../../stats/index.js';
-import { StateDirectory } from '../../store/index.js';
 import { decodeObject, validate, type DataObject } from '../../yang/index.js';
 import { checkConfiguration } from '../checks/index.js';
 import { createContext } from '../create-context.js';
@@ -44,9 +43,7 @@ export async function measureOnce(
 ): Promise<Measurement> {
   const { listener, adjustStream, signal, graceMs = 0 } = options;
   const ended = new AbortController();
-  const directory = new StateDirectory();
   const measurements = new Measurements({
-    directory,
     log: silent,
     notify: (_name, body) => {
       if ('status' in body && endings.has(body.status)) ended.abort();
@@ -76,6 +73,5 @@ export async function measureOnce(
     ended.abort();
     await runners.stop();
     measurements.close();
-    directory.close();
   }
 }
