@@ -39,6 +39,9 @@ export interface Addon {
   /** Sends as `request` says. */
   send(fd: number, bytes: Uint8Array): number;
   readonly request: ArrayBuffer;
+  /** Sends the first `count` requests of `queue`, and leaves each one's result there. */
+  sendQueued(fd: number, count: number): number;
+  readonly queue: ArrayBuffer;
   /** Spares each `send` the asking for its transmit stamp. */
   stampEverySend(fd: number, isOn: 0 | 1): number;
   /** Numbers transmit stamps from 0 again, unless one that is awaited may still come. */

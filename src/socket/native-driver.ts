@@ -16,6 +16,7 @@ import {
   READY_WORDS,
   wordAt,
 } from './shared-arrays.js';
+import { ReplyQueue } from './reply-queue.js';
 import { RestingSockets } from './resting-sockets.js';
 import { WakeLead } from './wake-lead.js';
 
@@ -36,6 +37,7 @@ export class NativeDriver implements Driver, NativeLoop {
   drainedUntil = monotonicNow();
   readonly load = new LoadMeter(monotonicNow());
   readonly batch: NativeBatch;
+  readonly replies: ReplyQueue;
   readonly request: Int32Array;
   readonly wallClock: Int32Array;
   private readonly ready: Int32Array;
@@ -67,6 +69,7 @@ export class NativeDriver implements Driver, NativeLoop {
       throw new Error(`cannot start the packet loop: ${explainCode(getSystemErrorName(result))}`);
     }
     this.batch = new NativeBatch(addon, this.clock);
+    this.replies = new ReplyQueue(addon);
     this.request = new Int32Array(addon.request);
     this.wallClock = new Int32Array(addon.wallClock);
     this.ready = new Int32Array(addon.ready);

@@ -8,6 +8,7 @@ import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
 import type { NativeBatch } from './native-batch.js';
 import type { Outgoing } from './packet.js';
+import type { ReplyQueue } from './reply-queue.js';
 import {
   BATCH_SIZE,
   HAS_ERRORS,
@@ -19,6 +20,7 @@ import {
   sendFlag,
   watch,
   writeEndpoint,
+  writeRequest,
 } from './shared-arrays.js';
 
 const { EAGAIN, ENOBUFS, EPERM } = constants.errno;
@@ -30,6 +32,7 @@ const MOST_ERROR_BATCHES = 8;
 export interface NativeLoop {
   readonly addon: Addon;
   readonly batch: NativeBatch;
+  readonly replies: ReplyQueue;
   readonly request: Int32Array;
   readonly wallClock: Int32Array;
   /** Runs the action later in this round. */
@@ -49,6 +52,8 @@ export class NativeSocket implements Socket {
   /** Those of `sendFlag` that describe the socket. */
   private flags: number;
   private readonly isSteady: boolean;
+  /** It is handing over a full batch. */
+  private isInFlood = false;
   private drops = 0;
   private awaited = new AwaitedStamps();
   /** A failed send may or may not have used up one of the kernel's stamp numbers. */
@@ -75,6 +80,8 @@ export class NativeSocket implements Socket {
 
   send(outgoing: Outgoing): boolean {
     if (!this.isOpen) return false;
+    if (this.isInFlood && this.loop.replies.takes(outgoing, this.flags)) return false;
+    this.sendReplies();
     let result = this.trySend(outgoing);
     if (result < 0 && this.listener.onNetworkError && mayBeOldNews(-result)) {
       result = this.trySend(outgoing);
@@ -85,6 +92,7 @@ export class NativeSocket implements Socket {
 
   close(): void {
     if (!this.isOpen) return;
+    this.sendReplies();
     this.isOpen = false;
     this.loop.forget(this.fd);
     if (this.flags & sendFlag.onLink) this.loop.addon.closeLinkSocket(this.fd);
@@ -102,11 +110,15 @@ export class NativeSocket implements Socket {
     if (count > 0) loop.checkClock();
     // Both share one queue's room, and a queue that has overflowed holds more than one.
     if ((count > 1 || notices > 1) && this.isOpen) this.checkDrops();
+    this.isInFlood = count === BATCH_SIZE;
     for (let index = 0; index < count && this.isOpen; index++) {
       const packet = loop.batch.packet(index, this.local);
       if (packet.hardware.clock !== 0 && !this.hasHardwareStamps) this.useHardwareStamps();
+      if (this.isInFlood) loop.replies.expectReplyTo(packet, index);
       this.listener.onPacket(packet);
     }
+    this.sendReplies();
+    this.isInFlood = false;
     return count;
   }
 
@@ -145,6 +157,12 @@ export class NativeSocket implements Socket {
     }
   }
 
+  private sendReplies(): void {
+    const { replies } = this.loop;
+    if (!this.isInFlood || replies.length === 0) return;
+    replies.send(this.fd, (tag, result) => this.reportSendError(tag, getSystemErrorName(result)));
+  }
+
   private bind(options: SocketOptions): number {
     const { loop, listener } = this;
     const flags =
@@ -177,11 +195,8 @@ export class NativeSocket implements Socket {
     const stamps = outgoing.wantsTransmitStamp ? this.stampsOnOffer() : 0;
     if (this.isSteady && !this.hasHardwareStamps) this.stampEverySend(stamps > 0);
     const flags =
-      describe(outgoing, request) |
-      this.flags |
-      (stamps > 0 ? sendFlag.stamp : 0) |
-      (stamps > 1 ? sendFlag.hardwareStamp : 0);
-    request[requestField.flags] = flags;
+      this.flags | (stamps > 0 ? sendFlag.stamp : 0) | (stamps > 1 ? sendFlag.hardwareStamp : 0);
+    writeRequest(request, 0, outgoing, flags);
     const result = addon.send(this.fd, outgoing.bytes);
     readTime(wallClock, 0, outgoing.time);
 
@@ -230,22 +245,6 @@ export class NativeSocket implements Socket {
       if (this.isOpen) this.listener.onSendError(tag, code);
     });
   }
-}
-
-/** Fills in the request, and returns the flags for it. */
-function describe(outgoing: Outgoing, request: Int32Array): number {
-  const { from, clockFormat } = outgoing;
-  writeEndpoint(request, requestField.to, outgoing.to);
-  if (from) writeEndpoint(request, requestField.from, from);
-  request[requestField.length] = outgoing.length;
-  request[requestField.tos] = outgoing.tos;
-  request[requestField.clockOffset] = outgoing.clockOffset;
-  if (clockFormat) request[requestField.epochOffset] = clockFormat.epochOffset;
-  return (
-    (from ? sendFlag.from : 0) |
-    (clockFormat ? sendFlag.clock : 0) |
-    (clockFormat?.binaryFraction ? sendFlag.binaryFraction : 0)
-  );
 }
 
 /** As an array of the kernel's struct sock_filter. */

@@ -62,6 +62,11 @@ export class Outgoing {
   /** Any number; it names this packet in `onTransmitStamp` and `onSendError`. */
   tag = 0;
   wantsTransmitStamp = false;
+  /**
+   * With this, a reply that is made in its request's buffer may wait for the rest of a flood to be
+   * handed over. `send` then returns false and sets no `time`, and this gets the tag once it has left.
+   */
+  onSentLater: ((tag: number) => void) | undefined = undefined;
   /** Set by `send`: the clock right before the system call. */
   readonly time = new WallTime();
 

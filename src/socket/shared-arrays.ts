@@ -1,6 +1,7 @@
 // The structs and flags of native/addon.h, as offsets in 32-bit words.
 import type { WallTime } from './clock.js';
 import type { Endpoint } from './endpoint.js';
+import type { Outgoing } from './packet.js';
 
 export const BATCH_SIZE = 32;
 
@@ -19,6 +20,7 @@ export const recordField = {
   error: 22,
 } as const;
 
+export const REQUEST_WORDS = 19;
 export const requestField = {
   to: 0,
   from: 6,
@@ -27,6 +29,8 @@ export const requestField = {
   tos: 14,
   clockOffset: 15,
   epochOffset: 16,
+  slot: 17,
+  result: 18,
 } as const;
 
 export const sendFlag = {
@@ -68,6 +72,27 @@ export function writeEndpoint(words: Int32Array, at: number, endpoint: Endpoint)
   words[at + 3] = endpoint.word3;
   words[at + 4] = endpoint.zone;
   words[at + 5] = endpoint.port;
+}
+
+/** `flags` are those that `outgoing` itself does not decide. */
+export function writeRequest(
+  words: Int32Array,
+  at: number,
+  outgoing: Outgoing,
+  flags: number,
+): void {
+  const { from, clockFormat } = outgoing;
+  writeEndpoint(words, at + requestField.to, outgoing.to);
+  if (from) writeEndpoint(words, at + requestField.from, from);
+  words[at + requestField.length] = outgoing.length;
+  words[at + requestField.tos] = outgoing.tos;
+  words[at + requestField.clockOffset] = outgoing.clockOffset;
+  if (clockFormat) words[at + requestField.epochOffset] = clockFormat.epochOffset;
+  words[at + requestField.flags] =
+    flags |
+    (from ? sendFlag.from : 0) |
+    (clockFormat ? sendFlag.clock : 0) |
+    (clockFormat?.binaryFraction ? sendFlag.binaryFraction : 0);
 }
 
 /** False if the time is missing. */

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { startAgent } from '../support/agent.js';
 import { lacksNamespaces, pair } from '../support/namespace.js';
 import { succeed } from '../support/processes.js';
-import { startPuppet } from '../support/puppet.js';
+import { startPuppet, whileStopped } from '../support/puppet.js';
 import { openRequest } from '../support/raw-packets.js';
 import { lacks } from '../support/tools.js';
 
@@ -75,6 +75,35 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))(
       await socket.send({ address: far.ipv4, port: 862, bytes: openRequest(0) });
       await expect.poll(() => drops('send-failed')).toBe(1);
       expect(await sent()).toBe(before);
+    });
+
+    test('answers a flood in order, each at its own time, and counts what it could not send', async () => {
+      const [heard, refused] = [
+        await puppet.open({ busy: true }),
+        await puppet.open({ port: 4001 }),
+      ];
+      far.nft(
+        'table inet u { chain c { type filter hook output priority 0; udp dport 4001 drop; }; }',
+      );
+      const sent = () => agent.metric('twamp_reflected_packets_total', { reflector: 'open' });
+      const before = { sent: await sent(), failed: (await drops('send-failed')) ?? 0 };
+      const requests = (from) =>
+        Array.from({ length: 10 }, (_, n) => openRequest(from + n)).map((bytes) => ({
+          ...{ address: far.ipv4, port: 862, bytes },
+        }));
+      await whileStopped(agent.pid, async () => {
+        for (const from of [0, 10, 20, 30, 40]) {
+          await heard.send(...requests(from));
+          await refused.send(...requests(from));
+        }
+      });
+
+      const replies = (await heard.sees('packet', 50)).map(({ hex }) => Buffer.from(hex, 'hex'));
+      expect(replies.map((reply) => reply.readUInt32BE(24))).toEqual([...Array(50).keys()]);
+      const times = replies.map((reply) => reply.readBigUInt64BE(4));
+      expect(times.slice(1).every((time, index) => time > times[index])).toBe(true);
+      await expect.poll(() => drops('send-failed')).toBe(before.failed + 50);
+      expect(await sent()).toBe(before.sent + 50);
     });
   },
 );

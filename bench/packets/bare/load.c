@@ -43,7 +43,8 @@ int main(int count, char **arguments) {
   // reflector sets the pace.
   set_option(fd, IPPROTO_UDP, UDP_SEGMENT, (int)size);
 
-  replies_a_second(fd, seconds / 2);
+  // The first are a warm-up.
+  replies_a_second(fd, seconds);
   printf("%.0f ", replies_a_second(fd, seconds));
   for (unsigned at = 0; at < inbox.messages[0].msg_len; at++) printf("%02x", inbox.packets[0][at]);
 }

@@ -46,6 +46,7 @@ export class Responder {
   private readonly keyed: Keyed | undefined;
   private readonly timestampFormat: TimestampFormat;
   private readonly dscp: number | undefined;
+  private readonly countSent = (sequence: number): void => this.counters.countSent(sequence);
 
   constructor(
     { format, dscp }: ReplyRules,
@@ -106,11 +107,15 @@ export class Responder {
     outgoing.from = socket.local.isUnspecified ? request.to : undefined;
     // Replies are not ECN-capable (RFC 7750 section 2.2.1).
     outgoing.tos = (this.dscp ?? asked?.replyDscp ?? reflection.tos >> 2) << 2;
+    outgoing.tag = sequence;
     outgoing.wantsTransmitStamp = false;
     if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);
 
     if (!outgoing.wantsTransmitStamp) this.warmUp.before(outgoing, request.arrivedAt);
     this.stampAndSeal(request.bytes);
+    // A Timestamp that is already written would go stale in a queue.
+    const mayWait = outgoing.clockFormat && !outgoing.wantsTransmitStamp;
+    outgoing.onSentLater = mayWait ? this.countSent : undefined;
     if (socket.send(outgoing)) this.counters.countSent(sequence);
   }
 

@@ -29,6 +29,7 @@ static const struct entry {
     {"receive", receive_packets},
     {"receiveErrors", receive_errors},
     {"send", send_packet},
+    {"sendQueued", send_queued},
     {"setTos", set_tos},
     {"saveSyn", save_syn},
     {"isReserved", is_reserved_descriptor},
@@ -119,9 +120,10 @@ static bool set_up(napi_env env, napi_value exports) {
   thread->records = share(env, exports, "records", BATCH_SIZE * sizeof(struct record));
   thread->notices = share(env, exports, "notices", BATCH_SIZE * sizeof(struct record));
   thread->request = share(env, exports, "request", sizeof(struct request));
+  thread->queue = share(env, exports, "queue", BATCH_SIZE * sizeof(struct request));
   thread->payloads = share(env, exports, "payloads", BATCH_SIZE * SLOT_SIZE);
   return thread->wall_clock && thread->ready && thread->records && thread->notices &&
-         thread->request && thread->payloads;
+         thread->request && thread->queue && thread->payloads;
 }
 
 NAPI_MODULE_INIT() {

@@ -58,6 +58,9 @@ struct request {
   int32_t tos;
   uint32_t clock_offset;
   uint32_t epoch_offset;
+  // For one that is queued: the slot of `payloads` that holds it, and how its sending went.
+  uint32_t slot;
+  int32_t result;
 };
 
 enum { READY_TIMER = -1, READY_DOORBELL = -2 };
@@ -69,12 +72,13 @@ struct ready {
 };
 
 struct thread {
-  // JavaScript sees these six as typed arrays.
+  // JavaScript sees these as typed arrays.
   struct wall_time *wall_clock;
   struct ready *ready;
   struct record *records;
   struct record *notices;
   struct request *request;
+  struct request *queue;
   uint8_t *payloads;
 
   struct loop *loop;
@@ -148,7 +152,7 @@ int enable_stamps(int fd);
 exported receive_packets, receive_errors;
 
 // send.c
-exported send_packet;
+exported send_packet, send_queued;
 
 // tcp.c
 exported is_reserved_descriptor;

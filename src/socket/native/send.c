@@ -1,4 +1,4 @@
-// Sending one packet, with the clock read as late as can be.
+// Sending packets, each with the clock read as late as can be.
 #include "addon.h"
 
 #include <linux/net_tstamp.h>
@@ -46,10 +46,8 @@ static void write_clock(uint8_t *bytes, const struct request *request, struct wa
   memcpy(bytes + request->clock_offset, words, sizeof words);
 }
 
-double send_packet(const struct call *call) {
-  const struct request *request = call->thread->request;
-  int fd = int_argument(call, 0);
-  struct bytes bytes = bytes_argument(call, 1);
+static int send_one(const struct call *call, int fd, const struct request *request,
+                    struct bytes bytes) {
   bool writes_clock = request->flags & SEND_CLOCK;
   if (request->length > bytes.length) return misuse(call, "the packet is longer than its buffer");
   if (writes_clock && (uint64_t)request->clock_offset + 8 > request->length) {
@@ -74,4 +72,21 @@ double send_packet(const struct call *call) {
   // The kernel gets to the packet a little sooner through sendto.
   if (message.msg_controllen > 0) return checked(sendmsg(fd, &message, 0));
   return checked(sendto(fd, bytes.data, request->length, 0, message.msg_name, message.msg_namelen));
+}
+
+double send_packet(const struct call *call) {
+  return send_one(call, int_argument(call, 0), call->thread->request, bytes_argument(call, 1));
+}
+
+// Takes a socket and the length of the queue.
+double send_queued(const struct call *call) {
+  int fd = int_argument(call, 0), count = int_argument(call, 1);
+  if (count > BATCH_SIZE) return misuse(call, "the queue is not so long");
+  for (int i = 0; i < count; i++) {
+    struct request *request = &call->thread->queue[i];
+    if (request->slot >= BATCH_SIZE) return misuse(call, "there is no such slot");
+    struct bytes bytes = {call->thread->payloads + request->slot * SLOT_SIZE, SLOT_SIZE};
+    request->result = send_one(call, fd, request, bytes);
+  }
+  return 0;
 }
