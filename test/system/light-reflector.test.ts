@@ -91,7 +91,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))(
         Array.from({ length: 10 }, (_, n) => openRequest(from + n)).map((bytes) => ({
           ...{ address: far.ipv4, port: 862, bytes },
         }));
-      await whileStopped(agent.pid, async () => {
+      await whileStopped(agent.process.child.pid, async () => {
         for (const from of [0, 10, 20, 30, 40]) {
           await heard.send(...requests(from));
           await refused.send(...requests(from));
