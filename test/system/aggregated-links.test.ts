@@ -116,6 +116,8 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
   });
   afterEach(async () => {
     await Promise.all([twamp, agentTree].map((tree) => a.put(tree, { [tree]: {} })));
+    // OWAMP sends on while it says goodbye, and the next test's rules would count those packets.
+    await expect.poll(() => b.metric('twamp_control_connections', { role: 'server' })).toBe(0);
     group.tamper({});
   });
 
