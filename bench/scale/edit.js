@@ -38,7 +38,7 @@ const { contenders, rows } = bySize(100, timeEdits);
 export const edit = {
   name: 'edit',
   about: 'one durable edit among 10,000 running sessions, and among 100',
-  rounds: 1,
+  rounds: 3,
   patience: 120,
   contenders,
   rows: rows((kind, sizes) =>

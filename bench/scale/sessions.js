@@ -82,12 +82,11 @@ function rowsOf(subject) {
     subject,
     ...rest,
   });
-  const memory = { unit: 'MB', atMost: 350 };
+  const memory = { unit: 'MB', atMost: 350, worst: true };
   return [
     row('not up at the end', 'down', { atMost: 0, worst: true }),
     row('packets lost', 'lost', { atMost: 0, worst: true }),
-    row('packets skipped', 'skipped', { unit: '%', atMost: 0 }),
-    row('packets skipped, in the worst round', 'skipped', { unit: '%', worst: true }),
+    row('packets skipped', 'skipped', { unit: '%', atMost: 0, worst: true }),
     row("the sender's peak memory", 'steadyMemory', memory),
     row('the same, after scrapes and a read', 'memory', memory),
     row("the reflector's peak memory", 'farMemory', memory),
@@ -97,7 +96,7 @@ function rowsOf(subject) {
     row('from start until all run', 'start', { unit: 's' }),
     row('a scrape meanwhile', 'scraping', { unit: 's' }),
     row('a read of the whole tree meanwhile', 'reading', { unit: 's' }),
-    row('the slowest /healthz during those', 'health', { unit: 'ms', atMost: 250 }),
+    row('the slowest /healthz during those', 'health', { unit: 'ms', atMost: 250, worst: true }),
   ];
 }
 
