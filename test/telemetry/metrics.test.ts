@@ -6,6 +6,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { gzipped } from '../../src/telemetry/gzip.js';
 import { sessionMetrics } from '../../src/telemetry/session-metrics.js';
 import { Counters } from '../../src/stats/index.js';
+import { streamInTurns } from '../../src/yang/index.js';
 import {
   agentWith,
   light,
@@ -135,6 +136,26 @@ describe('the series of sessions', () => {
       { labels: { session: 'in step', direction: 'forward' }, value: 0.004 },
       { labels: { session: 'in step', direction: 'reverse' }, value: 0.004 },
     ]);
+  });
+
+  test('are streamed with each chunk in its own turn of the event loop', async () => {
+    let turn = 0;
+    let next = setImmediate(function count() {
+      turn++;
+      next = setImmediate(count);
+    });
+    const turns = [];
+    function* noting(chunks) {
+      for (const chunk of chunks) {
+        turns.push(turn);
+        yield chunk;
+      }
+    }
+    const all = Array.from({ length: 2000 }, (_, n) => measured(`${n}`, true));
+    await once(streamInTurns(noting(sessionMetrics(all))).resume(), 'end');
+    clearImmediate(next);
+    expect(turns.length).toBeGreaterThan(4);
+    expect(new Set(turns).size).toBe(turns.length);
   });
 
   test('come in bounded chunks, which make one gzip file', () => {
