@@ -21,17 +21,16 @@ export function meterCpu(pid) {
 }
 
 /** The body as it came, since unpacking it now would take time from the agents. */
-async function download(url, options) {
-  const [response] = await once(get(url, options ?? {}), 'response');
+async function download(url, headers) {
+  const [response] = await once(get(url, { headers }), 'response');
   if (response.statusCode !== 200) throw new Error(`${url} gave ${response.statusCode}`);
   return buffer(response);
 }
 
-export const readAll = ({ url }, signal) => download(`${url}/restconf/data`, { signal });
+export const readAll = ({ url }) => download(`${url}/restconf/data`);
 
 /** Compressed, as Prometheus asks for it. */
-export const scrape = ({ url }, signal) =>
-  download(`${url}/metrics`, { headers: { 'accept-encoding': 'gzip' }, signal });
+export const scrape = ({ url }) => download(`${url}/metrics`, { 'accept-encoding': 'gzip' });
 
 /** Returns a function that sums the series of one name in a scrape, of which there must be some. */
 export function totalsOf(scraped) {

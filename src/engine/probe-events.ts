@@ -1,6 +1,6 @@
 // Probe events cross to the main thread as octets: a word for the kind and the stream, then the fields.
 import { constants } from 'node:os';
-import type { Reply, TimestampSource } from '../stats/index.js';
+import { sourcesWorstFirst, type Reply, type TimestampSource } from '../stats/index.js';
 
 /** Fields are 32-bit words, except that `at` and counts are doubles. */
 export const event = {
@@ -74,8 +74,6 @@ export type Fault = (typeof fault)[keyof typeof fault];
 
 export const errorCodes = Object.keys(constants.errno);
 
-const timestampSources: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
-
 /** A word cannot hold NaN, so flags say which of a reply's words it has. */
 const flag = {
   synchronized: 1,
@@ -118,7 +116,7 @@ export class EventWriter {
   }
 
   source(source: TimestampSource): this {
-    return this.word(timestampSources.indexOf(source));
+    return this.word(sourcesWorstFirst.indexOf(source));
   }
 
   reply(reply: Readonly<Reply>): void {
@@ -154,7 +152,7 @@ export class EventReader {
   }
 
   source(): TimestampSource {
-    return timestampSources[this.word()] ?? 'user';
+    return sourcesWorstFirst[this.word()] ?? 'user';
   }
 
   reply(into: Reply): Reply {

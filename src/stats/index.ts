@@ -8,6 +8,7 @@ export { KeptSummary } from './kept-summary.js';
 export { Ledger } from './ledger.js';
 export { packSummary, unpackSummary, type PackedSummary } from './packed-summary.js';
 export { blankReply, type ProbeSink, type Reply, type TimestampSource } from './probe-sink.js';
+export { sourcesWorstFirst } from './sample.js';
 export type { Outcome, PacketListener, PacketRecord } from './record.js';
 export { Recorder, type RecorderListener } from './recorder.js';
 export { entriesOf, registry } from './registry/entries.js';

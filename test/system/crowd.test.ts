@@ -3,7 +3,7 @@ import { startAgent } from '../support/agent.js';
 import { lacksNamespaces, routed } from '../support/namespace.js';
 import { lacks } from '../support/tools.js';
 import { clientDocument, continuous, reflected, twamp } from '../support/twamp.js';
-import { startResponder } from './two-way.js';
+import { countUdp, startResponder } from './two-way.js';
 
 const count = 2200;
 const patiently = { timeout: 60_000, interval: 500 };
@@ -11,12 +11,7 @@ const patiently = { timeout: 60_000, interval: 500 };
 describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('thousands of TWAMP sessions', () => {
   test('share ports, show a cut and its end, and count as nftables does', async () => {
     const { near, router, far } = routed();
-    near.nft(`table ip truth {
-      counter sent {}
-      counter returned {}
-      chain leaving { type filter hook output priority 0; oifname eth0 ip protocol udp counter name sent; }
-      chain coming { type filter hook input priority 0; iifname eth0 ip protocol udp counter name returned; }
-    }`);
+    countUdp(near);
     const drop = (which) =>
       router.nft(`flush ruleset
         table ip faults { chain forward { type filter hook forward priority 0; ${which} drop; }; }`);

@@ -3,7 +3,7 @@ import { agentWith } from '../agent/documents.js';
 import { startAgent, type AgentOptions } from '../support/agent.js';
 import { lacksNamespaces, pair, routed } from '../support/namespace.js';
 import { lacks } from '../support/tools.js';
-import { addSession, protocols, reflectorPorts, startResponder } from './two-way.js';
+import { addSession, countUdp, protocols, reflectorPorts, startResponder } from './two-way.js';
 
 const unlimited = agentWith({
   limits: {
@@ -22,14 +22,6 @@ async function startSite({ near, far }, options: AgentOptions = {}, responderOpt
   await responder.configure(unlimited);
   return { agent, responder };
 }
-
-const countUdp = (host) =>
-  host.nft(`table ip truth {
-    counter sent {}
-    counter returned {}
-    chain leaving { type filter hook output priority 0; oifname eth0 ip protocol udp counter name sent; }
-    chain coming { type filter hook input priority 0; iifname eth0 ip protocol udp counter name returned; }
-  }`);
 
 describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('an agent under strain', () => {
   test.each(['1', '2'])('with %s thread(s) counts each packet that falls due', async (threads) => {

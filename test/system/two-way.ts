@@ -87,3 +87,11 @@ function light(name, { protocol, address, count, interval, dscp, measurement }: 
   };
   return { 'twamp-agent:agent': { light: { session: [session] } } };
 }
+
+export const countUdp = (host) =>
+  host.nft(`table ip truth {
+    counter sent {}
+    counter returned {}
+    chain leaving { type filter hook output priority 0; oifname eth0 ip protocol udp counter name sent; }
+    chain coming { type filter hook input priority 0; iifname eth0 ip protocol udp counter name returned; }
+  }`);
