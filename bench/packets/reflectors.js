@@ -1,9 +1,9 @@
-// Reflectors that stand ready for the bare programs. Each gives the `port` to send from, the
-// `peerPort` to send to, and the `format` of its packets.
-import { setUpAsClient } from '../../dist/control/client-handshake.js';
-import { dial } from '../../dist/control/dial.js';
+// The reflectors that the bare C senders are run against. Opening one gives the `port` to send
+// from, the `peerPort` to send to, and the `format` of its packets.
+import { setUpAsClient } from '../../dist/control/common/client-handshake.js';
+import { dial } from '../../dist/control/common/tcp-connection.js';
 import { paddingFor, testFormatOf } from '../../dist/control/index.js';
-import { ControlClient } from '../../dist/control/twamp/client.js';
+import { TwampClient } from '../../dist/control/twamp/client/client.js';
 import { Endpoint } from '../../dist/socket/index.js';
 import { Mode } from '../../dist/wire/control/modes.js';
 import { freeUdpPort, loopback } from '../frame/ports.js';
@@ -23,16 +23,18 @@ async function negotiated(serverPort, security) {
     maxCount: 2 ** 20,
     key: { id: key.id, secret: () => key.secret },
   });
-  const client = new ControlClient(setup);
+  const client = new TwampClient(setup);
   const port = await freeUdpPort();
-  const grant = await client.request({
-    sender: Endpoint.parse(loopback, port),
-    reflector: Endpoint.parse(loopback, await freeUdpPort()),
-    ...paddingFor(setup.mode),
-    dscp: 0,
-    startTime: 0n,
-    timeoutSeconds: 2,
-  });
+  const [grant] = await client.requestEach([
+    {
+      sender: Endpoint.parse(loopback, port),
+      reflector: Endpoint.parse(loopback, await freeUdpPort()),
+      ...paddingFor(setup.mode),
+      dscp: 0,
+      startTime: 0n,
+      timeoutSeconds: 2,
+    },
+  ]);
   const accept = grant.accept || (await client.startAll());
   if (accept !== 0) throw new Error(`the session was refused with Accept ${accept}`);
   return { port, peerPort: grant.port, format: testFormatOf(setup, grant.sid) };
@@ -46,7 +48,7 @@ const reflectors = {
   twampd: { needs: ['twampd'], open: async () => negotiated(await startTwampd(), Mode.open) },
 };
 
-/** Contenders that put the named reflectors to one and the same `measure`. */
+/** One benchmark contender for each named reflector, all measured by `measure`. */
 export const eachReflector = (names, measure) =>
   Object.fromEntries(
     names.map((name) => {

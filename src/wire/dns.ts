@@ -1,4 +1,5 @@
-// The query of RFC 8912 section 6.2.2, and as much of a response as tells whose it is (RFC 1035).
+// The query of RFC 8912 section 6.2.2, and enough of a response (RFC 1035) to match it to its
+// query.
 import dnsPacket from 'dns-packet';
 
 const headerSize = 12;

@@ -1,7 +1,7 @@
-// A classic BPF program, so that a busy link's other traffic never leaves the kernel.
-import { ethernetSize, etherType, fragmentBits, ipHeaderSize, udpProtocol } from './frame.js';
+// A classic BPF socket filter, so that a busy link's other traffic never leaves the kernel.
+import { ethernetSize, EtherType, fragmentBits, ipHeaderSize, udpProtocol } from './frame.js';
 
-const opcode = {
+const Opcode = {
   loadWord: 0x20,
   loadHalf: 0x28,
   loadByte: 0x30,
@@ -14,8 +14,9 @@ const opcode = {
   keep: 0x06,
 } as const;
 
-/** What Linux knows of a frame beyond its octets (SKF_AD_OFF in linux/filter.h). */
-const ancillary = { packetType: 0xfffff004, hasVlanTag: 0xfffff030 } as const;
+/** Offsets at which Linux gives a frame's metadata (SKF_AD_OFF in linux/filter.h). */
+const Ancillary = { packetType: 0xfffff004, hasVlanTag: 0xfffff030 } as const;
+/** PACKET_OUTGOING. */
 const outgoingPacket = 4;
 
 type Label = 'ipv6' | 'keep' | 'drop';
@@ -24,41 +25,41 @@ interface Step {
   label?: Label;
   code: number;
   operand: number;
-  /** Where a condition leads, if not to the next step. */
+  /** The jump targets of a condition. The default is the next step. */
   yes?: Label;
   no?: Label;
 }
 
-/** As the kernel's struct sock_filter: the jumps count the instructions to skip. */
+/** The kernel's struct sock_filter. A jump is the number of instructions to skip. */
 export type Instruction = [code: number, ifTrue: number, ifFalse: number, operand: number];
 
 /** Keeps the untagged, unfragmented UDP datagrams that arrive for this port. */
 export function udpPortFilter(port: number): Instruction[] {
   const ip = ethernetSize;
   return assemble([
-    { code: opcode.loadWord, operand: ancillary.packetType },
-    { code: opcode.ifEqual, operand: outgoingPacket, yes: 'drop' },
-    { code: opcode.loadWord, operand: ancillary.hasVlanTag },
-    { code: opcode.ifEqual, operand: 0, no: 'drop' },
-    { code: opcode.loadHalf, operand: ip - 2 },
-    { code: opcode.ifEqual, operand: etherType.ipv4, no: 'ipv6' },
+    { code: Opcode.loadWord, operand: Ancillary.packetType },
+    { code: Opcode.ifEqual, operand: outgoingPacket, yes: 'drop' },
+    { code: Opcode.loadWord, operand: Ancillary.hasVlanTag },
+    { code: Opcode.ifEqual, operand: 0, no: 'drop' },
+    { code: Opcode.loadHalf, operand: ip - 2 },
+    { code: Opcode.ifEqual, operand: EtherType.ipv4, no: 'ipv6' },
 
-    { code: opcode.loadByte, operand: ip + 9 },
-    { code: opcode.ifEqual, operand: udpProtocol, no: 'drop' },
-    { code: opcode.loadHalf, operand: ip + 6 },
-    { code: opcode.ifAnyBit, operand: fragmentBits, yes: 'drop' },
-    { code: opcode.loadHeaderLength, operand: ip },
-    { code: opcode.loadHalfAfterIndex, operand: ip + 2 },
-    { code: opcode.ifEqual, operand: port, yes: 'keep', no: 'drop' },
+    { code: Opcode.loadByte, operand: ip + 9 },
+    { code: Opcode.ifEqual, operand: udpProtocol, no: 'drop' },
+    { code: Opcode.loadHalf, operand: ip + 6 },
+    { code: Opcode.ifAnyBit, operand: fragmentBits, yes: 'drop' },
+    { code: Opcode.loadHeaderLength, operand: ip },
+    { code: Opcode.loadHalfAfterIndex, operand: ip + 2 },
+    { code: Opcode.ifEqual, operand: port, yes: 'keep', no: 'drop' },
 
-    { label: 'ipv6', code: opcode.ifEqual, operand: etherType.ipv6, no: 'drop' },
-    { code: opcode.loadByte, operand: ip + 6 },
-    { code: opcode.ifEqual, operand: udpProtocol, no: 'drop' },
-    { code: opcode.loadHalf, operand: ip + ipHeaderSize.ipv6 + 2 },
-    { code: opcode.ifEqual, operand: port, no: 'drop' },
+    { label: 'ipv6', code: Opcode.ifEqual, operand: EtherType.ipv6, no: 'drop' },
+    { code: Opcode.loadByte, operand: ip + 6 },
+    { code: Opcode.ifEqual, operand: udpProtocol, no: 'drop' },
+    { code: Opcode.loadHalf, operand: ip + ipHeaderSize.ipv6 + 2 },
+    { code: Opcode.ifEqual, operand: port, no: 'drop' },
 
-    { label: 'keep', code: opcode.keep, operand: 0xffff },
-    { label: 'drop', code: opcode.keep, operand: 0 },
+    { label: 'keep', code: Opcode.keep, operand: 0xffff },
+    { label: 'drop', code: Opcode.keep, operand: 0 },
   ]);
 }
 

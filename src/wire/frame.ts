@@ -1,7 +1,7 @@
 // UDP in IPv4 or IPv6 in Ethernet II, for links on which the kernel does not do the framing.
 
-/** An address as four signed words, with IPv4 in its mapped form, and a UDP port. */
-export interface FrameEnd {
+/** An address, as four signed 32-bit words with IPv4 in its mapped form, and a UDP port. */
+export interface FrameEndpoint {
   word0: number;
   word1: number;
   word2: number;
@@ -9,10 +9,10 @@ export interface FrameEnd {
   port: number;
 }
 
-/** What the IP and UDP headers say. `length` is the payload's. */
+/** The fields of the IP and UDP headers. `length` is the length of the payload. */
 export interface Datagram {
-  readonly from: FrameEnd;
-  readonly to: FrameEnd;
+  readonly from: FrameEndpoint;
+  readonly to: FrameEndpoint;
   ttl: number;
   tos: number;
   length: number;
@@ -20,7 +20,7 @@ export interface Datagram {
 
 export const macSize = 6;
 export const ethernetSize = 14;
-export const etherType = { ipv4: 0x0800, ipv6: 0x86dd } as const;
+export const EtherType = { ipv4: 0x0800, ipv6: 0x86dd } as const;
 export const ipHeaderSize = { ipv4: 20, ipv6: 40 } as const;
 export const udpProtocol = 17;
 /** More Fragments and the Fragment Offset. */
@@ -31,14 +31,14 @@ const dontFragment = 0x4000;
 const ipv4Mapped = 0xffff;
 const ip = ethernetSize;
 
-const isIPv4 = ({ word0, word1, word2 }: FrameEnd): boolean =>
+const isIPv4 = ({ word0, word1, word2 }: FrameEndpoint): boolean =>
   word2 === ipv4Mapped && word0 === 0 && word1 === 0;
 
 /** Where the payload begins in a frame to this address. */
-export const payloadOffset = (to: FrameEnd): number =>
+export const payloadOffset = (to: FrameEndpoint): number =>
   ip + (isIPv4(to) ? ipHeaderSize.ipv4 : ipHeaderSize.ipv6) + udpSize;
 
-/** Writes all that lies between a frame's two MAC addresses and its payload, which is in place. */
+/** Writes the EtherType and the IP and UDP headers. The payload must be in the frame already. */
 export function writeHeaders(frame: Buffer, datagram: Datagram): void {
   const udp = payloadOffset(datagram.to) - udpSize;
   const udpLength = udpSize + datagram.length;
@@ -51,7 +51,7 @@ export function writeHeaders(frame: Buffer, datagram: Datagram): void {
   writeUdpChecksum(frame, udp, sum(frame, udp, udp + udpLength, pseudoSum(frame, udpLength)));
 }
 
-/** Takes into the checksum octets of the payload that were zero when the headers were written. */
+/** Adds to the UDP checksum the payload octets that were still zero when `writeHeaders` ran. */
 export function amendChecksum(frame: Buffer, payload: number, start: number, end: number): void {
   const udp = payload - udpSize;
   const before = frame.readUInt16BE(udp + 6) ^ 0xffff;
@@ -59,19 +59,19 @@ export function amendChecksum(frame: Buffer, payload: number, start: number, end
 }
 
 /**
- * Returns where the payload begins, or nothing for a frame that is not one whole and sound UDP
- * datagram. Fragments and IPv6 extension headers are not followed.
+ * Returns the payload's offset, or undefined unless the frame is one whole, valid UDP datagram.
+ * Fragments and IPv6 extension headers are not supported.
  */
 export function readFrame(frame: Buffer, length: number, into: Datagram): number | undefined {
   if (length < ip + ipHeaderSize.ipv4 + udpSize) return undefined;
   const type = frame.readUInt16BE(12);
-  if (type === etherType.ipv4) return readIPv4(frame, length, into);
-  return type === etherType.ipv6 ? readIPv6(frame, length, into) : undefined;
+  if (type === EtherType.ipv4) return readIPv4(frame, length, into);
+  return type === EtherType.ipv6 ? readIPv6(frame, length, into) : undefined;
 }
 
 /** RFC 791 section 3.1. A packet that is never fragmented needs no Identification (RFC 6864). */
 function writeIPv4(frame: Buffer, { from, to, ttl, tos }: Datagram, udpLength: number): void {
-  frame.writeUInt16BE(etherType.ipv4, 12);
+  frame.writeUInt16BE(EtherType.ipv4, 12);
   frame.writeUInt16BE(0x4500 | tos, ip);
   frame.writeUInt16BE(ipHeaderSize.ipv4 + udpLength, ip + 2);
   frame.writeUInt32BE(dontFragment, ip + 4);
@@ -85,7 +85,7 @@ function readIPv4(frame: Buffer, length: number, into: Datagram): number | undef
   const first = frame.readUInt8(ip);
   const udp = ip + (first & 0x0f) * 4;
   const end = ip + frame.readUInt16BE(ip + 2);
-  const isSound =
+  const isValid =
     first >> 4 === 4 &&
     udp >= ip + ipHeaderSize.ipv4 &&
     udp + udpSize <= end &&
@@ -93,7 +93,7 @@ function readIPv4(frame: Buffer, length: number, into: Datagram): number | undef
     (frame.readUInt16BE(ip + 6) & fragmentBits) === 0 &&
     frame[ip + 9] === udpProtocol &&
     sum(frame, ip, udp) === 0xffff;
-  if (!isSound) return undefined;
+  if (!isValid) return undefined;
   into.tos = frame.readUInt8(ip + 1);
   into.ttl = frame.readUInt8(ip + 8);
   readIPv4Address(frame, ip + 12, into.from);
@@ -103,7 +103,7 @@ function readIPv4(frame: Buffer, length: number, into: Datagram): number | undef
 
 /** RFC 8200 section 3. */
 function writeIPv6(frame: Buffer, { from, to, ttl, tos }: Datagram, udpLength: number): void {
-  frame.writeUInt16BE(etherType.ipv6, 12);
+  frame.writeUInt16BE(EtherType.ipv6, 12);
   frame.writeInt32BE((6 << 28) | (tos << 20), ip);
   frame.writeInt32BE((udpLength << 16) | (udpProtocol << 8) | ttl, ip + 4);
   writeIPv6Address(frame, ip + 8, from);
@@ -114,14 +114,14 @@ function readIPv6(frame: Buffer, length: number, into: Datagram): number | undef
   const udp = ip + ipHeaderSize.ipv6;
   const first = frame.readUInt16BE(ip);
   const end = udp + frame.readUInt16BE(ip + 4);
-  const isSound =
+  const isValid =
     first >> 12 === 6 && udp + udpSize <= end && end <= length && frame[ip + 6] === udpProtocol;
-  if (!isSound) return undefined;
+  if (!isValid) return undefined;
   into.tos = (first >> 4) & 0xff;
   into.ttl = frame.readUInt8(ip + 7);
   readIPv6Address(frame, ip + 8, into.from);
   readIPv6Address(frame, ip + 24, into.to);
-  // On the wire, a mapped address can only be posing as an IPv4 one.
+  // An IPv4-mapped address in an IPv6 header is never genuine, and would be taken for an IPv4 peer.
   return isIPv4(into.from) || isIPv4(into.to) ? undefined : readUdp(frame, udp, end, into);
 }
 
@@ -131,45 +131,45 @@ function readUdp(frame: Buffer, udp: number, end: number, into: Datagram): numbe
   if (udpLength < udpSize || udp + udpLength > end) return undefined;
   const checksum = frame.readUInt16BE(udp + 6);
   const pseudo = pseudoSum(frame, udpLength);
-  // A virtual link passes on a checksum that was left for a NIC to finish: the pseudo-header's sum.
-  const isSound =
+  // A virtual link delivers checksums that were left for a NIC to finish: the pseudo-header's sum.
+  const isValid =
     checksum === 0
       ? isIPv4(into.to)
       : checksum === pseudo || sum(frame, udp, udp + udpLength, pseudo) === 0xffff;
-  if (!isSound) return undefined;
+  if (!isValid) return undefined;
   into.from.port = frame.readUInt16BE(udp);
   into.to.port = frame.readUInt16BE(udp + 2);
   into.length = udpLength - udpSize;
   return udp + udpSize;
 }
 
-function readIPv4Address(frame: Buffer, at: number, into: FrameEnd): void {
+function readIPv4Address(frame: Buffer, at: number, into: FrameEndpoint): void {
   into.word0 = into.word1 = 0;
   into.word2 = ipv4Mapped;
   into.word3 = frame.readInt32BE(at);
 }
 
-function readIPv6Address(frame: Buffer, at: number, into: FrameEnd): void {
+function readIPv6Address(frame: Buffer, at: number, into: FrameEndpoint): void {
   into.word0 = frame.readInt32BE(at);
   into.word1 = frame.readInt32BE(at + 4);
   into.word2 = frame.readInt32BE(at + 8);
   into.word3 = frame.readInt32BE(at + 12);
 }
 
-function writeIPv6Address(frame: Buffer, at: number, address: FrameEnd): void {
+function writeIPv6Address(frame: Buffer, at: number, address: FrameEndpoint): void {
   frame.writeInt32BE(address.word0, at);
   frame.writeInt32BE(address.word1, at + 4);
   frame.writeInt32BE(address.word2, at + 8);
   frame.writeInt32BE(address.word3, at + 12);
 }
 
-/** Zero would mean that there is no checksum. */
+/** A checksum of zero is sent as 0xffff, since zero means "no checksum" (RFC 768). */
 function writeUdpChecksum(frame: Buffer, udp: number, total: number): void {
   frame.writeUInt16BE(total ^ 0xffff || 0xffff, udp + 6);
 }
 
 function pseudoSum(frame: Buffer, udpLength: number): number {
-  return frame.readUInt16BE(12) === etherType.ipv4
+  return frame.readUInt16BE(12) === EtherType.ipv4
     ? sum(frame, ip + 12, ip + ipHeaderSize.ipv4, udpProtocol + udpLength)
     : sum(frame, ip + 8, ip + ipHeaderSize.ipv6, udpProtocol + udpLength);
 }

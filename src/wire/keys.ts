@@ -1,7 +1,11 @@
+// The keys of the authenticated and encrypted modes (RFC 4656 sections 3.1 and 4.1.2).
 import { createCipheriv, createDecipheriv, pbkdf2 } from 'node:crypto';
 import { promisify } from 'node:util';
 
+/** The size of an AES block, to which every control message after set-up is aligned. */
 export const blockSize = 16;
+/** The size of the KeyID field of Set-Up-Response. */
+export const keyIdSize = 80;
 const zeroIv = Buffer.alloc(blockSize);
 
 /** A 16-octet AES key and a 32-octet HMAC-SHA1 key, of a control connection or a test session. */
@@ -10,13 +14,15 @@ export interface SessionKeys {
   hmac: Uint8Array;
 }
 
-/** What a client proves its shared secret with (RFC 4656 section 3.1). */
+/** The Token with which a client proves that it knows the shared secret (RFC 4656 section 3.1). */
 export interface Token {
   challenge: Buffer;
   keys: SessionKeys;
 }
 
-/** The key that seals a Token. It is slow by design, so it runs off the event loop. */
+/**
+ * Derives the key that encrypts a Token. PBKDF2 is slow by design, so it runs off the event loop.
+ */
 export function deriveTokenKey(secret: Uint8Array, salt: Buffer, count: number): Promise<Buffer> {
   return promisify(pbkdf2)(secret, salt, count, blockSize, 'sha1');
 }

@@ -3,11 +3,15 @@
 export type SecurityMode = 'open' | 'authenticated' | 'encrypted';
 
 /**
- * Open TWAMP's (RFC 5357 sections 4.1.2 and 4.2.1), with changes. Being of one class, all layouts
- * have one shape, which keeps the code that reads them fast.
+ * The offsets and sizes of one packet format. The defaults are those of open TWAMP (RFC 5357
+ * sections 4.1.2 and 4.2.1). A class gives every layout the same V8 object shape, which keeps reads
+ * of the fields fast.
  */
 export class Layout {
-  /** The first three are the same in both directions; only STAMP has an SSID. */
+  /**
+   * Timestamp, Error Estimate and SSID are at the same offsets in both directions. Only STAMP has
+   * an SSID.
+   */
   readonly timestamp: number = 4;
   readonly errorEstimate: number = 12;
   readonly ssid: number = 14;
@@ -25,7 +29,7 @@ export class Layout {
   /** Octets before the padding, or before STAMP's TLVs. */
   readonly senderSize: number = 14;
   readonly reflectorSize: number = 41;
-  /** The least that is read as a request, and as a reply. */
+  /** The shortest packets that are accepted as a request and as a reply. */
   readonly shortestRequest: number = 14;
   readonly shortestReply: number = 41;
 
@@ -36,7 +40,10 @@ export class Layout {
 
 export interface TwampVariant {
   mode: SecurityMode;
-  /** RFC 6038. Its Reflect Octets needs no layout of its own: padding always comes back. */
+  /**
+   * RFC 6038. That RFC's Reflect Octets needs no layout of its own: the padding is always
+   * reflected.
+   */
   symmetricalSize?: boolean;
   /** RFC 7750. */
   dscpEcn?: boolean;
@@ -46,7 +53,7 @@ export interface TwampVariant {
 
 const open = new Layout();
 
-/** The reflector's packet has the 112 octets of the RFC's figure; its text's 104 is an erratum. */
+/** A reply has the 112 octets of RFC 5357's figure. The 104 in that RFC's text is an erratum. */
 const keyed = new Layout({
   timestamp: 16,
   errorEstimate: 24,
@@ -68,7 +75,9 @@ const keyedWithTos = new Layout(keyed, { hasSenderTos: true });
 const openStamp = new Layout({ hasSsid: true, senderSize: 44, reflectorSize: 44 });
 const keyedStamp = new Layout(keyed, { hasSsid: true, senderSize: 112, shortestRequest: 112 });
 
-/** RFC 9533 sections 4.2.1 and 4.2.3. The keyed packets had room for the IDs already. */
+/**
+ * RFC 9533 sections 4.2.1 and 4.2.3. In keyed packets the IDs replace MBZ octets, so sizes stay.
+ */
 const openIds: Partial<Layout> = {
   requestIds: 16,
   replySenderId: 38,

@@ -4,7 +4,7 @@
 export const read16 = (bytes: Uint8Array, at: number): number =>
   ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
 
-/** Signed, which V8 need not allocate. */
+/** The result is signed, because V8 can hold a signed 32-bit integer without allocating. */
 export const read32 = (bytes: Uint8Array, at: number): number =>
   (read16(bytes, at) << 16) | read16(bytes, at + 2);
 
@@ -13,7 +13,7 @@ export function write16(bytes: Uint8Array, at: number, value: number): void {
   bytes[at + 1] = value;
 }
 
-/** Modulo 2^32. */
+/** Writes `value` modulo 2^32. */
 export function write32(bytes: Uint8Array, at: number, value: number): void {
   write16(bytes, at, value >> 16);
   write16(bytes, at + 2, value);

@@ -1,6 +1,10 @@
+// The authentication and encryption of test packets.
 import type { Layout, SecurityMode } from './layout.js';
 
-/** AES-128-CBC with a zero IV, in place on the first `length` octets. One block of it is ECB. */
+/**
+ * AES-128-CBC with a zero IV, in place on the first `length` octets. For a single block this equals
+ * ECB.
+ */
 export interface Cipher {
   encrypt(bytes: Uint8Array, length: number): void;
   decrypt(bytes: Uint8Array, length: number): void;
@@ -14,9 +18,15 @@ export interface Mac {
 
 export const hmacSize = 16;
 
-/** Guards the packets of one direction: an HMAC of their first octets, which TWAMP also encrypts. */
+/**
+ * Protects the packets of one direction with an HMAC of their first octets, which TWAMP also
+ * encrypts.
+ */
 class Protection {
-  /** If so, the Timestamp must be written before sealing, not at the last moment. */
+  /**
+   * If true, the Timestamp must be written before `seal`, and cannot be left to the moment of
+   * sending.
+   */
   readonly coversTimestamp: boolean;
 
   constructor(

@@ -4,29 +4,29 @@ import type { Layout } from './layout.js';
 import { read16, read32, write16, write32 } from './octets.js';
 import { readTimestamp, writeTimestamp, zeroTime, type WallTime } from './timestamp.js';
 
-/** What the sender of either kind of packet says of it, apart from its Timestamp. */
-export interface Header {
+/** The fields, besides the Timestamp, with which both requests and replies begin. */
+export interface TestPacketHeader {
   sequence: number;
   errorEstimate: number;
 }
 
 /** What a reflector adds to a request. */
-export interface Reflection extends Header {
+export interface Reflection extends TestPacketHeader {
   received: WallTime;
-  /** Of the request, as it arrived. */
+  /** The request's TTL and TOS on arrival. */
   ttl: number;
   tos: number;
-  /** In a micro session, the reflector's ID for the link that it came on. */
+  /** In a micro session, the reflector's ID for the link on which the request arrived. */
   linkId?: number;
 }
 
 /** A reflector's packet. */
-export interface Reply extends Reflection {
+export interface ReflectorPacket extends Reflection {
   sent: WallTime;
   senderSequence: number;
 }
 
-export const blankReflection = (): Reply => ({
+export const blankReflection = (): ReflectorPacket => ({
   sequence: 0,
   errorEstimate: 0,
   received: zeroTime(),
@@ -43,8 +43,11 @@ export const errorEstimateOf = (layout: Layout, packet: Buffer): number =>
 
 export const ssidOf = (layout: Layout, packet: Buffer): number => read16(packet, layout.ssid);
 
-/** Starts a packet, zeroing MBZ fields that an earlier encryption in this buffer has filled. */
-export function writeHeader(layout: Layout, packet: Buffer, header: Header): void {
+/**
+ * Writes the header, and zeroes the MBZ fields, which encrypting an earlier packet in this buffer
+ * filled.
+ */
+export function writeHeader(layout: Layout, packet: Buffer, header: TestPacketHeader): void {
   write32(packet, 0, header.sequence);
   clear(packet, 4, layout.shortestRequest);
   write16(packet, layout.errorEstimate, header.errorEstimate);
@@ -55,13 +58,13 @@ export function writeSendTime(
   layout: Layout,
   packet: Buffer,
   time: WallTime,
-  taiOffset: number,
+  taiOffsetSeconds: number,
 ): void {
   const format = timestampFormatOf(errorEstimateOf(layout, packet));
-  writeTimestamp(packet, layout.timestamp, time, format, taiOffset);
+  writeTimestamp(packet, layout.timestamp, time, format, taiOffsetSeconds);
 }
 
-/** A reply is as long as its request, or else the least that holds its fields. */
+/** A reply is as long as its request, but never shorter than its own fields. */
 function replyLength(layout: Layout, requestLength: number): number {
   const isSymmetrical = layout.senderSize === layout.shortestReply;
   return Math.max(requestLength, isSymmetrical ? layout.shortestReply : layout.reflectorSize);
@@ -77,7 +80,7 @@ export function reflect(
   packet: Buffer,
   length: number,
   reflection: Reflection,
-  taiOffset: number,
+  taiOffsetSeconds: number,
 ): number {
   const { timestamp, errorEstimate, echo, senderSize, reflectorSize } = layout;
   const sequence = read32(packet, 0);
@@ -97,7 +100,7 @@ export function reflect(
   write16(packet, errorEstimate, reflection.errorEstimate);
   write16(packet, layout.ssid, ssid);
   const format = timestampFormatOf(reflection.errorEstimate);
-  writeTimestamp(packet, layout.receiveTimestamp, reflection.received, format, taiOffset);
+  writeTimestamp(packet, layout.receiveTimestamp, reflection.received, format, taiOffsetSeconds);
   write32(packet, echo, sequence);
   write32(packet, echo + timestamp, seconds);
   write32(packet, echo + timestamp + 4, fraction);
@@ -112,18 +115,23 @@ export function reflect(
 }
 
 /** Reads a reply of at least `shortestReply` octets. */
-export function readReply(layout: Layout, packet: Buffer, into: Reply, taiOffset: number): void {
+export function readReply(
+  layout: Layout,
+  packet: Buffer,
+  into: ReflectorPacket,
+  taiOffsetSeconds: number,
+): void {
   into.sequence = sequenceOf(packet);
   into.errorEstimate = errorEstimateOf(layout, packet);
   into.senderSequence = read32(packet, layout.echo) >>> 0;
   into.ttl = packet.readUInt8(layout.senderTtl);
   into.tos = layout.hasSenderTos ? packet.readUInt8(layout.senderTtl + 1) : 0;
   const format = timestampFormatOf(into.errorEstimate);
-  readTimestamp(packet, layout.receiveTimestamp, into.received, format, taiOffset);
-  readTimestamp(packet, layout.timestamp, into.sent, format, taiOffset);
+  readTimestamp(packet, layout.receiveTimestamp, into.received, format, taiOffsetSeconds);
+  readTimestamp(packet, layout.timestamp, into.sent, format, taiOffsetSeconds);
 }
 
-/** A Buffer's own `fill` is slower, even than a loop. */
+/** Zeroes a range. Buffer's own `fill` is slower than Uint8Array's, and slower than a loop. */
 export function clear(bytes: Uint8Array, start: number, end: number): void {
   Uint8Array.prototype.fill.call(bytes, 0, start, end);
 }

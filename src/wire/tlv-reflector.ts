@@ -1,4 +1,4 @@
-// A STAMP Session-Reflector's part in the TLVs of RFC 8972, done in place.
+// How a STAMP Session-Reflector answers the TLVs of RFC 8972, in place.
 import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
 import type { Mac } from './protection.js';
@@ -11,7 +11,7 @@ import {
   signTlvs,
   tlvFlag,
   tlvHeaderSize,
-  tlvType,
+  TlvType,
   typeAt,
   valueSize,
   verifyTlvs,
@@ -19,27 +19,29 @@ import {
 
 /** What a reflector knows that a TLV may ask for. One object can serve every packet. */
 export interface TlvAnswers {
-  /** Of the request, as it arrived; negative if the socket cannot tell. */
+  /** The request's TOS on arrival. Negative if the socket cannot report it. */
   tos: number;
   /** Whether the reply may take the DSCP that the sender asks for. */
   permitsDscp: boolean;
-  /** From `syncSource` and `timestampMethod`. */
+  /** Values of `SyncSource` and `TimestampMethod`. */
   syncSource: number;
   receiveMethod: number;
   sendMethod: number;
-  /** This session's packets, the present request and its reply included; absent when stateless. */
+  /**
+   * The session's packet counts, including this request and its reply. Undefined when stateless.
+   */
   receivedPackets: number | undefined;
   sentPackets: number;
-  /** When this session's last reply really left; absent when stateless or not known. */
+  /** When the session's previous reply really left. Undefined when stateless or not known. */
   followUp: { sequence: number; time: WallTime; method: number } | undefined;
-  /** The reflector's ID for the member link that the request came on, if it came on one. */
+  /** The reflector's ID for the member link on which the request arrived, if any. */
   linkId?: number | undefined;
   /** Set by `answerTlvs`: the DSCP granted to the reply, and whether a follow-up was asked for. */
   replyDscp: number | undefined;
   wantsFollowUp: boolean;
 }
 
-/** Whether the TLVs may be used (section 4.8). Call it while the packet is still the request. */
+/** Checks the TLVs' HMAC (section 4.8). Must be called before `reflect` overwrites the request. */
 export function tlvsAreAuthentic(
   layout: Layout,
   packet: Buffer,
@@ -47,33 +49,36 @@ export function tlvsAreAuthentic(
   mac: Mac,
 ): boolean {
   const first = layout.senderSize;
-  const hmacTlv = findTlv(tlvType.hmac, packet, first, length);
+  const hmacTlv = findTlv(TlvType.hmac, packet, first, length);
   if (hmacTlv === undefined) return isOnlyPadding(packet, first, length);
   return (
     isOnlyPadding(packet, endOf(packet, hmacTlv), length) && verifyTlvs(mac, packet, first, hmacTlv)
   );
 }
 
-/** For TLVs that are not authentic: they go back unanswered, each with its I flag. */
+/** Sets the I flag of every TLV, and answers none: the reply to TLVs that are not authentic. */
 export function refuseTlvs(layout: Layout, packet: Buffer, length: number): void {
   for (let at = layout.senderSize; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
     packet[at] = flagsAt(packet, at) | tlvFlag.integrityFailed;
   }
 }
 
-/** Answers each TLV of a packet that `reflect` has made a reply. Without `mac`, HMAC is unknown. */
+/**
+ * Answers each TLV of a packet that `reflect` has turned into a reply. Without `mac`, the HMAC TLV
+ * is unrecognised.
+ */
 export function answerTlvs(
   layout: Layout,
   packet: Buffer,
   length: number,
   answers: TlvAnswers,
-  taiOffset: number,
+  taiOffsetSeconds: number,
   mac?: Mac,
 ): void {
   answers.replyDscp = undefined;
   answers.wantsFollowUp = false;
   for (let at = layout.senderSize; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
-    // Zeros are no TLV, but a TWAMP Light sender's padding (RFC 8762 section 4.6).
+    // Zeros are not a TLV but a TWAMP Light sender's padding (RFC 8762 section 4.6).
     if (packet.readInt32BE(at) === 0) return;
     const type = typeAt(packet, at);
     const isKnown = canAnswer(type, answers, mac);
@@ -81,20 +86,20 @@ export function answerTlvs(
     if (endOf(packet, at) > length || (isKnown && !hasValidLength(packet, at))) {
       return markMalformed(packet, at, length);
     }
-    if (type === tlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, at);
-    else if (isKnown) answer(layout, packet, type, at + tlvHeaderSize, answers, taiOffset);
+    if (type === TlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, at);
+    else if (isKnown) answer(layout, packet, type, at + tlvHeaderSize, answers, taiOffsetSeconds);
   }
 }
 
-const knownTypes = new Set<number>(Object.values(tlvType));
+const knownTypes = new Set<number>(Object.values(TlvType));
 const sizes: Partial<Record<number, number>> = valueSize;
 
-/** A TLV whose answer would be a guess goes back as unrecognised. */
+/** A TLV that the reflector lacks the data to answer is returned as unrecognised. */
 function canAnswer(type: number, answers: TlvAnswers, mac: Mac | undefined): boolean {
-  if (type === tlvType.hmac) return mac !== undefined;
-  if (type === tlvType.classOfService) return answers.tos >= 0;
-  if (type === tlvType.directMeasurement) return answers.receivedPackets !== undefined;
-  if (type === tlvType.microSession) return answers.linkId !== undefined;
+  if (type === TlvType.hmac) return mac !== undefined;
+  if (type === TlvType.classOfService) return answers.tos >= 0;
+  if (type === TlvType.directMeasurement) return answers.receivedPackets !== undefined;
+  if (type === TlvType.microSession) return answers.linkId !== undefined;
   return knownTypes.has(type);
 }
 
@@ -104,25 +109,25 @@ function answer(
   type: number,
   value: number,
   answers: TlvAnswers,
-  taiOffset: number,
+  taiOffsetSeconds: number,
 ): void {
   switch (type) {
-    case tlvType.timestampInformation:
+    case TlvType.timestampInformation:
       packet[value] = packet[value + 2] = answers.syncSource;
       packet[value + 1] = answers.receiveMethod;
       packet[value + 3] = answers.sendMethod;
       return;
-    case tlvType.classOfService:
+    case TlvType.classOfService:
       return answerClassOfService(packet, value, answers);
-    case tlvType.directMeasurement:
+    case TlvType.directMeasurement:
       packet.writeUInt32BE((answers.receivedPackets ?? 0) >>> 0, value + 4);
       packet.writeUInt32BE(answers.sentPackets >>> 0, value + 8);
       return;
-    case tlvType.microSession:
+    case TlvType.microSession:
       packet.writeUInt16BE(answers.linkId ?? 0, value + 2);
       return;
-    case tlvType.followUp:
-      return answerFollowUp(layout, packet, value, answers, taiOffset);
+    case TlvType.followUp:
+      return answerFollowUp(layout, packet, value, answers, taiOffsetSeconds);
   }
 }
 
@@ -140,14 +145,14 @@ function answerFollowUp(
   packet: Buffer,
   value: number,
   answers: TlvAnswers,
-  taiOffset: number,
+  taiOffsetSeconds: number,
 ): void {
   answers.wantsFollowUp = true;
-  clear(packet, value, value + valueSize[tlvType.followUp]);
+  clear(packet, value, value + valueSize[TlvType.followUp]);
   if (!answers.followUp) return;
   const format = timestampFormatOf(errorEstimateOf(layout, packet));
   packet.writeUInt32BE(answers.followUp.sequence, value);
-  writeTimestamp(packet, value + 4, answers.followUp.time, format, taiOffset);
+  writeTimestamp(packet, value + 4, answers.followUp.time, format, taiOffsetSeconds);
   packet[value + 12] = answers.followUp.method;
 }
 
@@ -156,12 +161,12 @@ function hasValidLength(packet: Buffer, at: number): boolean {
   const size = sizes[type];
   if (size === undefined) return true;
   const length = lengthAt(packet, at);
-  return type === tlvType.timestampInformation ? length >= size : length === size;
+  return type === TlvType.timestampInformation ? length >= size : length === size;
 }
 
 function markMalformed(packet: Buffer, at: number, length: number): void {
   packet[at] = flagsAt(packet, at) | tlvFlag.malformed;
-  if (typeAt(packet, at) !== tlvType.followUp) return;
+  if (typeAt(packet, at) !== TlvType.followUp) return;
   const value = at + tlvHeaderSize;
   clear(packet, value, Math.min(value + 12, endOf(packet, at), length));
 }
@@ -182,7 +187,7 @@ export function findTlv(
 
 function isOnlyPadding(packet: Buffer, first: number, length: number): boolean {
   for (let at = first; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
-    if (typeAt(packet, at) !== tlvType.extraPadding) return false;
+    if (typeAt(packet, at) !== TlvType.extraPadding) return false;
   }
   return true;
 }

@@ -1,4 +1,4 @@
-// A STAMP Session-Sender's part in the TLVs of RFC 8972.
+// How a STAMP Session-Sender writes the TLVs of RFC 8972, and reads the reflector's answers.
 import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
 import { readIds, writeIds, type MicroIds } from './micro-session.js';
@@ -11,7 +11,7 @@ import {
   signTlvs,
   tlvFlag,
   tlvHeaderSize,
-  tlvType,
+  TlvType,
   typeAt,
   valueSize,
   verifyTlvs,
@@ -26,12 +26,12 @@ export interface WantedTlvs {
   microSession?: boolean | undefined;
 }
 
-/** What the TLVs of one reply said. A number that none of them gave is NaN. */
+/** The values in the TLVs of one reply. A number that no TLV gave is NaN. */
 export class TlvFindings {
   followsUp = false;
   followUpSequence = NaN;
   readonly followUpTime = zeroTime();
-  /** The request's, as it reached the reflector. */
+  /** The request's TOS on arrival at the reflector. */
   tos = NaN;
   /** The reflector would not give the reply the DSCP that was asked for. */
   dscpRefused = false;
@@ -55,7 +55,7 @@ type FixedType = keyof typeof valueSize;
 const sizeOf = (types: FixedType[]): number =>
   types.reduce((sum, type) => sum + tlvHeaderSize + valueSize[type], 0);
 
-/** The TLVs of one session. Each has the same place in every request and in its reply. */
+/** The TLVs of one session. Each TLV has the same offset in every request and reply. */
 export class SenderTlvs {
   /** Octets after the base packet. */
   readonly size: number;
@@ -73,7 +73,7 @@ export class SenderTlvs {
     private readonly mac?: Mac,
   ) {
     const types = chooseTypes(wanted, size, mac !== undefined);
-    if (wanted.microSession && !types.includes(tlvType.microSession)) {
+    if (wanted.microSession && !types.includes(TlvType.microSession)) {
       throw new Error(`${size} octets of padding leave no room for the Micro-session ID TLV`);
     }
     const end = layout.senderSize + sizeOf(types);
@@ -84,38 +84,38 @@ export class SenderTlvs {
       at: layout.senderSize + sizeOf(types.slice(0, index)),
     }));
     this.replyDscp = wanted.classOfService?.replyDscp ?? 0;
-    this.hmacAt = this.places.find(({ type }) => type === tlvType.hmac)?.at;
+    this.hmacAt = this.places.find(({ type }) => type === TlvType.hmac)?.at;
   }
 
-  /** Writes what never changes into a zeroed packet of the full size. */
+  /** Writes the constant parts of the TLVs into a zeroed packet of the full size. */
   prepare(packet: Buffer): void {
     for (const { type, at } of this.places) {
       writeTlvHeader(packet, at, type, valueSize[type]);
-      if (type === tlvType.classOfService) packet[at + tlvHeaderSize] = this.replyDscp << 2;
+      if (type === TlvType.classOfService) packet[at + tlvHeaderSize] = this.replyDscp << 2;
     }
     const at = this.layout.senderSize + sizeOf(this.places.map(({ type }) => type));
     if (at + tlvHeaderSize > packet.length) return;
-    writeTlvHeader(packet, at, tlvType.extraPadding, packet.length - this.paddingAt);
+    writeTlvHeader(packet, at, TlvType.extraPadding, packet.length - this.paddingAt);
   }
 
   /** Completes a request that has its Sequence Number. `sentPackets` includes this one. */
   update(packet: Buffer, sentPackets: number, ids?: MicroIds): void {
     for (const { type, at } of this.places) {
-      if (type === tlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, at + 4);
-      else if (type === tlvType.microSession && ids) writeIds(packet, at + tlvHeaderSize, ids);
+      if (type === TlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, at + 4);
+      else if (type === TlvType.microSession && ids) writeIds(packet, at + tlvHeaderSize, ids);
     }
     if (this.mac && this.hmacAt) signTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
   }
 
   /** Adds to `into` what the reflector answered, under the rules of section 4 on the flags. */
-  read(packet: Buffer, length: number, into: TlvFindings, taiOffset: number): void {
+  read(packet: Buffer, length: number, into: TlvFindings, taiOffsetSeconds: number): void {
     if (length < this.layout.senderSize + this.size || !this.isIntact(packet)) return;
     for (const { type, at } of this.places) {
       const flags = flagsAt(packet, at);
       const isInPlace = typeAt(packet, at) === type && lengthAt(packet, at) === valueSize[type];
       if (!isInPlace || flags & tlvFlag.malformed) return;
       if (flags & tlvFlag.unrecognized) continue;
-      this.readValue(packet, type, at + tlvHeaderSize, into, taiOffset);
+      this.readValue(packet, type, at + tlvHeaderSize, into, taiOffsetSeconds);
     }
   }
 
@@ -132,31 +132,34 @@ export class SenderTlvs {
     type: FixedType,
     value: number,
     into: TlvFindings,
-    taiOffset: number,
+    taiOffsetSeconds: number,
   ): void {
-    if (type === tlvType.followUp) {
+    if (type === TlvType.followUp) {
       const format = timestampFormatOf(errorEstimateOf(this.layout, packet));
       const isKnown =
         !isUnsetTimestamp(packet, value + 4) &&
-        readTimestamp(packet, value + 4, into.followUpTime, format, taiOffset);
+        readTimestamp(packet, value + 4, into.followUpTime, format, taiOffsetSeconds);
       into.followsUp = true;
       if (isKnown) into.followUpSequence = packet.readUInt32BE(value);
-    } else if (type === tlvType.classOfService) {
+    } else if (type === TlvType.classOfService) {
       const fields = packet.readUInt16BE(value);
       into.tos = (fields >> 2) & 0xff;
       into.dscpRefused = (fields & 3) !== 0;
-    } else if (type === tlvType.directMeasurement) {
+    } else if (type === TlvType.directMeasurement) {
       into.receivedPackets = packet.readUInt32BE(value + 4);
       into.sentPackets = packet.readUInt32BE(value + 8);
-    } else if (type === tlvType.timestampInformation) {
+    } else if (type === TlvType.timestampInformation) {
       into.timestampInformation = packet.readUInt32BE(value);
-    } else if (type === tlvType.microSession) {
+    } else if (type === TlvType.microSession) {
       readIds(packet, value, into.microIds);
     }
   }
 }
 
-/** The most useful come first. What is left of `size` must be nothing, or room for a TLV. */
+/**
+ * Chooses the TLVs that fit in `size`, the most useful first. The octets left over must be none, or
+ * enough for the header of an Extra Padding TLV.
+ */
 function chooseTypes(wanted: WantedTlvs, size: number | undefined, signed: boolean): FixedType[] {
   const names = [
     'microSession',
@@ -165,11 +168,11 @@ function chooseTypes(wanted: WantedTlvs, size: number | undefined, signed: boole
     'directMeasurement',
     'timestampInformation',
   ] as const;
-  const closing: FixedType[] = signed ? [tlvType.hmac] : [];
+  const closing: FixedType[] = signed ? [TlvType.hmac] : [];
   const chosen: FixedType[] = [];
   for (const name of names.filter((name) => wanted[name])) {
-    const spare = (size ?? Infinity) - sizeOf([...chosen, tlvType[name], ...closing]);
-    if (spare === 0 || spare >= tlvHeaderSize) chosen.push(tlvType[name]);
+    const leftover = (size ?? Infinity) - sizeOf([...chosen, TlvType[name], ...closing]);
+    if (leftover === 0 || leftover >= tlvHeaderSize) chosen.push(TlvType[name]);
   }
   return chosen.length > 0 ? [...chosen, ...closing] : [];
 }

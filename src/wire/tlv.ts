@@ -1,7 +1,7 @@
 // The Type-Length-Value extensions that follow a STAMP packet (RFC 8972 section 4).
 import { hmacSize, type Mac } from './protection.js';
 
-export const tlvType = {
+export const TlvType = {
   extraPadding: 1,
   timestampInformation: 3,
   classOfService: 4,
@@ -14,22 +14,22 @@ export const tlvType = {
 
 export const tlvFlag = { unrecognized: 0x80, malformed: 0x40, integrityFailed: 0x20 } as const;
 
-/** Section 5.4. */
+/** The Synchronization Source registry (section 5.4). */
 export const syncSource = { ntp: 1, ptp: 2, ssu: 3, gnss: 4, freeRunning: 5 } as const;
 
-/** Section 5.5. */
+/** The Timestamping Method registry (section 5.5). */
 export const timestampMethod = { hardware: 1, software: 2, controlPlane: 3 } as const;
 
 export const tlvHeaderSize = 4;
 
-/** The Length of each type that has a fixed one. Timestamp Information may have more. */
+/** The Length of each type whose Length is fixed. Timestamp Information may be longer. */
 export const valueSize = {
-  [tlvType.timestampInformation]: 4,
-  [tlvType.classOfService]: 4,
-  [tlvType.directMeasurement]: 12,
-  [tlvType.followUp]: 16,
-  [tlvType.hmac]: hmacSize,
-  [tlvType.microSession]: 4,
+  [TlvType.timestampInformation]: 4,
+  [TlvType.classOfService]: 4,
+  [TlvType.directMeasurement]: 12,
+  [TlvType.followUp]: 16,
+  [TlvType.hmac]: hmacSize,
+  [TlvType.microSession]: 4,
 } as const;
 
 export const flagsAt = (packet: Buffer, at: number): number => packet.readUInt8(at);
@@ -50,7 +50,10 @@ export const verifyTlvs = (mac: Mac, packet: Buffer, first: number, hmacTlv: num
 
 const signedText = Buffer.alloc(2 ** 16);
 
-/** Joins the Sequence Number and the TLVs, and returns their length. */
+/**
+ * Copies the Sequence Number and the TLVs, which the HMAC covers, to `signedText`. Returns their
+ * length.
+ */
 function gatherText(packet: Buffer, first: number, end: number): number {
   signedText.writeInt32BE(packet.readInt32BE(0));
   for (let at = first; at < end; at++) signedText[4 + at - first] = packet[at] ?? 0;

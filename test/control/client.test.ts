@@ -197,7 +197,7 @@ test('Start-N-Acks may be several, and each session follows its own (RFC 5938)',
     .toEqual([17, octets(sidList(7, [sid, other])), octets(sidList(9, [other]))]);
 });
 
-test('a large server gets requests together, and if it shares no port, each with its own', async () => {
+test('a large server gets requests in batches, and one port each if it refuses to share ports', async () => {
   const far = await reflector({ answers: false });
   let [refusals, started] = [0, 0];
   const { port, peers } = await scriptedServer(async (peer) => {

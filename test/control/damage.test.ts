@@ -15,7 +15,8 @@ let engine, server, listening;
 
 beforeAll(async () => {
   engine = await Engine.start({});
-  // Anything that a conversation failed to give back would refuse the next.
+  // With limits of one, anything that a connection failed to release would refuse the next
+  // connection.
   const limits = { connections: one, sessions: one, keyDerivations: many, handshakeMs: 60_000 };
   const policy = {
     modes: 0x7f,
@@ -42,7 +43,7 @@ afterAll(async () => {
 });
 
 /** One session from set-up to stop. Returns what the client threw. */
-async function converse(mode, { up = {}, down = {}, mayStall = false }) {
+async function runSession(mode, { up = {}, down = {}, mayStall = false }) {
   const relay = await startRelay(listening.port, { up, down, mayStall });
   const route = { address: '127.0.0.1', port: relay.port, dscp: 0 };
   const preferences = [{ security: mode & 15, extensions: mode & ~15 }];
@@ -51,10 +52,10 @@ async function converse(mode, { up = {}, down = {}, mayStall = false }) {
   const { signal } = new AbortController();
   reasons.length = 0;
   try {
-    const seat = await pool.takeSeat(signal);
+    const handle = await pool.takeSeat(signal);
     const [sender, reflector] = [9, 0].map((port) => Endpoint.parse('127.0.0.1', port));
     const fields = { paddingLength: 99, paddingToReflect: 0, dscp: 0, startTime: 0n };
-    await seat.open({ sender, reflector, ...fields, timeoutSeconds: 0 }, signal);
+    await handle.open({ sender, reflector, ...fields, timeoutSeconds: 0 }, signal);
   } catch (error) {
     return error;
   } finally {
@@ -79,7 +80,7 @@ test('streams that are only split always lead to a session', async () => {
   const split = fc.record({ piece });
   await fc.assert(
     fc.asyncProperty(modes(1, 2, 4, 8), split, split, async (mode, up, down) => {
-      expect(await converse(mode, { up, down })).toBeUndefined();
+      expect(await runSession(mode, { up, down })).toBeUndefined();
       expect(reasons).toEqual([]);
     }),
     { numRuns: 25 },
@@ -93,7 +94,7 @@ test('cut or altered streams end in a known error, with nothing left behind', as
   );
   await fc.assert(
     fc.asyncProperty(modes(1, 1, 2, 4, 8), damage, damage, async (mode, up, down) => {
-      const error = await converse(mode, { up, down, mayStall: true });
+      const error = await runSession(mode, { up, down, mayStall: true });
       expect([undefined, Declined, Disconnected, Refusal]).toContain(error?.constructor);
       expect(reasons.filter((reason) => /internal|limit/.test(reason))).toEqual([]);
     }),
@@ -102,10 +103,10 @@ test('cut or altered streams end in a known error, with nothing left behind', as
 });
 
 test('in a keyed mode, any altered bit of a request fails its HMAC', async () => {
-  // Its first block, at 164, is spared: that turns into some other command.
+  // The request's first block, at 164, is left alone: altering it makes some other command.
   await fc.assert(
     fc.asyncProperty(modes(2, 4, 8), flip(180, 275), async (mode, altered) => {
-      expect(await converse(mode, { up: { flips: [altered] } })).toBeInstanceOf(Disconnected);
+      expect(await runSession(mode, { up: { flips: [altered] } })).toBeInstanceOf(Disconnected);
       expect(reasons).toEqual(['bad-hmac']);
     }),
     { numRuns: 20 },
@@ -115,7 +116,7 @@ test('in a keyed mode, any altered bit of a request fails its HMAC', async () =>
 test('in a keyed mode, any altered bit of Start-Time or Accept-Session fails its HMAC', async () => {
   await fc.assert(
     fc.asyncProperty(modes(2, 4, 8), flip(80, 159), async (mode, altered) => {
-      const error = await converse(mode, { down: { flips: [altered] } });
+      const error = await runSession(mode, { down: { flips: [altered] } });
       expect(error.message).toBe('a control message from 127.0.0.1 failed its HMAC');
     }),
     { numRuns: 20 },

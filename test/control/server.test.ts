@@ -197,7 +197,7 @@ describe('addresses', () => {
     ]);
   });
 
-  test('a third party is served only by leave, and within allow-prefix', async () => {
+  test('a third party is served only with allow-third-party, and within allow-prefix', async () => {
     const server = {
       'twamp-agent:allow-third-party': true,
       'twamp-agent:allow-prefix': ['127.0.0.0/29'],
@@ -260,7 +260,7 @@ describe('limits', () => {
     expect(await refusals(agent, 'connection-limit')).toBe(2);
   });
 
-  test('sessions are limited per source and in all, and for good by a limit of 0', async () => {
+  test('sessions are limited per source and in all, and permanently by a limit of 0', async () => {
     await limit({ 'max-sessions': 3, 'max-sessions-per-source': 2 });
     const port = await runServer(agent);
     const [a, b] = [await from(port, '127.0.0.2'), await from(port, '127.0.0.3')];
@@ -281,7 +281,7 @@ describe('limits', () => {
     await expect.poll(async () => (await rawClient(port, 2)).accept, { interval: 250 }).toBe(1);
   });
 
-  const leave = {
+  const disconnects = {
     'a reset after its request': (client) => client.socket.resetAndDestroy(),
     'a close in mid-test': (client) => client.start().then(() => client.socket.end()),
     'half a command': (client) => client.socket.end(octets('05 04')),
@@ -291,17 +291,17 @@ describe('limits', () => {
       client.start().then(() => client.socket.end(octets(stopSessions(1)))),
   };
 
-  test.each(Object.keys(leave))(
+  test.each(Object.keys(disconnects))(
     'a client that leaves by %s frees its port and quota',
-    async (way) => {
+    async (how) => {
       await limit({ 'max-connections': 1, 'max-sessions': 2 });
       const port = await runServer(agent, portRange(await freePort()));
-      for (let round = 0; round < 3; round++) {
+      for (let repeat = 0; repeat < 3; repeat++) {
         const client = await rawClient(port);
         expect((await client.request()).accept).toBe(0);
         expect((await client.request()).accept).toBe(5);
         expect(await gauge('twamp_reflector_sessions')).toBe(1);
-        await leave[way](client);
+        await disconnects[how](client);
         await expect.poll(() => gauge('twamp_control_connections')).toBe(0);
         await expect.poll(() => gauge('twamp_reflector_sessions')).toBe(0);
       }

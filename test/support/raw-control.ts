@@ -12,7 +12,7 @@ export class RawPeer {
   /** Each piece as it arrived. */
   readonly chunks: Buffer[] = [];
   readonly closed: Promise<void>;
-  #taken = 0;
+  private taken = 0;
 
   constructor(readonly socket: Socket) {
     socket.setNoDelay(true).on('error', () => {});
@@ -35,7 +35,7 @@ export class RawPeer {
   async read(size: number) {
     for (;;) {
       const all = Buffer.concat(this.chunks);
-      if (all.length >= this.#taken + size) return all.subarray(this.#taken, (this.#taken += size));
+      if (all.length >= this.taken + size) return all.subarray(this.taken, (this.taken += size));
       if (this.socket.closed) throw new Error(`closed with ${size} octets still to come`);
       await Promise.race([
         new Promise((resolve) => this.socket.once('data', resolve)),
@@ -107,7 +107,9 @@ export async function rawClient(port: number, mode = 1, host?: string, localAddr
   });
 }
 
-/** A server that plays `script` to each client. A script ends quietly when its client leaves. */
+/**
+ * A server that runs `script` for each client. A script ends quietly when its client disconnects.
+ */
 export async function scriptedServer(script: (peer: RawPeer, nth: number) => unknown) {
   const peers: RawPeer[] = [];
   const server = createServer(async (socket) => {

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
 /** Copies a stream in pieces, flips bits of it, and ends it early. */
-async function pass(from, to, { piece = Infinity, flips = [], cutAt = Infinity }) {
+async function copyStream(from, to, { piece = Infinity, flips = [], cutAt = Infinity }) {
   let offset = 0;
   try {
     for await (const chunk of from.iterator({ destroyOnReturn: false })) {
@@ -36,7 +36,7 @@ export async function startRelay(port: number, { up = {}, down = {}, mayStall = 
     for (const socket of [near, far]) socket.on('error', () => {});
     // Damage can leave both ends waiting for each other, which only their long timers would end.
     if (mayStall) near.setTimeout(500, () => near.end());
-    sides.push(pass(near, far, up), pass(far, near, down));
+    sides.push(copyStream(near, far, up), copyStream(far, near, down));
   });
   const sides = [];
   await once(relay.listen(0, '127.0.0.1'), 'listening');

@@ -3,7 +3,7 @@ import { LinkCheck } from '../../src/engine/sender/link-check.js';
 import { fault } from '../../src/engine/probe-events.js';
 import { paddingForEqualSizes, stampLayout, twampLayout } from '../../src/wire/layout.js';
 import { findIds, fitsLink, readReplyIds, writeIds } from '../../src/wire/micro-session.js';
-import { jointSending } from '../../src/wire/owamp/micro-sessions.js';
+import { mergeSentPackets } from '../../src/wire/owamp/session-description.js';
 import { reflect, writeHeader } from '../../src/wire/test-packet.js';
 import { answerTlvs } from '../../src/wire/tlv-reflector.js';
 import { SenderTlvs, TlvFindings } from '../../src/wire/tlv-sender.js';
@@ -144,5 +144,5 @@ test("micro OWAMP's Stop-Sessions calls skipped what any link did not send", () 
     skipRanges: ranges.map(([first, last]) => ({ first, last })),
   });
   const links = [sending(20, [2, 6], [10, 10]), sending(17, [3, 4], [7, 8]), sending(20)];
-  expect(jointSending(links)).toEqual(sending(20, [2, 8], [10, 10], [17, 19]));
+  expect(mergeSentPackets(links)).toEqual(sending(20, [2, 8], [10, 10], [17, 19]));
 });

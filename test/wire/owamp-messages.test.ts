@@ -7,7 +7,7 @@ import { slot } from '../../src/wire/owamp/schedule.js';
 import {
   descriptionHead,
   encodeDescription,
-  isPossible,
+  areSkipRangesValid,
   skipRange,
 } from '../../src/wire/owamp/session-description.js';
 import { damaged, octets } from '../support/bytes.js';
@@ -76,6 +76,6 @@ test.each([
 ])(
   'of ten packets, Next Seqno %i with %j is possible: %s',
   (nextSequence, skipRanges, expected) => {
-    expect(isPossible({ nextSequence, skipRanges }, 10)).toBe(expected);
+    expect(areSkipRangesValid({ nextSequence, skipRanges }, 10)).toBe(expected);
   },
 );

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ExponentialDeviates } from '../../src/wire/owamp/exponential.js';
-import { after, fixedPointOf, secondsBetween } from '../../src/wire/owamp/fixed-point.js';
+import { timeAfter, fixedPointOf, secondsBetween } from '../../src/wire/owamp/fixed-point.js';
 import { SlotType, waitsOf } from '../../src/wire/owamp/schedule.js';
 import { octets } from '../support/bytes.js';
 
@@ -18,7 +18,7 @@ test.each([
   expect(sum).toBe(expected);
 });
 
-test('slots go round, and a fixed one uses up no deviate', () => {
+test('slots repeat in a cycle, and a fixed slot uses up no deviate', () => {
   const sid = octets('de*16');
   const slots = [
     { type: SlotType.exponential, parameter: 3n * one },
@@ -31,7 +31,7 @@ test('slots go round, and a fixed one uses up no deviate', () => {
 
 test('times are added and compared across the end of an NTP era', () => {
   const last = 0xffffffff_00000000n;
-  const later = after(last, fixedPointOf(2.5));
+  const later = timeAfter(last, fixedPointOf(2.5));
   expect(later).toBe(0x00000001_80000000n);
   expect([secondsBetween(last, later), secondsBetween(later, last)]).toEqual([2.5, -2.5]);
 });

@@ -3,90 +3,113 @@ import type { Arrival, Departure } from '../../engine/index.js';
 import { sidSize } from '../../wire/control/sid.js';
 import { isLost, type PacketRecord } from '../../wire/owamp/packet-record.js';
 import type { Sending } from '../../wire/owamp/session-description.js';
-import type { Way } from './client.js';
-import { Timetable, type TestSession, type Wish } from './test-session.js';
+import type { NtpTimestamp } from '../../wire/timestamp.js';
+import {
+  Timetable,
+  type OwampSessionRequest,
+  type OwampSessionSpec,
+  type Way,
+} from './common/test-session.js';
 
-/** A `late` packet is lost, and came all the same. Nothing will be learnt of an `unknown` one. */
+/**
+ * What became of one test packet.
+ *
+ * `late`: it arrived after its Timeout, and so counts as lost. `dropped`: this host discarded it.
+ * `skipped`: it was never sent. `unknown`: the session ended before anything was learnt of it.
+ */
 export type Fate = 'arrived' | 'lost' | 'late' | 'dropped' | 'skipped' | 'unknown';
 
-/** What a client has learnt of one test session's packets. None is lost until known to be sent. */
+/**
+ * What a client knows of each packet of one test session on one link. A packet counts as lost only
+ * once it is known to have been sent.
+ */
 export class Account {
   readonly timetable: Timetable;
-  /** Copies that have not been booked yet, in order of arrival. */
+  /**
+   * Arrivals, duplicates included, in order of arrival. The reader removes those it has recorded.
+   */
   arrivals: Arrival[] = [];
-  /** Where this host was the sender, when each packet left. */
+  /** When each packet left, by sequence number. Empty unless this host is the sender. */
   readonly departures: Departure[] = [];
-  /** Why no packet could be sent, if that is known. */
+  /** Why packets could not be sent, if known. */
   refusal: string | undefined;
-  /** Packets that were skipped up to this time were held up by the control connection. */
-  stalledUntil: bigint | undefined;
-  /** Packets that were not the session's, and have not been booked yet. */
+  /** Skipped packets that were due by this time were delayed by the control connection. */
+  stalledUntil: NtpTimestamp | undefined;
+  /**
+   * Received packets that did not belong to the session. The reader subtracts those it has
+   * recorded.
+   */
   invalid = 0;
+  /** Set when nothing more will be learnt. */
   isFinal = false;
-  private readonly fates: (Fate | undefined)[];
+  private readonly outcomes: (Fate | undefined)[];
+  /** How many arrivals of each packet earlier fetches have reported. */
   private readonly copies: Uint32Array;
-  private open = 0;
+  private decided = 0;
 
   constructor(
     readonly way: Way,
-    readonly session: TestSession,
-    /** The link, in a set of micro sessions. */
+    readonly session: OwampSessionSpec,
+    /** The member link's name, in a set of micro sessions. */
     readonly member?: string,
   ) {
     this.timetable = new Timetable(session);
-    this.fates = new Array<undefined>(session.packets);
+    this.outcomes = new Array<undefined>(session.packets);
     this.copies = new Uint32Array(session.packets);
   }
 
-  /** The account of a session that was never asked for. */
-  static skipped(way: Way, wish: Wish, member?: string): Account {
-    const account = new Account(way, { ...wish, sid: randomBytes(sidSize) }, member);
-    account.fates.fill('skipped');
-    account.isFinal = true;
-    return account;
+  /** The outcomes of a session that was never requested: every packet is skipped. */
+  static skipped(direction: Way, request: OwampSessionRequest, member?: string): Account {
+    const skipped = new Account(direction, { ...request, sid: randomBytes(sidSize) }, member);
+    skipped.outcomes.fill('skipped');
+    skipped.isFinal = true;
+    return skipped;
   }
 
   /** When the last packet is due. */
-  get endTime(): bigint {
+  get endTime(): NtpTimestamp {
     return this.timetable.timeOf(this.session.packets - 1);
   }
 
-  /** The first packet whose fate is still to be learnt. */
-  get firstOpen(): number {
-    while (this.fates[this.open]) this.open++;
-    return this.open;
+  /** The lowest sequence number that has no outcome yet. */
+  get firstUndecided(): number {
+    while (this.outcomes[this.decided]) this.decided++;
+    return this.decided;
   }
 
   fateOf(sequence: number): Fate | undefined {
-    return this.fates[sequence] ?? (this.isFinal ? 'unknown' : undefined);
+    return this.outcomes[sequence] ?? (this.isFinal ? 'unknown' : undefined);
   }
 
-  /** Why a skipped packet could not be sent, unless its sender was merely behind. */
+  /** Why a skipped packet could not be sent. Undefined if its sender was only behind schedule. */
   obstacleTo(sequence: number): string | undefined {
     const { stalledUntil, timetable } = this;
     const isStalled = stalledUntil !== undefined && timetable.isDueBy(sequence, stalledUntil);
     return isStalled ? 'the control connection stalled' : this.refusal;
   }
 
-  /** The first fate that a packet is given stands. */
-  decide(sequence: number, fate: Fate): void {
-    this.fates[sequence] ??= fate;
+  /** Sets a packet's outcome, unless the packet has one already. */
+  decide(sequence: number, outcome: Fate): void {
+    this.outcomes[sequence] ??= outcome;
   }
 
   arrived(arrival: Arrival): void {
     this.decide(arrival.sequence, 'arrived');
-    if (this.fates[arrival.sequence] === 'arrived') this.arrivals.push(arrival);
+    if (this.outcomes[arrival.sequence] === 'arrived') this.arrivals.push(arrival);
   }
 
   skip({ skipRanges }: Sending): void {
     for (const { first, last } of skipRanges) {
-      for (let sequence = Math.max(first, this.firstOpen); sequence <= last; sequence++) {
+      for (let sequence = Math.max(first, this.firstUndecided); sequence <= last; sequence++) {
         this.decide(sequence, 'skipped');
       }
     }
   }
 
-  /** Takes what one fetch gave. It repeats the records that earlier ones gave of its packets. */
+  /**
+   * Adds the records of one Fetch-Session. Fetches overlap, so arrivals that are known already are
+   * ignored. `lossOf` gives the outcome of each packet that is newly reported as lost.
+   */
   merge(records: readonly PacketRecord[], lossOf: () => Fate): void {
     const seen = new Map<number, number>();
     for (const record of records.filter((each) => !isLost(each))) {
@@ -97,6 +120,6 @@ export class Account {
       this.copies[sequence] = copy;
       this.arrived(record);
     }
-    for (const { sequence } of records.filter(isLost)) this.fates[sequence] ??= lossOf();
+    for (const { sequence } of records.filter(isLost)) this.outcomes[sequence] ??= lossOf();
   }
 }

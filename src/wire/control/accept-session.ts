@@ -11,7 +11,10 @@ export interface AcceptSession {
   serverOctets: number;
 }
 
-/** RFC 4656 section 3.5: Accept at 0, Port at 2, SID at 4. */
+/**
+ * RFC 4656 section 3.5: Accept at 0, Port at 2, SID at 4. RFC 6038: Reflected octets at 20, Server
+ * octets at 22.
+ */
 export const acceptSession = defineMessage<AcceptSession>({
   size: 32,
   write(bytes, { accept, port, sid, reflectedOctets, serverOctets }) {
@@ -30,7 +33,7 @@ export const acceptSession = defineMessage<AcceptSession>({
   }),
 });
 
-/** A refusal suggests no port (RFC 5357 section 3.5). */
+/** An Accept-Session that refuses, and suggests no other port (RFC 5357 section 3.5). */
 export function refusedSession(accept: Accept): AcceptSession {
   return { accept, port: 0, sid: Buffer.alloc(sidSize), reflectedOctets: 0, serverOctets: 0 };
 }

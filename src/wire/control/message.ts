@@ -2,7 +2,7 @@
  * One control message of fixed size. `size` and the bytes leave out the closing HMAC field, which
  * belongs to the channel. `decode` needs `size` octets and ignores those that must be zero.
  */
-export interface Message<Value> {
+export interface ControlMessage<Value> {
   readonly size: number;
   encode(value: Value): Buffer;
   decode(bytes: Buffer): Value;
@@ -13,7 +13,7 @@ export function defineMessage<Value>(layout: {
   size: number;
   write(bytes: Buffer, value: Value): void;
   read(bytes: Buffer): Value;
-}): Message<Value> {
+}): ControlMessage<Value> {
   const { size } = layout;
   return {
     size,
@@ -29,7 +29,7 @@ export function defineMessage<Value>(layout: {
   };
 }
 
-/** A copy, so that a field which is kept does not keep a whole receive buffer alive. */
+/** Copies a field, so that keeping the field does not keep a whole receive buffer in memory. */
 export function octetsAt(bytes: Buffer, offset: number, length: number): Buffer {
   return Buffer.from(bytes.subarray(offset, offset + length));
 }

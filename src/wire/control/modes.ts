@@ -29,7 +29,7 @@ export function hasAny(modes: number, bits: number): boolean {
 
 const securityNames = ['open', 'authenticated', 'encrypted', 'mixed'] as const;
 
-/** The security modes in a mask, as words for a message. */
+/** Names the security modes of a mask, for an error message. */
 export function describeSecurity(modes: number): string {
   return securityNames.filter((name) => hasAny(modes, Mode[name])).join(', ') || 'none';
 }

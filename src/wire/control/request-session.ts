@@ -1,8 +1,9 @@
+import type { FixedPointSeconds, NtpTimestamp } from '../timestamp.js';
 import { defineMessage, octetsAt } from './message.js';
 
 export interface RequestSession {
   command: number;
-  /** 4 or 6 in a sound request. */
+  /** 4 or 6 in a valid request. */
   ipVersion: number;
   confSender: boolean;
   confReceiver: boolean;
@@ -15,17 +16,18 @@ export interface RequestSession {
   receiverAddress: Buffer;
   sid: Buffer;
   paddingLength: number;
-  /** An NTP timestamp. */
-  startTime: bigint;
-  /** Seconds in 32.32 fixed point. */
-  timeout: bigint;
+  startTime: NtpTimestamp;
+  timeout: FixedPointSeconds;
   typeP: number;
   /** RFC 6038 section 4.2; both are zero without Reflect Octets. */
   octetsToReflect: number;
   paddingToReflect: number;
 }
 
-/** Request-TW-Session (RFC 5357 section 3.5), laid out as in RFC 4656 section 3.5. */
+/**
+ * Request-Session (RFC 4656 section 3.5) and Request-TW-Session (RFC 5357 section 3.5), which have
+ * one layout. OWAMP's schedule slots follow as a second part.
+ */
 export const requestSession = defineMessage<RequestSession>({
   size: 96,
   write(bytes, request) {
@@ -68,12 +70,14 @@ export const requestSession = defineMessage<RequestSession>({
   }),
 });
 
-/** A Type-P Descriptor names a DSCP as two zero bits and then its six. */
+/** A Type-P Descriptor for a DSCP is two zero bits followed by the DSCP's six bits. */
 export function typePOf(dscp: number): number {
   return dscp << 24;
 }
 
-/** Undefined for any other kind of descriptor, such as a PHB ID. */
+/**
+ * The DSCP of a Type-P Descriptor. Undefined for any other kind of descriptor, such as a PHB ID.
+ */
 export function dscpOf(typeP: number): number | undefined {
   const dscp = (typeP >>> 24) & 0x3f;
   return typePOf(dscp) === typeP ? dscp : undefined;

@@ -1,7 +1,7 @@
 import { defineMessage, octetsAt } from './message.js';
 
 export interface ServerGreeting {
-  /** A mask of `Mode` bits; zero turns the client away. */
+  /** A mask of `Mode` bits. Zero refuses the client. */
   modes: number;
   challenge: Buffer;
   salt: Buffer;

@@ -1,3 +1,4 @@
+import type { NtpTimestamp } from '../timestamp.js';
 import { type Accept, acceptAt } from './accept.js';
 import { defineMessage, octetsAt } from './message.js';
 
@@ -20,7 +21,7 @@ export const serverStart = defineMessage<ServerStart>({
  * The last block of Server-Start: when the server started, as an NTP timestamp. It is the first
  * block of the server's encrypted stream, and the server's next HMAC covers it.
  */
-export const serverStartTime = defineMessage<bigint>({
+export const serverStartTime = defineMessage<NtpTimestamp>({
   size: 16,
   write: (bytes, startTime) => bytes.writeBigUInt64BE(startTime, 0),
   read: (bytes) => bytes.readBigUInt64BE(0),

@@ -13,7 +13,7 @@ export interface SessionList {
 
 /** RFC 5938 sections 3.2 to 3.5: Accept at 1, Number of Sessions at 12, then the SIDs. */
 export const sessionList = {
-  /** Number of Sessions, which the first block holds. */
+  /** Reads Number of Sessions from the message's first block. */
   countIn: (head: Buffer): number => head.readUInt32BE(12),
 
   sizeFor: (count: number): number => headSize + count * sidSize,

@@ -1,6 +1,5 @@
+import { keyIdSize } from '../keys.js';
 import { defineMessage, octetsAt } from './message.js';
-
-export const keyIdSize = 80;
 
 export interface SetUpResponse {
   /** One security mode and any extensions; zero ends the connection. */
@@ -27,7 +26,7 @@ export const setUpResponse = defineMessage<SetUpResponse>({
   }),
 });
 
-/** A response that needs no key: open mode, or none. */
+/** A response without a Token: for open mode, or for Mode 0, which declines every mode. */
 export function unkeyedResponse(mode: number): SetUpResponse {
   return { mode, keyId: '', token: Buffer.alloc(64), clientIv: Buffer.alloc(16) };
 }

@@ -1,11 +1,11 @@
 import { type Accept, acceptAt } from './accept.js';
-import { Command } from './commands.js';
+import { TwampCommand } from './commands.js';
 import { defineMessage } from './message.js';
 
 /** RFC 4656 section 3.7: the command number alone. */
 export const startSessions = defineMessage<void>({
   size: 16,
-  write: (bytes) => bytes.writeUInt8(Command.startSessions, 0),
+  write: (bytes) => bytes.writeUInt8(TwampCommand.startSessions, 0),
   read: () => undefined,
 });
 

@@ -1,5 +1,5 @@
 import { type Accept, acceptAt } from './accept.js';
-import { Command } from './commands.js';
+import { TwampCommand } from './commands.js';
 import { defineMessage } from './message.js';
 
 export interface StopSessions {
@@ -11,7 +11,7 @@ export interface StopSessions {
 export const stopSessions = defineMessage<StopSessions>({
   size: 16,
   write(bytes, { accept, sessions }) {
-    bytes.writeUInt8(Command.stopSessions, 0);
+    bytes.writeUInt8(TwampCommand.stopSessions, 0);
     bytes.writeUInt8(accept, 1);
     bytes.writeUInt32BE(sessions, 4);
   },

@@ -2,14 +2,14 @@ import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'n
 import type { SessionKeys } from '../keys.js';
 import { hmacSize } from '../protection.js';
 
-/** Writes one direction of a control connection. All data is whole 16-octet blocks. */
+/** Encrypts and signs one direction of a control connection. All data is whole 16-octet blocks. */
 export interface Sealer {
   seal(plain: Buffer): Buffer;
-  /** The HMAC field for all that was sealed since the last one. */
+  /** Returns the HMAC field for everything sealed since the previous HMAC. */
   sign(): Buffer;
 }
 
-/** Reads what a `Sealer` wrote. */
+/** Decrypts and verifies what a `Sealer` wrote. */
 export interface Opener {
   open(sealed: Buffer): Buffer;
   verify(hmacField: Buffer): boolean;

@@ -1,6 +1,8 @@
-// RFC 4656 section 5. A number here is 32.32 fixed point and below 2^38, so a double holds it exactly.
+// The pseudo-random numbers of a Poisson schedule (RFC 4656 section 5). Each number is 32.32 fixed
+// point and below 2^38, so a double holds it exactly.
 import { createCipheriv, type Cipher } from 'node:crypto';
 import { blockSize } from '../keys.js';
+import type { FixedPointSeconds } from '../timestamp.js';
 
 const ln2 = 0xb17217f8;
 
@@ -19,12 +21,15 @@ const q = [
   0xffffffff,
 ];
 
-const blocksAtOnce = 64;
+const blocksPerRefill = 64;
 
-/** Algorithm Unif (section 5.3). Its counter counts numbers, so it rises by four a block. */
+/**
+ * Algorithm Unif (section 5.3). The counter counts 32-bit numbers, so it rises by four per AES
+ * block.
+ */
 class Uniform {
   private readonly cipher: Cipher;
-  private readonly counters = Buffer.alloc(blocksAtOnce * blockSize);
+  private readonly counters = Buffer.alloc(blocksPerRefill * blockSize);
   private counter = 0;
   private random = Buffer.alloc(0);
   private used = 0;
@@ -49,7 +54,9 @@ class Uniform {
   }
 }
 
-/** The exponential deviates that a SID gives, the same on every implementation. */
+/**
+ * The exponential deviates that a SID seeds. Every implementation must produce the same sequence.
+ */
 export class ExponentialDeviates {
   private readonly uniform: Uniform;
 
@@ -57,7 +64,7 @@ export class ExponentialDeviates {
     this.uniform = new Uniform(sid);
   }
 
-  next(mean: bigint): bigint {
+  next(mean: FixedPointSeconds): FixedPointSeconds {
     return (mean * BigInt(this.nextOfMeanOne())) >> 32n;
   }
 

@@ -1,10 +1,10 @@
-// RFC 4656 section 3.9.
+// Fetch-Session and Fetch-Ack (RFC 4656 section 3.9).
 import { type Accept, acceptAt } from '../control/accept.js';
 import { defineMessage, octetsAt } from '../control/message.js';
 import { sidSize } from '../control/sid.js';
-import { Command } from './commands.js';
+import { OwampCommand } from '../control/commands.js';
 
-/** Both ends are included. */
+/** A range of sequence numbers, `begin` and `end` included. */
 export interface SequenceRange {
   begin: number;
   end: number;
@@ -23,7 +23,7 @@ export interface FetchSession extends SequenceRange {
 export const fetchSession = defineMessage<FetchSession>({
   size: 32,
   write(bytes, { begin, end, sid }) {
-    bytes.writeUInt8(Command.fetchSession, 0);
+    bytes.writeUInt8(OwampCommand.fetchSession, 0);
     bytes.writeUInt32BE(begin, 8);
     bytes.writeUInt32BE(end, 12);
     bytes.set(sid, 16);

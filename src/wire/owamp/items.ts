@@ -1,14 +1,18 @@
 // Lists of items of one size, which OWAMP-Control pads with zeros to whole blocks.
-import type { Message } from '../control/message.js';
+import type { ControlMessage } from '../control/message.js';
 import { blockSize } from '../keys.js';
 
 export const paddedSize = (size: number): number => Math.ceil(size / blockSize) * blockSize;
 
-export function encodeItems<Item>(item: Message<Item>, items: readonly Item[]): Buffer {
+export function encodeItems<Item>(item: ControlMessage<Item>, items: readonly Item[]): Buffer {
   return Buffer.concat(items.map((each) => item.encode(each)));
 }
 
-export function decodeItems<Item>(item: Message<Item>, bytes: Buffer, count: number): Item[] {
+export function decodeItems<Item>(
+  item: ControlMessage<Item>,
+  bytes: Buffer,
+  count: number,
+): Item[] {
   const size = count * item.size;
   if (bytes.length < size) throw new RangeError(`${bytes.length} octets of ${size}`);
   return Array.from({ length: count }, (_, index) =>

@@ -1,15 +1,15 @@
-// What a receiver keeps of one test packet (RFC 4656 section 3.9).
+// The record that a receiver keeps of one test packet (RFC 4656 section 3.9).
 import { defineMessage } from '../control/message.js';
 import type { Layout } from '../layout.js';
-import { writeNtp, type WallTime } from '../timestamp.js';
+import { writeNtp, type NtpTimestamp, type WallTime } from '../timestamp.js';
 
 export interface PacketRecord {
   sequence: number;
   sendEstimate: number;
   receiveEstimate: number;
-  sendTime: bigint;
+  sendTime: NtpTimestamp;
   /** Zero for a packet that was lost. */
-  receiveTime: bigint;
+  receiveTime: NtpTimestamp;
   ttl: number;
 }
 
@@ -34,13 +34,20 @@ export const packetRecord = defineMessage<PacketRecord>({
   }),
 });
 
-/** The TTL of a lost packet, and of one whose header cannot be read. */
+/** The TTL that is recorded for a lost packet, or when the IP header cannot be read. */
 export const unknownTtl = 255;
 
 export const isLost = ({ receiveTime }: PacketRecord): boolean => receiveTime === 0n;
 
-/** The RFC asks for Multiplier 1 and Scale 64, which six bits hold as zero. */
-export function lostRecord(sequence: number, due: bigint, receiveEstimate: number): PacketRecord {
+/**
+ * The record of a lost packet. For its Send Error Estimate the RFC asks for Multiplier 1 and Scale
+ * 64, which the six-bit field holds as zero.
+ */
+export function lostRecord(
+  sequence: number,
+  due: NtpTimestamp,
+  receiveEstimate: number,
+): PacketRecord {
   return {
     sequence,
     sendEstimate: 1,
@@ -51,13 +58,14 @@ export function lostRecord(sequence: number, due: bigint, receiveEstimate: numbe
   };
 }
 
+/** What the receiver observed when a packet arrived. */
 export interface Receipt {
   time: WallTime;
   errorEstimate: number;
   ttl: number;
 }
 
-/** Writes the record of an opened test packet in place, allocating nothing. */
+/** Writes the record of a decrypted test packet in place, without allocating. */
 export function recordPacket(
   layout: Layout,
   packet: Buffer,

@@ -1,4 +1,4 @@
-// What a sender says in Stop-Sessions of the packets that it sent (RFC 4656 section 3.8).
+// The part of Stop-Sessions in which a sender says which packets it sent (RFC 4656 section 3.8).
 import { defineMessage, octetsAt } from '../control/message.js';
 import { sidSize } from '../control/sid.js';
 import { encodeItems, padded } from './items.js';
@@ -8,7 +8,7 @@ export interface SkipRange {
   last: number;
 }
 
-/** Every packet below `nextSequence` was sent, but for those in the ranges. */
+/** Every packet below `nextSequence` was sent, except those in `skipRanges`. */
 export interface Sending {
   nextSequence: number;
   skipRanges: readonly SkipRange[];
@@ -18,6 +18,7 @@ export interface SessionDescription extends Sending {
   sid: Buffer;
 }
 
+/** First Seqno Skipped at 0, Last Seqno Skipped at 4. */
 export const skipRange = defineMessage<SkipRange>({
   size: 8,
   write(bytes, { first, last }) {
@@ -49,9 +50,32 @@ export function encodeDescription({ sid, nextSequence, skipRanges }: SessionDesc
   return padded(head, encodeItems(skipRange, skipRanges));
 }
 
-/** Skip ranges must rise, and lie apart and within the session's packets. */
-export function isPossible({ nextSequence, skipRanges }: Sending, packets: number): boolean {
+/** Whether the skip ranges ascend, do not overlap, and lie within the session's packets. */
+export function areSkipRangesValid(
+  { nextSequence, skipRanges }: Sending,
+  packets: number,
+): boolean {
   const follows = ({ first, last }: SkipRange, index: number): boolean =>
     first > (skipRanges[index - 1]?.last ?? -1) && first <= last && last < packets;
   return nextSequence <= packets && skipRanges.every(follows);
+}
+
+/**
+ * Merges what the links of a set of micro sessions sent, since the set has one SID and so one
+ * description (RFC 9533 section 3). A packet that any link skipped counts as skipped on all, so
+ * that an unsent packet is never taken for lost.
+ */
+export function mergeSentPackets(links: readonly Sending[]): Sending {
+  const nextSequence = Math.max(...links.map((each) => each.nextSequence));
+  const unsent = links
+    .flatMap((each) => [...each.skipRanges, { first: each.nextSequence, last: nextSequence - 1 }])
+    .filter(({ first, last }) => first <= last)
+    .sort((a, b) => a.first - b.first);
+  const skipRanges: SkipRange[] = [];
+  for (const { first, last } of unsent) {
+    const latest = skipRanges.at(-1);
+    if (latest && first <= latest.last + 1) latest.last = Math.max(latest.last, last);
+    else skipRanges.push({ first, last });
+  }
+  return { nextSequence, skipRanges };
 }

@@ -10,7 +10,10 @@ let engine;
 beforeAll(async () => void (engine = await Engine.start()));
 afterAll(() => engine.stop());
 
-/** Ten packets. The script plays the first connection from its Request-Session on. */
+/**
+ * Runs a session of ten packets. The script serves the first connection from its Request-Session
+ * on.
+ */
 async function measure(direction, script) {
   const udp = await testSocket();
   const { port } = await scriptedServer(async (peer, nth) => {
@@ -50,7 +53,7 @@ async function measure(direction, script) {
   return results;
 }
 
-/** Plays a sender that answers the client's Stop-Sessions with its own. */
+/** Acts as a sender that answers the client's Stop-Sessions with its own. */
 const sender =
   (packets, last, options) =>
   async ({ peer, accept, send, sid }) => {
@@ -60,7 +63,7 @@ const sender =
     peer.write(last(sid));
   };
 
-/** Plays a receiver that answers Fetch-Session with these octets. */
+/** Acts as a receiver that answers Fetch-Session with the given octets. */
 const receiver =
   (reply) =>
   async ({ peer, accept, request }) => {
@@ -70,7 +73,7 @@ const receiver =
     peer.write(reply(request.toString('hex')));
   };
 
-test('packets that the server skipped are not loss, and the rest are booked as they came', async () => {
+test('packets that the server skipped are not loss, and the rest are recorded as they arrived', async () => {
   const { status, total } = await measure(
     'from',
     sender([0, 2, 1, 2, 8], (sid) => stop([[sid, 9, [[3, 5]]]])),

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ClientPool, Declined, Disconnected, ntpNow, Refusal } from '../../../src/control/index.js';
-import { Round } from '../../../src/control/owamp/round.js';
+import { SessionPair } from '../../../src/control/owamp/client/session-pair.js';
 import { Engine } from '../../../src/engine/index.js';
 import { fixedPointOf } from '../../../src/wire/owamp/fixed-point.js';
 import { secret, startServer } from '../../support/owamp.js';
@@ -13,10 +13,11 @@ beforeAll(async () => void (engine = await Engine.start()));
 afterAll(() => engine.stop());
 
 /**
- * One round from set-up to fetch. Its packets were all due long ago, so both ends skip them and
- * none is sent, wherever an altered request aims them. Returns the fates, or what the client threw.
+ * One pair of sessions from set-up to fetch. Their packets were all due long ago, so both ends skip
+ * them and none is sent, wherever an altered request aims them. Returns the packets' outcomes, or
+ * what the client threw.
  */
-async function converse({ server, port, reasons }, security, damage) {
+async function runPair({ server, port, reasons }, security, damage) {
   const relay = await startRelay(port, damage);
   const policy = {
     preferences: [{ security, extensions: 0 }],
@@ -25,7 +26,7 @@ async function converse({ server, port, reasons }, security, damage) {
   };
   const pool = new ClientPool({ address: '127.0.0.1', port: relay.port, dscp: 0 }, policy);
   const slots = [{ type: 0, parameter: fixedPointOf(0.01) }];
-  const wish = {
+  const request = {
     slots,
     packets: 3,
     startTime: ntpNow() - fixedPointOf(5),
@@ -35,20 +36,20 @@ async function converse({ server, port, reasons }, security, damage) {
   };
   reasons.length = 0;
   try {
-    return await pool.lend(async (client) => {
-      const round = new Round(client, {
+    return await pool.withClient(async (client) => {
+      const pair = new SessionPair(client, {
         engine,
         signal: new AbortController().signal,
         progressed() {},
       });
       try {
-        await round.start({ to: wish, from: wish });
-        await round.run();
-        return round.accounts.flatMap((account) =>
-          [0, 1, 2].map((sequence) => account.fateOf(sequence)),
+        await pair.start({ to: request, from: request });
+        await pair.run();
+        return pair.outcomes.flatMap((outcomes) =>
+          [0, 1, 2].map((sequence) => outcomes.fateOf(sequence)),
         );
       } finally {
-        await round.close();
+        await pair.close();
       }
     });
   } catch (error) {
@@ -66,43 +67,43 @@ const piece = fc.integer({ min: 1, max: 200 });
 const flip = (min, max) => fc.tuple(fc.integer({ min, max }), fc.nat(7));
 
 test('streams that are only split always lead to final results', async () => {
-  const served = await startServer(engine);
+  const started = await startServer(engine);
   const split = fc.record({ piece });
   await fc.assert(
     fc.asyncProperty(modes, split, split, async (mode, up, down) => {
-      const fates = await converse(served, mode, { up, down });
-      expect(fates).toEqual(Array(6).fill(expect.stringMatching(/skipped|unknown/)));
-      expect(served.reasons).toEqual([]);
+      const outcomes = await runPair(started, mode, { up, down });
+      expect(outcomes).toEqual(Array(6).fill(expect.stringMatching(/skipped|unknown/)));
+      expect(started.reasons).toEqual([]);
     }),
     { numRuns: 20 },
   );
 });
 
 test('cut or altered streams end in results or a known error, with nothing left behind', async () => {
-  const served = await startServer(engine);
+  const started = await startServer(engine);
   const damage = fc.record(
     { piece, flips: fc.array(flip(0, 640), { maxLength: 3 }), cutAt: fc.nat(800) },
     { requiredKeys: [] },
   );
   await fc.assert(
     fc.asyncProperty(modes, damage, damage, async (mode, up, down) => {
-      const outcome = await converse(served, mode, { up, down, mayStall: true });
+      const outcome = await runPair(started, mode, { up, down, mayStall: true });
       expect([Array, Declined, Disconnected, Refusal]).toContain(outcome.constructor);
-      expect(served.reasons).not.toContain('internal-error');
+      expect(started.reasons).not.toContain('internal-error');
     }),
     { numRuns: 150 },
   );
 });
 
 test('in a keyed mode, no altered bit after the set-up goes unnoticed', async () => {
-  const served = await startServer(engine);
+  const started = await startServer(engine);
   const altered = fc.oneof(
     flip(164, 595).map((bit) => ({ up: { flips: [bit] } })),
     flip(96, 495).map((bit) => ({ down: { flips: [bit] } })),
   );
   await fc.assert(
     fc.asyncProperty(fc.constantFrom(2, 4), altered, async (mode, damage) => {
-      expect(await converse(served, mode, { ...damage, mayStall: true })).toBeInstanceOf(Error);
+      expect(await runPair(started, mode, { ...damage, mayStall: true })).toBeInstanceOf(Error);
     }),
     { numRuns: 40 },
   );

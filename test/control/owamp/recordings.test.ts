@@ -1,15 +1,15 @@
 // perfSONAR's owping and owampd, read by our own server's and client's code from the pass-phrase.
 import { describe, expect, test } from 'vitest';
-import { Channel } from '../../../src/control/channel.js';
-import { OwampClient } from '../../../src/control/owamp/client.js';
+import { Channel } from '../../../src/control/common/channel.js';
+import { OwampClient } from '../../../src/control/owamp/client/client.js';
 import {
   encodeRequest,
   encodeStop,
   readRequest,
   readStop,
-} from '../../../src/control/owamp/messages.js';
-import { Timetable } from '../../../src/control/owamp/test-session.js';
-import { testFormatOf } from '../../../src/control/twamp/test-format.js';
+} from '../../../src/control/owamp/common/messages.js';
+import { Timetable } from '../../../src/control/owamp/common/test-session.js';
+import { testFormatOf } from '../../../src/control/common/test-format.js';
 import { openKeyed } from '../../../src/engine/keyed.js';
 import { acceptSession } from '../../../src/wire/control/accept-session.js';
 import { serverGreeting } from '../../../src/wire/control/server-greeting.js';
@@ -74,8 +74,10 @@ async function replay({ clientStream, serverStream }, passPhrase = 'correct hors
   await client.channel.receive(startAck);
 
   const stop = await readStop(server, await server.channel.readUnverified(16), [to]);
-  await client.channel.send(encodeStop(stop.accept, [{ sid: to.sid, ...stop.sendings.get(to) }]));
-  const { sendings } = await new OwampClient(client).readStop([from]);
+  await client.channel.send(
+    encodeStop(stop.accept, [{ sid: to.sid, ...stop.sentBySession.get(to) }]),
+  );
+  const { sentBySession } = await new OwampClient(client).readStop([from]);
   const fetch = await server.channel.receive(fetchSession);
   const records = await new OwampClient(client).fetch(to, wholeSession);
   return {
@@ -84,7 +86,7 @@ async function replay({ clientStream, serverStream }, passPhrase = 'correct hors
     sessions,
     fetch,
     records,
-    sent: [stop.sendings.get(to), sendings.get(from)],
+    sent: [stop.sentBySession.get(to), sentBySession.get(from)],
   };
 }
 

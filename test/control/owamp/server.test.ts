@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ClientPool } from '../../../src/control/index.js';
-import { ntpNow } from '../../../src/control/clock.js';
+import { ntpNow } from '../../../src/control/common/clock.js';
 import { Engine } from '../../../src/engine/index.js';
 import { freePort } from '../../support/agent.js';
 import { limit, secret, startServer } from '../../support/owamp.js';
@@ -10,7 +10,7 @@ let engine;
 beforeAll(async () => void (engine = await Engine.start()));
 afterAll(() => engine.stop());
 
-/** Its port is for requests that never start. */
+/** A request for the server to send. The port is a placeholder, for sessions that never start. */
 const sending = { conf: '0100', sid: '5a*16', receiverPort: 9 };
 
 async function connect(policy = {}) {
@@ -29,7 +29,7 @@ async function receiving(fields = {}, policy = {}) {
   return { ...connected, udp, sid, testPort: port, send };
 }
 
-/** Ends it after the server has, which it does once every packet has timed out. */
+/** Sends Stop-Sessions after the server's, which comes once every packet has timed out. */
 async function finish({ client, sid }, next = 5, ranges = []) {
   const theirs = await readStop(client);
   client.write(stop([[sid, next, ranges]]));
@@ -94,7 +94,7 @@ describe('a request', () => {
     expect((await second.request()).accept).toBe(0);
   });
 
-  test('with a key is not crowded out by those without', async () => {
+  test('with a key is not starved by open-mode requests', async () => {
     const { client, port } = await connect({ bandwidth: limit(50) });
     await client.request();
     const policy = {
@@ -113,7 +113,7 @@ describe('a request', () => {
       paddingLength: 0,
       dscp: 0,
     };
-    expect(await pool.lend((keyed) => keyed.request('to', session, 9))).toMatchObject({
+    expect(await pool.withClient((keyed) => keyed.request('to', session, 9))).toMatchObject({
       accept: 0,
     });
     pool.close();
@@ -269,7 +269,7 @@ describe('as a receiver, the server', () => {
     expect(await session.client.fetch(session.sid)).toEqual({ accept: 1 });
   });
 
-  test('lets records give way to a new session only once they have been fetched', async () => {
+  test('evicts records for a new session only once they have been fetched', async () => {
     const { client, sid } = await receiving({ timeout: 30 }, { records: limit(150) });
     client.write(stop([[sid, 0]]));
     await readStop(client);

@@ -1,0 +1,92 @@
+import { fixedPointOf, secondsBetween, timeAfter } from '../../../wire/owamp/fixed-point.js';
+import { SlotType } from '../../../wire/owamp/schedule.js';
+import type { NtpTimestamp } from '../../../wire/timestamp.js';
+import type { Account } from '../account.js';
+import type { OwampSessionRequest, Way } from '../common/test-session.js';
+
+/** The packets to send, however many, before they are divided into test sessions. */
+export interface OneWayStream {
+  /** How many packets go in each direction: zero, a count or Infinity. */
+  packets: Record<Way, number>;
+  /** The time between packets, or its mean in a Poisson stream. */
+  interval: number;
+  isPoisson: boolean;
+  timeout: number;
+  paddingLength: number;
+  dscp: number;
+}
+
+const directions = ['to', 'from'] as const;
+const minSessionSeconds = 2;
+const maxSessionPackets = 100_000;
+
+/**
+ * Divides a stream into consecutive test sessions. Each session starts when the last packet of the
+ * previous one is due, and an OWAMP schedule begins with a wait, so the packets are spaced as in
+ * one long session.
+ */
+export class ChainPlan {
+  /** How long before their start the sessions should be requested. */
+  readonly leadSeconds: number;
+  /** The length of a session. Twice Timeout lets two connections take turns. */
+  readonly sessionSeconds: number;
+  private readonly remaining: Record<Way, number>;
+  private readonly starts: Record<Way, NtpTimestamp>;
+
+  constructor(
+    private readonly stream: OneWayStream,
+    startTime: NtpTimestamp,
+  ) {
+    this.sessionSeconds = Math.min(
+      Math.max(2 * stream.timeout, minSessionSeconds),
+      maxSessionPackets * stream.interval,
+    );
+    this.leadSeconds = Math.max(this.sessionSeconds / 3, 1);
+    this.remaining = { ...stream.packets };
+    this.starts = { to: startTime, from: startTime };
+  }
+
+  /** When the next sessions start. Undefined once every packet has a session. */
+  get nextStart(): NtpTimestamp | undefined {
+    const starts = directions
+      .filter((direction) => this.remaining[direction] > 0)
+      .map((direction) => this.starts[direction]);
+    return starts.sort((one, other) => secondsBetween(other, one))[0];
+  }
+
+  /**
+   * The next request for each direction. Poisson schedules drift apart, so each direction gets the
+   * number of packets that should make the two sessions end together.
+   */
+  requests(start: NtpTimestamp): Partial<Record<Way, OwampSessionRequest>> {
+    const { interval, isPoisson, timeout, paddingLength, dscp } = this.stream;
+    const slot = {
+      type: isPoisson ? SlotType.exponential : SlotType.fixed,
+      parameter: fixedPointOf(interval),
+    };
+    const end = timeAfter(start, fixedPointOf(Math.max(this.sessionSeconds, interval)));
+    const requestOf = (direction: Way): OwampSessionRequest | undefined => {
+      const startTime = this.starts[direction];
+      const packets = Math.min(
+        Math.round(secondsBetween(startTime, end) / interval),
+        this.remaining[direction],
+      );
+      if (packets <= 0) return undefined;
+      return {
+        slots: [slot],
+        packets,
+        startTime,
+        timeout: fixedPointOf(timeout),
+        paddingLength,
+        dscp,
+      };
+    };
+    return { to: requestOf('to'), from: requestOf('from') };
+  }
+
+  /** Moves the plan past a session that has started or was skipped. */
+  advance(outcomes: Account): void {
+    this.remaining[outcomes.way] -= outcomes.session.packets;
+    this.starts[outcomes.way] = outcomes.endTime;
+  }
+}

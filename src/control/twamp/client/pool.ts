@@ -1,0 +1,90 @@
+import type { ConnectionSetup } from '../../common/channel.js';
+import { setUpAsClient, type ClientPolicy } from '../../common/client-handshake.js';
+import { Disconnected } from '../../common/errors.js';
+import { dial, type Route, type TcpConnection } from '../../common/tcp-connection.js';
+import { SessionGroup } from './session-group.js';
+import { unlessAborted, type Seat } from './session-handle.js';
+
+/** How long `close` waits for the server to take Stop-Sessions. */
+const stopTimeoutMs = 2000;
+
+/**
+ * The TWAMP-Control connections to one server. One connection is used for as long as it accepts
+ * sessions. Without RFC 5938 it accepts none after Start-Sessions, so later sessions get a new
+ * connection.
+ */
+export class ConnectionPool {
+  /** One group of sessions for each connection, oldest first. */
+  readonly groups = new Set<SessionGroup>();
+  /** Why connecting last failed. Cleared by the next success. */
+  lastError?: Error;
+
+  private newest?: SessionGroup;
+  private connecting?: Promise<void>;
+  private handshaking?: TcpConnection;
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly route: Route,
+    private readonly policy: ClientPolicy,
+    /** Called after each try at connecting, with the error if it failed. */
+    private readonly onConnectResult: (error?: Error) => void,
+  ) {}
+
+  /** Connects, unless the newest connection accepts sessions. Concurrent callers share one try. */
+  async connect(): Promise<void> {
+    this.closing.signal.throwIfAborted();
+    if (this.newest?.acceptsSessions) return;
+    this.connecting ??= this.addGroup().finally(() => (this.connecting = undefined));
+    await this.connecting;
+  }
+
+  /** Reserves a place for one session, connecting first if necessary. */
+  async takeSeat(signal: AbortSignal): Promise<Seat> {
+    signal.throwIfAborted();
+    await unlessAborted(this.connect(), signal);
+    const group = this.newest;
+    if (!group?.acceptsSessions) {
+      throw new Disconnected('the server closed the control connection at once');
+    }
+    return group.takeSeat();
+  }
+
+  /** Stops every session at the server, and closes the connections. */
+  async close(): Promise<void> {
+    this.closing.abort(new Disconnected('the control connection was closed'));
+    this.handshaking?.close();
+    const connections = [...this.groups].map(({ setup }) => setup.connection);
+    for (const group of this.groups) group.close();
+    const timeoutError = (): Error => new Disconnected('the server did not take Stop-Sessions');
+    await Promise.all(
+      connections.map((each) => each.within(stopTimeoutMs, timeoutError, () => each.ended)),
+    );
+  }
+
+  private async addGroup(): Promise<void> {
+    try {
+      this.handshaking = await dial(this.route, this.closing.signal);
+      this.closing.signal.throwIfAborted();
+      const setup = await setUpAsClient(this.handshaking, this.policy);
+      this.closing.signal.throwIfAborted();
+      this.register(setup);
+    } catch (error) {
+      this.handshaking?.close();
+      this.lastError = error as Error;
+      if (!this.closing.signal.aborted) this.onConnectResult(this.lastError);
+      throw error;
+    } finally {
+      this.handshaking = undefined;
+    }
+  }
+
+  private register(setup: ConnectionSetup): void {
+    const group = new SessionGroup(setup);
+    this.groups.add(group);
+    this.newest = group;
+    this.lastError = undefined;
+    this.onConnectResult();
+    void setup.connection.ended.then(() => this.groups.delete(group));
+  }
+}
