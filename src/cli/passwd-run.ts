@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { open, readFile, realpath, rename, stat } from 'node:fs/promises';
 import { reasonOf } from '../agent/log.js';
-import { hashPassword, hashToken, newToken } from '../restconf/security/secrets.js';
-import { isUserName, type Role, withAccount } from '../restconf/security/users.js';
+import { hashPassword, hashToken, isUserName, newToken, type Role, withAccount } from '../management/index.js';
 import { UsageError } from './exit.js';
 import { readPassword } from './passwd-prompt.js';
 

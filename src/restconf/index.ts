@@ -1,4 +1,3 @@
 export { restconf, type RestconfOptions } from './plugin.js';
-export { type SecuritySettings, SettingsError } from './security/settings.js';
 export { createServer, type ServerOptions } from './server.js';
 export { schemaless } from './schemaless.js';

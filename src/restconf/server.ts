@@ -11,7 +11,7 @@ import { schemaless } from './schemaless.js';
 import { guard } from './security/guard.js';
 import { checkSettings, missingProtection, type SecuritySettings } from './security/settings.js';
 import { loadTls } from './security/tls.js';
-import { loadUsers } from './security/users.js';
+import { loadUsers } from '../management/users.js';
 
 export interface ServerOptions extends SecuritySettings {
   readonly log: FastifyBaseLogger;

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { hashPassword, hashToken, matchesPassword } from '../../src/restconf/security/secrets.js';
+import { hashPassword, hashToken, matchesPassword } from '../../src/management/secrets.js';
 import { Throttle } from '../../src/restconf/security/throttle.js';
 import { basic, light, session, startRestconf } from '../support/restconf.js';
 import { scratchFile } from '../support/scratch.js';
 
-vi.mock('../../src/restconf/security/secrets.js', { spy: true });
+vi.mock('../../src/management/secrets.js', { spy: true });
 
 const lines = {
   admin: `admin:read-write:${await hashPassword('pass:wörd')}`,

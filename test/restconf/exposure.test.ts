@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { SettingsError } from '../../src/restconf/index.js';
-import { hashToken } from '../../src/restconf/security/secrets.js';
+import { SettingsError } from '../../src/management/index.js';
+import { hashToken } from '../../src/management/secrets.js';
 import { authority } from '../support/certificates.js';
 import { light, session, startRestconf } from '../support/restconf.js';
 import { scratchFile } from '../support/scratch.js';

@@ -4,7 +4,7 @@ import { Agent } from 'node:https';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { hashToken } from '../../src/restconf/security/secrets.js';
+import { hashToken } from '../../src/management/secrets.js';
 import { authority } from '../support/certificates.js';
 import { light, session, startRestconf } from '../support/restconf.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { hashToken, matchesPassword } from '../../src/restconf/security/secrets.js';
-import { parseUsers } from '../../src/restconf/security/users.js';
+import { hashToken, matchesPassword } from '../../src/management/secrets.js';
+import { parseUsers } from '../../src/management/users.js';
 
 const hash = hashToken('t');
 const clean = `# operators\nzoë:read-write:${hash}\n\nrouter 1:read-only:certificate\n`;

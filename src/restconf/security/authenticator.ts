@@ -4,10 +4,10 @@ import ipaddr from 'ipaddr.js';
 import { quote } from '../../yang/index.js';
 import { RestconfError } from '../errors.js';
 import { Queue } from '../queue.js';
-import { matchesPassword, matchesToken } from './secrets.js';
+import { matchesPassword, matchesToken } from '../../management/secrets.js';
 import { Throttle } from './throttle.js';
 import { certifiedName } from './tls.js';
-import type { Account, User } from './users.js';
+import type { Account, User } from '../../management/users.js';
 
 const maxWaitingHashes = 32;
 

@@ -3,8 +3,8 @@ import { RestconfError } from '../errors.js';
 import { Authenticator } from './authenticator.js';
 import { refuseForeignHost, refuseForeignOrigin } from './origin.js';
 import { isLoopback, type SecuritySettings, wantsCredentials } from './settings.js';
-import type { Account, User } from './users.js';
-import type { WatchedFiles } from './watched-files.js';
+import type { Account, User } from '../../management/users.js';
+import type { WatchedFiles } from '../../management/watched-files.js';
 
 declare module 'fastify' {
   interface FastifyRequest {

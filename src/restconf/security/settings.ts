@@ -1,4 +1,5 @@
 import ipaddr from 'ipaddr.js';
+import { SettingsError } from '../../management/index.js';
 
 /** The `serve` flags that decide who may connect. All but `host` and `insecure` name files. */
 export interface SecuritySettings {
@@ -9,11 +10,6 @@ export interface SecuritySettings {
   readonly tlsClientCa?: string;
   readonly users?: string;
   readonly insecure?: boolean;
-}
-
-/** A security flag, or the file that it names, is wrong. */
-export class SettingsError extends Error {
-  override name = 'SettingsError';
 }
 
 export function isLoopback(host: string): boolean {

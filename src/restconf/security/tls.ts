@@ -2,8 +2,8 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { createSecureContext, type SecureContextOptions, TLSSocket } from 'node:tls';
 import { reasonOf } from '../../yang/index.js';
-import { type SecuritySettings, SettingsError } from './settings.js';
-import { loadFiles, type WatchedFiles } from './watched-files.js';
+import type { SecuritySettings } from './settings.js';
+import { loadFiles, SettingsError, type WatchedFiles } from '../../management/watched-files.js';
 
 export async function loadTls({
   tlsCert,

@@ -1,15 +1,19 @@
 import { readFile } from 'node:fs/promises';
-import type { FastifyBaseLogger } from 'fastify';
-import { reasonOf } from '../../yang/index.js';
-import { SettingsError } from './settings.js';
+import { reasonOf } from '../yang/index.js';
+import type { ManagementLog } from './log.js';
 
 const pollInterval = 1000;
+
+/** A security flag, or the file that it names, is wrong. */
+export class SettingsError extends Error {
+  override name = 'SettingsError';
+}
 
 /** A value made from files, and made anew when their content changes. */
 export interface WatchedFiles<T> {
   readonly initial: T;
   /** A change that does not parse is logged and not passed on. Returns a function that stops. */
-  watch(log: FastifyBaseLogger, onChange: (value: T) => void): () => void;
+  watch(log: ManagementLog, onChange: (value: T) => void): () => void;
 }
 
 /** Compares content, since Kubernetes swaps a symbolic link and a copy may keep its time. */

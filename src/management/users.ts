@@ -1,7 +1,6 @@
-import { decodeText, YangError } from '../../yang/index.js';
+import { decodeText, YangError } from '../yang/index.js';
 import { matchesToken, parseSecret, type Secret } from './secrets.js';
-import { SettingsError } from './settings.js';
-import { loadFiles, type WatchedFiles } from './watched-files.js';
+import { loadFiles, SettingsError, type WatchedFiles } from './watched-files.js';
 
 const roles = ['read-only', 'read-write'] as const;
 export type Role = (typeof roles)[number];
