@@ -1,14 +1,15 @@
 #!/usr/bin/env node
+// Each command's flags.ts loads the rest of its folder only when that command runs.
 import { Command, CommanderError } from 'commander';
 import { version } from '../agent/version.js';
-import { addCapacity } from './capacity.js';
-import { CommandError, exitOnOutputError, exitStatus } from './exit.js';
-import { addPasswd } from './passwd.js';
-import { addPing } from './ping.js';
-import { addReplay } from './replay.js';
-import { addServe } from './serve.js';
-import { addStatus } from './status.js';
-import { addValidate } from './validate.js';
+import { addCapacity } from './capacity/flags.js';
+import { CommandError, exitOnOutputError, exitStatus } from './common/exit.js';
+import { addPasswd } from './passwd/flags.js';
+import { addPing } from './ping/flags.js';
+import { addReplay } from './replay/flags.js';
+import { addServe } from './serve/flags.js';
+import { addStatus } from './status/flags.js';
+import { addValidate } from './validate/flags.js';
 
 const program = new Command('twamp-agent')
   .description('Measure loss and delay with TWAMP, STAMP and OWAMP.')
@@ -27,8 +28,16 @@ Exit status: 0 success, 1 the measurement or the agent failed,
 2 wrong usage or configuration, 3 inconclusive.`,
   );
 
-const commands = [addServe, addStatus, addPing, addCapacity, addReplay, addValidate, addPasswd];
-for (const add of commands) add(program);
+// Found here because only this file of the CLI lies at the same depth in the source and the bundle.
+const packageRoot = new URL('../../', import.meta.url);
+
+addServe(program, packageRoot);
+addStatus(program);
+addPing(program);
+addCapacity(program);
+addReplay(program);
+addValidate(program);
+addPasswd(program);
 process.stdout.on('error', exitOnOutputError);
 
 try {

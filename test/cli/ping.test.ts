@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { DelayHistogram } from '../../src/cli/ping-histogram.js';
+import { DelayHistogram } from '../../src/cli/ping/histogram.js';
 import { freePort, startAgent } from '../support/agent.js';
 import { run, start, twampAgent } from '../support/processes.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';

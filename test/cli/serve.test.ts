@@ -142,16 +142,16 @@ describe('on SIGTERM an agent', () => {
     expect((await again.invoke('get-history', { name: 'leaving' })).interval).not.toEqual([]);
   });
 
-  test('with a mesh says goodbye and reflects on, until a second signal', async () => {
+  test('with a mesh announces that it is draining and keeps reflecting, until a second signal', async () => {
     const port = await freePort();
     const mesh = { name: 'mesh', peer: ['127.0.0.1'], enabled: false };
     const config = agentWith({ light: { reflector: [stampReflector(port)] }, mesh: [mesh] });
     const agent = await startAgent({ config, args: ['--drain', '600'] });
-    const goodbye = agent.request('GET', '/identity', undefined, { prefer: 'wait=60' });
+    const identity = agent.request('GET', '/identity', undefined, { prefer: 'wait=60' });
     await agent.request('GET', '/identity');
 
     agent.signal('SIGTERM');
-    expect((await goodbye).body.draining).toBe(true);
+    expect((await identity).body.draining).toBe(true);
     expect((await agent.request('GET', '/readyz')).status).toBe(503);
     expect((await agent.request('GET', '/healthz')).status).toBe(200);
     await agent.configure(light(stampSession(port, 'late')));

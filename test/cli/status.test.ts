@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { statusTable } from '../../src/cli/status-table.js';
+import { statusTable } from '../../src/cli/status/table.js';
 import { freePort, startAgent } from '../support/agent.js';
 import { run, twampAgent } from '../support/processes.js';
 import { scratchFile } from '../support/scratch.js';

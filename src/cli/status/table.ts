@@ -1,0 +1,72 @@
+import { styleText } from 'node:util';
+import { figureColumns, sorted, worstFirst } from '../../web/columns.js';
+import { formatCount } from '../../web/format.js';
+import { describeSystem, type Overview } from '../../web/overview.js';
+import {
+  hasCurrentFigures,
+  healthOf,
+  healths,
+  reasonText,
+  statusText,
+  titleOf,
+  type Session,
+} from '../../web/session.js';
+import { alignColumns } from '../common/columns.js';
+
+const colours = { down: 'red', degraded: 'yellow', healthy: 'green', idle: 'dim' } as const;
+const textHeadings = ['Status', 'Session', 'Protocol', 'Peer'];
+
+export function statusTable({ system, sessions, problems }: Overview, isColoured: boolean): string {
+  const heading = [`${system['node-name']} · ${describeSystem(system)}`, ...problems].map(
+    printable,
+  );
+  if (sessions.length === 0) return [...heading, 'No session is configured.'].join('\n');
+  return [
+    ...heading,
+    '',
+    ...tableOf(sorted(sessions, worstFirst), isColoured),
+    '',
+    tallyOf(sessions),
+  ].join('\n');
+}
+
+function tableOf(sessions: Session[], isColoured: boolean): string[] {
+  const headings = [...textHeadings, ...figureColumns.map(({ heading }) => heading)];
+  const [top = '', ...lines] = alignColumns(
+    [headings, ...sessions.map(cellsOf)],
+    textHeadings.length,
+  );
+  const rows = sessions.map((session, n) => {
+    const status = statusText(session);
+    const rest = (lines[n] ?? '').padEnd(top.indexOf('Loss') - 2).slice(status.length);
+    const shown = isColoured ? styleText(colours[healthOf(session)], status) : status;
+    return `${shown}${rest}  ${printable(reasonText(session) ?? '')}`.trimEnd();
+  });
+  return [top.toUpperCase(), ...rows];
+}
+
+function cellsOf(session: Session): string[] {
+  const figures = hasCurrentFigures(session) ? figureColumns : [];
+  return [
+    ...[statusText(session), titleOf(session), session.protocol, session.peer].map(printable),
+    ...figures.map(({ figure, format }) => format(session.figures[figure])),
+  ];
+}
+
+function tallyOf(sessions: Session[]): string {
+  return healths
+    .map((health) => ({
+      health,
+      count: sessions.filter((each) => healthOf(each) === health).length,
+    }))
+    .filter(({ count }) => count > 0)
+    .map(({ health, count }) => `${formatCount(count)} ${health}`)
+    .join(', ');
+}
+
+/** Names are data: none may move the cursor, break the line or turn the text around. */
+const printable = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\p{Bidi_Control}]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
