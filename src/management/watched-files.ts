@@ -2,22 +2,25 @@ import { readFile } from 'node:fs/promises';
 import { reasonOf } from '../yang/index.js';
 import type { ManagementLog } from './log.js';
 
-const pollInterval = 1000;
+const pollPeriodMs = 1000;
 
 /** A security flag, or the file that it names, is wrong. */
 export class SettingsError extends Error {
   override name = 'SettingsError';
 }
 
-/** A value made from files, and made anew when their content changes. */
+/** A value parsed from files, and parsed again when their content changes. */
 export interface WatchedFiles<T> {
   readonly initial: T;
-  /** A change that does not parse is logged and not passed on. Returns a function that stops. */
+  /** Content that does not parse is logged and ignored. Returns a function that stops watching. */
   watch(log: ManagementLog, onChange: (value: T) => void): () => void;
 }
 
-/** Compares content, since Kubernetes swaps a symbolic link and a copy may keep its time. */
-export async function loadFiles<T>(
+/**
+ * Changes are found by comparing content: Kubernetes updates a file by swapping a symbolic link,
+ * and a copied file may keep its modification time.
+ */
+export async function loadWatchedFiles<T>(
   paths: readonly string[],
   parse: (contents: Buffer[]) => T,
 ): Promise<WatchedFiles<T>> {
@@ -44,7 +47,7 @@ export async function loadFiles<T>(
         if (reason !== lastReason) log.error({ reason }, 'not reloaded: the old content stays');
         lastReason = reason;
       };
-      const timer = setInterval(() => void poll(onChange).then(succeeded, failed), pollInterval);
+      const timer = setInterval(() => void poll(onChange).then(succeeded, failed), pollPeriodMs);
       timer.unref();
       return () => clearInterval(timer);
     },

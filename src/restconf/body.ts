@@ -21,7 +21,7 @@ export async function optionalBody(request: FastifyRequest): Promise<Element | u
   }
   if (!isUtf8(body)) throw new YangError('malformed-message', 'the body is not UTF-8');
   const document = await parseDocument(new TextDecoder().decode(body), encoding);
-  // A large body takes a while to parse, and again to decode: others get a turn between.
+  // Parsing and decoding a large body each take a while, so the event loop gets a turn in between.
   await setImmediate();
   return document;
 }

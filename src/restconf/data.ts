@@ -1,14 +1,13 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import { Editor, requireWriter } from '../management/index.js';
 import type { Datastore } from '../yang/datastore.js';
 import { getAt, isParent, nodeAt } from '../yang/index.js';
-import { Editor } from './edit/editor.js';
 import { patch, post, put, remove } from './edit/methods.js';
 import { yangPatch } from './edit/yang-patch.js';
 import { limits } from './limits.js';
 import { isYangPatch, replyEncoding } from './media.js';
 import { get } from './read/get.js';
-import { type Handler, type Methods, serveResources } from './routes.js';
-import { isRead, requireWriter } from './security/guard.js';
+import { type Handler, isRead, type Methods, serveResources } from './routes.js';
 import { apiRoot, parseTarget, type Target } from './uri.js';
 
 type EditMethod = (editor: Editor, target: Target, reply: FastifyReply) => Promise<void>;
@@ -19,7 +18,7 @@ export function serveData(app: FastifyInstance, datastore: Datastore): void {
   const urls = [`${apiRoot}/data`, `${apiRoot}/data/*`, `${apiRoot}/ds/*`];
   serveResources(app, urls, ({ url }) => methodsOf(editor, parseTarget(datastore.schema, url)), {
     bodyLimit: limits.editBytes,
-    // Before the body is read, and before an edit that could not be answered is made.
+    // The role and Accept are checked before the body is read, and so before any edit is made.
     onRequest(request, _reply, done) {
       if (!isRead(request)) requireWriter(request);
       replyEncoding(request);

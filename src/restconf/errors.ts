@@ -41,7 +41,7 @@ export function unsupportedType(): RestconfError {
   return new RestconfError(415, 'invalid-value', `unsupported media type: ${advice}`);
 }
 
-/** RFC 8040, section 7. Every other tag is 400. */
+/** The status for each error-tag (RFC 8040, section 7). Every other tag is 400. */
 const statusByTag: Partial<Record<ErrorTag, number>> = {
   'in-use': 409,
   'too-big': 413,
@@ -57,7 +57,7 @@ const statusByTag: Partial<Record<ErrorTag, number>> = {
 
 export function statusOf(error: YangError): number {
   if (error instanceof RestconfError) return error.status;
-  // With an app-tag it is a constraint that the client broke (RFC 7950, section 15).
+  // An app-tag means that the client broke a constraint of the model (RFC 7950, section 15).
   if (error.tag === 'operation-failed' && error.appTag) return 412;
   return statusByTag[error.tag] ?? 400;
 }
@@ -81,14 +81,14 @@ export function errorsView({ tag, appTag, path, message }: YangError): ViewObjec
     'error-type': tag === 'malformed-message' ? 'rpc' : path ? 'application' : 'protocol',
     'error-tag': tag,
     'error-app-tag': appTag,
-    'error-path': path?.length ? formatPath(expressible(path)) : undefined,
+    'error-path': path?.length ? formatPath(expressiblePrefix(path)) : undefined,
     'error-message': message,
   };
   return { error: [error] };
 }
 
 /** No instance-identifier can hold a key with both kinds of quote, so the path ends at its list. */
-function expressible(path: Path): Path {
+function expressiblePrefix(path: Path): Path {
   const hasBothQuotes = (key: Scalar): boolean =>
     ["'", '"'].every((mark) => String(key).includes(mark));
   const index = path.findIndex(({ keys }) => keys?.some(hasBothQuotes));

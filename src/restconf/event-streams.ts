@@ -16,7 +16,7 @@ const eventStreamType = 'text/event-stream';
 const notificationNamespace = 'urn:ietf:params:xml:ns:netconf:notification:1.0';
 /** A comment line, which keeps proxies and our own timeout from ending a quiet stream. */
 const heartbeat = Buffer.from(':\n\n');
-const heartbeatInterval = 15_000;
+const heartbeatPeriodMs = 15_000;
 
 /** Notifications as Server-Sent Events (RFC 8040, section 6). */
 export function serveEventStreams(app: FastifyInstance, datastore: Datastore): void {
@@ -33,10 +33,10 @@ export function serveEventStreams(app: FastifyInstance, datastore: Datastore): v
   }
 }
 
-/** Encodes each notification once for all its readers, and not at all while there are none. */
+/** Encodes each notification once for all the stream's readers, and subscribes only while there are any. */
 class EventStream {
-  readonly #readers = new Set<FastifyReply>();
-  #stop: (() => void) | undefined;
+  private readonly readers = new Set<FastifyReply>();
+  private stop: (() => void) | undefined;
 
   constructor(
     private readonly datastore: Datastore,
@@ -44,7 +44,7 @@ class EventStream {
   ) {}
 
   add(reply: FastifyReply): void {
-    if (this.#readers.size >= limits.streamReaders) {
+    if (this.readers.size >= limits.streamReaders) {
       const message = `this stream already has ${limits.streamReaders} readers`;
       throw new RestconfError(409, 'resource-denied', message);
     }
@@ -52,16 +52,16 @@ class EventStream {
     if (reply.raw.destroyed) return;
     reply.raw.writeHead(200, { 'content-type': eventStreamType, 'cache-control': 'no-cache' });
     reply.raw.write(heartbeat);
-    reply.raw.once('close', () => this.#remove(reply));
-    this.#readers.add(reply);
-    this.#stop ??= this.#start();
+    reply.raw.once('close', () => this.remove(reply));
+    this.readers.add(reply);
+    this.stop ??= this.start();
   }
 
-  #start(): () => void {
-    const timer = setInterval(() => this.#send(heartbeat), heartbeatInterval);
+  private start(): () => void {
+    const timer = setInterval(() => this.send(heartbeat), heartbeatPeriodMs);
     const unsubscribe = this.datastore.subscribe((notification) => {
       const text = encodeNotification(this.datastore.schema, notification, this.encoding);
-      this.#send(Buffer.from(`data: ${text}\n\n`));
+      this.send(Buffer.from(`data: ${text}\n\n`));
     });
     return () => {
       clearInterval(timer);
@@ -69,29 +69,29 @@ class EventStream {
     };
   }
 
-  #send(event: Buffer): void {
-    for (const reply of this.#readers) {
+  private send(event: Buffer): void {
+    for (const reply of this.readers) {
       if (reply.raw.writableLength <= limits.eventBacklogBytes) reply.raw.write(event);
-      else this.#cutOff(reply);
+      else this.cutOff(reply);
     }
   }
 
-  #cutOff(reply: FastifyReply): void {
+  private cutOff(reply: FastifyReply): void {
     const { user, ip } = reply.request;
     reply.log.warn({ user: user?.name, client: ip }, 'cut off a slow reader of the event stream');
     reply.raw.destroy();
-    this.#remove(reply);
+    this.remove(reply);
   }
 
-  #remove(reply: FastifyReply): void {
-    this.#readers.delete(reply);
-    if (this.#readers.size > 0) return;
-    this.#stop?.();
-    this.#stop = undefined;
+  private remove(reply: FastifyReply): void {
+    this.readers.delete(reply);
+    if (this.readers.size > 0) return;
+    this.stop?.();
+    this.stop = undefined;
   }
 }
 
-/** RFC 8040, section 6.4, on one line. */
+/** A notification in its envelope (RFC 8040, section 6.4), on one line. */
 function encodeNotification(
   schema: Schema,
   { name, time, body }: Notification,

@@ -1,3 +1,2 @@
 export { restconf, type RestconfOptions } from './plugin.js';
-export { createServer, type ServerOptions } from './server.js';
-export { schemaless } from './schemaless.js';
+export { createServer, type RestconfServerOptions, schemaless } from './server.js';

@@ -1,6 +1,6 @@
 const mebibyte = 1024 * 1024;
 
-/** Each is far above real use. docs/restconf.md states them; times are in milliseconds. */
+/** Each limit is far above real use. docs/restconf.md states them. */
 export const limits = {
   editBytes: 32 * mebibyte,
   operationBytes: mebibyte,
@@ -9,13 +9,3 @@ export const limits = {
   streamReaders: 64,
   eventBacklogBytes: 8 * mebibyte,
 };
-
-export const defaultTimeouts = {
-  /** For the TLS handshake, and then for a request's headers. */
-  headers: 10_000,
-  request: 60_000,
-  /** For a client that has stopped reading its reply, or sends no next request. */
-  stalled: 90_000,
-};
-
-export type Timeouts = typeof defaultTimeouts;

@@ -1,31 +1,26 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { authoriseOperation, decodeInput, qualifiedRpcName } from '../management/index.js';
 import type { Datastore } from '../yang/datastore.js';
-import { decodeMessage, nearMiss, quote, validateMessage, withDefaults } from '../yang/index.js';
+import { nearMiss, quote } from '../yang/index.js';
 import type { Rpc, Schema } from '../yang/index.js';
 import { optionalBody } from './body.js';
 import { notFound } from './errors.js';
 import { replyEncoding } from './media.js';
 import { serveResources } from './routes.js';
-import { requireWriter } from './security/guard.js';
 import { sendData } from './send.js';
 import { apiRoot, parseQuery } from './uri.js';
 
-const fullName = ({ module, name }: Rpc): string => `${module}:${name}`;
-
-/** RFC 8040, sections 3.6 and 4.4.2. */
+/** The operation resources, which invoke rpcs (RFC 8040, sections 3.6 and 4.4.2). */
 export function serveOperations(
   app: FastifyInstance,
   datastore: Datastore,
-  readOnly: readonly string[],
+  readOnlyOperations: readonly string[],
 ): void {
   serveResources(app, [`${apiRoot}/operations/:name`], ({ params }) => {
     const rpc = rpcNamed(datastore.schema, (params as { name: string }).name);
-    const changesNothing = readOnly.includes(fullName(rpc));
     return {
       async POST(request, reply) {
-        if (!changesNothing) requireWriter(request);
-        const fields = { user: request.user?.name, client: request.ip, operation: fullName(rpc) };
-        request.log[changesNothing ? 'debug' : 'info'](fields, 'operation invoked');
+        authoriseOperation(request, rpc, readOnlyOperations);
         await invoke(datastore, rpc, request, reply);
       },
     };
@@ -33,9 +28,9 @@ export function serveOperations(
 }
 
 function rpcNamed({ rpcs }: Schema, name: string): Rpc {
-  const rpc = rpcs.find((candidate) => fullName(candidate) === name);
+  const rpc = rpcs.find((candidate) => qualifiedRpcName(candidate) === name);
   if (rpc) return rpc;
-  const guess = nearMiss(name, rpcs.map(fullName));
+  const guess = nearMiss(name, rpcs.map(qualifiedRpcName));
   const hint = guess ? `did you mean "${guess}"?` : `${apiRoot}/operations lists them`;
   throw notFound(`there is no operation ${quote(name)}; ${hint}`);
 }
@@ -51,19 +46,13 @@ async function invoke(
   reply.raw.once('close', () => reply.raw.writableFinished || clientLeft.abort());
   const encoding = replyEncoding(request);
   parseQuery(request, []);
-  const document = await optionalBody(request);
-  const input = document?.children.length ? decodeMessage(schema, document, rpc.input) : {};
-  validateMessage(rpc.input, input);
+  const input = decodeInput(schema, rpc, await optionalBody(request));
 
-  // While the timeout has a listener it closes nothing: this silence is ours, not the client's.
+  // An operation may outlast the idle timeout. Node closes no socket whose timeout has a listener.
   const keepWaiting = (): void => {};
   reply.raw.on('timeout', keepWaiting);
   try {
-    const output = await datastore.invoke(
-      rpc.name,
-      withDefaults(rpc.input, input),
-      clientLeft.signal,
-    );
+    const output = await datastore.invoke(rpc.name, input, clientLeft.signal);
     if (rpc.output.children.length === 0) reply.code(204).send();
     else sendData(schema, reply, rpc.output, output ?? {}, encoding);
   } catch (error) {

@@ -3,9 +3,9 @@ import type { Datastore } from '../yang/datastore.js';
 import { keepBodiesRaw } from './body.js';
 import { serveData } from './data.js';
 import { serveDiscovery } from './discovery.js';
-import { sendError } from './error-replies.js';
 import { serveEventStreams } from './event-streams.js';
 import { serveOperations } from './operations.js';
+import { sendError } from './send.js';
 
 export interface RestconfOptions {
   readonly datastore: Datastore;

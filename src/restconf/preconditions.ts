@@ -1,3 +1,4 @@
+// Conditional requests (RFC 9110, section 13), and the validators ETag and Last-Modified.
 import { randomBytes } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -5,15 +6,16 @@ import type { Datastore } from '../yang/datastore.js';
 import { getAt, type Path } from '../yang/index.js';
 import { RestconfError } from './errors.js';
 import { replyEncoding } from './media.js';
-import { isRead } from './security/guard.js';
+import { isRead } from './routes.js';
 
 // Trees are immutable and share what an edit leaves alone, so an object's identity is its version.
-// Numbering objects costs nothing however large they are, and tells nothing of a secret inside.
+// Unlike a hash, a number costs nothing for a large object and reveals nothing of a secret in it.
 const versions = new WeakMap<object, string>();
-const thisRun = randomBytes(6).toString('hex');
+/** Keeps the tags of one process from matching after a restart. */
+const processNonce = randomBytes(6).toString('hex');
 let versionCount = 0;
 
-/** A leaf, or an empty container, goes by the nearest object above it. */
+/** A leaf or an empty container has the version of the nearest object above it. */
 function versionOf({ running }: Datastore, path: Path): string {
   let object: object = running;
   for (const step of path) {
@@ -21,7 +23,7 @@ function versionOf({ running }: Datastore, path: Path): string {
     if (typeof inner !== 'object') break;
     object = inner;
   }
-  const version = versions.get(object) ?? `${thisRun}-${++versionCount}`;
+  const version = versions.get(object) ?? `${processNonce}-${++versionCount}`;
   versions.set(object, version);
   return version;
 }
@@ -67,7 +69,10 @@ export function checkPreconditions(
     const cause = exists ? 'has changed, so read it again' : 'does not exist';
     throw failure(`If-Match does not hold: the resource ${cause}`);
   }
-  if (wanted === undefined && changedAt(datastore) > dateIn(request, 'if-unmodified-since')) {
+  if (
+    wanted === undefined &&
+    lastModifiedMs(datastore) > headerDateMs(request, 'if-unmodified-since')
+  ) {
     throw failure('If-Unmodified-Since does not hold: the configuration has changed since');
   }
   if (unwanted !== undefined && !isRead(request) && matches(weakTagsIn(unwanted))) {
@@ -78,7 +83,8 @@ export function checkPreconditions(
 /** Whether the client already has the configuration that it asks for. */
 export function isUnchanged(datastore: Datastore, request: FastifyRequest, path: Path): boolean {
   const known = request.headers['if-none-match'];
-  if (known === undefined) return changedAt(datastore) <= dateIn(request, 'if-modified-since');
+  if (known === undefined)
+    return lastModifiedMs(datastore) <= headerDateMs(request, 'if-modified-since');
   const current = entityTag(versionOf(datastore, path), replyEncoding(request));
   return weakTagsIn(known).some((tag) => tag === '*' || tag === current);
 }
@@ -87,14 +93,15 @@ const tagsIn = (header: string): string[] => header.split(',').map((tag) => tag.
 const weakTagsIn = (header: string): string[] =>
   tagsIn(header).map((tag) => tag.replace(/^W\//, ''));
 
-/** In whole seconds, like HTTP's dates. */
-const changedAt = ({ lastModified }: Datastore): number => Date.parse(lastModified.toUTCString());
+/** Rounded down to whole seconds, like HTTP's dates. */
+const lastModifiedMs = ({ lastModified }: Datastore): number =>
+  Date.parse(lastModified.toUTCString());
 
-/** The one form of date that names no zone (RFC 9110, section 5.6.7). */
+/** The only form of HTTP date that names no zone (RFC 9110, section 5.6.7). */
 const asctimeDate = /^\w{3} \w{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/;
 
 /** NaN, which fails every comparison, for a header that is absent or not a date. */
-function dateIn(request: FastifyRequest, name: `if-${'un' | ''}modified-since`): number {
+function headerDateMs(request: FastifyRequest, name: `if-${'un' | ''}modified-since`): number {
   const text = request.headers[name] ?? '';
   if (asctimeDate.test(text)) return Date.parse(`${text} GMT`);
   return text.endsWith(' GMT') ? Date.parse(text) : NaN;

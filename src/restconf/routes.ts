@@ -5,10 +5,10 @@ import { acceptPatch } from './media.js';
 
 export type Handler = (request: FastifyRequest, reply: FastifyReply) => void | Promise<void>;
 
-/** What one resource can do. HEAD and OPTIONS follow from it. */
+/** The handlers of one resource. HEAD and OPTIONS are derived from them. */
 export type Methods = Partial<Record<'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE', Handler>>;
 
-/** Serves the resources at some URLs. `resolve` may throw, for one that does not exist. */
+/** Serves the resources at some URLs. `resolve` throws for a resource that does not exist. */
 export function serveResources(
   app: FastifyInstance,
   urls: readonly string[],
@@ -21,22 +21,26 @@ export function serveResources(
       const method = request.method === 'HEAD' ? 'GET' : request.method;
       const handler = methods[method as keyof Methods];
       if (handler) await handler(request, reply);
-      else if (method === 'OPTIONS') reply.headers(describe(methods)).send();
+      else if (method === 'OPTIONS') reply.headers(allowHeaders(methods)).send();
       else throw notAllowed(request.method, methods);
       return reply;
     });
   }
 }
 
-/** RFC 8040, section 4.1. */
-function describe(methods: Methods): { allow: string; 'accept-patch'?: string } {
+export function isRead({ method }: FastifyRequest): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}
+
+/** The headers that answer OPTIONS (RFC 8040, section 4.1). */
+function allowHeaders(methods: Methods): { allow: string; 'accept-patch'?: string } {
   const names = Object.keys(methods).flatMap((name) => (name === 'GET' ? [name, 'HEAD'] : name));
   const allow = [...names, 'OPTIONS'].join(', ');
   return methods.PATCH ? { allow, 'accept-patch': acceptPatch } : { allow };
 }
 
 function notAllowed(method: string, methods: Methods): RestconfError {
-  const headers = describe(methods);
+  const headers = allowHeaders(methods);
   const message = `${method} does not apply to this resource, which allows ${headers.allow}`;
   return new RestconfError(405, 'operation-not-supported', message, { headers });
 }

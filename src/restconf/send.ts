@@ -1,13 +1,25 @@
+// Sends data and errors in the encoding that the client accepts.
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { encodeJson, encodeXml, streamInTurns } from '../yang/index.js';
-import type { ContainerNode, EncodeOptions, Schema, SchemaNode, View } from '../yang/index.js';
-import { dataTypes, type Encoding, replyEncoding } from './media.js';
+import type {
+  ContainerNode,
+  EncodeOptions,
+  Schema,
+  SchemaNode,
+  View,
+  YangError,
+} from '../yang/index.js';
+import { errorsView, RestconfError, statusOf, toYangError } from './errors.js';
+import { acceptedEncoding, dataTypes, type Encoding, replyEncoding } from './media.js';
 
-/** About ten milliseconds' work. With less, a busy agent's long turns would draw a read out. */
+/**
+ * How much is encoded in one turn of the event loop: about 10 ms of work. With less, a large read
+ * from a busy agent would spend most of its time waiting for its next turn.
+ */
 const charactersPerTurn = 120_000;
 
-/** One of RESTCONF's own messages, such as `errors`. */
+/** The schema node of a message that RESTCONF itself defines, such as `errors`. */
 export function structure(schema: Schema, name: string): ContainerNode {
   const node = schema.structures.find((candidate) => candidate.name === name);
   if (!node) throw new Error(`the schema lacks the structure ${name}`);
@@ -26,7 +38,7 @@ export function encode(
     : encodeXml(schema, node, value, options);
 }
 
-/** A reply of one chunk goes out whole. A longer one is made only as fast as the client reads. */
+/** A reply of one chunk is sent whole. A longer reply is encoded only as fast as the client reads. */
 export function sendData(
   schema: Schema,
   reply: FastifyReply,
@@ -45,14 +57,14 @@ export function sendData(
 
 /** Once the status has gone out, a failure can only break the connection and be logged. */
 function streamOf({ log, request }: FastifyReply, start: string, rest: Iterator<string>): Readable {
-  const stream = streamInTurns({ next: () => gather(rest) });
+  const stream = streamInTurns({ next: () => joinChunks(rest) });
   stream.push(start);
   return stream.on('error', (error) =>
     log.error({ url: request.url, err: error }, 'reply broken off'),
   );
 }
 
-function gather(chunks: Iterator<string>): IteratorResult<string> {
+function joinChunks(chunks: Iterator<string>): IteratorResult<string> {
   let value = '';
   while (value.length < charactersPerTurn) {
     const next = chunks.next();
@@ -60,4 +72,23 @@ function gather(chunks: Iterator<string>): IteratorResult<string> {
     value += next.value;
   }
   return value === '' ? { done: true, value } : { value };
+}
+
+/** Logs an error, and sets the reply's status and headers. The caller adds the body. */
+export function prepareErrorReply(reply: FastifyReply, thrown: unknown): YangError {
+  const error = toYangError(thrown);
+  const status = statusOf(error);
+  const { method, url, user, ip } = reply.request;
+  const fields = { user: user?.name, client: ip, method, url, status, tag: error.tag };
+  if (error.cause) reply.log.error({ ...fields, err: error.cause }, 'request failed');
+  else reply.log.debug(fields, 'request refused');
+  reply.code(status).headers(error instanceof RestconfError ? error.headers : {});
+  return error;
+}
+
+/** Sends an error in the encoding that the client accepts, or else in JSON. */
+export function sendError(schema: Schema, reply: FastifyReply, thrown: unknown): void {
+  const errors = errorsView(prepareErrorReply(reply, thrown));
+  const encoding = acceptedEncoding(reply.request) ?? 'json';
+  sendData(schema, reply, structure(schema, 'errors'), errors, encoding);
 }

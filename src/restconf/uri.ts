@@ -9,14 +9,14 @@ export const datastoreNames = ['running', 'intended', 'operational'] as const;
 
 /** A data resource, or a whole datastore. */
 export interface Target {
-  /** `data` is RFC 8040's own, which unites configuration and state. */
+  /** `data` is RFC 8040's own datastore, which combines configuration and state. */
   readonly datastore: 'data' | (typeof datastoreNames)[number];
   /** The URL path of the datastore. */
   readonly base: string;
   readonly path: Path;
 }
 
-/** Works on the raw URL: a decoded one could not tell `%2F` and `%2C` in a key from separators. */
+/** Works on the raw URL: after decoding, `%2F` and `%2C` in a key would look like separators. */
 export function parseTarget(schema: Schema, url: string): Target {
   const [kind, ...segments] = segmentsOf(url);
   if (kind === 'data') {
@@ -29,7 +29,7 @@ export function parseTarget(schema: Schema, url: string): Target {
   return { datastore, base: `${apiRoot}/ds/${identity}`, path: resolve(schema, segments) };
 }
 
-/** What follows the API root, also in a URL that starts with its scheme (RFC 9112, section 3.2.2). */
+/** The path segments after the API root. The URL may be absolute (RFC 9112, section 3.2.2). */
 function segmentsOf(url: string): string[] {
   const [path = ''] = url.replace(/^https?:\/\/[^/]*/i, '').split('?');
   return path.split('/').slice(2);
@@ -44,7 +44,7 @@ function resolve(schema: Schema, segments: readonly string[]): Path {
   }
 }
 
-/** The query parameters, of which only some are allowed and each only once (RFC 8040, section 4.8). */
+/** The query parameters. Unknown and repeated names are refused (RFC 8040, section 4.8). */
 export function parseQuery<Name extends string>(
   { url, method }: FastifyRequest,
   allowed: readonly Name[],

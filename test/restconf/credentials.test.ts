@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { hashPassword, hashToken, matchesPassword } from '../../src/management/secrets.js';
-import { Throttle } from '../../src/restconf/security/throttle.js';
 import { basic, light, session, startRestconf } from '../support/restconf.js';
 import { scratchFile } from '../support/scratch.js';
 
@@ -26,7 +25,7 @@ async function start() {
   return { ...server, users, statusFor };
 }
 
-test('everything but the probes needs credentials, and says which kinds', async () => {
+test('everything but the health checks needs credentials, and says which kinds', async () => {
   const { get } = await start();
   const guarded = ['/', '/metrics', '/.well-known/host-meta', '/restconf/streams/NETCONF/json'];
   for (const path of [...guarded, light, '/unknown', '/healthz/../metrics', '/metrics?/healthz']) {
@@ -114,19 +113,6 @@ describe('failed logins', () => {
       undefined,
     ]);
     expect(JSON.stringify(logs)).not.toContain('hunter2');
-  });
-
-  test('are forgotten with time, and the oldest first when there are too many', () => {
-    const now = vi.spyOn(performance, 'now').mockReturnValue(0);
-    const throttle = new Throttle(2, 1000);
-    throttle.charge('a');
-    expect(throttle.wait('a')).toBe(0);
-    throttle.charge('a');
-    now.mockReturnValue(400);
-    expect(throttle.wait('a')).toBe(600);
-    for (let i = 0; i < 10_000; i++) throttle.charge(`${i}`);
-    expect(throttle.wait('a')).toBe(0);
-    now.mockRestore();
   });
 });
 

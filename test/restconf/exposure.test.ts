@@ -57,13 +57,16 @@ test.each([
   [{ origin: 'https://other.example' }, 403],
   [{ host: 'localhost:9000', origin: 'http://localhost:3000' }, 403],
   [{ origin: 'null' }, 403],
-])('the open loopback default answers %j with %i, and probes always', async (headers, status) => {
-  const { get } = await startRestconf();
-  for (const path of ['/restconf/data', '/metrics', '/']) {
-    expect((await get(path, headers)).status).toBe(status);
-  }
-  expect((await get('/healthz', headers)).status).toBe(200);
-});
+])(
+  'the open loopback default answers %j with %i, and health checks always',
+  async (headers, status) => {
+    const { get } = await startRestconf();
+    for (const path of ['/restconf/data', '/metrics', '/']) {
+      expect((await get(path, headers)).status).toBe(status);
+    }
+    expect((await get('/healthz', headers)).status).toBe(200);
+  },
+);
 
 test('with credentials, a write from a foreign Origin is still refused', async () => {
   const { request, url } = await startRestconf({ users });

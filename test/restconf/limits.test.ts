@@ -64,7 +64,7 @@ test.each([
   ['something that is not HTTP', 'hello\r\n\r\n', 400],
 ])('%s get a RESTCONF error, and the connection ends', async (_, start, status) => {
   const { port } = await startRestconf({
-    timeouts: { headers: 200, request: 400, stalled: 60_000 },
+    timeouts: { headersMs: 200, requestMs: 400, stalledMs: 60_000 },
   });
   const [top, body] = (await sendOnly(port, start)).split('\r\n\r\n');
   expect(top).toContain(`HTTP/1.1 ${status} `);
@@ -73,7 +73,7 @@ test.each([
 
 test('a client that stops reading stops the work, and is then dropped', async () => {
   const { open, app, datastore, logs } = await startRestconf({
-    timeouts: { headers: 10_000, request: 60_000, stalled: 500 },
+    timeouts: { headersMs: 10_000, requestMs: 60_000, stalledMs: 500 },
     config: withSessions(...Array.from({ length: 2000 }, (_, i) => session(`s${i}`))),
     state: () => ({ results: { 'last-error': 'x'.repeat(50_000) } }),
   });

@@ -81,7 +81,7 @@ test('an operation is aborted when its client leaves', async () => {
 });
 
 test('an operation may take longer than a client may stall', async () => {
-  const timeouts = { headers: 10_000, request: 60_000, stalled: 500 };
+  const timeouts = { headersMs: 10_000, requestMs: 60_000, stalledMs: 500 };
   const { request } = await startRestconf({ timeouts, invoke: () => setTimeout(800, undefined) });
   expect((await request('POST', operation('clear-history'))).status).toBe(204);
 });

@@ -85,7 +85,7 @@ test('a renewed certificate is served without a restart, and half a renewal is n
 test('a client that never shakes hands is dropped', async () => {
   const { port } = await startRestconf({
     ...tls,
-    timeouts: { headers: 200, request: 60_000, stalled: 90_000 },
+    timeouts: { headersMs: 200, requestMs: 60_000, stalledMs: 90_000 },
   });
   expect(await connect(port, '127.0.0.1').toArray()).toEqual([]);
 });
@@ -93,7 +93,7 @@ test('a client that never shakes hands is dropped', async () => {
 test('an unfinished handshake does not hold up a stop', async () => {
   const { app, port } = await startRestconf({
     ...tls,
-    timeouts: { headers: 80_000, request: 90_000, stalled: 90_000 },
+    timeouts: { headersMs: 80_000, requestMs: 90_000, stalledMs: 90_000 },
   });
   const received = connect(port, '127.0.0.1').toArray();
   await once(app.server, 'connection');

@@ -6,7 +6,7 @@ import { setImmediate } from 'node:timers/promises';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { schema as agentSchema } from '../../src/agent/generated/schema.js';
-import { createServer, restconf, type ServerOptions } from '../../src/restconf/index.js';
+import { createServer, restconf, type RestconfServerOptions } from '../../src/restconf/index.js';
 import { decodeObject, formatResource, validate } from '../../src/yang/index.js';
 
 export const json = 'application/yang-data+json';
@@ -25,7 +25,7 @@ export const basic = (name: string, password: string) => ({
   authorization: `Basic ${Buffer.from(`${name}:${password}`).toString('base64')}`,
 });
 
-interface Options extends Partial<ServerOptions> {
+interface Options extends Partial<RestconfServerOptions> {
   schema?: typeof agentSchema;
   config?: object;
   /** The state of the node with this resource path, such as `/twamp-agent:agent`. */
@@ -66,7 +66,7 @@ function testDatastore({ schema = agentSchema, config = {}, state, invoke }: Opt
   };
 }
 
-/** Serves RESTCONF, a probe and a page on a loopback port until the test ends. */
+/** Serves RESTCONF, the health routes and a page on a loopback port until the test ends. */
 export async function startRestconf(options: Options = {}) {
   const logs: Record<string, unknown>[] = [];
   const log = pino({ level: 'debug' }, { write: (line) => logs.push(JSON.parse(line)) });

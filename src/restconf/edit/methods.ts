@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify';
+import type { Editor } from '../../management/index.js';
 import {
   applyEdit,
   decodingChild,
@@ -13,7 +14,6 @@ import { requiredBody } from '../body.js';
 import { absent } from '../errors.js';
 import { checkPreconditions, setValidators } from '../preconditions.js';
 import { originOf, parseQuery, type Target } from '../uri.js';
-import type { Editor } from './editor.js';
 import {
   isPresent,
   isWholeList,
@@ -28,20 +28,26 @@ export async function post(editor: Editor, target: Target, reply: FastifyReply):
   const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
   const document = await requiredBody(reply.request);
   const { path } = target;
-  const isItself = holdsItself(document, path);
+  const isTarget = bodyIsTarget(document, path);
   const created =
-    isItself && !isWholeList(path)
+    isTarget && !isWholeList(path)
       ? { path, value: await inTurns(decodingTarget(schema, document, path)) }
-      : await inTurns(decodingChild(schema, document, isItself ? path.slice(0, -1) : path));
-  await apply(editor, target, reply, { operation: 'create', ...created, position }, (running) => {
-    if (isItself) requireEntriesAbove(running, path);
-    else if (!isPresent(schema, running, path)) throw absent(path);
-    return { exists: !isItself || getAt(running, path) !== undefined, creates: true };
-  });
+      : await inTurns(decodingChild(schema, document, isTarget ? path.slice(0, -1) : path));
+  await commitEdit(
+    editor,
+    target,
+    reply,
+    { operation: 'create', ...created, position },
+    (running) => {
+      if (isTarget) requireEntriesAbove(running, path);
+      else if (!isPresent(schema, running, path)) throw absent(path);
+      return { exists: !isTarget || getAt(running, path) !== undefined, creates: true };
+    },
+  );
 }
 
 /** After a 404, Ansible POSTs a resource to the resource's own URL instead of its parent's. */
-function holdsItself({ children: [first] }: Element, path: Path): boolean {
+function bodyIsTarget({ children: [first] }: Element, path: Path): boolean {
   const node = path.at(-1)?.node;
   if (!node || node.name !== first?.name) return false;
   return !isParent(node) || node.children.every(({ name }) => name !== node.name);
@@ -52,12 +58,18 @@ export async function put(editor: Editor, target: Target, reply: FastifyReply): 
   const { schema } = editor.datastore;
   const { path } = target;
   const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
-  const value = await inTurns(valueIn(schema, await requiredBody(reply.request), path));
-  await apply(editor, target, reply, { operation: 'replace', path, value, position }, (running) => {
-    requireEntriesAbove(running, path);
-    const exists = getAt(running, path) !== undefined;
-    return { exists, creates: !exists };
-  });
+  const value = await inTurns(decodingValue(schema, await requiredBody(reply.request), path));
+  await commitEdit(
+    editor,
+    target,
+    reply,
+    { operation: 'replace', path, value, position },
+    (running) => {
+      requireEntriesAbove(running, path);
+      const exists = getAt(running, path) !== undefined;
+      return { exists, creates: !exists };
+    },
+  );
 }
 
 /** RFC 8040, section 4.6.1. */
@@ -65,8 +77,8 @@ export async function patch(editor: Editor, target: Target, reply: FastifyReply)
   const { schema } = editor.datastore;
   const { path } = target;
   parseQuery(reply.request, []);
-  const value = await inTurns(valueIn(schema, await requiredBody(reply.request), path));
-  await apply(editor, target, reply, { operation: 'merge', path, value }, (running) => {
+  const value = await inTurns(decodingValue(schema, await requiredBody(reply.request), path));
+  await commitEdit(editor, target, reply, { operation: 'merge', path, value }, (running) => {
     if (!isPresent(schema, running, path)) throw absent(path);
     return { exists: true, creates: false };
   });
@@ -77,21 +89,24 @@ export async function remove(editor: Editor, target: Target, reply: FastifyReply
   const { path } = target;
   parseQuery(reply.request, []);
   requireOneInstance(path);
-  await apply(editor, target, reply, { operation: 'delete', path }, (running) => {
+  await commitEdit(editor, target, reply, { operation: 'delete', path }, (running) => {
     if (getAt(running, path) === undefined) throw absent(path);
     return { exists: true, creates: false };
   });
 }
 
-/** Terraform sends an entry as an object, not an array of one, also to the URL of its list. */
-function valueIn(schema: Schema, document: Element, path: Path): Steps<Data> {
+/** Terraform sends a list entry as a bare object, not in an array, even to the URL of the list. */
+function decodingValue(schema: Schema, document: Element, path: Path): Steps<Data> {
   if (!isWholeList(path)) return decodingTarget(schema, document, path);
   const children = document.children.map((child) => ({ ...child, inArray: true }));
   return decodingTarget(schema, { ...document, children }, path);
 }
 
-/** `inspect` says whether the target exists and whether the edit creates something, or throws. */
-function apply(
+/**
+ * Commits one edit and answers the request. `inspect` says whether the target exists and whether
+ * the edit creates a resource, or throws to refuse the edit.
+ */
+function commitEdit(
   editor: Editor,
   target: Target,
   reply: FastifyReply,

@@ -12,7 +12,7 @@ import type { DataObject, Path, Position, Schema } from '../../yang/index.js';
 import { absent, badRequest } from '../errors.js';
 import { oneOf } from '../uri.js';
 
-/** A list or leaf-list that is named without a key. */
+/** Whether the path names a list or leaf-list without a key. */
 export function isWholeList(path: Path): boolean {
   const step = path.at(-1);
   return step !== undefined && isCollection(step.node) && !step.keys;
@@ -22,7 +22,7 @@ export function requireOneInstance(path: Path): void {
   if (isWholeList(path)) throw badRequest('name one entry of the list, as in list=KEY', path);
 }
 
-/** Whether a path can be edited inside: it is set, or is there whenever its parent is. */
+/** Whether the node exists for an edit: it is configured, or implied by a parent that exists. */
 export function isPresent(schema: Schema, tree: DataObject, path: Path): boolean {
   if (getAt(tree, path) !== undefined) return true;
   const above = path.slice(0, -1);
@@ -34,13 +34,13 @@ export function isPresent(schema: Schema, tree: DataObject, path: Path): boolean
   return (isNonPresence(node) || isWholeList(path) || hasDefault) && isPresent(schema, tree, above);
 }
 
-/** A mistyped key further up must not create an entry. */
+/** Refuses a path through a missing list entry, so that a mistyped key does not create the entry. */
 export function requireEntriesAbove(tree: DataObject, path: Path): void {
   const entry = path.slice(0, path.slice(0, -1).findLastIndex(({ keys }) => keys) + 1);
   if (getAt(tree, entry) === undefined) throw absent(entry);
 }
 
-/** RFC 8040, sections 4.8.5 and 4.8.6, and the same in a YANG Patch, whose points start at `base`. */
+/** `insert` and `point` (RFC 8040, sections 4.8.5 and 4.8.6). A YANG Patch's point starts at `base`. */
 export function parsePosition(
   schema: Schema,
   { insert, point }: { insert?: string; point?: string },

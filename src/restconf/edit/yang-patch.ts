@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify';
+import type { ConfigChange, Editor } from '../../management/index.js';
 import {
   applyEdit,
   decodeMessage,
@@ -18,16 +19,14 @@ import type {
   ViewObject,
 } from '../../yang/index.js';
 import { requiredBody } from '../body.js';
-import { refuse } from '../error-replies.js';
 import { absent, badRequest, errorsView, RestconfError } from '../errors.js';
 import { limits } from '../limits.js';
 import { checkPreconditions, setValidators } from '../preconditions.js';
-import { sendData, structure } from '../send.js';
+import { prepareErrorReply, sendData, structure } from '../send.js';
 import { parseQuery, type Target } from '../uri.js';
-import type { Change, Editor } from './editor.js';
 import { isPresent, parsePosition, requireOneInstance } from './targets.js';
 
-/** RFC 8072, section 2.2. */
+/** The body of a YANG Patch (RFC 8072, section 2.2). */
 interface Patch {
   readonly 'patch-id': string;
   readonly edit?: readonly PatchEdit[];
@@ -42,8 +41,8 @@ interface PatchEdit {
   readonly value?: Element;
 }
 
-/** One edit's error, as opposed to one of the patch as a whole. */
-class FailedEdit extends Error {
+/** The error of a single edit, which is reported apart from errors of the whole patch. */
+class PatchEditError extends Error {
   constructor(
     readonly id: string,
     cause: unknown,
@@ -70,7 +69,7 @@ export async function yangPatch(
     sendData(schema, reply, node, { 'patch-id': patch['patch-id'], ...status });
   };
 
-  const build = (running: DataObject): Promise<Change> => {
+  const build = (running: DataObject): Promise<ConfigChange> => {
     if (!isPresent(schema, running, path)) throw absent(path);
     checkPreconditions(datastore, request, path, true);
     return inTurns(applyAll(schema, running, patch, path));
@@ -81,12 +80,12 @@ export async function yangPatch(
       sendStatus({ ok: [null] });
     });
   } catch (error) {
-    // What HTTP refuses before any edit is tried gets a plain error (RFC 8072, section 2.7).
+    // A request that is refused before any edit is tried gets a plain error (RFC 8072, section 2.7).
     if (error instanceof RestconfError) throw error;
-    const isOfEdit = error instanceof FailedEdit;
-    const errors = errorsView(refuse(reply, isOfEdit ? error.cause : error));
+    const isEditError = error instanceof PatchEditError;
+    const errors = errorsView(prepareErrorReply(reply, isEditError ? error.cause : error));
     sendStatus(
-      isOfEdit ? { 'edit-status': { edit: [{ 'edit-id': error.id, errors }] } } : { errors },
+      isEditError ? { 'edit-status': { edit: [{ 'edit-id': error.id, errors }] } } : { errors },
     );
   }
 }
@@ -100,31 +99,36 @@ function readPatch(schema: Schema, document: Element): Patch {
   throw new YangError('too-big', `a YANG Patch may hold at most ${limits.patchEdits} edits`);
 }
 
-function* applyAll(schema: Schema, tree: DataObject, patch: Patch, base: Path): Steps<Change> {
+function* applyAll(
+  schema: Schema,
+  tree: DataObject,
+  patch: Patch,
+  base: Path,
+): Steps<ConfigChange> {
   const paths: Path[] = [];
-  for (const written of patch.edit ?? []) {
+  for (const patchEdit of patch.edit ?? []) {
     try {
-      const edit = yield* toEdit(schema, written, base);
+      const edit = yield* toEdit(schema, patchEdit, base);
       tree = applyEdit(schema, tree, edit);
       paths.push(edit.path);
     } catch (error) {
       // RFC 8072, section 2.2, wants 404 for an edit of something that does not exist.
       const isMissing = error instanceof YangError && error.tag === 'data-missing';
       const cause = isMissing ? new RestconfError(404, error.tag, error.message, error) : error;
-      throw new FailedEdit(written['edit-id'], cause);
+      throw new PatchEditError(patchEdit['edit-id'], cause);
     }
     yield;
   }
   return { tree, paths, action: `YANG Patch ${patch['patch-id']}` };
 }
 
-function* toEdit(schema: Schema, written: PatchEdit, base: Path): Steps<Edit> {
-  const { operation, target, where: insert = 'last', point, value } = written;
+function* toEdit(schema: Schema, patchEdit: PatchEdit, base: Path): Steps<Edit> {
+  const { operation, target, where: insert = 'last', point, value } = patchEdit;
   const path = parsePath(schema, target, base);
   if (path.length === 0) throw badRequest('the target must be a data node, not the datastore');
   requireOneInstance(path);
-  const isPlaced = operation === 'insert' || operation === 'move';
-  const position = isPlaced ? parsePosition(schema, { insert, point }, base) : undefined;
+  const hasPosition = operation === 'insert' || operation === 'move';
+  const position = hasPosition ? parsePosition(schema, { insert, point }, base) : undefined;
   if (operation === 'delete' || operation === 'remove' || operation === 'move') {
     return { operation, path, position };
   }

@@ -1,4 +1,10 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import {
+  DataReader,
+  holdsState,
+  type ReadOptions,
+  type ReadSource,
+} from '../../management/index.js';
 import type { Datastore } from '../../yang/datastore.js';
 import { isCollection, isParent, nodeAt } from '../../yang/index.js';
 import type { Path, SchemaNode, View, ViewObject } from '../../yang/index.js';
@@ -8,7 +14,6 @@ import { monitoringState } from '../monitoring.js';
 import { checkPreconditions, isUnchanged, setValidators } from '../preconditions.js';
 import { sendData } from '../send.js';
 import { oneOf, originOf, parseQuery, type Target } from '../uri.js';
-import { holdsState, Reader, type ReadOptions, type Source } from './reader.js';
 import { parseSelection } from './selection.js';
 
 const readParameters = ['content', 'depth', 'fields', 'with-defaults'] as const;
@@ -29,14 +34,14 @@ export function get(datastore: Datastore, target: Target, reply: FastifyReply): 
   if (node.secret) throw notFound(`${node.name} is a secret, and is never returned`, path);
   if (content === 'config' && !node.config) throw absent(path);
 
-  let view = new Reader(sourceOf(datastore, target, request), options).read(path, selection);
+  let view = new DataReader(sourceOf(datastore, target, request), options).read(path, selection);
   if (view === undefined) throw absent(path);
   if (encoding === 'xml' && isCollection(node)) view = onlyEntry(view as Iterable<View>, path);
 
   if (node.config) {
     checkPreconditions(datastore, request, path, true);
     setValidators(datastore, reply, path);
-    // Validators follow configuration alone, so they cannot vouch for a reply with state in it.
+    // ETag and Last-Modified cover only configuration, so a reply with state is never a 304.
     const hasState = hasStateIn(target) && content !== 'config' && holdsState(node);
     if (!hasState && isUnchanged(datastore, request, path)) return void reply.code(304).send();
   }
@@ -47,7 +52,7 @@ function hasStateIn({ datastore }: Target): boolean {
   return datastore === 'data' || datastore === 'operational';
 }
 
-function sourceOf(datastore: Datastore, target: Target, request: FastifyRequest): Source {
+function sourceOf(datastore: Datastore, target: Target, request: FastifyRequest): ReadSource {
   const { schema, running } = datastore;
   const stateOf = (path: Path): ViewObject | undefined =>
     path.length > 0
@@ -59,13 +64,13 @@ function sourceOf(datastore: Datastore, target: Target, request: FastifyRequest)
 function defaultsFor(
   { datastore }: Target,
   node: SchemaNode,
-  asked: ReadOptions['defaults'] = 'explicit',
+  requested: ReadOptions['defaults'] = 'explicit',
 ): ReadOptions['defaults'] {
-  // RFC 8040, section 3.5.4: a leaf that is asked for by name shows its default.
+  // RFC 8040, section 3.5.4: a leaf that is requested by name shows its default.
   if (datastore === 'data' && !isParent(node)) return 'report-all';
-  if (datastore !== 'operational' || asked === 'trim') return asked;
-  // RFC 8527, section 3.2.1: this datastore shows the values in use.
-  return asked === 'report-all-tagged' ? 'tag-all' : 'report-all';
+  if (datastore !== 'operational' || requested === 'trim') return requested;
+  // RFC 8527, section 3.2.1: the operational datastore shows the values in use.
+  return requested === 'report-all-tagged' ? 'tag-all' : 'report-all';
 }
 
 function onlyEntry([first = null, second]: Iterable<View>, path: Path): View {

@@ -1,16 +1,16 @@
-import { isParent, quote } from '../../yang/index.js';
-import type { ParentNode, SchemaNode, View, ViewObject } from '../../yang/index.js';
+// The `fields` and `depth` query parameters.
+import type { SelectedFields, Selection } from '../../management/index.js';
+import {
+  findChild,
+  isParent,
+  quote,
+  type SchemaNode,
+  splitName,
+  unknownChild,
+} from '../../yang/index.js';
 import { badRequest } from '../errors.js';
-import { type Fields, parseFields } from './fields.js';
 
-/** How much of one node is wanted, by the `fields` and `depth` parameters. */
-export interface Selection {
-  readonly fields?: Fields;
-  /** The levels to show, this node's included. */
-  readonly depth: number;
-}
-
-export const everything: Selection = { depth: Infinity };
+export { applySelection as select } from '../../management/index.js';
 
 export function parseSelection(
   node: SchemaNode,
@@ -25,55 +25,49 @@ export function parseSelection(
   };
 }
 
-/** What is wanted of a child, if anything. Named fields use up no depth (RFC 8040, section 4.8.2). */
-export function below(selection: Selection, child: SchemaNode): Selection | undefined {
-  const { fields, depth } = selection;
-  if (fields) return fields.has(child) ? { fields: fields.get(child), depth } : undefined;
-  if (depth === Infinity) return selection;
-  return depth > 1 ? { depth: depth - 1 } : undefined;
-}
+/** RFC 8040, section 4.8.3. Clients send `a(b);c`, so it is allowed, though the grammar lacks it. */
+function parseFields(node: SchemaNode, text: string): SelectedFields {
+  const tokens = (text.match(/[();/]|[^();/]+/g) ?? []).reverse();
+  const take = (mark: string): boolean => tokens.at(-1) === mark && tokens.pop() === mark;
+  const expected = (what: string): Error => {
+    const next = tokens.at(-1);
+    return badRequest(`fields: expected ${what} ${next ? `before ${quote(next)}` : 'at the end'}`);
+  };
 
-/** The wanted part of a value that is already whole, such as state. */
-export function select(node: SchemaNode, value: View, selection: Selection): View {
-  if (!isParent(node) || (!selection.fields && selection.depth === Infinity)) return value;
-  if (node.kind === 'container') return selectMembers(node, value as ViewObject, selection);
-  return mapLazily(value as Iterable<ViewObject>, (entry) => selectMembers(node, entry, selection));
-}
-
-function selectMembers(node: ParentNode, object: ViewObject, selection: Selection): ViewObject {
-  const view = keyMembers(node, object);
-  for (const child of node.children) {
-    const wanted = below(selection, child);
-    const value = wanted && object[child.member];
-    if (wanted && value !== undefined) view[child.member] = select(child, value, wanted);
+  function alternatives(parent: SchemaNode): SelectedFields {
+    let fields = path(parent);
+    while (take(';')) fields = union(fields, path(parent));
+    return fields;
   }
-  return view;
-}
 
-/** An entry always keeps its keys, without which it would be neither valid nor of use. */
-export function keyMembers(node: ParentNode, object: ViewObject): Record<string, View | undefined> {
-  const keys = node.kind === 'list' ? node.keys : [];
-  return Object.fromEntries(keys.map((key) => [key, object[key]]));
-}
-
-/** Leaves out the items for which `convert` gives nothing. */
-export function* mapLazily<T>(
-  items: Iterable<T>,
-  convert: (item: T) => View | undefined,
-): Generator<View> {
-  for (const item of items) {
-    const converted = convert(item);
-    if (converted !== undefined) yield converted;
+  function path(parent: SchemaNode): SelectedFields {
+    if (/^[();/]?$/.test(tokens.at(-1) ?? '')) throw expected('a name');
+    const child = childNamed(parent, tokens.pop() ?? '');
+    if (take('/')) return new Map([[child, path(child)]]);
+    if (!take('(')) return new Map([[child, undefined]]);
+    const inner = alternatives(child);
+    if (!take(')')) throw expected('")"');
+    return new Map([[child, inner]]);
   }
+
+  const fields = alternatives(node);
+  if (tokens.length > 0) throw expected('";"');
+  return fields;
 }
 
-/** The same items, still lazy but for the first, or undefined if there are none. */
-export function unlessEmpty(items: Iterable<View>): Iterable<View> | undefined {
-  const iterator: Iterator<View, unknown> = items[Symbol.iterator]();
-  const first = iterator.next();
-  if (first.done) return undefined;
-  return (function* () {
-    yield first.value;
-    yield* { [Symbol.iterator]: () => iterator };
-  })();
+function childNamed(parent: SchemaNode, written: string): SchemaNode {
+  if (!isParent(parent)) throw badRequest(`fields: ${parent.name} has nothing inside it`);
+  const { name, module } = splitName(written);
+  const child = findChild(parent, name, module);
+  if (child) return child;
+  throw badRequest(`fields: ${unknownChild(parent, written, {}).message}`);
+}
+
+function union(some: SelectedFields, others: SelectedFields): SelectedFields {
+  const all = new Map(some);
+  for (const [node, inner] of others) {
+    const known = some.get(node);
+    all.set(node, some.has(node) ? known && inner && union(known, inner) : inner);
+  }
+  return all;
 }

@@ -22,7 +22,7 @@ export function wantsCredentials(settings: SecuritySettings): boolean {
   return settings.users !== undefined || settings.tlsClientCa !== undefined;
 }
 
-/** What a server beyond loopback should have, and does not. */
+/** The protections that a server beyond loopback needs and these settings lack. */
 export function missingProtection(settings: SecuritySettings): string[] {
   if (isLoopback(settings.host)) return [];
   return [
@@ -31,7 +31,7 @@ export function missingProtection(settings: SecuritySettings): string[] {
   ];
 }
 
-export function checkSettings(settings: SecuritySettings): void {
+export function checkSecuritySettings(settings: SecuritySettings): void {
   if ((settings.tlsCert === undefined) !== (settings.tlsKey === undefined)) {
     throw new SettingsError('--tls-cert and --tls-key go together: give both');
   }

@@ -8,7 +8,7 @@ import {
   isNonPresence,
   isParent,
   keysOf,
-} from '../../yang/index.js';
+} from '../yang/index.js';
 import type {
   Data,
   DataObject,
@@ -19,8 +19,15 @@ import type {
   Step,
   View,
   ViewObject,
-} from '../../yang/index.js';
-import { below, everything, keyMembers, mapLazily, select, unlessEmpty } from './selection.js';
+} from '../yang/index.js';
+import {
+  applySelection,
+  childSelection,
+  keyMembers,
+  mapLazily,
+  unlessEmpty,
+  wholeSubtree,
+} from './selection.js';
 import type { Selection } from './selection.js';
 
 export interface ReadOptions {
@@ -29,46 +36,49 @@ export interface ReadOptions {
   readonly defaults: 'explicit' | 'trim' | 'report-all' | 'report-all-tagged' | 'tag-all';
 }
 
-export interface Source {
+export interface ReadSource {
   readonly root: ParentNode;
   readonly running: DataObject;
   readonly stateOf: (path: Path) => ViewObject | undefined;
 }
 
-const nothing: DataObject = {};
+/** Stands for a non-presence container that is not configured, and is compared by identity. */
+const emptyObject: DataObject = {};
 
 /**
  * Joins one version of the configuration with live state. Lists are lazy, so an entry's state is
- * asked for when the encoder reaches it, and only if some of it is wanted.
+ * fetched when the encoder reaches the entry, and only if some state is selected. Secrets are
+ * never returned.
  */
-export class Reader {
+export class DataReader {
   constructor(
-    private readonly source: Source,
+    private readonly source: ReadSource,
     private readonly options: ReadOptions,
   ) {}
 
-  /** The node at `path`, an entry as a list of one; undefined if it does not exist. */
+  /** The node at `path`, or undefined if it does not exist. An entry comes as a list of one entry. */
   read(path: Path, selection: Selection): View | undefined {
     const { node, keys } = path.at(-1) ?? { node: this.source.root };
-    const found = this.#find(path);
+    if (node.secret) return undefined;
+    const found = this.find(path);
     if (found === undefined) return undefined;
-    if (!node.config) return this.#state(node, keys ? [found] : found, selection);
+    if (!node.config) return this.stateView(node, keys ? [found] : found, selection);
     if (!isParent(node)) return keys ? [found] : found;
     if (node.kind === 'list' && !keys) {
-      return this.#config(node, path.slice(0, -1), found as Data, selection);
+      return this.configView(node, path.slice(0, -1), found as Data, selection);
     }
     const object = found as DataObject;
-    if (object === nothing && !this.#hasAnything(node, path)) return undefined;
-    const view = this.#object(node, path, object, selection) ?? keyMembers(node, object);
+    if (object === emptyObject && !this.hasContent(node, path)) return undefined;
+    const view = this.objectView(node, path, object, selection) ?? keyMembers(node, object);
     return keys ? [view] : view;
   }
 
-  #find(path: Path): View | undefined {
+  private find(path: Path): View | undefined {
     let parent = this.source.root;
     let value: View | undefined = this.source.running;
     for (const [depth, step] of path.entries()) {
       const { node } = step;
-      if (node.config) value = this.#configured(parent, value as DataObject, node);
+      if (node.config) value = this.effectiveValue(parent, value as DataObject, node);
       else if (parent.config) value = this.source.stateOf(path.slice(0, depth))?.[node.member];
       else value = (value as ViewObject)[node.member];
       if (value !== undefined && step.keys) value = findEntry(step, value as Iterable<Entry>);
@@ -78,27 +88,31 @@ export class Reader {
     return value;
   }
 
-  /** A container with no configuration exists through its state, or its reported defaults. */
-  #hasAnything(node: ParentNode, path: Path): boolean {
-    const whole = new Reader(this.source, { ...this.options, content: 'all' });
-    return whole.#object(node, path, nothing, everything) !== undefined;
+  /** A container without configuration still exists if it has state, or defaults to report. */
+  private hasContent(node: ParentNode, path: Path): boolean {
+    const whole = new DataReader(this.source, { ...this.options, content: 'all' });
+    return whole.objectView(node, path, emptyObject, wholeSubtree) !== undefined;
   }
 
-  /** What is set, or else stands in for it. */
-  #configured(parent: ParentNode, object: DataObject, node: SchemaNode): Data | undefined {
+  /** A node's configured value, or else its default, as the with-defaults mode reports them. */
+  private effectiveValue(
+    parent: ParentNode,
+    object: DataObject,
+    node: SchemaNode,
+  ): Data | undefined {
     const value = object[node.member];
     const { defaults } = this.options;
     if (value !== undefined) {
       return defaults === 'trim' && isDefault(node, value) ? undefined : value;
     }
-    if (isNonPresence(node)) return applies(parent, object, node) ? nothing : undefined;
+    if (isNonPresence(node)) return applies(parent, object, node) ? emptyObject : undefined;
     return defaults === 'explicit' || defaults === 'trim'
       ? undefined
       : defaultOf(parent, object, node);
   }
 
   /** A configured container or list entry; undefined if it has nothing to show. */
-  #object(
+  private objectView(
     node: ParentNode,
     path: Path,
     object: DataObject,
@@ -107,27 +121,27 @@ export class Reader {
     const { content } = this.options;
     const view = keyMembers(node, object);
     let state: ViewObject | undefined;
-    let shows = content !== 'nonconfig' && !isNonPresence(node);
+    let isShown = content !== 'nonconfig' && !isNonPresence(node);
     for (const child of node.children) {
-      const wanted = this.#admits(child) && below(selection, child);
+      const wanted = this.isReadable(child) && childSelection(selection, child);
       if (!wanted) continue;
-      if (!child.config) state ??= this.source.stateOf(path) ?? nothing;
+      if (!child.config) state ??= this.source.stateOf(path) ?? emptyObject;
       const value = child.config
-        ? this.#config(child, path, this.#configured(node, object, child), wanted)
-        : this.#state(child, state?.[child.member], wanted);
+        ? this.configView(child, path, this.effectiveValue(node, object, child), wanted)
+        : this.stateView(child, state?.[child.member], wanted);
       if (value === undefined) continue;
       view[child.member] = value;
-      if (this.#isTagged(child, object)) view[`@${child.member}`] = true;
-      shows = true;
+      if (this.isTagged(child, object)) view[`@${child.member}`] = true;
+      isShown = true;
     }
-    if (shows) return view;
-    // Where `depth` cuts it off, a node still shows if something lies below.
+    if (isShown) return view;
+    // A node at the depth limit is still shown if it has content below the limit.
     if (selection.fields || selection.depth === Infinity) return undefined;
-    const isSet = object !== nothing && content !== 'nonconfig';
-    return isSet || this.#object(node, path, object, everything) ? view : undefined;
+    const isSet = object !== emptyObject && content !== 'nonconfig';
+    return isSet || this.objectView(node, path, object, wholeSubtree) ? view : undefined;
   }
 
-  #config(
+  private configView(
     node: SchemaNode,
     above: Path,
     value: Data | undefined,
@@ -135,27 +149,31 @@ export class Reader {
   ): View | undefined {
     if (value === undefined || !isParent(node)) return value;
     if (node.kind === 'container') {
-      return this.#object(node, [...above, { node }], asObject(value), selection);
+      return this.objectView(node, [...above, { node }], asObject(value), selection);
     }
     const views = mapLazily(asEntries<DataObject>(value), (entry) =>
-      this.#object(node, [...above, { node, keys: keysOf(node, entry) }], entry, selection),
+      this.objectView(node, [...above, { node, keys: keysOf(node, entry) }], entry, selection),
     );
     return unlessEmpty(views);
   }
 
-  #state(node: SchemaNode, value: View | undefined, selection: Selection): View | undefined {
+  private stateView(
+    node: SchemaNode,
+    value: View | undefined,
+    selection: Selection,
+  ): View | undefined {
     if (value === undefined) return undefined;
-    const view = select(node, value, selection);
+    const view = applySelection(node, value, selection);
     return isCollection(node) ? unlessEmpty(view as Iterable<View>) : view;
   }
 
-  #admits(node: SchemaNode): boolean {
+  private isReadable(node: SchemaNode): boolean {
     const { content } = this.options;
     if (node.secret) return false;
     return content === 'all' || (content === 'config' ? node.config : holdsState(node));
   }
 
-  #isTagged(node: SchemaNode, object: DataObject): boolean {
+  private isTagged(node: SchemaNode, object: DataObject): boolean {
     const { defaults } = this.options;
     if (defaults !== 'report-all-tagged' && defaults !== 'tag-all') return false;
     if (!node.config || !('default' in node)) return false;
