@@ -86,10 +86,12 @@ export class Authenticator {
     const loginKey = this.digest(JSON.stringify(credentials));
     const cached = logins.get(loginKey);
     if (cached) return cached;
-    if (this.hashing.length >= maxWaitingHashes)
+    if (this.hashing.length >= maxWaitingHashes) {
       throw new LoginThrottledError('logins at once', 1000);
+    }
 
-    // A login counts as failed until it succeeds, or concurrent guesses would all pass the throttle.
+    // A login counts as failed until it succeeds, or concurrent guesses would all pass the
+    // throttle.
     this.failuresBySource.addFailure(sourceKey);
     this.failuresByName.addFailure(nameKey);
     const login = this.verify(credentials);

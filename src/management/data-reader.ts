@@ -56,7 +56,9 @@ export class DataReader {
     private readonly options: ReadOptions,
   ) {}
 
-  /** The node at `path`, or undefined if it does not exist. An entry comes as a list of one entry. */
+  /**
+   * The node at `path`, or undefined if it does not exist. An entry comes as a list of one entry.
+   */
   read(path: Path, selection: Selection): View | undefined {
     const { node, keys } = path.at(-1) ?? { node: this.source.root };
     if (node.secret) return undefined;

@@ -19,7 +19,8 @@ export class Editor {
 
   /**
    * Commits what `build` makes of the running configuration, and calls `answer` before the next
-   * edit starts. `build` runs again if a commit from elsewhere, such as a reloaded file, intervened.
+   * edit starts. `build` runs again if a commit from elsewhere, such as a reloaded file,
+   * intervened.
    */
   edit<C extends ConfigChange>(
     requester: Requester,

@@ -1,7 +1,9 @@
 import { isParent } from '../yang/index.js';
 import type { ParentNode, SchemaNode, View, ViewObject } from '../yang/index.js';
 
-/** The selected children, each with its own selected children, or undefined for its whole subtree. */
+/**
+ * The selected children, each with its own selected children, or undefined for its whole subtree.
+ */
 export type SelectedFields = ReadonlyMap<SchemaNode, SelectedFields | undefined>;
 
 /** How much of a node's subtree a read asks for. */
@@ -13,7 +15,9 @@ export interface Selection {
 
 export const wholeSubtree: Selection = { depth: Infinity };
 
-/** Undefined if the child is not selected. Named fields use up no depth (RFC 8040, section 4.8.2). */
+/**
+ * Undefined if the child is not selected. Named fields use up no depth (RFC 8040, section 4.8.2).
+ */
 export function childSelection(selection: Selection, child: SchemaNode): Selection | undefined {
   const { fields, depth } = selection;
   if (fields) return fields.has(child) ? { fields: fields.get(child), depth } : undefined;

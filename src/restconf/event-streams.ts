@@ -33,7 +33,10 @@ export function serveEventStreams(app: FastifyInstance, datastore: Datastore): v
   }
 }
 
-/** Encodes each notification once for all the stream's readers, and subscribes only while there are any. */
+/**
+ * Encodes each notification once for all the stream's readers, and subscribes only while there are
+ * any.
+ */
 class EventStream {
   private readonly readers = new Set<FastifyReply>();
   private stop: (() => void) | undefined;

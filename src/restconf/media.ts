@@ -26,7 +26,9 @@ export function bodyEncoding(request: FastifyRequest): Encoding | undefined {
   return (['json', 'xml'] as const).find((encoding) => typesOf[encoding].includes(type));
 }
 
-/** The encoding that Accept prefers, or in a tie that of the request's body (RFC 8040, section 5.2). */
+/**
+ * The encoding that Accept prefers, or in a tie that of the request's body (RFC 8040, section 5.2).
+ */
 export function acceptedEncoding(request: FastifyRequest): Encoding | undefined {
   const [json, xml] = [quality(request, typesOf.json), quality(request, typesOf.xml)];
   if (json !== xml) return json > xml ? 'json' : 'xml';
@@ -45,7 +47,8 @@ export function notAcceptable(offered: string): RestconfError {
 
 /**
  * The weight that Accept gives a format with these media types. The most specific range decides
- * (RFC 9110, section 12.5.1). A wildcard's weight is lowered slightly, so that a named type wins a tie.
+ * (RFC 9110, section 12.5.1). A wildcard's weight is lowered slightly, so that a named type wins a
+ * tie.
  */
 export function quality({ headers }: FastifyRequest, types: readonly string[]): number {
   const ranges = (headers.accept?.trim() || '*/*').toLowerCase().split(',').map(parseRange);

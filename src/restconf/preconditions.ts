@@ -83,8 +83,9 @@ export function checkPreconditions(
 /** Whether the client already has the configuration that it asks for. */
 export function isUnchanged(datastore: Datastore, request: FastifyRequest, path: Path): boolean {
   const known = request.headers['if-none-match'];
-  if (known === undefined)
+  if (known === undefined) {
     return lastModifiedMs(datastore) <= headerDateMs(request, 'if-modified-since');
+  }
   const current = entityTag(versionOf(datastore, path), replyEncoding(request));
   return weakTagsIn(known).some((tag) => tag === '*' || tag === current);
 }

@@ -38,7 +38,9 @@ export function encode(
     : encodeXml(schema, node, value, options);
 }
 
-/** A reply of one chunk is sent whole. A longer reply is encoded only as fast as the client reads. */
+/**
+ * A reply of one chunk is sent whole. A longer reply is encoded only as fast as the client reads.
+ */
 export function sendData(
   schema: Schema,
   reply: FastifyReply,

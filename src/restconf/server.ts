@@ -24,7 +24,9 @@ import {
 import { loadTls } from './security/tls.js';
 import { prepareErrorReply } from './send.js';
 
-/** An `import` would read every export of node:http, and on Node 24 so load a 13 MB WebSocket client. */
+/**
+ * Not imported: an `import` reads every export, and on Node 24 that loads a 13 MB WebSocket client.
+ */
 const http = process.getBuiltinModule('node:http');
 
 /** docs/restconf.md states these. */

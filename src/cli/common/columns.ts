@@ -1,4 +1,6 @@
-/** Lays rows out as lines of aligned columns: the first `textColumns` flush left, the rest right. */
+/**
+ * Lays rows out as lines of aligned columns: the first `textColumns` flush left, the rest right.
+ */
 export function alignColumns(rows: readonly (readonly string[])[], textColumns: number): string[] {
   const widths: number[] = [];
   for (const row of rows) {

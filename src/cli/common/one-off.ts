@@ -86,7 +86,7 @@ export async function withEngine<Result>(
   const interrupted = new AbortController();
   const interrupt = (): void => interrupted.abort();
   process.once('SIGINT', interrupt).once('SIGTERM', interrupt).stdout.on('error', interrupt);
-  // With a single session the main thread has little to do, so its priority can be lower than usual.
+  // With a single session the main thread has little to do, so its priority can be lower.
   const engine = await prioritisePacketThreads(() => Engine.start(), 10);
   if (engine.driver.notice) console.error(`warning: ${engine.driver.notice}`);
   try {

@@ -126,7 +126,9 @@ function leavesOf(flags: PingFlags): Leaves {
   };
 }
 
-/** The --trace file. A failed write must not end the measurement, so `close` reports the failure. */
+/**
+ * The --trace file. A failed write must not end the measurement, so `close` reports the failure.
+ */
 class TraceFile {
   private readonly descriptor: number;
   private failure: unknown;

@@ -12,7 +12,7 @@ const slackBytes = 25e6;
  * the agent.
  */
 export function keepHeapSmall(): void {
-  // In a parallel scavenge a packet thread would wait for V8's helpers, which run at a lower priority.
+  // A parallel scavenge would make a packet thread wait for V8's lower-priority helper threads.
   setFlagsFromString('--no-parallel-scavenge');
   watchHeap();
   // V8 puts the growth factor back to 2 whenever a thread starts.

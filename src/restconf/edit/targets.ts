@@ -34,13 +34,17 @@ export function isPresent(schema: Schema, tree: DataObject, path: Path): boolean
   return (isNonPresence(node) || isWholeList(path) || hasDefault) && isPresent(schema, tree, above);
 }
 
-/** Refuses a path through a missing list entry, so that a mistyped key does not create the entry. */
+/**
+ * Refuses a path through a missing list entry, so that a mistyped key does not create the entry.
+ */
 export function requireEntriesAbove(tree: DataObject, path: Path): void {
   const entry = path.slice(0, path.slice(0, -1).findLastIndex(({ keys }) => keys) + 1);
   if (getAt(tree, entry) === undefined) throw absent(entry);
 }
 
-/** `insert` and `point` (RFC 8040, sections 4.8.5 and 4.8.6). A YANG Patch's point starts at `base`. */
+/**
+ * `insert` and `point` (RFC 8040, sections 4.8.5 and 4.8.6). A YANG Patch's point starts at `base`.
+ */
 export function parsePosition(
   schema: Schema,
   { insert, point }: { insert?: string; point?: string },

@@ -80,7 +80,8 @@ export async function yangPatch(
       sendStatus({ ok: [null] });
     });
   } catch (error) {
-    // A request that is refused before any edit is tried gets a plain error (RFC 8072, section 2.7).
+    // A request that is refused before any edit is tried gets a plain error (RFC 8072, section
+    // 2.7).
     if (error instanceof RestconfError) throw error;
     const isEditError = error instanceof PatchEditError;
     const errors = errorsView(prepareErrorReply(reply, isEditError ? error.cause : error));

@@ -25,7 +25,9 @@ export function parseSelection(
   };
 }
 
-/** RFC 8040, section 4.8.3. Clients send `a(b);c`, so it is allowed, though the grammar lacks it. */
+/**
+ * RFC 8040, section 4.8.3. Clients send `a(b);c`, so it is allowed, though the grammar lacks it.
+ */
 function parseFields(node: SchemaNode, text: string): SelectedFields {
   const tokens = (text.match(/[();/]|[^();/]+/g) ?? []).reverse();
   const take = (mark: string): boolean => tokens.at(-1) === mark && tokens.pop() === mark;

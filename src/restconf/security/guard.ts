@@ -72,7 +72,9 @@ function admitByCredentials(app: FastifyInstance, users?: WatchedFiles<UserAccou
   };
 }
 
-/** Stops DNS rebinding: a web page that reaches loopback by its own name sends that name as Host. */
+/**
+ * Stops DNS rebinding: a web page that reaches loopback by its own name sends that name as Host.
+ */
 function refuseForeignHost({ headers: { host } }: FastifyRequest): void {
   if (host === undefined || isLoopback(URL.parse(`http://${host}`)?.hostname ?? '')) return;
   throw new RestconfError(
