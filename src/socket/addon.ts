@@ -1,57 +1,64 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 
-/** The C addon. A failed call returns the negated errno. shared-arrays.ts lays out the buffers. */
+/**
+ * The C addon in native/. A call that fails returns the negated errno. shared-arrays.ts gives the
+ * layout of the buffers.
+ */
 export interface Addon {
-  /** Leaves the time in `wallClock`, as `send` does. */
+  /** Writes the time into `wallClock`, as `send` also does. */
   readWallClock(): number;
   readonly wallClock: ArrayBuffer;
   readClockState(fourDoubles: Uint8Array): number;
 
-  openDoorbell(): number;
-  ringDoorbell(fd: number): number;
-  closeDoorbell(fd: number): number;
+  /** Returns an eventfd through which another thread can end a `wait`. */
+  openWakeup(): number;
+  signalWakeup(fd: number): number;
+  closeWakeup(fd: number): number;
 
-  openLoop(doorbell: number): number;
-  /** Sleeps until a socket is ready, the doorbell rings or the deadline comes; fills `ready`. */
-  wait(deadline: number): number;
+  openLoop(wakeupFd: number): number;
+  /**
+   * Sleeps until a socket is ready, the wake-up is signalled or the deadline comes; a deadline of 0
+   * only polls. Fills `ready`, and returns the number of entries.
+   */
+  wait(deadlineNs: number): number;
   readonly ready: ArrayBuffer;
-  /** Sleeps until the deadline, whatever comes. */
-  doze(deadline: number): number;
-  /** Takes one of `watch`. */
-  setWatch(fd: number, how: number): number;
+  /** Sleeps until the deadline, ignoring sockets and the wake-up. */
+  sleepUntil(deadlineNs: number): number;
+  /** `mode` is a `WatchMode`. */
+  setWatchMode(fd: number, mode: number): number;
 
-  /** Binds to the `from` of `request`, and leaves the bound endpoint there. */
+  /** Binds to the `from` of `request`, and writes the bound endpoint back there. */
   openSocket(flags: number, ttl: number, queueBytes: number): number;
   closeSocket(fd: number): number;
   openLinkSocket(interfaceIndex: number, filter: Uint8Array, queueBytes: number): number;
   closeLinkSocket(fd: number): number;
-  /** Sends an rtnetlink request, and returns the length of the answer. */
-  askKernel(request: Uint8Array, answer: Uint8Array): number;
-  /** Fills `records` and `payloads`, and returns how many. */
+  /** Sends an rtnetlink request, and returns the length of the response. */
+  queryNetlink(request: Uint8Array, response: Uint8Array): number;
+  /** Fills `packetRecords` and `payloads`, and returns the number of packets. */
   receive(fd: number): number;
-  readonly records: ArrayBuffer;
+  readonly packetRecords: ArrayBuffer;
   readonly payloads: ArrayBuffer;
-  /** Fills `notices`, and returns how many. */
+  /** Fills `errorRecords` from the socket's error queue, and returns the number of entries. */
   receiveErrors(fd: number): number;
-  readonly notices: ArrayBuffer;
+  readonly errorRecords: ArrayBuffer;
   countDrops(fd: number): number;
-  /** Sends as `request` says. */
+  /** Sends the packet that `request` describes. */
   send(fd: number, bytes: Uint8Array): number;
   readonly request: ArrayBuffer;
-  /** Sends the first `count` requests of `queue`, and leaves each one's result there. */
+  /** Sends the first `count` of `queuedRequests`, and writes each result into its request. */
   sendQueued(fd: number, count: number): number;
-  readonly queue: ArrayBuffer;
-  /** Spares each `send` the asking for its transmit stamp. */
+  readonly queuedRequests: ArrayBuffer;
+  /** Sets whether packets get a transmit stamp by default, without a control message each. */
   stampEverySend(fd: number, isOn: 0 | 1): number;
-  /** Numbers transmit stamps from 0 again, unless one that is awaited may still come. */
-  restartStamps(fd: number, anyAwaited: 0 | 1): number;
+  /** Numbers transmit stamps from 0 again. Fails if a pending stamp may still come. */
+  restartStamps(fd: number, anyPending: 0 | 1): number;
   useHardwareStamps(fd: number): number;
 
   setTos(fd: number, tos: number): number;
   saveSyn(fd: number): number;
-  /** 1 for one of the last descriptors that the process may have. */
-  isReserved(fd: number): number;
+  /** Returns 1 for a descriptor so near the limit that it is reserved for the management API. */
+  isReservedDescriptor(fd: number): number;
   readSyn(fd: number, headers: Uint8Array): number;
 
   openAes(key: Uint8Array): number;
@@ -63,7 +70,7 @@ export interface Addon {
   closeCipher(context: number): number;
 }
 
-function load(): Addon | Error {
+function loadAddon(): Addon | Error {
   if (process.platform !== 'linux') return new Error('the native addon needs Linux');
   try {
     const loadBuild = createRequire(import.meta.url)('node-gyp-build') as (root: string) => Addon;
@@ -72,38 +79,40 @@ function load(): Addon | Error {
   } catch (error) {
     const [cause = ''] = (error as Error).message.split('\n');
     const isAbsent = cause.startsWith('No native build');
-    return new Error(`the native addon ${isAbsent ? 'is not built' : `did not load (${cause})`}`);
+    return new Error(
+      `the native addon ${isAbsent ? 'is not built' : `did not loadAddon (${cause})`}`,
+    );
   }
 }
 
-const loaded = load();
+const loaded = loadAddon();
 
-/** The addon, if it is there, whichever driver is chosen. */
+/** The addon if it could be loaded, whichever driver is chosen. */
 export const installedAddon = loaded instanceof Error ? undefined : loaded;
 
 export type DriverName = 'native' | 'dgram';
 
 export interface DriverChoice {
   name: DriverName;
-  /** With the node:dgram driver: one sentence, to log once, on why and on what is lost. */
+  /** Set for the node:dgram driver: a sentence to log once, on why it is used and what it lacks. */
   notice?: string;
 }
 
 /** The native driver, unless it is missing or TWAMP_AGENT_SOCKET_DRIVER says `dgram`. */
 export function chooseDriver(wanted = process.env.TWAMP_AGENT_SOCKET_DRIVER): DriverChoice {
-  if (wanted === 'dgram') return fallBack('TWAMP_AGENT_SOCKET_DRIVER asks for it');
+  if (wanted === 'dgram') return fallBackToDgram('TWAMP_AGENT_SOCKET_DRIVER asks for it');
   if (wanted && wanted !== 'native') {
     throw new Error(`TWAMP_AGENT_SOCKET_DRIVER must be "native" or "dgram", not "${wanted}"`);
   }
   if (!(loaded instanceof Error)) return { name: 'native' };
   if (wanted) throw new Error(`TWAMP_AGENT_SOCKET_DRIVER is "native", but ${loaded.message}`);
-  return fallBack(loaded.message);
+  return fallBackToDgram(loaded.message);
 }
 
-function fallBack(reason: string): DriverChoice {
+function fallBackToDgram(reason: string): DriverChoice {
   const lost = 'timestamps are taken in user space, and TTL, DSCP and ICMP are out of reach';
   return { name: 'dgram', notice: `Using node:dgram because ${reason}: ${lost}.` };
 }
 
-/** The addon, if this thread is to use it. */
+/** The addon, unless it is missing or this thread uses the node:dgram driver. */
 export const addon = process.env.TWAMP_AGENT_SOCKET_DRIVER === 'dgram' ? undefined : installedAddon;

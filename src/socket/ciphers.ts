@@ -1,10 +1,13 @@
 import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import { addon, type Addon } from './addon.js';
 
-const BLOCK_LENGTH = 16;
-const TAG_LENGTH = 16;
+const blockLength = 16;
+const tagLength = 16;
 
-/** AES-128 in CBC mode from a zero IV, in place on the first `length` octets. One block is ECB. */
+/**
+ * AES-128 in CBC mode with a zero IV, in place on the first `length` octets. For a single block
+ * that is the same as ECB.
+ */
 export interface Aes {
   encrypt(bytes: Uint8Array, length: number): void;
   decrypt(bytes: Uint8Array, length: number): void;
@@ -12,7 +15,7 @@ export interface Aes {
   close(): void;
 }
 
-/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[at]`. */
+/** The HMAC of the first `length` octets of `text`, truncated to 16 octets at `tag[at]`. */
 export interface Hmac {
   sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
   verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
@@ -29,7 +32,7 @@ export function openHmac(digest: Digest, key: Uint8Array): Hmac {
   return addon ? new NativeHmac(addon, addon.openHmac(digest, key)) : portableHmac(digest, key);
 }
 
-const CLOSED = -1;
+const closedContext = -1;
 
 class NativeContext {
   constructor(
@@ -38,8 +41,8 @@ class NativeContext {
   ) {}
 
   close(): void {
-    if (this.context !== CLOSED) this.native.closeCipher(this.context);
-    this.context = CLOSED;
+    if (this.context !== closedContext) this.native.closeCipher(this.context);
+    this.context = closedContext;
   }
 }
 
@@ -64,7 +67,7 @@ class NativeHmac extends NativeContext implements Hmac {
 }
 
 export function portableAes(key: Uint8Array): Aes {
-  const zeroIv = Buffer.alloc(BLOCK_LENGTH);
+  const zeroIv = Buffer.alloc(blockLength);
   const inPlace =
     (create: typeof createCipheriv | typeof createDecipheriv) =>
     (bytes: Uint8Array, length: number): void => {
@@ -76,11 +79,11 @@ export function portableAes(key: Uint8Array): Aes {
 
 export function portableHmac(digest: Digest, key: Uint8Array): Hmac {
   const tagOf = (text: Uint8Array, length: number): Buffer =>
-    createHmac(digest, key).update(text.subarray(0, length)).digest().subarray(0, TAG_LENGTH);
+    createHmac(digest, key).update(text.subarray(0, length)).digest().subarray(0, tagLength);
   return {
     sign: (text, length, tag, at) => tag.set(tagOf(text, length), at),
     verify: (text, length, tag, at) =>
-      timingSafeEqual(tagOf(text, length), tag.subarray(at, at + TAG_LENGTH)),
+      timingSafeEqual(tagOf(text, length), tag.subarray(at, at + tagLength)),
     close() {},
   };
 }

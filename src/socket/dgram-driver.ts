@@ -1,13 +1,17 @@
+import { createSocket, type RemoteInfo, type Socket as NodeSocket } from 'node:dgram';
+import { isIP } from 'node:net';
 import type { MessagePort } from 'node:worker_threads';
-import { ClockWatch } from './clock-watch.js';
-import { monotonicNow } from './clock.js';
-import { DgramSocket } from './dgram-socket.js';
+import { bindEitherFamily, DEFAULT_TTL, largeQueueBytes } from './bind.js';
+import { ClockWatch, monotonicNow, readWallClock } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
+import { Endpoint } from './endpoint.js';
+import { SocketError } from './errors.js';
+import { MAX_PACKET_LENGTH, Packet, writeClock, type Outgoing } from './packet.js';
 
-const LONGEST_SLEEP_MILLISECONDS = 1000;
+const longestSleepMs = 1000;
 
-/** libuv reads at most 32 packets from a socket in each turn of its loop. */
-const READS_PER_TURN = 32;
+/** libuv reads at most this many packets from a socket each time that it polls. */
+const readsPerPoll = 32;
 
 /** The portable driver: Node's own event loop, with timers good to about a millisecond. */
 export class DgramDriver implements Driver {
@@ -15,12 +19,12 @@ export class DgramDriver implements Driver {
   drainedUntil = monotonicNow();
   private listener: LoopListener | undefined;
   private readonly clock = new ClockWatch();
-  private deadline = Infinity;
+  private deadlineNs = Infinity;
   private timeout: NodeJS.Timeout | undefined;
-  private roundEnd: NodeJS.Immediate | undefined;
-  private lastRoundEndedAt = this.drainedUntil;
-  private lastWokenAt = this.drainedUntil;
-  private packetsThisRound = 0;
+  private iterationEnd: NodeJS.Immediate | undefined;
+  private lastIterationEndedAtNs = this.drainedUntil;
+  private lastWokenAtNs = this.drainedUntil;
+  private packetsThisIteration = 0;
 
   constructor(
     private readonly commands: MessagePort,
@@ -29,58 +33,142 @@ export class DgramDriver implements Driver {
 
   open(options: SocketOptions, listener: SocketListener): Socket {
     return new DgramSocket(options, listener, (packets) => {
-      this.packetsThisRound += packets;
-      this.beginRound();
+      this.packetsThisIteration += packets;
+      this.beginIteration();
     });
   }
 
-  setTimer(deadline: number): void {
-    this.deadline = deadline;
+  setTimer(deadlineNs: number): void {
+    this.deadlineNs = deadlineNs;
   }
 
   run(listener: LoopListener): void {
     this.listener = listener;
     this.commands.on('message', (command) => {
-      // In a worker this ends only the thread.
+      // In a worker, process.exit ends only the thread.
       if (Atomics.load(this.stopFlag, 0) === 1) process.exit();
-      this.beginRound();
+      this.beginIteration();
       listener.onCommand(command);
     });
-    this.beginRound();
+    this.beginIteration();
   }
 
-  private beginRound(): void {
-    const step = this.clock.takeStep();
-    if (step !== 0) this.listener?.onClockStep(step);
-    this.roundEnd ??= setImmediate(() => this.endRound());
+  private beginIteration(): void {
+    const stepNs = this.clock.takeStep();
+    if (stepNs !== 0) this.listener?.onClockStep(stepNs);
+    this.iterationEnd ??= setImmediate(() => this.endIteration());
   }
 
   /** Runs right after Node has polled the sockets. */
-  private endRound(): void {
-    this.roundEnd = undefined;
-    const mayHaveBacklog = this.packetsThisRound >= READS_PER_TURN;
-    this.packetsThisRound = 0;
-    if (mayHaveBacklog) this.beginRound();
-    else this.drainedUntil = Math.max(this.lastRoundEndedAt, this.lastWokenAt);
+  private endIteration(): void {
+    this.iterationEnd = undefined;
+    const mayHaveBacklog = this.packetsThisIteration >= readsPerPoll;
+    this.packetsThisIteration = 0;
+    if (mayHaveBacklog) this.beginIteration();
+    else this.drainedUntil = Math.max(this.lastIterationEndedAtNs, this.lastWokenAtNs);
 
-    const now = monotonicNow();
-    if (now >= this.deadline) {
-      this.deadline = Infinity;
-      this.listener?.onTimer(now);
+    const nowNs = monotonicNow();
+    if (nowNs >= this.deadlineNs) {
+      this.deadlineNs = Infinity;
+      this.listener?.onTimer(nowNs);
     }
-    this.lastRoundEndedAt = monotonicNow();
-    this.listener?.onRoundEnd(this.lastRoundEndedAt);
+    this.lastIterationEndedAtNs = monotonicNow();
+    this.listener?.onRoundEnd(this.lastIterationEndedAtNs);
     this.sleep();
   }
 
   private sleep(): void {
     clearTimeout(this.timeout);
-    const milliseconds = Math.ceil((this.deadline - monotonicNow()) / 1e6);
-    if (milliseconds <= 0) return this.beginRound();
+    const remainingMs = Math.ceil((this.deadlineNs - monotonicNow()) / 1e6);
+    if (remainingMs <= 0) return this.beginIteration();
     const wake = (): void => {
-      this.lastWokenAt = monotonicNow();
-      this.beginRound();
+      this.lastWokenAtNs = monotonicNow();
+      this.beginIteration();
     };
-    this.timeout = setTimeout(wake, Math.min(milliseconds, LONGEST_SLEEP_MILLISECONDS));
+    this.timeout = setTimeout(wake, Math.min(remainingMs, longestSleepMs));
   }
+}
+
+/** Reused for every packet of every socket on this thread. */
+const packet = new Packet(Buffer.alloc(MAX_PACKET_LENGTH));
+
+/** A node:dgram socket. It cannot see TTL, TOS, drops or kernel stamps, nor choose its source. */
+class DgramSocket implements Socket {
+  readonly local: Endpoint;
+  private readonly socket: NodeSocket;
+  private isOpen = true;
+
+  /** `onActivity` is called before each listener callback, with the number of packets read. */
+  constructor(
+    options: SocketOptions,
+    private readonly listener: SocketListener,
+    private readonly onActivity: (packets: number) => void,
+  ) {
+    if (options.protocol === 'icmp' || options.link) throw new SocketError('ENOTSUP', options);
+    this.socket = bindEitherFamily(options, (local, dualStack) => bind(options, local, dualStack));
+    const { address, port } = this.socket.address();
+    this.local = Endpoint.parse(address, port);
+    this.socket.on('message', (message, from) => this.receive(message, from));
+  }
+
+  send(outgoing: Outgoing): boolean {
+    if (!this.isOpen) return false;
+    const { to, tag, clockFormat } = outgoing;
+    const address = to.isIPv4 && !this.local.isIPv4 ? `::ffff:${to.address}` : to.address;
+    const onSent = (error: NodeJS.ErrnoException | null): void => {
+      if (!error || !this.isOpen) return;
+      this.onActivity(0);
+      this.listener.onSendError(tag, error.code ?? 'EINVAL');
+    };
+    readWallClock(outgoing.time);
+    if (clockFormat) writeClock(outgoing.bytes, outgoing.clockOffset, outgoing.time, clockFormat);
+    // Node may queue the packet, so it gets a copy. Node throws on port 0; that is reported as
+    // EINVAL instead, as the kernel would report it.
+    const copy = Buffer.from(outgoing.bytes.subarray(0, outgoing.length));
+    if (to.port === 0) process.nextTick(onSent, new Error());
+    else this.socket.send(copy, to.port, address, onSent);
+    return to.port !== 0;
+  }
+
+  close(): void {
+    if (this.isOpen) this.socket.close();
+    this.isOpen = false;
+  }
+
+  private receive(message: Buffer, from: RemoteInfo): void {
+    this.onActivity(1);
+    readWallClock(packet.time);
+    packet.arrivedAt = monotonicNow();
+    packet.length = message.copy(packet.bytes);
+    packet.to.copyFrom(this.local);
+    try {
+      packet.from.copyFrom(Endpoint.parse(from.address, from.port));
+    } catch {
+      // The interface named by the source address's zone has just gone.
+      return this.listener.onDrops(1);
+    }
+    this.listener.onPacket(packet);
+  }
+}
+
+/** The lookup answers synchronously, which makes Node bind and send synchronously too. */
+function bind(options: SocketOptions, local: Endpoint, dualStack: boolean): NodeSocket {
+  const socket = createSocket({
+    type: local.isIPv4 ? 'udp4' : 'udp6',
+    ipv6Only: !local.isIPv4 && !dualStack,
+    lookup: (address, _options, found) => found(null, address, isIP(address)),
+  });
+  let failure: string | undefined;
+  socket.on('error', (error: NodeJS.ErrnoException) => (failure = error.code));
+  socket.bind({ address: local.address, port: local.port, exclusive: true });
+  if (failure) {
+    socket.close();
+    throw new SocketError(failure, options);
+  }
+  socket.setTTL(options.ttl ?? DEFAULT_TTL);
+  if (options.busy) {
+    socket.setRecvBufferSize(largeQueueBytes);
+    socket.setSendBufferSize(largeQueueBytes);
+  }
+  return socket;
 }

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import ipaddr from 'ipaddr.js';
 
-const IPV4_MAPPED = 0xffff;
+const ipv4MappedPrefix = 0xffff;
 
 /**
  * An IP address and a port in plain integers, so that comparing and copying allocate nothing.
@@ -35,10 +35,10 @@ export class Endpoint {
   }
 
   get isIPv4(): boolean {
-    return this.word2 === IPV4_MAPPED && this.word0 === 0 && this.word1 === 0;
+    return this.word2 === ipv4MappedPrefix && this.word0 === 0 && this.word1 === 0;
   }
 
-  /** It is `0.0.0.0` or `::`. */
+  /** Whether the address is `0.0.0.0` or `::`. */
   get isUnspecified(): boolean {
     return this.word3 === 0 && (this.isIPv4 || (this.word0 | this.word1 | this.word2) === 0);
   }

@@ -1,6 +1,8 @@
 import type { SocketOptions } from './driver.js';
 
-const CAUSES: Partial<Record<string, string>> = {
+type CausesByCode = Partial<Record<string, string>>;
+
+const commonCauses: CausesByCode = {
   EADDRINUSE: 'the port is in use',
   EADDRNOTAVAIL: 'this host has no such address',
   EAFNOSUPPORT: 'this host has that address family turned off',
@@ -18,30 +20,30 @@ const CAUSES: Partial<Record<string, string>> = {
   ECONNREFUSED: 'nothing listens on that port',
 };
 
-/** Words for an error code from `onSendError` or `onNetworkError`, with the code. */
+/** Explains an error code from `onSendError` or `onNetworkError`, and quotes the code. */
 export function explainCode(code: string): string {
-  return `${CAUSES[code] ?? 'the system refused'} (${code})`;
+  return `${commonCauses[code] ?? 'the system refused'} (${code})`;
 }
 
-const ICMP_CAUSES: Partial<Record<string, string>> = {
+const icmpCauses: CausesByCode = {
   EACCES: "the sysctl net.ipv4.ping_group_range must include this process's group (EACCES)",
   ENOTSUP: 'ICMP needs the native addon',
 };
 
-const UDP_CAUSES: Partial<Record<string, string>> = {
+const udpCauses: CausesByCode = {
   EACCES:
     'a low port needs CAP_NET_BIND_SERVICE, or the sysctl ' +
     'net.ipv4.ip_unprivileged_port_start at or below it (EACCES)',
   EINVAL: 'the address cannot be bound; a link-local one needs its zone, as fe80::1%eth0 (EINVAL)',
 };
 
-export const linksNeedAddon =
+export const linksNeedAddonMessage =
   'the links of a group are out of reach of the node:dgram driver; they need the native addon';
 
-const LINK_CAUSES: Partial<Record<string, string>> = {
+const linkCauses: CausesByCode = {
   EPERM: 'the process needs CAP_NET_RAW (EPERM)',
   ENODEV: 'the interface has gone (ENODEV)',
-  ENOTSUP: linksNeedAddon,
+  ENOTSUP: linksNeedAddonMessage,
 };
 
 /** A socket could not be opened. The message is one sentence that says how to mend it. */
@@ -50,14 +52,14 @@ export class SocketError extends Error {
     readonly code: string,
     options: SocketOptions,
   ) {
-    const [action, causes] = attemptOf(options);
+    const [action, causes] = describeOpening(options);
     super(`cannot ${action}: ${causes[code] ?? explainCode(code)}`);
   }
 }
 
-function attemptOf({ link, protocol, address, port }: SocketOptions): [string, typeof CAUSES] {
+function describeOpening({ link, protocol, address, port }: SocketOptions): [string, CausesByCode] {
   const where = address ? ` on ${address}` : '';
-  if (link) return [`open a packet socket on ${link.name}`, LINK_CAUSES];
-  if (protocol === 'icmp') return [`open an ICMP socket${where}`, ICMP_CAUSES];
-  return [`bind ${port ? `UDP port ${port}` : 'a UDP port'}${where}`, UDP_CAUSES];
+  if (link) return [`open a packet socket on ${link.name}`, linkCauses];
+  if (protocol === 'icmp') return [`open an ICMP socket${where}`, icmpCauses];
+  return [`bind ${port ? `UDP port ${port}` : 'a UDP port'}${where}`, udpCauses];
 }

@@ -1,7 +1,8 @@
 export { chooseDriver, type DriverChoice, type DriverName } from './addon.js';
 export { openAes, openHmac, type Aes, type Digest, type Hmac } from './ciphers.js';
-export { DEFAULT_TTL } from './binding.js';
+export { DEFAULT_TTL } from './bind.js';
 export {
+  ClockWatch,
   HardwareStamp,
   monotonicNow,
   readClockState,
@@ -9,8 +10,6 @@ export {
   WallTime,
   type ClockState,
 } from './clock.js';
-export { ClockWatch } from './clock-watch.js';
-export { createDriver } from './create-driver.js';
 export type {
   Driver,
   LoopListener,
@@ -28,7 +27,7 @@ export {
   routeTo,
   type Link,
   type Route,
-} from './links/tables.js';
+} from './kernel-tables.js';
 export {
   MAX_PACKET_LENGTH,
   Outgoing,
@@ -44,4 +43,9 @@ export {
   spareReservedDescriptors,
   synDscp,
 } from './tcp.js';
-export { PacketThread, type PacketThreadOptions, type ThreadData } from './thread.js';
+export {
+  createDriver,
+  PacketThread,
+  type PacketThreadOptions,
+  type ThreadData,
+} from './packet-thread.js';

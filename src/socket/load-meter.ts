@@ -1,45 +1,47 @@
-const SHORT_WINDOW = 10e6;
-/** That is 15,000 a second. */
-const MANY_PACKETS = 150;
-const LONG_WINDOW = 500e6;
+import type { ThreadLoad } from './driver.js';
 
-/** The main thread may need the rest of the core. */
-const STRAINED_FROM = 0.72;
-/** A strained thread saves a quarter of its work, and that alone must not end the strain. */
-const EASED_BELOW = 0.48;
+const rateWindowNs = 10e6;
+/** Per `rateWindowNs`, so 15,000 packets a second. */
+const highRatePackets = 150;
+const busyWindowNs = 500e6;
 
-/** Measures how hard a thread works. */
-export class LoadMeter {
-  /** Packets come so thick that a wake-up for each would cost more than its handling. */
-  isFlooded = false;
-  /** The share of the last half second in which the thread was awake. */
+/** Well below 1, since the main thread may need the rest of the same core. */
+const overloadedFromShare = 0.72;
+/** An overloaded thread sheds a quarter of its work, which alone must not end the overload. */
+const recoveredBelowShare = 0.48;
+
+/** Measures the packet thread's busy share and packet rate. */
+export class LoadMeter implements ThreadLoad {
+  /** Packets arrive so fast that a wake-up for each would cost more than handling the packet. */
+  hasHighPacketRate = false;
   busyShare = 0;
-  /** It is about to run out of time. */
   isStrained = false;
   private packets = 0;
-  private packetsSince = 0;
-  private slept = 0;
-  private sleptSince: number;
+  private packetsSinceNs = 0;
+  private sleptNs = 0;
+  private sleptSinceNs: number;
 
-  constructor(now: number) {
-    this.sleptSince = now;
+  constructor(nowNs: number) {
+    this.sleptSinceNs = nowNs;
   }
 
   countPackets(count: number): void {
     this.packets += count;
   }
 
-  countSleep(from: number, now: number): void {
-    this.slept += now - from;
-    if (now - this.packetsSince >= SHORT_WINDOW) {
-      this.isFlooded = this.packets / (now - this.packetsSince) >= MANY_PACKETS / SHORT_WINDOW;
+  countSleep(fromNs: number, nowNs: number): void {
+    this.sleptNs += nowNs - fromNs;
+    if (nowNs - this.packetsSinceNs >= rateWindowNs) {
+      this.hasHighPacketRate =
+        this.packets / (nowNs - this.packetsSinceNs) >= highRatePackets / rateWindowNs;
       this.packets = 0;
-      this.packetsSince = now;
+      this.packetsSinceNs = nowNs;
     }
-    if (now - this.sleptSince < LONG_WINDOW) return;
-    this.busyShare = 1 - this.slept / (now - this.sleptSince);
-    this.isStrained = this.busyShare >= (this.isStrained ? EASED_BELOW : STRAINED_FROM);
-    this.slept = 0;
-    this.sleptSince = now;
+    if (nowNs - this.sleptSinceNs < busyWindowNs) return;
+    this.busyShare = 1 - this.sleptNs / (nowNs - this.sleptSinceNs);
+    this.isStrained =
+      this.busyShare >= (this.isStrained ? recoveredBelowShare : overloadedFromShare);
+    this.sleptNs = 0;
+    this.sleptSinceNs = nowNs;
   }
 }

@@ -1,74 +1,78 @@
 import { getSystemErrorName } from 'node:util';
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import type { Addon } from './addon.js';
-import { ClockWatch } from './clock-watch.js';
-import { monotonicNow } from './clock.js';
+import { BatchReader } from './batch-reader.js';
+import { ClockWatch, monotonicNow } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 import { explainCode } from './errors.js';
 import { LoadMeter } from './load-meter.js';
-import { NativeBatch } from './native-batch.js';
 import { NativeSocket, type NativeLoop } from './native-socket.js';
+import { PolledSockets } from './polled-sockets.js';
+import { ReplyQueue } from './reply-queue.js';
 import {
-  BATCH_SIZE,
-  HAS_PACKETS,
-  READY_DOORBELL,
-  READY_TIMER,
-  READY_WORDS,
+  batchSize,
+  packetsReady,
+  readyWakeup,
+  readyTimer,
+  readyWords,
   wordAt,
 } from './shared-arrays.js';
-import { ReplyQueue } from './reply-queue.js';
-import { RestingSockets } from './resting-sockets.js';
 import { WakeLead } from './wake-lead.js';
 
-const LONGEST_SLEEP = 1e9;
+const longestSleepNs = 1e9;
 
-/** How long a round goes on with sockets, or with commands, before the rest get their turn. */
-const TURN = 200_000;
-
-/** A busy thread lets packets gather for so long. Their kernel stamps make that no error. */
-const BUSY_DOZE = 200_000;
+/** How long an iteration spends on sockets, or on commands, before it turns to other work. */
+const timeSliceNs = 200_000;
 
 /**
- * The loop on the addon. A *sweep* reads one batch from each socket that epoll found ready, so
- * none can starve another. A long sweep is spread over several rounds, to keep the timer true.
+ * At a high packet rate the thread sleeps this long to let packets gather. Their kernel stamps keep
+ * the wait out of the measurements.
+ */
+const coalescingNs = 200_000;
+
+/**
+ * The event loop on the addon. Each iteration fires the timer if it is due, reads sockets, and
+ * reads commands. A *scan* reads one batch from each socket that epoll found ready, so that no
+ * socket starves another. A long scan is spread over several iterations, to keep the timer
+ * punctual.
  */
 export class NativeDriver implements Driver, NativeLoop {
   readonly name = 'native';
   drainedUntil = monotonicNow();
   readonly load = new LoadMeter(monotonicNow());
-  readonly batch: NativeBatch;
+  readonly batch: BatchReader;
   readonly replies: ReplyQueue;
   readonly request: Int32Array;
   readonly wallClock: Int32Array;
   private readonly ready: Int32Array;
   private readonly clock = new ClockWatch();
-  private readonly lead = new WakeLead();
+  private readonly wakeLead = new WakeLead();
   private readonly sockets = new Map<number, NativeSocket>();
-  private readonly resting = new RestingSockets<NativeSocket>(this.load);
-  private readonly flooded: NativeSocket[] = [];
+  private readonly polled = new PolledSockets<NativeSocket>(this.load);
+  private readonly backlogged: NativeSocket[] = [];
   private readonly deferred: (() => void)[] = [];
   private listener: LoopListener | undefined;
-  private deadline = Infinity;
-  private mayDoze = false;
-  private heartbeatAt = 0;
+  private deadlineNs = Infinity;
+  private mayDeferReads = false;
+  private heartbeatAtNs = 0;
   private hasCommands = true;
   private readyCount = 0;
   private nextReady = 0;
-  private sweepBeganAt = this.drainedUntil;
-  /** What `drainedUntil` becomes when this sweep ends. */
-  private sweepReaches = this.drainedUntil;
+  private scanBeganAtNs = this.drainedUntil;
+  /** What the watermark becomes when the current scan ends. */
+  private scanWatermarkNs = this.drainedUntil;
 
   constructor(
     readonly addon: Addon,
     private readonly commands: MessagePort,
     private readonly stopFlag: Int32Array,
-    doorbell: number,
+    wakeupFd: number,
   ) {
-    const result = addon.openLoop(doorbell);
+    const result = addon.openLoop(wakeupFd);
     if (result < 0) {
       throw new Error(`cannot start the packet loop: ${explainCode(getSystemErrorName(result))}`);
     }
-    this.batch = new NativeBatch(addon, this.clock);
+    this.batch = new BatchReader(addon, this.clock);
     this.replies = new ReplyQueue(addon);
     this.request = new Int32Array(addon.request);
     this.wallClock = new Int32Array(addon.wallClock);
@@ -89,149 +93,151 @@ export class NativeDriver implements Driver, NativeLoop {
     this.deferred.push(action);
   }
 
-  setTimer(deadline: number, mayDoze = false): void {
-    this.deadline = deadline;
-    this.mayDoze = mayDoze;
+  setTimer(deadlineNs: number, mayDeferReads = false): void {
+    this.deadlineNs = deadlineNs;
+    this.mayDeferReads = mayDeferReads;
   }
 
   run(listener: LoopListener): void {
     this.listener = listener;
-    while (!this.isStopped()) this.runRound(listener);
-    // In a worker this ends only the thread.
+    while (!this.isStopped()) this.runIteration(listener);
+    // In a worker, process.exit ends only the thread.
     process.exit();
   }
 
   checkClock(): void {
-    const step = this.clock.takeStep();
-    if (step !== 0) this.listener?.onClockStep(step);
+    const stepNs = this.clock.takeStep();
+    if (stepNs !== 0) this.listener?.onClockStep(stepNs);
   }
 
   private isStopped(): boolean {
     return Atomics.load(this.stopFlag, 0) === 1;
   }
 
-  private runRound(listener: LoopListener): void {
-    if (this.nextReady === this.readyCount) this.beginSweep();
+  private runIteration(listener: LoopListener): void {
+    if (this.nextReady === this.readyCount) this.beginScan();
     this.checkClock();
-    const now = this.clock.checkedAt;
-    let turn = TURN;
-    if (now >= this.deadline) {
-      this.deadline = Infinity;
-      listener.onTimer(now);
+    const nowNs = this.clock.checkedAtNs;
+    let sliceNs = timeSliceNs;
+    if (nowNs >= this.deadlineNs) {
+      this.deadlineNs = Infinity;
+      listener.onTimer(nowNs);
       this.runDeferred();
       this.checkClock();
-      // Sends that are overdue must not keep their own replies from being read.
-      turn = Math.max(turn, 2 * (this.clock.checkedAt - now));
+      // Reads get twice the timer's time, so that overdue sends cannot starve their replies.
+      sliceNs = Math.max(sliceNs, 2 * (this.clock.checkedAtNs - nowNs));
     }
-    this.continueSweep(turn);
-    this.readResting(turn);
+    this.continueScan(sliceNs);
+    this.readPolled(sliceNs);
     if (this.hasCommands) this.readCommands(listener);
     this.runDeferred();
     listener.onRoundEnd(monotonicNow());
   }
 
   private get hasWork(): boolean {
-    return this.hasCommands || this.deferred.length > 0 || this.flooded.length > 0;
+    return this.hasCommands || this.deferred.length > 0 || this.backlogged.length > 0;
   }
 
-  private beginSweep(): void {
-    const now = (this.sweepBeganAt = monotonicNow());
-    if (now >= this.heartbeatAt) this.heartbeatAt = now + LONGEST_SLEEP;
-    const alarmAt = this.lead.alarmFor(this.deadline, now);
-    const wakeAt = Math.min(alarmAt, this.heartbeatAt, this.resting.deadline);
-    const isIdle = wakeAt > now && !this.hasWork;
-    const dozeUntil = this.endOfDoze(now, wakeAt);
-    const maySleep = isIdle && dozeUntil <= now;
-    const count = this.addon.wait(maySleep ? wakeAt : 0);
-    if (count === 0 && isIdle && !maySleep) this.addon.doze(dozeUntil);
-    const wokeAt = isIdle ? monotonicNow() : now;
-    this.load.countSleep(now, wokeAt);
+  private beginScan(): void {
+    const nowNs = (this.scanBeganAtNs = monotonicNow());
+    if (nowNs >= this.heartbeatAtNs) this.heartbeatAtNs = nowNs + longestSleepNs;
+    const alarmAtNs = this.wakeLead.alarmNsFor(this.deadlineNs, nowNs);
+    const wakeAtNs = Math.min(alarmAtNs, this.heartbeatAtNs, this.polled.deadlineNs);
+    const isIdle = wakeAtNs > nowNs && !this.hasWork;
+    const coalesceUntilNs = this.coalescingEndNs(nowNs, wakeAtNs);
+    const mayBlock = isIdle && coalesceUntilNs <= nowNs;
+    const count = this.addon.wait(mayBlock ? wakeAtNs : 0);
+    if (count === 0 && isIdle && !mayBlock) this.addon.sleepUntil(coalesceUntilNs);
+    const wokeAtNs = isIdle ? monotonicNow() : nowNs;
+    this.load.countSleep(nowNs, wokeAtNs);
 
     this.nextReady = 0;
     this.readyCount = Math.max(count, 0);
-    this.sweepReaches = now;
+    this.scanWatermarkNs = nowNs;
     let anySocket = false;
     for (let index = 0; index < count; index++) {
-      const fd = wordAt(this.ready, index * READY_WORDS);
+      const fd = wordAt(this.ready, index * readyWords);
       anySocket ||= fd >= 0;
-      if (fd === READY_DOORBELL) this.hasCommands = true;
-      if (fd === READY_TIMER && maySleep) {
-        this.sweepReaches = this.sweepBeganAt = wakeAt;
-        this.lead.woke(wokeAt);
+      if (fd === readyWakeup) this.hasCommands = true;
+      if (fd === readyTimer && mayBlock) {
+        this.scanWatermarkNs = this.scanBeganAtNs = wakeAtNs;
+        this.wakeLead.recordWake(wokeAtNs);
       }
     }
-    const sawEverySocket = count >= 0 && count * READY_WORDS < this.ready.length;
-    this.holdBack(sawEverySocket ? this.resting.readUntil : this.drainedUntil);
-    anySocket ||= this.flooded.length > 0;
-    this.addFlooded();
-    if (!anySocket) this.endSweep();
+    const sawEverySocket = count >= 0 && count * readyWords < this.ready.length;
+    this.limitWatermark(sawEverySocket ? this.polled.readUntilNs : this.drainedUntil);
+    anySocket ||= this.backlogged.length > 0;
+    this.addBacklogged();
+    if (!anySocket) this.endScan();
   }
 
-  private addFlooded(): void {
-    while (this.flooded.length > 0 && this.readyCount * READY_WORDS < this.ready.length) {
-      const socket = this.flooded.pop();
+  private addBacklogged(): void {
+    while (this.backlogged.length > 0 && this.readyCount * readyWords < this.ready.length) {
+      const socket = this.backlogged.pop();
       if (!socket?.isOpen) continue;
-      this.ready[this.readyCount * READY_WORDS] = socket.fd;
-      this.ready[this.readyCount++ * READY_WORDS + 1] = HAS_PACKETS;
+      this.ready[this.readyCount * readyWords] = socket.fd;
+      this.ready[this.readyCount++ * readyWords + 1] = packetsReady;
     }
   }
 
-  /** Until when packets are to gather without waking the thread, if at all. */
-  private endOfDoze(now: number, wakeAt: number): number {
-    if (this.mayDoze) return this.deadline;
-    return this.load.isFlooded && wakeAt > now + 2 * BUSY_DOZE ? now + BUSY_DOZE : now;
+  /** Until when packets should gather without waking the thread; `nowNs` if they should not. */
+  private coalescingEndNs(nowNs: number, wakeAtNs: number): number {
+    if (this.mayDeferReads) return this.deadlineNs;
+    return this.load.hasHighPacketRate && wakeAtNs > nowNs + 2 * coalescingNs
+      ? nowNs + coalescingNs
+      : nowNs;
   }
 
-  private endSweep(): void {
+  private endScan(): void {
     this.nextReady = this.readyCount;
-    this.drainedUntil = Math.max(this.drainedUntil, this.sweepReaches);
-    this.batch.earliestArrival = this.drainedUntil;
+    this.drainedUntil = Math.max(this.drainedUntil, this.scanWatermarkNs);
+    this.batch.earliestArrivalNs = this.drainedUntil;
   }
 
-  private continueSweep(turn: number): void {
-    const turnEndsAt = Math.min(this.clock.checkedAt + turn, this.deadline);
+  private continueScan(sliceNs: number): void {
+    const sliceEndsAtNs = Math.min(this.clock.checkedAtNs + sliceNs, this.deadlineNs);
     while (this.nextReady < this.readyCount) {
-      const at = this.nextReady++ * READY_WORDS;
+      const at = this.nextReady++ * readyWords;
       const socket = this.sockets.get(wordAt(this.ready, at));
-      if (socket && socket.urgency !== 'resting') this.serve(socket, wordAt(this.ready, at + 1));
-      if (this.clock.checkedAt >= turnEndsAt) break;
+      if (socket && socket.urgency !== 'resting') this.read(socket, wordAt(this.ready, at + 1));
+      if (this.clock.checkedAtNs >= sliceEndsAtNs) break;
     }
-    if (this.nextReady === this.readyCount) this.endSweep();
+    if (this.nextReady === this.readyCount) this.endScan();
   }
 
-  private readResting(turn: number): void {
-    const { resting, clock } = this;
-    const turnEndsAt = Math.min(clock.checkedAt + turn, this.deadline);
-    while (resting.deadline <= this.sweepBeganAt) {
-      const socket = resting.take(this.sweepBeganAt);
-      if (socket?.isOpen) this.serve(socket, HAS_PACKETS);
-      if (clock.checkedAt >= turnEndsAt) break;
+  private readPolled(sliceNs: number): void {
+    const { polled, clock } = this;
+    const sliceEndsAtNs = Math.min(clock.checkedAtNs + sliceNs, this.deadlineNs);
+    while (polled.deadlineNs <= this.scanBeganAtNs) {
+      const socket = polled.take(this.scanBeganAtNs);
+      if (socket?.isOpen) this.read(socket, packetsReady);
+      if (clock.checkedAtNs >= sliceEndsAtNs) break;
     }
   }
 
-  private serve(socket: NativeSocket, events: number): void {
-    const count = socket.serve(events);
+  private read(socket: NativeSocket, events: number): void {
+    const count = socket.read(events);
     this.load.countPackets(count);
-    if (count === BATCH_SIZE) this.holdBack(this.batch.latestArrival);
-    if (count < 0) this.holdBack(this.drainedUntil);
-    socket.reviseUrgency(count);
-    if (socket.urgency === 'flooded') this.flooded.push(socket);
-    if (socket.urgency === 'resting') this.resting.add(socket, this.sweepBeganAt);
+    if (count === batchSize) this.limitWatermark(this.batch.latestArrivalNs);
+    if (count < 0) this.limitWatermark(this.drainedUntil);
+    socket.updateUrgency(count);
+    if (socket.urgency === 'backlogged') this.backlogged.push(socket);
+    if (socket.urgency === 'resting') this.polled.add(socket, this.scanBeganAtNs);
   }
 
-  /** A socket still holds packets, which arrived after this time. */
-  private holdBack(time: number): void {
-    this.sweepReaches = Math.min(this.sweepReaches, time);
+  /** Keeps the watermark at or before this time, as a socket may still hold later packets. */
+  private limitWatermark(timeNs: number): void {
+    this.scanWatermarkNs = Math.min(this.scanWatermarkNs, timeNs);
   }
 
   private readCommands(listener: LoopListener): void {
-    const turnEndsAt = monotonicNow() + TURN;
+    const sliceEndsAtNs = monotonicNow() + timeSliceNs;
     do {
       const received = receiveMessageOnPort(this.commands);
       this.hasCommands = received !== undefined;
       if (!received || this.isStopped()) return;
       listener.onCommand(received.message);
-    } while (monotonicNow() < Math.min(turnEndsAt, this.deadline));
+    } while (monotonicNow() < Math.min(sliceEndsAtNs, this.deadlineNs));
   }
 
   private runDeferred(): void {

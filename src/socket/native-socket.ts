@@ -1,41 +1,41 @@
 import { constants } from 'node:os';
 import { getSystemErrorName } from 'node:util';
 import type { Addon } from './addon.js';
-import { AwaitedStamps } from './awaited-stamps.js';
-import { BUSY_QUEUE_BYTES, DEFAULT_TTL, bindEitherFamily } from './binding.js';
+import { PendingStamps } from './pending-stamps.js';
+import { largeQueueBytes, DEFAULT_TTL, bindEitherFamily } from './bind.js';
 import type { LinkOptions, Socket, SocketListener, SocketOptions, Urgency } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
-import type { NativeBatch } from './native-batch.js';
+import type { BatchReader } from './batch-reader.js';
 import type { Outgoing } from './packet.js';
 import type { ReplyQueue } from './reply-queue.js';
 import {
-  BATCH_SIZE,
-  HAS_ERRORS,
-  HAS_PACKETS,
-  openFlag,
+  batchSize,
+  errorsReady,
+  packetsReady,
+  OpenFlag,
   readEndpoint,
-  readTime,
-  requestField,
-  sendFlag,
-  watch,
+  readWallTime,
+  RequestField,
+  SendFlag,
+  WatchMode,
   writeEndpoint,
-  writeRequest,
+  writeSendRequest,
 } from './shared-arrays.js';
 
 const { EAGAIN, ENOBUFS, EPERM } = constants.errno;
 
-/** Enough for a full queue of stamps, yet an end to a flood of ICMP errors. */
-const MOST_ERROR_BATCHES = 8;
+/** Enough to empty a queue full of stamps, while a flood of ICMP errors cannot hold the thread. */
+const maxErrorBatches = 8;
 
 /** What the sockets of one thread share. */
 export interface NativeLoop {
   readonly addon: Addon;
-  readonly batch: NativeBatch;
+  readonly batch: BatchReader;
   readonly replies: ReplyQueue;
   readonly request: Int32Array;
   readonly wallClock: Int32Array;
-  /** Runs the action later in this round. */
+  /** Runs the action later in this iteration of the loop. */
   defer(action: () => void): void;
   forget(fd: number): void;
   checkClock(): void;
@@ -45,19 +45,24 @@ export class NativeSocket implements Socket {
   readonly fd: number;
   readonly local = new Endpoint();
   isOpen = true;
-  /** A socket that is `flooded` is read in every sweep, which costs its packets less than epoll. */
-  urgency: Urgency | 'flooded' = 'prompt';
-  /** It has asked for a transmit stamp, or failed to send, since its errors were last read. */
-  private expectsNotice = false;
-  /** Those of `sendFlag` that describe the socket. */
+  /**
+   * A socket whose last read filled a batch is `backlogged`: it leaves epoll and is read in every
+   * scan, which costs less for each packet.
+   */
+  urgency: Urgency | 'backlogged' = 'prompt';
+  /**
+   * The socket has asked for a transmit stamp, or failed to send, since its error queue was read.
+   */
+  private expectsErrorEntry = false;
+  /** The `SendFlag` bits that describe the socket rather than a packet. */
   private flags: number;
-  private readonly isSteady: boolean;
-  /** It is handing over a full batch. */
-  private isInFlood = false;
+  private readonly cachesStampSetting: boolean;
+  /** A full batch is being delivered, so replies may wait in the `ReplyQueue`. */
+  private isInFullBatch = false;
   private drops = 0;
-  private awaited = new AwaitedStamps();
+  private pendingStamps = new PendingStamps();
   /** A failed send may or may not have used up one of the kernel's stamp numbers. */
-  private hasLostCount = false;
+  private hasLostStampCount = false;
   private hasHardwareStamps = false;
 
   constructor(
@@ -66,24 +71,27 @@ export class NativeSocket implements Socket {
     private readonly listener: SocketListener,
   ) {
     this.fd = options.link ? this.openLink(options, options.link) : this.bind(options);
-    this.isSteady = options.steady ?? false;
-    this.flags = options.link ? sendFlag.onLink : this.local.isIPv4 ? 0 : sendFlag.onIPv6Socket;
+    this.cachesStampSetting = options.steady ?? false;
+    this.flags = options.link ? SendFlag.onLink : this.local.isIPv4 ? 0 : SendFlag.onIPv6Socket;
   }
 
-  /** Takes what `serve` has just returned. Only an empty socket has its listener's urgency. */
-  reviseUrgency(count: number): void {
+  /**
+   * `count` is what `read` has just returned. The listener's urgency applies only to a socket that
+   * the read has emptied.
+   */
+  updateUrgency(count: number): void {
     const wanted = count < 0 ? 'prompt' : (this.listener.urgency ?? 'prompt');
-    const next = count === BATCH_SIZE ? 'flooded' : wanted;
+    const next = count === batchSize ? 'backlogged' : wanted;
     if (next === this.urgency || !this.isOpen) return;
-    if (this.loop.addon.setWatch(this.fd, watch[next]) === 0) this.urgency = next;
+    if (this.loop.addon.setWatchMode(this.fd, WatchMode[next]) === 0) this.urgency = next;
   }
 
   send(outgoing: Outgoing): boolean {
     if (!this.isOpen) return false;
-    if (this.isInFlood && this.loop.replies.takes(outgoing, this.flags)) return false;
+    if (this.isInFullBatch && this.loop.replies.tryAdd(outgoing, this.flags)) return false;
     this.sendReplies();
     let result = this.trySend(outgoing);
-    if (result < 0 && this.listener.onNetworkError && mayBeOldNews(-result)) {
+    if (result < 0 && this.listener.onNetworkError && mayBeEarlierIcmpError(-result)) {
       result = this.trySend(outgoing);
     }
     if (result < 0) this.reportSendError(outgoing.tag, getSystemErrorName(result));
@@ -95,61 +103,63 @@ export class NativeSocket implements Socket {
     this.sendReplies();
     this.isOpen = false;
     this.loop.forget(this.fd);
-    if (this.flags & sendFlag.onLink) this.loop.addon.closeLinkSocket(this.fd);
+    if (this.flags & SendFlag.onLink) this.loop.addon.closeLinkSocket(this.fd);
     else this.loop.addon.closeSocket(this.fd);
   }
 
   /**
-   * Reads and hands over one batch of packets, and returns their number or the negated errno.
-   * Errors come first, so that a stamp precedes its packet's reply, even if epoll saw neither.
+   * Reads and delivers one batch of packets, and returns their number or the negated errno. The
+   * error queue is read first, even if epoll did not report it, so that a packet's transmit stamp
+   * precedes the reply to that packet.
    */
-  serve(events: number): number {
+  read(events: number): number {
     const { loop } = this;
-    const notices = events & HAS_ERRORS || this.expectsNotice ? this.readErrors() : 0;
-    const count = events & HAS_PACKETS && this.isOpen ? loop.addon.receive(this.fd) : 0;
+    const errorEntries = events & errorsReady || this.expectsErrorEntry ? this.readErrors() : 0;
+    const count = events & packetsReady && this.isOpen ? loop.addon.receive(this.fd) : 0;
     if (count > 0) loop.checkClock();
-    // Both share one queue's room, and a queue that has overflowed holds more than one.
-    if ((count > 1 || notices > 1) && this.isOpen) this.checkDrops();
-    this.isInFlood = count === BATCH_SIZE;
+    // Packets and error entries share the receive buffer, which cannot have overflowed unless it
+    // held several.
+    if ((count > 1 || errorEntries > 1) && this.isOpen) this.checkDrops();
+    this.isInFullBatch = count === batchSize;
     for (let index = 0; index < count && this.isOpen; index++) {
       const packet = loop.batch.packet(index, this.local);
       if (packet.hardware.clock !== 0 && !this.hasHardwareStamps) this.useHardwareStamps();
-      if (this.isInFlood) loop.replies.expectReplyTo(packet, index);
+      if (this.isInFullBatch) loop.replies.expectReplyTo(packet, index);
       this.listener.onPacket(packet);
     }
     this.sendReplies();
-    this.isInFlood = false;
+    this.isInFullBatch = false;
     return count;
   }
 
   readStamps(): void {
-    if (this.expectsNotice && this.readErrors() > 1 && this.isOpen) this.checkDrops();
+    if (this.expectsErrorEntry && this.readErrors() > 1 && this.isOpen) this.checkDrops();
   }
 
   catchUp(): void {
-    if (this.urgency !== 'prompt') this.serve(HAS_PACKETS | HAS_ERRORS);
+    if (this.urgency !== 'prompt') this.read(packetsReady | errorsReady);
   }
 
   /** Returns how many transmit stamps and ICMP errors there were. */
   private readErrors(): number {
     let total = 0;
-    for (let batches = 0; batches < MOST_ERROR_BATCHES && this.isOpen; batches++) {
+    for (let batches = 0; batches < maxErrorBatches && this.isOpen; batches++) {
       const count = this.loop.addon.receiveErrors(this.fd);
       this.loop.checkClock();
       this.deliverErrors(count);
       total += Math.max(count, 0);
-      if (count < BATCH_SIZE) break;
+      if (count < batchSize) break;
     }
     return total;
   }
 
   private deliverErrors(count: number): void {
-    this.expectsNotice = false;
-    // A callback that sends may begin a new count; this batch still belongs to the old one.
-    const { awaited, listener } = this;
+    this.expectsErrorEntry = false;
+    // A callback that sends may restart the stamp numbering; this batch keeps the old numbers.
+    const { pendingStamps, listener } = this;
     for (let index = 0; index < count && this.isOpen; index++) {
-      const { error, stampId, time, hardware } = this.loop.batch.notice(index);
-      const tag = error === 0 ? awaited.take(stampId) : undefined;
+      const { error, stampId, time, hardware } = this.loop.batch.errorEntry(index);
+      const tag = error === 0 ? pendingStamps.take(stampId) : undefined;
       if (error !== 0) listener.onNetworkError?.(getSystemErrorName(-error));
       else if (tag === undefined) continue;
       else if (time.seconds !== 0) listener.onTransmitStamp?.(tag, time);
@@ -159,32 +169,32 @@ export class NativeSocket implements Socket {
 
   private sendReplies(): void {
     const { replies } = this.loop;
-    if (!this.isInFlood || replies.length === 0) return;
+    if (!this.isInFullBatch || replies.length === 0) return;
     replies.send(this.fd, (tag, result) => this.reportSendError(tag, getSystemErrorName(result)));
   }
 
   private bind(options: SocketOptions): number {
     const { loop, listener } = this;
     const flags =
-      (options.protocol === 'icmp' ? openFlag.icmp : 0) |
-      (options.terse ? openFlag.terse : 0) |
-      (listener.onNetworkError ? openFlag.withErrors : 0);
+      (options.protocol === 'icmp' ? OpenFlag.icmp : 0) |
+      (options.terse ? OpenFlag.withoutPacketInfo : 0) |
+      (listener.onNetworkError ? OpenFlag.withErrors : 0);
     const bound = bindEitherFamily(options, (local, dualStack) => {
-      writeEndpoint(loop.request, requestField.from, local);
+      writeEndpoint(loop.request, RequestField.from, local);
       const fd = loop.addon.openSocket(
-        flags | (dualStack ? openFlag.dualStack : 0),
+        flags | (dualStack ? OpenFlag.dualStack : 0),
         options.ttl ?? DEFAULT_TTL,
-        options.busy ? BUSY_QUEUE_BYTES : 0,
+        options.busy ? largeQueueBytes : 0,
       );
       if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
       return fd;
     });
-    readEndpoint(loop.request, requestField.from, this.local);
+    readEndpoint(loop.request, RequestField.from, this.local);
     return bound;
   }
 
   private openLink(options: SocketOptions, { index, filter }: LinkOptions): number {
-    const queueBytes = options.busy ? BUSY_QUEUE_BYTES : 0;
+    const queueBytes = options.busy ? largeQueueBytes : 0;
     const fd = this.loop.addon.openLinkSocket(index, packFilter(filter), queueBytes);
     if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
     return fd;
@@ -192,44 +202,48 @@ export class NativeSocket implements Socket {
 
   private trySend(outgoing: Outgoing): number {
     const { addon, request, wallClock } = this.loop;
-    const stamps = outgoing.wantsTransmitStamp ? this.stampsOnOffer() : 0;
-    if (this.isSteady && !this.hasHardwareStamps) this.stampEverySend(stamps > 0);
+    const stamps = outgoing.wantsTransmitStamp ? this.availableStamps() : 0;
+    if (this.cachesStampSetting && !this.hasHardwareStamps) this.stampEverySend(stamps > 0);
     const flags =
-      this.flags | (stamps > 0 ? sendFlag.stamp : 0) | (stamps > 1 ? sendFlag.hardwareStamp : 0);
-    writeRequest(request, 0, outgoing, flags);
+      this.flags | (stamps > 0 ? SendFlag.stamp : 0) | (stamps > 1 ? SendFlag.hardwareStamp : 0);
+    writeSendRequest(request, 0, outgoing, flags);
     const result = addon.send(this.fd, outgoing.bytes);
-    readTime(wallClock, 0, outgoing.time);
+    readWallTime(wallClock, 0, outgoing.time);
 
-    this.expectsNotice ||= stamps > 0 || result < 0;
-    if (stamps > 0 && result < 0) this.hasLostCount = true;
-    else if (stamps > 0) this.awaited.add(outgoing.tag, outgoing.time.seconds, stamps);
+    this.expectsErrorEntry ||= stamps > 0 || result < 0;
+    if (stamps > 0 && result < 0) this.hasLostStampCount = true;
+    else if (stamps > 0) this.pendingStamps.add(outgoing.tag, outgoing.time.seconds, stamps);
     return result;
   }
 
   private stampEverySend(isOn: boolean): void {
-    if (isOn === ((this.flags & sendFlag.onStampingSocket) !== 0)) return;
+    if (isOn === ((this.flags & SendFlag.onStampingSocket) !== 0)) return;
     const result = this.loop.addon.stampEverySend(this.fd, isOn ? 1 : 0);
-    if (result === 0) this.flags ^= sendFlag.onStampingSocket;
+    if (result === 0) this.flags ^= SendFlag.onStampingSocket;
   }
 
-  /** None while the count is lost and cannot begin anew: no stamp is better than another's. */
-  private stampsOnOffer(): number {
-    if (this.hasLostCount) {
-      if (this.loop.addon.restartStamps(this.fd, this.awaited.isEmpty ? 0 : 1) < 0) return 0;
-      this.awaited = new AwaitedStamps();
-      this.hasLostCount = false;
+  /**
+   * How many stamps a packet can get: 1, or 2 with a hardware stamp. It is 0 while the numbering is
+   * lost and cannot restart, since a stamp might then be matched to the wrong packet.
+   */
+  private availableStamps(): number {
+    if (this.hasLostStampCount) {
+      if (this.loop.addon.restartStamps(this.fd, this.pendingStamps.isEmpty ? 0 : 1) < 0) return 0;
+      this.pendingStamps = new PendingStamps();
+      this.hasLostStampCount = false;
     }
     return this.hasHardwareStamps ? 2 : 1;
   }
 
   /**
-   * Many NICs can stamp only one outgoing packet at a time, and ptp4l needs that. So a socket asks
-   * only once its received packets show that the NIC is set to stamp everything.
+   * Many NICs can stamp only one outgoing packet at a time, and ptp4l depends on getting its
+   * stamps. So a socket asks for hardware transmit stamps only once its received packets show that
+   * the NIC is set to stamp everything.
    */
   private useHardwareStamps(): void {
     if (!this.listener.onHardwareTransmitStamp) return;
     this.hasHardwareStamps = this.loop.addon.useHardwareStamps(this.fd) === 0;
-    if (this.hasHardwareStamps) this.flags &= ~sendFlag.onStampingSocket;
+    if (this.hasHardwareStamps) this.flags &= ~SendFlag.onStampingSocket;
   }
 
   private checkDrops(): void {
@@ -247,7 +261,7 @@ export class NativeSocket implements Socket {
   }
 }
 
-/** As an array of the kernel's struct sock_filter. */
+/** Encodes a filter as an array of the kernel's struct sock_filter. */
 function packFilter(filter: LinkOptions['filter']): Uint8Array {
   const pack = ([code, ifTrue, ifFalse, operand]: LinkOptions['filter'][number]): Uint8Array[] =>
     [Uint16Array.of(code), Uint8Array.of(ifTrue, ifFalse), Uint32Array.of(operand)].map(
@@ -256,7 +270,10 @@ function packFilter(filter: LinkOptions['filter']): Uint8Array {
   return Buffer.concat(filter.flatMap(pack));
 }
 
-/** The kernel fails one send to tell of an ICMP error for an earlier packet. */
-function mayBeOldNews(errno: number): boolean {
+/**
+ * The kernel reports an ICMP error for an earlier packet by failing the next send, which is then
+ * worth retrying. These three errors are always the send's own.
+ */
+function mayBeEarlierIcmpError(errno: number): boolean {
   return errno !== EAGAIN && errno !== ENOBUFS && errno !== EPERM;
 }

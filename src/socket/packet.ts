@@ -7,22 +7,24 @@ export const MAX_PACKET_LENGTH = 65_535;
 /** The value of a header field that the driver cannot read. */
 export const UNKNOWN = -1;
 
-/** A received datagram. It starts at offset 0; octets past `length` are left from older ones. */
+/**
+ * A received datagram, from offset 0 of `bytes`. Octets past `length` are left from older packets.
+ */
 export class Packet {
   readonly view: DataView;
   length = 0;
   readonly from = new Endpoint();
-  /** The address that it was sent to, or the socket's own where the driver cannot tell. */
+  /** The packet's destination, or the socket's own address if the driver cannot tell. */
   readonly to = new Endpoint();
-  /** It was sent to a broadcast or multicast address. */
+  /** The packet was sent to a broadcast or multicast address. */
   toGroup = false;
   interfaceIndex = 0;
   ttl = UNKNOWN;
   /** The DSCP in the upper six bits and ECN in the lower two. */
   tos = UNKNOWN;
-  /** When it arrived, by the system clock. */
+  /** The arrival time, by the wall clock. */
   readonly time = new WallTime();
-  /** Whether the kernel took `time`, or this process did on reading the packet. */
+  /** True if the kernel took `time`; false if this process did, on reading the packet. */
   kernelStamped = false;
   /** `time` on the monotonic clock. */
   arrivedAt = 0;
@@ -41,7 +43,7 @@ export interface ClockFormat {
   readonly binaryFraction: boolean;
 }
 
-/** Does what the addon does, for a packet that it does not stamp. */
+/** Writes a time as the addon's `send` does, for a packet whose clock the addon does not write. */
 export function writeClock(bytes: Buffer, at: number, time: WallTime, format: ClockFormat): void {
   const { seconds, nanoseconds } = time;
   const fraction = format.binaryFraction ? Math.ceil((nanoseconds * 2 ** 32) / 1e9) : nanoseconds;
@@ -49,22 +51,23 @@ export function writeClock(bytes: Buffer, at: number, time: WallTime, format: Cl
   bytes.writeUInt32BE(fraction, at + 4);
 }
 
-/** A datagram to send. Make one and fill it in again for each packet. */
+/** A datagram to send. Create it once, and fill it in again for each packet. */
 export class Outgoing {
   length = 0;
   to = new Endpoint();
-  /** The source address, for a socket that is bound to all of them. */
+  /** The source address, for a socket that is bound to the wildcard address. */
   from: Endpoint | undefined = undefined;
   tos = 0;
   /** The driver writes the clock here right before the system call, if `clockFormat` is set. */
   clockOffset = 0;
   clockFormat: ClockFormat | undefined = undefined;
-  /** Any number; it names this packet in `onTransmitStamp` and `onSendError`. */
+  /** Any number, which identifies this packet in `onTransmitStamp` and `onSendError`. */
   tag = 0;
   wantsTransmitStamp = false;
   /**
-   * With this, a reply that is made in its request's buffer may wait for the rest of a flood to be
-   * handed over. `send` then returns false and sets no `time`, and this gets the tag once it has left.
+   * Allows a reply that is built in its request's buffer to wait until the rest of a full batch has
+   * been delivered. `send` then returns false and sets no `time`, and this callback gets the tag
+   * once the reply has left.
    */
   onSentLater: ((tag: number) => void) | undefined = undefined;
   /** Set by `send`: the clock right before the system call. */

@@ -1,10 +1,11 @@
 import type { Addon } from './addon.js';
 import type { Outgoing, Packet } from './packet.js';
-import { REQUEST_WORDS, requestField, wordAt, writeRequest } from './shared-arrays.js';
+import { requestWords, RequestField, wordAt, writeSendRequest } from './shared-arrays.js';
 
 /**
- * Replies that lie in the slots of their requests, and wait for the end of the batch. Each still
- * has its own system call and its own clock, but the code that makes them stays in the caches.
+ * Holds replies that were built in their requests' buffers until the whole batch has been
+ * delivered. Each reply still gets its own system call and clock reading, but the code that builds
+ * replies stays in the processor's caches.
  */
 export class ReplyQueue {
   length = 0;
@@ -14,22 +15,24 @@ export class ReplyQueue {
   private bytes: Buffer | undefined;
   private slot = 0;
 
-  constructor(private readonly addon: Pick<Addon, 'queue' | 'sendQueued'>) {
-    this.requests = new Int32Array(addon.queue);
+  constructor(private readonly addon: Pick<Addon, 'queuedRequests' | 'sendQueued'>) {
+    this.requests = new Int32Array(addon.queuedRequests);
   }
 
-  /** This packet is being handed over. */
+  /** Names the packet that is about to be delivered, and its slot in the batch. */
   expectReplyTo({ bytes }: Packet, slot: number): void {
     this.bytes = bytes;
     this.slot = slot;
   }
 
-  /** Queues the reply to that packet, if it is one that may wait. */
-  takes(outgoing: Outgoing, flags: number): boolean {
+  /**
+   * Queues `outgoing` if it has `onSentLater` and lies in the buffer of the packet being delivered.
+   */
+  tryAdd(outgoing: Outgoing, flags: number): boolean {
     if (!outgoing.onSentLater || outgoing.bytes !== this.bytes) return false;
-    const at = this.length * REQUEST_WORDS;
-    writeRequest(this.requests, at, outgoing, flags);
-    this.requests[at + requestField.slot] = this.slot;
+    const at = this.length * requestWords;
+    writeSendRequest(this.requests, at, outgoing, flags);
+    this.requests[at + RequestField.slot] = this.slot;
     this.tags[this.length] = outgoing.tag;
     this.callbacks[this.length++] = outgoing.onSentLater;
     this.bytes = undefined;
@@ -42,7 +45,7 @@ export class ReplyQueue {
     this.length = 0;
     this.addon.sendQueued(fd, count);
     for (let index = 0; index < count; index++) {
-      const result = wordAt(this.requests, index * REQUEST_WORDS + requestField.result);
+      const result = wordAt(this.requests, index * requestWords + RequestField.result);
       const tag = this.tags[index] ?? 0;
       if (result < 0) onFailure(tag, result);
       else this.callbacks[index]?.(tag);

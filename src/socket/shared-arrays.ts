@@ -1,12 +1,13 @@
-// The structs and flags of native/addon.h, as offsets in 32-bit words.
+// Mirrors the structs and flags of native/addon.h. Offsets and sizes are in 32-bit words.
 import type { WallTime } from './clock.js';
 import type { Endpoint } from './endpoint.js';
 import type { Outgoing } from './packet.js';
 
-export const BATCH_SIZE = 32;
+export const batchSize = 32;
 
-export const RECORD_WORDS = 23;
-export const recordField = {
+/** struct record. */
+export const recordWords = 23;
+export const RecordField = {
   from: 0,
   to: 6,
   software: 12,
@@ -14,26 +15,27 @@ export const recordField = {
   length: 16,
   ttl: 17,
   tos: 18,
-  toGroup: 19,
+  isGroupAddressed: 19,
   interface: 20,
   stampId: 21,
   error: 22,
 } as const;
 
-export const REQUEST_WORDS = 19;
-export const requestField = {
+/** struct request. */
+export const requestWords = 19;
+export const RequestField = {
   to: 0,
   from: 6,
   flags: 12,
   length: 13,
   tos: 14,
   clockOffset: 15,
-  epochOffset: 16,
+  epochOffsetSeconds: 16,
   slot: 17,
   result: 18,
 } as const;
 
-export const sendFlag = {
+export const SendFlag = {
   from: 1,
   clock: 2,
   binaryFraction: 4,
@@ -44,15 +46,17 @@ export const sendFlag = {
   onStampingSocket: 128,
 } as const;
 
-export const openFlag = { dualStack: 1, icmp: 2, withErrors: 4, terse: 8 } as const;
+export const OpenFlag = { dualStack: 1, icmp: 2, withErrors: 4, withoutPacketInfo: 8 } as const;
 
-export const watch = { prompt: 1, lazy: 2, resting: 3, flooded: 3 } as const;
+/** The `enum watch_mode` of native/loop.c for each urgency. Epoll does not watch mode 3. */
+export const WatchMode = { prompt: 1, lazy: 2, resting: 3, backlogged: 3 } as const;
 
-export const READY_WORDS = 2;
-export const READY_TIMER = -1;
-export const READY_DOORBELL = -2;
-export const HAS_PACKETS = 1;
-export const HAS_ERRORS = 2;
+/** struct ready: a descriptor, `readyTimer` or `readyWakeup`, and then the event bits. */
+export const readyWords = 2;
+export const readyTimer = -1;
+export const readyWakeup = -2;
+export const packetsReady = 1;
+export const errorsReady = 2;
 
 export const wordAt = (words: Int32Array, at: number): number => words[at] ?? 0;
 
@@ -74,29 +78,29 @@ export function writeEndpoint(words: Int32Array, at: number, endpoint: Endpoint)
   words[at + 5] = endpoint.port;
 }
 
-/** `flags` are those that `outgoing` itself does not decide. */
-export function writeRequest(
+/** `flags` are the `SendFlag` bits that do not follow from `outgoing`. */
+export function writeSendRequest(
   words: Int32Array,
   at: number,
   outgoing: Outgoing,
   flags: number,
 ): void {
   const { from, clockFormat } = outgoing;
-  writeEndpoint(words, at + requestField.to, outgoing.to);
-  if (from) writeEndpoint(words, at + requestField.from, from);
-  words[at + requestField.length] = outgoing.length;
-  words[at + requestField.tos] = outgoing.tos;
-  words[at + requestField.clockOffset] = outgoing.clockOffset;
-  if (clockFormat) words[at + requestField.epochOffset] = clockFormat.epochOffset;
-  words[at + requestField.flags] =
+  writeEndpoint(words, at + RequestField.to, outgoing.to);
+  if (from) writeEndpoint(words, at + RequestField.from, from);
+  words[at + RequestField.length] = outgoing.length;
+  words[at + RequestField.tos] = outgoing.tos;
+  words[at + RequestField.clockOffset] = outgoing.clockOffset;
+  if (clockFormat) words[at + RequestField.epochOffsetSeconds] = clockFormat.epochOffset;
+  words[at + RequestField.flags] =
     flags |
-    (from ? sendFlag.from : 0) |
-    (clockFormat ? sendFlag.clock : 0) |
-    (clockFormat?.binaryFraction ? sendFlag.binaryFraction : 0);
+    (from ? SendFlag.from : 0) |
+    (clockFormat ? SendFlag.clock : 0) |
+    (clockFormat?.binaryFraction ? SendFlag.binaryFraction : 0);
 }
 
-/** False if the time is missing. */
-export function readTime(words: Int32Array, at: number, into: WallTime): boolean {
+/** Returns false if the record has no such time. */
+export function readWallTime(words: Int32Array, at: number, into: WallTime): boolean {
   into.seconds = wordAt(words, at) >>> 0;
   into.nanoseconds = wordAt(words, at + 1);
   return into.seconds !== 0 || into.nanoseconds !== 0;

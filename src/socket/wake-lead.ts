@@ -1,30 +1,32 @@
-/** Before a shorter sleep there is no lead, or a busy thread would never sleep. */
-const SHORTEST_LED_SLEEP = 500_000;
-const LONGEST_LEAD = 100_000;
-const STEP = 500;
+/** A shorter sleep gets no lead, or a busy thread would never sleep. */
+const shortestSleepWithLeadNs = 500_000;
+const longestLeadNs = 100_000;
+const leadStepNs = 500;
 
 /**
- * A sleeping core takes tens of microseconds to wake, so the timer is set that much early. The lead
- * follows the lower quartile of that time: one wake in four is early, and polls for what is left.
+ * A sleeping core takes tens of microseconds to wake, so the timer is set early by a *lead*. The
+ * lead tracks the lower quartile of the wake-up latency: one wake-up in four is early, and then
+ * polls until the deadline.
  */
 export class WakeLead {
-  private lead = STEP;
-  private deadline = Infinity;
-  private alarmAt = Infinity;
+  private leadNs = leadStepNs;
+  private deadlineNs = Infinity;
+  private alarmAtNs = Infinity;
 
-  /** When to wake, so as to be running at the deadline. */
-  alarmFor(deadline: number, now: number): number {
-    if (deadline !== this.deadline) {
-      this.deadline = deadline;
-      this.alarmAt = deadline - now < SHORTEST_LED_SLEEP ? deadline : deadline - this.lead;
+  /** The time for which to set the timer, so that the thread is running at the deadline. */
+  alarmNsFor(deadlineNs: number, nowNs: number): number {
+    if (deadlineNs !== this.deadlineNs) {
+      this.deadlineNs = deadlineNs;
+      this.alarmAtNs =
+        deadlineNs - nowNs < shortestSleepWithLeadNs ? deadlineNs : deadlineNs - this.leadNs;
     }
-    return this.alarmAt;
+    return this.alarmAtNs;
   }
 
-  /** The timer has woken the thread, for this alarm or for something sooner. */
-  woke(now: number): void {
-    if (this.alarmAt === this.deadline || now < this.alarmAt) return;
-    const change = now < this.deadline ? -3 * STEP : STEP;
-    this.lead = Math.min(Math.max(this.lead + change, STEP), LONGEST_LEAD);
+  /** Adjusts the lead after the timer has fired. A wake-up for an earlier timer is ignored. */
+  recordWake(nowNs: number): void {
+    if (this.alarmAtNs === this.deadlineNs || nowNs < this.alarmAtNs) return;
+    const changeNs = nowNs < this.deadlineNs ? -3 * leadStepNs : leadStepNs;
+    this.leadNs = Math.min(Math.max(this.leadNs + changeNs, leadStepNs), longestLeadNs);
   }
 }

@@ -1,6 +1,11 @@
 import { expect, test } from 'vitest';
-import { ClockWatch } from '../../src/socket/clock-watch.js';
-import { HardwareStamp, readClockState, readWallClock, WallTime } from '../../src/socket/index.js';
+import {
+  ClockWatch,
+  HardwareStamp,
+  readClockState,
+  readWallClock,
+  WallTime,
+} from '../../src/socket/index.js';
 
 const at = (seconds: number, nanoseconds: number) =>
   Object.assign(new WallTime(), { seconds, nanoseconds });
@@ -12,7 +17,7 @@ function fakeClocks() {
     time.add(clocks.now + clocks.offset);
     if (clocks.preemptions-- > 0) clocks.now += 40e6;
   };
-  return { clocks, watch: new ClockWatch(readWall, () => clocks.now) };
+  return { clocks, detector: new ClockWatch(readWall, () => clocks.now) };
 }
 
 test('the wall clock agrees with Date.now', () => {
@@ -36,17 +41,17 @@ test("the kernel's clock state is in seconds, and unsynchronised from 16 s on", 
 });
 
 test.each([50_000, -270e6, 3600e9])('a step of %d ns is reported once', (step) => {
-  const { clocks, watch } = fakeClocks();
+  const { clocks, detector } = fakeClocks();
   clocks.now += 1e9;
-  expect(watch.takeStep()).toBe(0);
+  expect(detector.takeStep()).toBe(0);
   clocks.offset = step;
-  expect([watch.takeStep(), watch.takeStep()]).toEqual([step, 0]);
+  expect([detector.takeStep(), detector.takeStep()]).toEqual([step, 0]);
 });
 
-test('losing the processor between two readings is no step', () => {
-  const { clocks, watch } = fakeClocks();
+test('preemption between two readings is not a step', () => {
+  const { clocks, detector } = fakeClocks();
   clocks.preemptions = 3;
-  expect([watch.takeStep(), watch.takeStep()]).toEqual([0, 0]);
+  expect([detector.takeStep(), detector.takeStep()]).toEqual([0, 0]);
 });
 
 test("two NICs' clocks are never subtracted", () => {

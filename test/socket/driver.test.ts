@@ -80,7 +80,7 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
     ]);
   });
 
-  test('a port in use is refused in words, and is free again after close', async () => {
+  test('a port in use is refused with an explanation, and is free again after close', async () => {
     const first = await puppet.open({ address: loopback });
     const again = { address: loopback, port: first.port };
     await expect(puppet.open(again)).rejects.toMatchObject({
@@ -92,36 +92,36 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
     expect(await puppet.open(again)).toMatchObject({ port: first.port });
   });
 
-  test('an address that this host lacks is refused in words', async () => {
+  test('an address that this host lacks is refused with an explanation', async () => {
     await expect(puppet.open({ address: '192.0.2.77' })).rejects.toThrow('has no such address');
   });
 
   test('running out of descriptors fails that socket alone', async () => {
-    const cramped = startPuppet({ driver, wrapper: ['sh', '-c', 'ulimit -n 96; exec "$@"', 'sh'] });
-    const first = await cramped.open({ address: loopback });
-    const rest = await Promise.allSettled(times(96, () => cramped.open({ address: loopback })));
+    const limited = startPuppet({ driver, wrapper: ['sh', '-c', 'ulimit -n 96; exec "$@"', 'sh'] });
+    const first = await limited.open({ address: loopback });
+    const rest = await Promise.allSettled(times(96, () => limited.open({ address: loopback })));
     expect(rest.at(-1)).toMatchObject({
       reason: { code: 'EMFILE', message: expect.stringContaining('ulimit -n') },
     });
     expect(await first.exchange({ address: loopback, port: first.port })).toHaveProperty('hex');
   });
 
-  test('the timer rings once, never early, and only for the latest deadline', async () => {
-    await puppet.ask('setTimer', { after: 3600e9 });
-    for (const [index, after] of [20e6, 0, -1e9, 300_000].entries()) {
-      const deadline = await puppet.ask('setTimer', { after });
-      const rings = await puppet.sees('timer', index + 1);
-      expect(rings).toHaveLength(index + 1);
-      expect(rings[index].now).toBeGreaterThanOrEqual(deadline);
+  test('the timer fires once, never early, and only for the latest deadline', async () => {
+    await puppet.ask('setTimer', { afterNs: 3600e9 });
+    for (const [index, afterNs] of [20e6, 0, -1e9, 300_000].entries()) {
+      const deadlineNs = await puppet.ask('setTimer', { afterNs });
+      const firings = await puppet.sees('timer', index + 1);
+      expect(firings).toHaveLength(index + 1);
+      expect(firings[index].nowNs).toBeGreaterThanOrEqual(deadlineNs);
     }
   });
 
-  test('drainedUntil moves on while nothing happens', async () => {
-    const { now } = await puppet.ask('clocks');
-    await expect.poll(async () => (await puppet.ask('clocks')).drainedUntil).toBeGreaterThan(now);
+  test('the watermark moves on while nothing happens', async () => {
+    const { nowNs } = await puppet.ask('clocks');
+    await expect.poll(async () => (await puppet.ask('clocks')).watermarkNs).toBeGreaterThan(nowNs);
   });
 
-  test('a backlog neither starves another socket nor is passed by drainedUntil', async () => {
+  test('a backlog neither starves another socket nor is passed by the watermark', async () => {
     const receiver = startPuppet({ driver });
     const flooded = await receiver.open({ address: loopback, busy: true });
     const quiet = await receiver.open({ address: loopback });
@@ -136,13 +136,13 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
         { address: loopback, port: quiet.port },
       ),
     );
-    const { now: allHadArrived } = await puppet.ask('clocks');
+    const { nowNs: allHadArrived } = await puppet.ask('clocks');
 
     const packets = await receiver.sees('packet', 201);
     const inOrder = times(200, (index) => ({ hex: numbered(index).toString('hex') }));
     expect(flooded.seen('packet')).toMatchObject(inOrder);
     expect(packets.indexOf(quiet.seen('packet')[0])).toBeLessThanOrEqual(32);
-    expect(packets.filter(({ drainedUntil }) => drainedUntil > allHadArrived)).toEqual([]);
+    expect(packets.filter(({ watermarkNs }) => watermarkNs > allHadArrived)).toEqual([]);
   });
 
   test('a process whose packet thread sleeps can exit', async () => {
@@ -153,7 +153,7 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
   });
 });
 
-test('the dgram driver owns up to what it cannot see or do', async () => {
+test('the dgram driver reports what it cannot see or do', async () => {
   const puppet = startPuppet({ driver: 'dgram' });
   const socket = await puppet.open({ address: loopback });
   const packet = await socket.exchange({ address: loopback, port: socket.port });

@@ -33,7 +33,7 @@ test.each([undefined, '0.0.0.0'])(
     expect(await socket.exchange({ address: '127.0.0.5', port, from: '127.0.0.9' })).toMatchObject({
       from: `127.0.0.9:${port}`,
       to: `127.0.0.5:${port}`,
-      toGroup: false,
+      isGroupAddressed: false,
     });
   },
 );
@@ -48,10 +48,10 @@ test('a packet is dated by its arrival, however late it is read', async () => {
     await sender.send({ address: loopback, port: socket.port });
     after = await puppet.ask('clocks');
   });
-  const [{ kernelStamped, arrivedAt }] = await socket.sees('packet');
+  const [{ kernelStamped, arrivedAtNs }] = await socket.sees('packet');
   expect(kernelStamped).toBe(true);
-  expect(arrivedAt).toBeGreaterThan(before.now);
-  expect(arrivedAt).toBeLessThan(after.now);
+  expect(arrivedAtNs).toBeGreaterThan(before.nowNs);
+  expect(arrivedAtNs).toBeLessThan(after.nowNs);
 });
 
 test.each([loopback, '::1'])(
@@ -61,11 +61,11 @@ test.each([loopback, '::1'])(
     const sender = await puppet.open({ address, busy: true, errors: true });
     const expected: number[] = [];
     const sentAt = new Map();
-    for (let round = 0; round < 4; round++) {
+    for (let batch = 0; batch < 4; batch++) {
       const packets = Array.from({ length: 50 }, (_, index) => ({
         address,
         port: index === 49 ? 0 : receiver.port,
-        tag: round * 50 + index,
+        tag: batch * 50 + index,
         wantsTransmitStamp: index % 7 !== 3,
       }));
       const times = await sender.send(...packets);
@@ -90,16 +90,16 @@ test('a stamp precedes its packet’s answer, also on a socket that was ready be
   const socket = await sender.open({ address: loopback });
   const first = { socket: 0, address: loopback, port: socket.port, hex: '00' };
   const second = { ...first, hex: 'ff', wantsTransmitStamp: true };
-  await sender.ask('setTimer', { after: 0, packets: [first, second] });
+  await sender.ask('setTimer', { afterNs: 0, packets: [first, second] });
   await Promise.all([socket.sees('packet', 2), socket.sees('stamp')]);
   const order = sender.events.filter(({ type, hex }) => type === 'stamp' || hex === 'ff');
   expect(order.map(({ type }) => type)).toEqual(['stamp', 'packet']);
 });
 
 test('sockets leave the last descriptors to the rest of the process', async () => {
-  const cramped = startPuppet({ wrapper: ['sh', '-c', 'ulimit -n 96; exec "$@"', 'sh'] });
-  await Promise.allSettled(Array.from({ length: 96 }, () => cramped.open()));
-  expect(readdirSync(`/proc/${cramped.child.pid}/fd`).length).toBeLessThan(80);
+  const limited = startPuppet({ wrapper: ['sh', '-c', 'ulimit -n 96; exec "$@"', 'sh'] });
+  await Promise.allSettled(Array.from({ length: 96 }, () => limited.open()));
+  expect(readdirSync(`/proc/${limited.child.pid}/fd`).length).toBeLessThan(80);
 });
 
 test('a closed port is reported, and fails no later send', async () => {
@@ -116,7 +116,7 @@ test('a closed port is reported, and fails no later send', async () => {
   expect(socket.seen('sendError')).toEqual([]);
 });
 
-test('every packet that overflows the queue is counted, with no later one to tell', async () => {
+test('every packet that overflows the queue is counted, though no later packet reports the drops', async () => {
   const receiver = startPuppet();
   const socket = await receiver.open({ address: loopback });
   const sender = await puppet.open({ address: loopback });
@@ -144,12 +144,12 @@ test.each(['lazy', 'resting'])(
     await sender.send(packet);
     const after = await puppet.ask('clocks');
     await receiver.ask('clocks');
-    const [, { arrivedAt, drainedUntil }] = await socket.sees('packet', 2);
-    expect(arrivedAt).toBeGreaterThan(before.now);
-    expect(arrivedAt).toBeLessThan(after.now);
-    expect(drainedUntil).toBeLessThan(arrivedAt);
+    const [, { arrivedAtNs, watermarkNs }] = await socket.sees('packet', 2);
+    expect(arrivedAtNs).toBeGreaterThan(before.nowNs);
+    expect(arrivedAtNs).toBeLessThan(after.nowNs);
+    expect(watermarkNs).toBeLessThan(arrivedAtNs);
     await expect
-      .poll(async () => (await receiver.ask('clocks')).drainedUntil)
-      .toBeGreaterThan(after.now);
+      .poll(async () => (await receiver.ask('clocks')).watermarkNs)
+      .toBeGreaterThan(after.nowNs);
   },
 );

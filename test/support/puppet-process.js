@@ -21,22 +21,26 @@ function serve() {
   const driver = createDriver();
   const sockets = [];
   let sentOnTimer = [];
-  const tell = (type, fields) => parentPort.postMessage({ type, ...fields });
+  const report = (type, fields) => parentPort.postMessage({ type, ...fields });
 
   const listenerOf = (socket, { errors, urgency }) => ({
     urgency,
-    onPacket: ({ bytes, length, from, to, ttl, tos, toGroup, time, kernelStamped, arrivedAt }) =>
-      tell('packet', {
-        ...{ socket, ttl, tos, toGroup, time, kernelStamped, arrivedAt },
+    onPacket: (packet) => {
+      const { bytes, length, from, to, ttl, tos, time, kernelStamped } = packet;
+      report('packet', {
+        ...{ socket, ttl, tos, time, kernelStamped },
+        isGroupAddressed: packet.toGroup,
+        arrivedAtNs: packet.arrivedAt,
         hex: bytes.toString('hex', 0, length),
         from: String(from),
         to: String(to),
-        drainedUntil: driver.drainedUntil,
-      }),
-    onDrops: (count) => tell('drops', { socket, count }),
-    onSendError: (tag, code) => tell('sendError', { socket, tag, code }),
-    onTransmitStamp: (tag, time) => tell('stamp', { socket, tag, time }),
-    ...(errors && { onNetworkError: (code) => tell('networkError', { socket, code }) }),
+        watermarkNs: driver.drainedUntil,
+      });
+    },
+    onDrops: (count) => report('drops', { socket, count }),
+    onSendError: (tag, code) => report('sendError', { socket, tag, code }),
+    onTransmitStamp: (tag, time) => report('stamp', { socket, tag, time }),
+    ...(errors && { onNetworkError: (code) => report('networkError', { socket, code }) }),
   });
 
   const verbs = {
@@ -54,30 +58,30 @@ function serve() {
         return outgoing.time;
       }),
     close: ({ socket }) => sockets[socket].close(),
-    /** With `packets`, the timer sends one in each round from then on. */
-    setTimer({ after, packets = [] }) {
+    /** With `packets`, the timer sends one packet in each iteration of the loop from then on. */
+    setTimer({ afterNs, packets = [] }) {
       sentOnTimer = packets;
-      const deadline = monotonicNow() + after;
-      driver.setTimer(deadline);
-      return deadline;
+      const deadlineNs = monotonicNow() + afterNs;
+      driver.setTimer(deadlineNs);
+      return deadlineNs;
     },
-    clocks: () => ({ now: monotonicNow(), drainedUntil: driver.drainedUntil }),
+    clocks: () => ({ nowNs: monotonicNow(), watermarkNs: driver.drainedUntil }),
   };
 
   driver.run({
     onCommand({ id, verb, ...fields }) {
       try {
-        tell('answer', { id, value: verbs[verb](fields) });
+        report('answer', { id, value: verbs[verb](fields) });
       } catch ({ message, code }) {
-        tell('answer', { id, failure: { message, code } });
+        report('answer', { id, failure: { message, code } });
       }
     },
-    onTimer(now) {
+    onTimer(nowNs) {
       verbs.send({ packets: sentOnTimer.splice(0, 1) });
-      if (sentOnTimer.length > 0) driver.setTimer(now);
-      tell('timer', { now });
+      if (sentOnTimer.length > 0) driver.setTimer(nowNs);
+      report('timer', { nowNs });
     },
-    onClockStep: (nanoseconds) => tell('step', { nanoseconds }),
+    onClockStep: (stepNs) => report('step', { stepNs }),
     onRoundEnd() {},
   });
 }

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { connect, createServer } from 'node:net';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { setTcpDscp } from '../../src/socket/index.js';
 import { Host, lacksNamespaces, pair, routed } from '../support/namespace.js';
 import { succeed } from '../support/processes.js';
 import { nanosecondsOf, startPuppet } from '../support/puppet.js';
@@ -114,6 +117,31 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))('sockets between hosts', () =
   );
 });
 
+describe.skipIf(lacks('ss'))('the DSCP of TCP', () => {
+  test.each([
+    ['127.0.0.1', 'tos'],
+    ['::1', 'tclass'],
+  ])('on %s, ss shows it in the %s of both ends', async (host, field) => {
+    const server = createServer().listen(0, host);
+    await once(server, 'listening');
+    setTcpDscp(server, 10);
+    const { port } = server.address();
+    const client = connect({ port, host });
+    const [[accepted]] = await Promise.all([once(server, 'connection'), once(client, 'connect')]);
+    onTestFinished(() => {
+      client.destroy();
+      accepted.destroy();
+      server.close();
+    });
+    setTcpDscp(client, 46);
+
+    const shown = (filter: string) =>
+      succeed(['ss', '-tnH', '--tos', 'state', 'established', filter]);
+    expect(await shown(`dport = :${port}`)).toContain(`${field}:0xb8`);
+    expect(await shown(`sport = :${port}`)).toContain(`${field}:0x28`);
+  });
+});
+
 // libfaketime and the sanitizers' runtime cannot both come first in a process.
 describe.skipIf(lacks('faketime') || process.env.TWAMP_AGENT_SANITIZE)(
   'a step of the wall clock',
@@ -132,7 +160,7 @@ describe.skipIf(lacks('faketime') || process.env.TWAMP_AGENT_SANITIZE)(
       await puppet.ask('clocks');
       writeFileSync(offset, '-90', { flag: 'r+' });
       const steps = await puppet.sees('step');
-      expect(steps.map(({ nanoseconds }) => Math.round(nanoseconds / 1e9))).toEqual([-90]);
+      expect(steps.map(({ stepNs }) => Math.round(stepNs / 1e9))).toEqual([-90]);
     });
   },
 );

@@ -1,4 +1,4 @@
-// The boundary to JavaScript.
+// The Node-API boundary: the exported functions, their arguments and the shared buffers.
 #include "addon.h"
 
 #include <errno.h>
@@ -6,22 +6,22 @@
 
 static const struct entry {
   const char *name;
-  exported *function;
+  addon_function *function;
 } entries[] = {
     {"readWallClock", read_wall_clock},
     {"readClockState", read_clock_state},
-    {"openDoorbell", open_doorbell},
-    {"ringDoorbell", ring_doorbell},
-    {"closeDoorbell", close_doorbell},
+    {"openWakeup", open_wakeup},
+    {"signalWakeup", signal_wakeup},
+    {"closeWakeup", close_wakeup},
     {"openLoop", open_loop},
     {"wait", wait_for_events},
-    {"doze", doze},
-    {"setWatch", set_watch},
+    {"sleepUntil", sleep_until},
+    {"setWatchMode", set_watch_mode},
     {"openSocket", open_socket},
     {"closeSocket", close_socket},
     {"openLinkSocket", open_link_socket},
     {"closeLinkSocket", close_link_socket},
-    {"askKernel", ask_kernel},
+    {"queryNetlink", query_netlink},
     {"countDrops", count_drops},
     {"stampEverySend", stamp_every_send},
     {"restartStamps", restart_stamps},
@@ -32,7 +32,7 @@ static const struct entry {
     {"sendQueued", send_queued},
     {"setTos", set_tos},
     {"saveSyn", save_syn},
-    {"isReserved", is_reserved_descriptor},
+    {"isReservedDescriptor", is_reserved_descriptor},
     {"readSyn", read_syn},
     {"openAes", open_aes},
     {"encrypt", encrypt_blocks},
@@ -65,12 +65,12 @@ struct bytes bytes_argument(const struct call *call, int index) {
   return (struct bytes){data, length};
 }
 
-double misuse(const struct call *call, const char *message) {
+double throw_range_error(const struct call *call, const char *message) {
   napi_throw_range_error(call->env, NULL, message);
   return -EINVAL;
 }
 
-int checked(long result) { return result < 0 ? -errno : (int)result; }
+int or_errno(long result) { return result < 0 ? -errno : (int)result; }
 
 static napi_value dispatch(napi_env env, napi_callback_info info) {
   struct call call = {.env = env};
@@ -86,7 +86,7 @@ static napi_value dispatch(napi_env env, napi_callback_info info) {
 }
 
 // Exports an ArrayBuffer, which a reference keeps alive for as long as the thread.
-static void *share(napi_env env, napi_value exports, const char *name, size_t size) {
+static void *export_buffer(napi_env env, napi_value exports, const char *name, size_t size) {
   void *data;
   napi_value buffer;
   napi_ref reference;
@@ -101,8 +101,8 @@ static void end_thread(napi_env env, void *data, void *hint) {
   struct thread *thread = data;
   free_loop(thread->loop);
   free_ciphers(thread->ciphers);
-  free(thread->packet_inbox);
-  free(thread->notice_inbox);
+  free(thread->packet_batch);
+  free(thread->error_batch);
   free(thread);
 }
 
@@ -115,15 +115,18 @@ static bool set_up(napi_env env, napi_value exports) {
         .utf8name = entries[i].name, .method = dispatch, .data = (void *)&entries[i]};
     if (napi_define_properties(env, exports, 1, &property) != napi_ok) return false;
   }
-  thread->wall_clock = share(env, exports, "wallClock", sizeof(struct wall_time));
-  thread->ready = share(env, exports, "ready", MAX_READY * sizeof(struct ready));
-  thread->records = share(env, exports, "records", BATCH_SIZE * sizeof(struct record));
-  thread->notices = share(env, exports, "notices", BATCH_SIZE * sizeof(struct record));
-  thread->request = share(env, exports, "request", sizeof(struct request));
-  thread->queue = share(env, exports, "queue", BATCH_SIZE * sizeof(struct request));
-  thread->payloads = share(env, exports, "payloads", BATCH_SIZE * SLOT_SIZE);
-  return thread->wall_clock && thread->ready && thread->records && thread->notices &&
-         thread->request && thread->queue && thread->payloads;
+  thread->wall_clock = export_buffer(env, exports, "wallClock", sizeof(struct wall_time));
+  thread->ready = export_buffer(env, exports, "ready", MAX_READY * sizeof(struct ready));
+  thread->packet_records =
+      export_buffer(env, exports, "packetRecords", BATCH_SIZE * sizeof(struct record));
+  thread->error_records =
+      export_buffer(env, exports, "errorRecords", BATCH_SIZE * sizeof(struct record));
+  thread->request = export_buffer(env, exports, "request", sizeof(struct request));
+  thread->queued_requests =
+      export_buffer(env, exports, "queuedRequests", BATCH_SIZE * sizeof(struct request));
+  thread->payloads = export_buffer(env, exports, "payloads", BATCH_SIZE * SLOT_SIZE);
+  return thread->wall_clock && thread->ready && thread->packet_records && thread->error_records &&
+         thread->request && thread->queued_requests && thread->payloads;
 }
 
 NAPI_MODULE_INIT() {

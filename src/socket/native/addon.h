@@ -11,7 +11,8 @@
 
 enum {
   BATCH_SIZE = 32,
-  // Any datagram fits, and the slots do not all fall on the same cache lines.
+  // The room for each packet in `payloads`. Any datagram fits, and the extra 320 bytes keep the
+  // slots from all mapping to the same cache sets.
   SLOT_SIZE = 65536 + 320,
   MAX_READY = 32768,
 };
@@ -28,7 +29,7 @@ struct wall_time {
   uint32_t nanoseconds;
 };
 
-// A packet, a transmit stamp or an ICMP error. A time that is missing is zero.
+// Describes a received packet, a transmit stamp or an ICMP error. A missing time is zero.
 struct record {
   struct endpoint from;
   struct endpoint to;
@@ -37,10 +38,10 @@ struct record {
   int32_t length;
   int32_t ttl;
   int32_t tos;
-  int32_t to_group;
+  int32_t is_group_addressed;
   int32_t interface;
   uint32_t stamp_id;
-  // Zero for a transmit stamp.
+  // The errno of an ICMP error; zero for a transmit stamp.
   int32_t error;
 };
 
@@ -48,8 +49,9 @@ enum { SEND_FROM = 1, SEND_CLOCK = 2, SEND_BINARY_FRACTION = 4, SEND_STAMP = 8,
        SEND_HARDWARE_STAMP = 16, SEND_ON_IPV6_SOCKET = 32, SEND_ON_LINK = 64,
        SEND_ON_STAMPING_SOCKET = 128 };
 
-enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4, OPEN_TERSE = 8 };
+enum { OPEN_DUAL_STACK = 1, OPEN_ICMP = 2, OPEN_WITH_ERRORS = 4, OPEN_WITHOUT_PACKET_INFO = 8 };
 
+// Describes a packet to send.
 struct request {
   struct endpoint to;
   struct endpoint from;
@@ -57,37 +59,41 @@ struct request {
   uint32_t length;
   int32_t tos;
   uint32_t clock_offset;
-  uint32_t epoch_offset;
-  // For one that is queued: the slot of `payloads` that holds it, and how its sending went.
+  uint32_t epoch_offset_seconds;
+  // Only in `queued_requests`: the slot of `payloads` that holds the packet, and the result of
+  // sending it.
   uint32_t slot;
   int32_t result;
 };
 
-enum { READY_TIMER = -1, READY_DOORBELL = -2 };
-enum { HAS_PACKETS = 1, HAS_ERRORS = 2 };
+// These stand for the timerfd and the wake-up eventfd in a `struct ready`'s `fd`.
+enum { READY_TIMER = -1, READY_WAKEUP = -2 };
+enum { PACKETS_READY = 1, ERRORS_READY = 2 };
 
 struct ready {
   int32_t fd;
   int32_t events;
 };
 
+// The addon's state. Each Node thread that loads the addon has its own.
 struct thread {
-  // JavaScript sees these as typed arrays.
+  // Buffers that JavaScript shares, as typed arrays.
   struct wall_time *wall_clock;
   struct ready *ready;
-  struct record *records;
-  struct record *notices;
+  struct record *packet_records;
+  struct record *error_records;
   struct request *request;
-  struct request *queue;
+  struct request *queued_requests;
   uint8_t *payloads;
 
   struct loop *loop;
-  struct inbox *packet_inbox, *notice_inbox;
+  struct message_batch *packet_batch, *error_batch;
   struct cipher_table *ciphers;
 };
 
 enum { MAX_ARGUMENTS = 5 };
 
+// One call from JavaScript.
 struct call {
   napi_env env;
   struct thread *thread;
@@ -99,24 +105,25 @@ struct bytes {
   size_t length;
 };
 
-// Every exported function has this type, and returns the negated errno when it fails.
-typedef double exported(const struct call *);
+// The type of every function that JavaScript calls. A failure returns the negated errno.
+typedef double addon_function(const struct call *);
 
 int32_t int_argument(const struct call *, int index);
 double double_argument(const struct call *, int index);
-// Empty unless the argument is a Uint8Array.
+// Returns no bytes unless the argument is a Uint8Array.
 struct bytes bytes_argument(const struct call *, int index);
-// Throws, for a mistake in the calling code.
-double misuse(const struct call *, const char *message);
-// The result of a system call, or its negated errno.
-int checked(long result);
+// Reports a mistake in the calling JavaScript, and returns -EINVAL.
+double throw_range_error(const struct call *, const char *message);
+// Returns the result of a system call, or the negated errno if the call failed.
+int or_errno(long result);
 
 // clock.c
-exported read_wall_clock, read_clock_state;
+addon_function read_wall_clock, read_clock_state;
 struct wall_time wall_clock_now(void);
 
 // loop.c
-exported open_doorbell, ring_doorbell, close_doorbell, open_loop, wait_for_events, doze, set_watch;
+addon_function open_wakeup, signal_wakeup, close_wakeup;
+addon_function open_loop, wait_for_events, sleep_until, set_watch_mode;
 // The loop owns a socket from `watch_socket` on, and closes what is left when the thread ends.
 int watch_socket(struct loop *, int fd);
 int release_socket(struct loop *, int fd);
@@ -136,28 +143,28 @@ struct endpoint from_ipv4(struct in_addr);
 struct endpoint from_ipv6(const struct in6_addr *);
 
 // socket.c
-exported open_socket, close_socket, count_drops;
+addon_function open_socket, close_socket, count_drops, is_reserved_descriptor;
 int set_option(int fd, int level, int name, int value);
-// Zero bytes leaves the queues as they are.
-void deepen_queues(int fd, int bytes);
+// Sets the size of the receive and transmit queues. Zero keeps the default size.
+void enlarge_queues(int fd, int bytes);
 
 // link.c
-exported open_link_socket, close_link_socket, ask_kernel;
+addon_function open_link_socket, close_link_socket, query_netlink;
 
 // stamps.c
-exported stamp_every_send, restart_stamps, use_hardware_stamps;
+addon_function stamp_every_send, restart_stamps, use_hardware_stamps;
 int enable_stamps(int fd);
 
 // receive.c
-exported receive_packets, receive_errors;
+addon_function receive_packets, receive_errors;
 
 // send.c
-exported send_packet, send_queued;
+addon_function send_packet, send_queued;
 
 // tcp.c
-exported is_reserved_descriptor;
-exported set_tos, save_syn, read_syn;
+addon_function set_tos, save_syn, read_syn;
 
 // cipher.c
-exported open_aes, encrypt_blocks, decrypt_blocks, open_hmac, sign_text, verify_text, close_cipher;
+addon_function open_aes, encrypt_blocks, decrypt_blocks;
+addon_function open_hmac, sign_text, verify_text, close_cipher;
 void free_ciphers(struct cipher_table *);

@@ -1,3 +1,4 @@
+// The wall clock, and what the kernel knows of its accuracy.
 #include "addon.h"
 
 #include <errno.h>
@@ -16,7 +17,8 @@ double read_wall_clock(const struct call *call) {
   return 0;
 }
 
-// Fills four doubles: synchronised, the estimated and the maximum error in seconds, TAI offset.
+// Fills four doubles: whether the clock is synchronised, then in seconds its estimated error, its
+// maximum error and the TAI offset.
 double read_clock_state(const struct call *call) {
   struct timex kernel = {0};
   int condition = adjtimex(&kernel);
@@ -25,7 +27,9 @@ double read_clock_state(const struct call *call) {
   double state[] = {condition != TIME_ERROR, kernel.esterror / 1e6, kernel.maxerror / 1e6,
                     kernel.tai};
   struct bytes out = bytes_argument(call, 0);
-  if (out.length != sizeof state) return misuse(call, "the clock state takes four doubles");
+  if (out.length != sizeof state) {
+    return throw_range_error(call, "the clock state takes four doubles");
+  }
   memcpy(out.data, state, sizeof state);
   return 0;
 }

@@ -1,4 +1,4 @@
-// Between the kernel's socket addresses and JavaScript's integers.
+// Converts between the kernel's socket addresses and `struct endpoint`.
 #include "addon.h"
 
 enum { IPV4_MAPPED = 0xffff };

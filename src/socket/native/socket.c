@@ -1,4 +1,4 @@
-// Opening and closing datagram sockets.
+// Opens and closes datagram sockets.
 #include "addon.h"
 
 #include <errno.h>
@@ -9,15 +9,15 @@
 enum { RESERVED_DESCRIPTORS = 128 };
 
 int set_option(int fd, int level, int name, int value) {
-  return checked(setsockopt(fd, level, name, &value, sizeof value));
+  return or_errno(setsockopt(fd, level, name, &value, sizeof value));
 }
 
 // A kernel that lacks one of these options just leaves its field out of the records.
 static void configure_ipv4(int fd, uint32_t flags, int ttl) {
   set_option(fd, IPPROTO_IP, IP_TTL, ttl);
   set_option(fd, IPPROTO_IP, IP_RECVTTL, true);
-  set_option(fd, IPPROTO_IP, IP_RECVTOS, !(flags & OPEN_TERSE));
-  set_option(fd, IPPROTO_IP, IP_PKTINFO, !(flags & OPEN_TERSE));
+  set_option(fd, IPPROTO_IP, IP_RECVTOS, !(flags & OPEN_WITHOUT_PACKET_INFO));
+  set_option(fd, IPPROTO_IP, IP_PKTINFO, !(flags & OPEN_WITHOUT_PACKET_INFO));
   if (flags & OPEN_WITH_ERRORS) set_option(fd, IPPROTO_IP, IP_RECVERR, true);
 }
 
@@ -25,18 +25,22 @@ static void configure_ipv6(int fd, uint32_t flags, int ttl) {
   set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, !(flags & OPEN_DUAL_STACK));
   set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, ttl);
   set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, true);
-  set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, !(flags & OPEN_TERSE));
-  set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, !(flags & OPEN_TERSE));
+  set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, !(flags & OPEN_WITHOUT_PACKET_INFO));
+  set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, !(flags & OPEN_WITHOUT_PACKET_INFO));
   if (flags & OPEN_WITH_ERRORS) set_option(fd, IPPROTO_IPV6, IPV6_RECVERR, true);
 }
 
-// Forcing needs CAP_NET_ADMIN; asking stops at net.core.rmem_max or wmem_max.
-static void deepen_queue(int fd, int force, int ask, int bytes) {
-  if (set_option(fd, SOL_SOCKET, force, bytes) < 0) set_option(fd, SOL_SOCKET, ask, bytes);
+// The forced option needs CAP_NET_ADMIN; the plain option is capped at net.core.rmem_max or
+// wmem_max.
+static void enlarge_queue(int fd, int forced_option, int plain_option, int bytes) {
+  if (set_option(fd, SOL_SOCKET, forced_option, bytes) < 0) {
+    set_option(fd, SOL_SOCKET, plain_option, bytes);
+  }
 }
 
-// The last descriptors are left to the rest of the process, which has to tell of the shortage.
-// The kernel gives out the lowest that is free, so a high one means that all below are taken.
+// The highest descriptors are reserved for the rest of the process, so that it can still report the
+// shortage. The kernel gives out the lowest free descriptor, so a high number means that all below
+// it are taken.
 static bool is_reserved(int fd) {
   struct rlimit limit;
   if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return false;
@@ -49,11 +53,11 @@ double is_reserved_descriptor(const struct call *call) {
   return is_reserved(int_argument(call, 0));
 }
 
-void deepen_queues(int fd, int bytes) {
+void enlarge_queues(int fd, int bytes) {
   if (bytes <= 0) return;
-  deepen_queue(fd, SO_RCVBUFFORCE, SO_RCVBUF, bytes);
-  // Packets that wait for one dead neighbour can fill a transmit queue of the usual size.
-  deepen_queue(fd, SO_SNDBUFFORCE, SO_SNDBUF, bytes);
+  enlarge_queue(fd, SO_RCVBUFFORCE, SO_RCVBUF, bytes);
+  // Packets that wait for one dead neighbour can fill a transmit queue of the default size.
+  enlarge_queue(fd, SO_SNDBUFFORCE, SO_SNDBUF, bytes);
 }
 
 static int bind_to(int fd, struct endpoint *local) {
@@ -66,9 +70,10 @@ static int bind_to(int fd, struct endpoint *local) {
   return 0;
 }
 
-// Takes flags, a TTL and a queue size or zero. Binds to the request's `from`, and updates it.
+// Arguments: OPEN_ flags, a TTL, and a queue size in bytes or zero. Binds to the request's `from`,
+// and writes the bound endpoint back there.
 double open_socket(const struct call *call) {
-  if (!call->thread->loop) return misuse(call, "a socket needs a loop");
+  if (!call->thread->loop) return throw_range_error(call, "a socket needs a loop");
   struct endpoint *local = &call->thread->request->from;
   uint32_t flags = (uint32_t)int_argument(call, 0);
   int ttl = int_argument(call, 1), queue_bytes = int_argument(call, 2);
@@ -80,7 +85,7 @@ double open_socket(const struct call *call) {
 
   if (ipv4 || flags & OPEN_DUAL_STACK) configure_ipv4(fd, flags, ttl);
   if (!ipv4) configure_ipv6(fd, flags, ttl);
-  deepen_queues(fd, queue_bytes);
+  enlarge_queues(fd, queue_bytes);
   enable_stamps(fd);
 
   int result = is_reserved(fd) ? -EMFILE : bind_to(fd, local);
@@ -94,7 +99,7 @@ double close_socket(const struct call *call) {
   return release_socket(call->thread->loop, int_argument(call, 0));
 }
 
-// The counter of SO_RXQ_OVFL, without waiting for a later packet to carry it.
+// Reads the socket's drop counter directly. SO_RXQ_OVFL would report it only with a later packet.
 double count_drops(const struct call *call) {
   uint32_t memory[SK_MEMINFO_VARS] = {0};
   socklen_t length = sizeof memory;

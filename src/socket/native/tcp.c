@@ -6,7 +6,7 @@
 
 double set_tos(const struct call *call) {
   int fd = int_argument(call, 0), tos = int_argument(call, 1);
-  // An IPv6 socket takes both, and uses the second for a mapped peer.
+  // An IPv6 socket accepts both options, and uses IP_TOS for an IPv4-mapped peer.
   set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, tos);
   return set_option(fd, IPPROTO_IP, IP_TOS, tos);
 }

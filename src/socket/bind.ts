@@ -4,10 +4,13 @@ import { SocketError } from './errors.js';
 
 export const DEFAULT_TTL = 255;
 
-/** The kernel cuts this to net.core.rmem_max and wmem_max for a process without CAP_NET_ADMIN. */
-export const BUSY_QUEUE_BYTES = 4 << 20;
+/** Without CAP_NET_ADMIN the kernel caps this size at net.core.rmem_max and wmem_max. */
+export const largeQueueBytes = 4 << 20;
 
-/** Binds the given address; given none, both families, or IPv4 alone on a host without IPv6. */
+/**
+ * Binds the given address. Without an address, binds both families, or IPv4 alone on a host without
+ * IPv6.
+ */
 export function bindEitherFamily<Bound>(
   { address, port }: SocketOptions,
   bind: (local: Endpoint, dualStack: boolean) => Bound,

@@ -1,0 +1,85 @@
+import type { Addon } from './addon.js';
+import { HardwareStamp, monotonicNow, readWallClock, WallTime, type ClockWatch } from './clock.js';
+import type { Endpoint } from './endpoint.js';
+import { MAX_PACKET_LENGTH, Packet } from './packet.js';
+import {
+  batchSize,
+  readEndpoint,
+  readWallTime,
+  recordWords,
+  RecordField,
+  wordAt,
+} from './shared-arrays.js';
+
+/** An entry of a socket's error queue: an ICMP error, or with `error` 0 a transmit stamp. */
+class ErrorQueueEntry {
+  error = 0;
+  stampId = 0;
+  readonly time = new WallTime();
+  readonly hardware = new HardwareStamp();
+}
+
+/** Decodes the records that the addon has just filled, into objects that are reused. */
+export class BatchReader {
+  /** No packet is dated before this monotonic time, whatever a clock step did to its stamp. */
+  earliestArrivalNs = 0;
+  /** The arrival time of the packet that was decoded last. */
+  latestArrivalNs = 0;
+  private readonly packetRecords: Int32Array;
+  private readonly errorRecords: Int32Array;
+  private readonly packets: Packet[] = [];
+  private readonly reusedEntry = new ErrorQueueEntry();
+
+  constructor(
+    private readonly addon: Pick<Addon, 'packetRecords' | 'errorRecords' | 'payloads'>,
+    private readonly clock: ClockWatch,
+  ) {
+    this.packetRecords = new Int32Array(addon.packetRecords);
+    this.errorRecords = new Int32Array(addon.errorRecords);
+  }
+
+  packet(index: number, local: Endpoint): Packet {
+    const { packetRecords: records } = this;
+    const at = index * recordWords;
+    const packet = (this.packets[index] ??= this.packetInSlot(index));
+    readEndpoint(records, at + RecordField.from, packet.from);
+    readEndpoint(records, at + RecordField.to, packet.to);
+    if (packet.to.isUnspecified) packet.to.copyFrom(local);
+    packet.to.port = local.port;
+    packet.length = wordAt(records, at + RecordField.length);
+    packet.ttl = wordAt(records, at + RecordField.ttl);
+    packet.tos = wordAt(records, at + RecordField.tos);
+    packet.toGroup = wordAt(records, at + RecordField.isGroupAddressed) !== 0;
+    packet.interfaceIndex = wordAt(records, at + RecordField.interface);
+    readHardwareStamp(records, at, packet.hardware);
+
+    packet.kernelStamped = readWallTime(records, at + RecordField.software, packet.time);
+    if (!packet.kernelStamped) readWallClock(packet.time);
+    const arrivedAtNs = packet.kernelStamped
+      ? Math.min(this.clock.toMonotonic(packet.time), this.clock.checkedAtNs)
+      : monotonicNow();
+    packet.arrivedAt = this.latestArrivalNs = Math.max(arrivedAtNs, this.earliestArrivalNs);
+    return packet;
+  }
+
+  errorEntry(index: number): ErrorQueueEntry {
+    const { errorRecords: records, reusedEntry: entry } = this;
+    const at = index * recordWords;
+    entry.error = wordAt(records, at + RecordField.error);
+    entry.stampId = wordAt(records, at + RecordField.stampId);
+    readWallTime(records, at + RecordField.software, entry.time);
+    readHardwareStamp(records, at, entry.hardware);
+    return entry;
+  }
+
+  private packetInSlot(index: number): Packet {
+    const { payloads } = this.addon;
+    const offset = (index * payloads.byteLength) / batchSize;
+    return new Packet(Buffer.from(payloads, offset, MAX_PACKET_LENGTH));
+  }
+}
+
+function readHardwareStamp(records: Int32Array, at: number, stamp: HardwareStamp): void {
+  const isStamped = readWallTime(records, at + RecordField.hardware, stamp.time);
+  stamp.clock = isStamped ? wordAt(records, at + RecordField.interface) : 0;
+}
