@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { expect } from 'vitest';
 import { scratchFolder } from '../../test/support/scratch.js';
 import type { Watched } from './site.js';
-import { connect, readPragma } from '../../src/store/statements.js';
+import { openSqlite, readPragma } from '../../src/store/sqlite.js';
 
 const filesIn = (folder: string, ending: string) =>
   readdirSync(folder)
@@ -18,7 +18,7 @@ export function residentBytesOf({ process }: Watched) {
   return Number(status.match(/VmRSS:\s*(\d+)/)?.[1]) * 1024;
 }
 
-/** The size of the databases, less their logs. It reads a copy, made while the agent stands still. */
+/** The size of the databases, less their logs. It reads a copy, made while the agent is paused. */
 function databaseBytesOf(agent: Watched) {
   const copy = scratchFolder();
   agent.signal('SIGSTOP');
@@ -26,7 +26,7 @@ function databaseBytesOf(agent: Watched) {
   agent.signal('SIGCONT');
   let bytes = 0;
   for (const file of filesIn(copy, '.db')) {
-    const database = connect(file);
+    const database = openSqlite(file);
     const read = (pragma: string) => Number(readPragma(database, pragma));
     bytes += read('page_count') * read('page_size');
     database.close();

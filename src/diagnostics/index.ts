@@ -3,8 +3,8 @@ export {
   type Pattern,
   type Plan,
   planTests,
-  type Target,
-  type TestName,
+  type CapacityTarget,
+  type CapacityTestName,
 } from './capacity/plan.js';
 export { Sprt } from './capacity/sprt.js';
 export { type Evidence, marksIn, Trial } from './capacity/trial.js';
@@ -17,5 +17,6 @@ export {
   testTitles,
   type Verdict,
 } from './capacity/verdict.js';
-export { compareMethods, type MethodResult, type ReplayOptions } from './replay/compare.js';
-export { parseTrace, type TracedProbe, TraceError, traceLine } from './trace.js';
+export { compareMethods, type MethodResult, type ReplayOptions } from './replay/compare-methods.js';
+export type { TracedProbe } from './replay/trace-network.js';
+export { parseTrace, TraceError, traceLine } from './trace.js';

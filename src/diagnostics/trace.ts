@@ -1,7 +1,9 @@
 // The JSON Lines that `ping --trace` writes and `replay` reads: one object for each probe.
 import { type PacketRecord, second } from '../stats/index.js';
+import type { Seconds } from './common/units.js';
+import type { TracedProbe } from './replay/trace-network.js';
 
-const seconds = (nanoseconds: number | undefined): number | undefined =>
+const seconds = (nanoseconds: number | undefined): Seconds | undefined =>
   nanoseconds === undefined ? undefined : Math.round(nanoseconds) / second;
 
 function timeOf({ sentSeconds, sentNanos = 0 }: PacketRecord): string | undefined {
@@ -10,7 +12,7 @@ function timeOf({ sentSeconds, sentNanos = 0 }: PacketRecord): string | undefine
   return `${whole}.${String(sentNanos).padStart(9, '0')}Z`;
 }
 
-/** One line, without its end. */
+/** One packet's line of a trace, without the line break. */
 export function traceLine(record: PacketRecord): string {
   return JSON.stringify({
     sequence: record.sequence,
@@ -29,15 +31,6 @@ export function traceLine(record: PacketRecord): string {
     reordered: record.reordered,
     'congestion-marked': record.congestionMarked,
   });
-}
-
-/** A probe whose fate the network decided. Times are in seconds. */
-export interface TracedProbe {
-  readonly sentAt: number;
-  /** Absent if it was lost. */
-  readonly roundTrip?: number;
-  readonly lostDirection?: string;
-  readonly reordered?: boolean;
 }
 
 export class TraceError extends Error {
@@ -62,10 +55,10 @@ function parseObject(text: string, line: number): Record<string, unknown> {
   throw new TraceError('not a JSON object', line);
 }
 
-/** Returns nothing for a probe that says nothing of the network. */
+/** Returns undefined for a probe that this host dropped or abandoned, or that has no round trip. */
 function parseProbe(text: string, line: number): TracedProbe | undefined {
   const record = parseObject(text, line);
-  const time = (name: string): number => {
+  const time = (name: string): Seconds => {
     const value = record[name];
     if (typeof value === 'number' && value >= 0 && value < Infinity) return value;
     throw new TraceError(`"${name}" must be a number of seconds, zero or more`, line);

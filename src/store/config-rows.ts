@@ -2,8 +2,8 @@ import { crc32 } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
 import { asEntries, asObject, diffList, isParent, keyOf, reasonOf } from '../yang/index.js';
 import type { Data, DataObject, ListNode, ParentNode, Steps } from '../yang/index.js';
-import { damaged } from './error.js';
-import { statement } from './statements.js';
+import { damagedFileError } from './store-error.js';
+import { statement } from './sqlite.js';
 
 /** One container or list entry, with its leaves and leaf-lists as JSON. */
 interface Row {
@@ -15,26 +15,26 @@ interface Row {
   readonly checksum: number;
 }
 
-type Place = Pick<Row, 'parent' | 'name'>;
+type RowKey = Pick<Row, 'parent' | 'name'>;
 
-const idOf = ({ parent, name }: Place): string => `${parent}/${name}`;
+const idOf = ({ parent, name }: RowKey): string => `${parent}/${name}`;
 
-/** SQLite checks the structure of its pages, but would not notice a changed digit in one. */
-const checksumOf = (place: Place, leaves: string): number => crc32(`${idOf(place)} ${leaves}`);
+/** SQLite checks the structure of its pages, but would not notice a changed value in a row. */
+const checksumOf = (rowKey: RowKey, leaves: string): number => crc32(`${idOf(rowKey)} ${leaves}`);
 
-/** Every stored tree, by name. No schema is needed, so nothing stored is ever dropped unseen. */
+/** Every stored tree, by name. Reading uses no schema, so an unknown node is kept, not dropped. */
 export function readTrees(database: Database): DataObject {
   const rows = readRows(database);
   const objects = new Map<string, Record<string, unknown>>([['', {}]]);
   for (const row of rows) {
     if (row.checksum !== checksumOf(row, row.leaves)) {
-      throw damaged(database.name, 'a row fails its checksum');
+      throw damagedFileError(database.name, 'a row fails its checksum');
     }
     objects.set(idOf(row), JSON.parse(row.leaves) as Record<string, unknown>);
   }
   for (const row of rows) {
     const parent = objects.get(row.parent);
-    if (!parent) throw damaged(database.name, 'a row has lost its parent');
+    if (!parent) throw damagedFileError(database.name, 'a row has lost its parent');
     const [member = '', key] = row.name.split('=');
     const object = objects.get(idOf(row));
     if (key === undefined) parent[member] = object;
@@ -47,43 +47,44 @@ function readRows(database: Database): Row[] {
   try {
     return statement(database, 'SELECT * FROM node ORDER BY position').all() as Row[];
   } catch (error) {
-    throw damaged(database.name, reasonOf(error));
+    throw damagedFileError(database.name, reasonOf(error));
   }
 }
 
 /** Writes only the rows in which two versions of a tree differ. */
 export class TreeWriter {
-  readonly #put: Statement<Row>;
-  readonly #delete: Statement<Place>;
-  readonly #moveToEnd: Statement<Place>;
+  private readonly upsertRow: Statement<Row>;
+  private readonly deleteRow: Statement<RowKey>;
+  private readonly moveToEnd: Statement<RowKey>;
 
   constructor(database: Database) {
-    const atPlace = 'WHERE parent = @parent AND name = @name';
+    const whereKey = 'WHERE parent = @parent AND name = @name';
     // A new row gets the highest position, and so comes last in its list.
-    this.#put = statement(
+    this.upsertRow = statement(
       database,
       `
       INSERT INTO node (parent, name, leaves, checksum) VALUES (@parent, @name, @leaves, @checksum)
       ON CONFLICT DO UPDATE SET leaves = @leaves, checksum = @checksum`,
     );
-    this.#delete = statement(database, `DELETE FROM node ${atPlace}`);
-    this.#moveToEnd = statement(
+    this.deleteRow = statement(database, `DELETE FROM node ${whereKey}`);
+    this.moveToEnd = statement(
       database,
-      `UPDATE node SET position = (SELECT max(position) + 1 FROM node) ${atPlace}`,
+      `UPDATE node SET position = (SELECT max(position) + 1 FROM node) ${whereKey}`,
     );
   }
 
-  *write(node: ParentNode, place: Place, before?: Data, after?: Data): Steps {
+  /** Yields after each row, so that the caller can give the event loop a turn. */
+  *write(node: ParentNode, rowKey: RowKey, before?: Data, after?: Data): Steps {
     if (before === after) return;
-    if (after === undefined) this.#delete.run(place);
+    if (after === undefined) this.deleteRow.run(rowKey);
     else {
       const leaves = leavesOf(node, after);
       if (before === undefined || leaves !== leavesOf(node, before)) {
-        this.#put.run({ ...place, leaves, checksum: checksumOf(place, leaves) });
+        this.upsertRow.run({ ...rowKey, leaves, checksum: checksumOf(rowKey, leaves) });
       }
     }
     yield;
-    const parent = idOf(place);
+    const parent = idOf(rowKey);
     for (const child of node.children) {
       const [old, next] = [asObject(before)[child.member], asObject(after)[child.member]];
       if (old === next) continue;
@@ -91,30 +92,30 @@ export class TreeWriter {
         yield* this.write(child, { parent, name: child.member }, old, next);
       }
       if (child.kind === 'list') {
-        yield* this.#writeList(child, parent, asEntries(old), asEntries(next));
+        yield* this.writeList(child, parent, asEntries(old), asEntries(next));
       }
     }
   }
 
-  *#writeList(
+  private *writeList(
     node: ListNode,
     parent: string,
     before: readonly DataObject[],
     after: readonly DataObject[],
   ): Steps {
     const key = (entry: DataObject): string => keyOf(node, entry);
-    const placeOf = (entry: DataObject): Place => ({
+    const rowKeyOf = (entry: DataObject): RowKey => ({
       parent,
       name: `${node.member}=${encodeURIComponent(key(entry))}`,
     });
     const { removed, changed, added, reordered } = diffList(before, after, key);
-    for (const entry of removed) yield* this.write(node, placeOf(entry), entry, undefined);
+    for (const entry of removed) yield* this.write(node, rowKeyOf(entry), entry, undefined);
     for (const pair of changed) {
-      yield* this.write(node, placeOf(pair.after), pair.before, pair.after);
+      yield* this.write(node, rowKeyOf(pair.after), pair.before, pair.after);
     }
-    for (const entry of added) yield* this.write(node, placeOf(entry), undefined, entry);
+    for (const entry of added) yield* this.write(node, rowKeyOf(entry), undefined, entry);
     for (const entry of reordered ? after : []) {
-      this.#moveToEnd.run(placeOf(entry));
+      this.moveToEnd.run(rowKeyOf(entry));
       yield;
     }
   }

@@ -2,10 +2,10 @@ import { chmodSync, closeSync, existsSync, fsyncSync, openSync, renameSync, rmSy
 import { dirname } from 'node:path';
 import type { Database } from 'better-sqlite3';
 import { reasonOf } from '../yang/index.js';
-import { damaged, hasCode, StoreError } from './error.js';
-import { connect, readPragma, setPragma } from './statements.js';
+import { damagedFileError, hasCode, StoreError } from './store-error.js';
+import { openSqlite, readPragma, setPragma } from './sqlite.js';
 
-/** What one database file holds, and how it is kept. */
+/** The name, schema and SQLite settings of one database file. */
 export interface DatabaseFormat {
   readonly file: string;
   /** SQL scripts: the nth turns format n-1 into format n. A released script never changes. */
@@ -16,42 +16,44 @@ export interface DatabaseFormat {
   readonly pragmas: readonly string[];
 }
 
-export const ownerOnly = 0o600;
+export const ownerOnlyMode = 0o600;
 
-/** "TWMP", in the header of every file of ours. */
+/** "TWMP", in the SQLite header of every file that the agent writes. */
 const applicationId = 0x54574d50;
 
 export function openInMemory(format: DatabaseFormat): Database {
-  return initialize(connect(':memory:'), format);
+  return initialize(openSqlite(':memory:'), format);
 }
 
-/** Creates or opens a file, and brings it to the newest format. Refuses any it cannot trust. */
+/** Creates or opens a file and migrates it. Refuses a damaged, foreign or newer file. */
 export function openFile(path: string, format: DatabaseFormat): Database {
   let database: Database | undefined;
   try {
     if (!existsSync(path)) create(path, format);
-    database = connect(path, { fileMustExist: true, timeout: 0 });
+    database = openSqlite(path, { fileMustExist: true, timeout: 0 });
     setPragma(database, 'locking_mode = EXCLUSIVE');
     check(database, format);
-    chmodSync(path, ownerOnly);
+    chmodSync(path, ownerOnlyMode);
     for (const pragma of format.pragmas) setPragma(database, pragma);
     migrate(database, format);
     return database;
   } catch (error) {
     database?.close();
     if (error instanceof StoreError) throw error;
-    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB')) throw damaged(path, reasonOf(error));
+    if (hasCode(error, 'SQLITE_CORRUPT', 'SQLITE_NOTADB')) {
+      throw damagedFileError(path, reasonOf(error));
+    }
     throw new StoreError(`cannot open ${path}: ${reasonOf(error)}`);
   }
 }
 
-/** The file appears whole or not at all, so an empty one is damage and never a first start. */
+/** The file appears whole or not at all, so an empty file means damage, never a first start. */
 function create(path: string, format: DatabaseFormat): void {
   const draft = `${path}.new`;
   const leftovers = [draft, `${draft}-journal`, `${path}-journal`, `${path}-wal`];
   for (const leftover of leftovers) rmSync(leftover, { force: true });
-  closeSync(openSync(draft, 'wx', ownerOnly));
-  const database = connect(draft);
+  closeSync(openSync(draft, 'wx', ownerOnlyMode));
+  const database = openSqlite(draft);
   try {
     initialize(database, format);
   } finally {
@@ -70,7 +72,7 @@ function initialize(database: Database, format: DatabaseFormat): Database {
 
 function check(database: Database, format: DatabaseFormat): void {
   if (readPragma(database, 'application_id') !== applicationId) {
-    throw damaged(database.name, 'it is empty, or the database of another program');
+    throw damagedFileError(database.name, 'it is empty, or the database of another program');
   }
   const version = versionOf(database);
   if (version > format.migrations.length) {
@@ -80,7 +82,7 @@ function check(database: Database, format: DatabaseFormat): void {
     );
   }
   const finding = String(readPragma(database, 'quick_check(1)'));
-  if (finding !== 'ok') throw damaged(database.name, finding.replaceAll('\n', ' '));
+  if (finding !== 'ok') throw damagedFileError(database.name, finding.replaceAll('\n', ' '));
 }
 
 /** All steps share one transaction, so a failed upgrade leaves a file the old release can read. */
@@ -97,6 +99,7 @@ function versionOf(database: Database): number {
   return Number(readPragma(database, 'user_version'));
 }
 
+/** Makes a file's creation or renaming survive a power cut. */
 export function syncDirectory(path: string): void {
   const descriptor = openSync(path, 'r');
   try {

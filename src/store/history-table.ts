@@ -1,32 +1,34 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Database, Statement } from 'better-sqlite3';
 import type { DatabaseFormat } from './database.js';
-import type { StateDirectory } from './directory.js';
-import { readPragma, setPragma, statement } from './statements.js';
+import type { StateDirectory } from './state-directory.js';
+import { readPragma, setPragma, statement } from './sqlite.js';
 
-export interface Interval {
+export interface StoredInterval {
   readonly name: string;
   readonly member?: string;
   readonly startMs: number;
   readonly endMs: number;
-  /** Its usual figures, in a form that is short as it is. Intervals from format 1 have none. */
+  /** The packed summary, which is too short to gain from deflating. Absent in format 1. */
   readonly figures?: string;
-  /** Whatever else is known of it, as a JSON object. */
+  /** The interval's other state, stored as deflated JSON. In format 1, all of its state. */
   readonly state?: object;
 }
 
-/** An interval as it is stored. */
+type Milliseconds = number;
+
+/** A row of the `intervals` table. Times count from the Unix epoch. */
 interface Row {
   readonly name: string;
   readonly member: string | null;
-  readonly started: number;
-  readonly ended: number;
+  readonly started: Milliseconds;
+  readonly ended: Milliseconds;
   readonly figures: string | null;
   /** Deflated JSON, or empty. */
   readonly state: Uint8Array;
 }
 
-export interface Query {
+export interface HistoryQuery {
   readonly name?: string;
   readonly member?: string;
   readonly sinceMs?: number;
@@ -36,8 +38,9 @@ export interface Query {
   readonly limit: number;
 }
 
-export interface Page {
-  readonly intervals: readonly Interval[];
+export interface HistoryPage {
+  readonly intervals: readonly StoredInterval[];
+  /** The cursor for the page after this one; absent on the last page. */
   readonly next?: number;
 }
 
@@ -70,17 +73,17 @@ const format: DatabaseFormat = {
 /** Small settings, since zlib allocates anew for each interval of a kilobyte or two. */
 const zlibOptions = { windowBits: 11, memLevel: 4, chunkSize: 1024 };
 
-const nothing = Buffer.alloc(0);
+const noState = Buffer.alloc(0);
 
 const deflated = (state: object | undefined): Uint8Array =>
-  state ? deflateRawSync(JSON.stringify(state), zlibOptions) : nothing;
+  state ? deflateRawSync(JSON.stringify(state), zlibOptions) : noState;
 
 const inflated = (state: Uint8Array): object | undefined =>
   state.length > 0
     ? (JSON.parse(inflateRawSync(state, zlibOptions).toString()) as object)
     : undefined;
 
-const intervalOf = (row: Row): Interval => ({
+const intervalOf = (row: Row): StoredInterval => ({
   name: row.name,
   member: row.member ?? undefined,
   startMs: row.started,
@@ -91,38 +94,38 @@ const intervalOf = (row: Row): Interval => ({
 
 /** The SQL of the history. Each method is one transaction, and throws what SQLite throws. */
 export class HistoryTable {
-  readonly #database: Database;
+  private readonly database: Database;
 
   constructor(directory: StateDirectory) {
-    this.#database = directory.open(format);
+    this.database = directory.open(format);
   }
 
   get usedBytes(): number {
-    const pragma = (name: string): number => Number(readPragma(this.#database, name));
+    const pragma = (name: string): number => Number(readPragma(this.database, name));
     return (pragma('page_count') - pragma('freelist_count')) * pragma('page_size');
   }
 
   get lastId(): number {
-    return Number(this.#sql('SELECT max(id) FROM intervals').pluck().get());
+    return Number(this.sql('SELECT max(id) FROM intervals').pluck().get());
   }
 
-  insert(intervals: readonly Interval[]): void {
-    const insert = this.#sql(
+  insert(intervals: readonly StoredInterval[]): void {
+    const insert = this.sql(
       `INSERT INTO intervals (name, member, started, ended, figures, state)
        VALUES (?, ?, ?, ?, ?, ?)`,
     );
-    this.#database.transaction(() => {
+    this.database.transaction(() => {
       for (const { name, member = null, startMs, endMs, figures = null, state } of intervals) {
         insert.run(name, member, Math.floor(startMs), Math.floor(endMs), figures, deflated(state));
       }
     })();
   }
 
-  select(query: Query): Page {
+  select(query: HistoryQuery): HistoryPage {
     const { name, member = null, sinceMs = -Infinity, untilMs = Infinity, limit } = query;
-    const from =
-      query.after === undefined ? this.#firstEndingAfter(sinceMs, name) : query.after + 1;
-    const rows = this.#sql(
+    const from = query.after === undefined ? this.firstEndingAfter(sinceMs, name) : query.after + 1;
+    // The unary plus keeps SQLite from using intervals_by_end, which is not in the order of ids.
+    const rows = this.sql(
       `SELECT * FROM intervals
        WHERE ${name === undefined ? '' : 'name = @name AND'} id >= @from
          AND (@member IS NULL OR member = @member) AND +ended > @sinceMs AND started < @untilMs
@@ -132,39 +135,39 @@ export class HistoryTable {
     return { intervals: page.map(intervalOf), next: rows[limit] && page.at(-1)?.id };
   }
 
-  /** Each of the deletions takes at most `limit` rows, and returns how many it took. */
-  deleteEndedBy(ms: number, limit: number): number {
-    return this.#delete('WHERE ended <= ?', limit, ms);
+  /** This and the next two methods delete at most `limit` rows, and return how many. */
+  deleteEndedBy(endMs: number, limit: number): number {
+    return this.delete('WHERE ended <= ?', limit, endMs);
   }
 
   deleteOldest(limit: number): number {
-    return this.#delete('ORDER BY id', limit);
+    return this.delete('ORDER BY id', limit);
   }
 
   deleteThrough(id: number, name: string | undefined, limit: number): number {
     return name === undefined
-      ? this.#delete('WHERE id <= ?', limit, id)
-      : this.#delete('WHERE id <= ? AND name = ?', limit, id, name);
+      ? this.delete('WHERE id <= ?', limit, id)
+      : this.delete('WHERE id <= ? AND name = ?', limit, id, name);
   }
 
   /** Gives the room of deleted rows back to the file system. */
   shrink(): void {
-    setPragma(this.#database, 'incremental_vacuum');
+    setPragma(this.database, 'incremental_vacuum');
   }
 
-  /** Spares a query for all sessions the reading of every older row. */
-  #firstEndingAfter(ms: number, name: string | undefined): unknown {
+  /** The id at which a query for all sessions can start, instead of reading every older row. */
+  private firstEndingAfter(sinceMs: number, name: string | undefined): unknown {
     if (name !== undefined) return 0;
     const sql = 'SELECT min(id) FROM intervals INDEXED BY intervals_by_end WHERE ended > ?';
-    return this.#sql(sql).pluck().get(ms);
+    return this.sql(sql).pluck().get(sinceMs);
   }
 
-  #delete(choice: string, limit: number, ...values: unknown[]): number {
-    const sql = `DELETE FROM intervals WHERE id IN (SELECT id FROM intervals ${choice} LIMIT ?)`;
-    return this.#sql(sql).run(...values, limit).changes;
+  private delete(clause: string, limit: number, ...values: unknown[]): number {
+    const sql = `DELETE FROM intervals WHERE id IN (SELECT id FROM intervals ${clause} LIMIT ?)`;
+    return this.sql(sql).run(...values, limit).changes;
   }
 
-  #sql(text: string): Statement {
-    return statement(this.#database, text);
+  private sql(text: string): Statement {
+    return statement(this.database, text);
   }
 }

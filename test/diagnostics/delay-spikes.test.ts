@@ -1,12 +1,12 @@
 // Scenario C of the Peak-Hopper paper: a bulk transfer over a slow radio link that stalls now and
 // then. Nothing is dropped, so every timeout is spurious.
 import { expect, test } from 'vitest';
-import { partsOf } from '../../src/diagnostics/replay/methods.js';
-import { Transfer } from '../../src/diagnostics/replay/transfer.js';
+import { recoveryPartsOf } from '../../src/diagnostics/replay/compare-methods.js';
+import { TcpTransfer } from '../../src/diagnostics/replay/tcp-transfer.js';
 import { seededRandom } from '../support/random.js';
 
-const segmentTime = (1500 * 8) / 384_000;
-const propagation = 0.2;
+const segmentSeconds = (1500 * 8) / 384_000;
+const propagationSeconds = 0.2;
 /** The paper lifts RFC 6298's floor of one second, and has a clock of 10 ms. */
 const limits = { initial: 3, floor: 0, ceiling: 60, granularity: 0.01 };
 
@@ -17,21 +17,24 @@ function timeoutsOver(timer, outages: number[], duration: number) {
   const radioLink = (now) => {
     const begin = Math.max(now, linkFreeAt);
     const outage = outages.find((at) => at <= begin && begin < at + duration);
-    linkFreeAt = (outage === undefined ? begin : outage + duration) + segmentTime;
+    linkFreeAt = (outage === undefined ? begin : outage + duration) + segmentSeconds;
     // The link layer sends one frame in ten again, and delivers in order.
     const repair = random() < 0.1 ? 0.1 : 0;
-    lastReturn = Math.max(lastReturn, linkFreeAt + propagation + repair);
+    lastReturn = Math.max(lastReturn, linkFreeAt + propagationSeconds + repair);
     return { returnsAt: [lastReturn] };
   };
-  const parts = partsOf({ timer, entry: 'limited-transmit', afterTimeout: 'dclor' }, limits);
+  const parts = recoveryPartsOf(
+    { timer, entry: 'limited-transmit', afterTimeout: 'dclor' },
+    limits,
+  );
   const start = {
-    rtt: propagation,
+    rtt: propagationSeconds,
     initialWindow: 2,
     slowStartThreshold: Infinity,
     receiveWindow: 20,
   };
-  const transfer = new Transfer(parts, start, radioLink);
-  return transfer.complete(Math.ceil((outages.at(-1) + 10) / segmentTime)).spuriousTimeouts;
+  const transfer = new TcpTransfer(parts, start, radioLink);
+  return transfer.complete(Math.ceil((outages.at(-1) + 10) / segmentSeconds)).spuriousTimeouts;
 }
 
 test('figure 17: Peak-Hopper rides out longer outages than RFC 6298 does', () => {

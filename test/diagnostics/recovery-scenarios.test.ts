@@ -1,15 +1,22 @@
 import { describe, expect, test } from 'vitest';
-import { type Method, partsOf } from '../../src/diagnostics/replay/methods.js';
-import { Receiver } from '../../src/diagnostics/replay/receiver.js';
-import { Sender } from '../../src/diagnostics/replay/sender.js';
-import { Transfer } from '../../src/diagnostics/replay/transfer.js';
+import {
+  type RecoveryMethod,
+  recoveryPartsOf,
+} from '../../src/diagnostics/replay/compare-methods.js';
+import { TcpReceiver } from '../../src/diagnostics/replay/tcp-receiver.js';
+import { TcpSender } from '../../src/diagnostics/replay/tcp-sender.js';
+import { TcpTransfer } from '../../src/diagnostics/replay/tcp-transfer.js';
 
-const rtt = 100;
+/** The model works in any one unit of time. Milliseconds keep these sums exact. */
+const rttMs = 100;
 const limits = { initial: 1000, floor: 1000, ceiling: 60_000, granularity: 1 };
-const parts = (method: Partial<Method>) =>
-  partsOf({ timer: 'rfc6298', entry: 'sack', afterTimeout: 'slow-start', ...method }, limits);
+const parts = (method: Partial<RecoveryMethod>) =>
+  recoveryPartsOf(
+    { timer: 'rfc6298', entry: 'sack', afterTimeout: 'slow-start', ...method },
+    limits,
+  );
 const start = (initialWindow, slowStartThreshold = Infinity) => ({
-  rtt,
+  rtt: rttMs,
   initialWindow,
   slowStartThreshold,
   receiveWindow: 1000,
@@ -18,13 +25,13 @@ const range = (first, last) =>
   Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
 /** A sender driven by hand; each step returns the segments that it sends. */
-function script(choice: Partial<Method>, window: number, slowStartThreshold = 2) {
+function script(choice: Partial<RecoveryMethod>, window: number, slowStartThreshold = 2) {
   const method = parts(choice);
   const sent: number[] = [];
-  const sender = new Sender(method, start(window, slowStartThreshold), {
+  const sender = new TcpSender(method, start(window, slowStartThreshold), {
     transmit: ({ sequence }) => sent.push(sequence),
   });
-  const receiver = new Receiver();
+  const receiver = new TcpReceiver();
   const sentBy = (action) => {
     action();
     return sent.splice(0);
@@ -34,7 +41,8 @@ function script(choice: Partial<Method>, window: number, slowStartThreshold = 2)
     method,
     write: (count, now = 0) => sentBy(() => sender.write(count, now)),
     expire: () => sentBy(() => sender.expire(sender.deadline)),
-    ack: (next, sack = [], now = rtt) => sentBy(() => sender.receive({ next, sack, echo: 0 }, now)),
+    ack: (next, sack = [], now = rttMs) =>
+      sentBy(() => sender.receive({ next, sack, echo: 0 }, now)),
     /** The copy of a segment sent at `sentAt` reaches the receiver, whose ACK is back at `now`. */
     deliver: (segment, sentAt, now) =>
       sentBy(() => sender.receive(receiver.receive(segment, sentAt), now)),
@@ -42,11 +50,16 @@ function script(choice: Partial<Method>, window: number, slowStartThreshold = 2)
 }
 
 /** Runs a whole transfer that drops each listed segment once for each time that it is listed. */
-function flights(method: Partial<Method>, window: number, segments: number, drops: number[]) {
+function flights(
+  method: Partial<RecoveryMethod>,
+  window: number,
+  segments: number,
+  drops: number[],
+) {
   const byTime: Record<number, number[]> = {};
-  const transfer = new Transfer(parts(method), start(window), (now, sequence) => {
+  const transfer = new TcpTransfer(parts(method), start(window), (now, sequence) => {
     (byTime[now] ??= []).push(sequence);
-    if (!drops.includes(sequence)) return { returnsAt: [now + rtt] };
+    if (!drops.includes(sequence)) return { returnsAt: [now + rttMs] };
     drops.splice(drops.indexOf(sequence), 1);
     return { returnsAt: [] };
   });
@@ -55,7 +68,7 @@ function flights(method: Partial<Method>, window: number, segments: number, drop
 
 describe('SACK-based entry, appendix A of its draft', () => {
   /** Rows are an ACK and the segments that it releases, by first octet; segments hold 500. */
-  function play(entry, window, rows: [string, ...number[]][]) {
+  function sentFor(entry, window, rows: [string, ...number[]][]) {
     const { write, ack } = script({ entry }, window);
     write(100);
     return rows.map(([text]) => {
@@ -103,24 +116,24 @@ describe('SACK-based entry, appendix A of its draft', () => {
     ['A.4, reordered ACKs', 6, ackReordering],
     ['A.5 and A.6, ACKs with nothing new', 6, duplication],
   ])('%s', (_, window, rows) => {
-    expect(play('sack', window, rows)).toEqual(rows);
+    expect(sentFor('sack', window, rows)).toEqual(rows);
   });
 
   test('Limited Transmit does the same in the basic case', () => {
-    expect(play('limited-transmit', 6, basic)).toEqual(basic);
+    expect(sentFor('limited-transmit', 6, basic)).toEqual(basic);
   });
 
   test.each([
     [5, delayedAck],
     [6, ackLoss],
   ])('counting duplicate ACKs takes one ACK longer when one is missing', (window, rows) => {
-    expect(retransmissionRow(play('duplicate-acks', window, rows))).toBe(
+    expect(retransmissionRow(sentFor('duplicate-acks', window, rows))).toBe(
       retransmissionRow(rows) + 1,
     );
   });
 
   test('counting duplicate ACKs takes duplicated packets for a loss', () => {
-    expect(play('duplicate-acks', 6, duplication).at(-1)).toEqual(['4000', 4000]);
+    expect(sentFor('duplicate-acks', 6, duplication).at(-1)).toEqual(['4000', 4000]);
   });
 });
 
@@ -158,7 +171,7 @@ describe('RACK-TLP, RFC 8985', () => {
   test('section 3.2: the last three of 100 segments take four round trips and no timeout', () => {
     const { byTime, completionTime } = flights(rack, 100, 100, [97, 98, 99]);
     expect(byTime).toEqual({ 0: range(0, 99), 300: [99], 400: [97, 98] });
-    expect(completionTime).toBe(rtt + 4 * rtt);
+    expect(completionTime).toBe(rttMs + 4 * rttMs);
   });
 
   test.each([
@@ -201,12 +214,12 @@ describe('RACK-TLP, RFC 8985', () => {
       const [within, beyond] = [script(rack, 10), script(rack, 10)];
       for (const { write, deliver, sender } of [within, beyond]) {
         write(3);
-        expect(deliver(2, 0, rtt)).toEqual([]);
-        expect(sender.deadline).toBe(rtt + rtt / 4);
+        expect(deliver(2, 0, rttMs)).toEqual([]);
+        expect(sender.deadline).toBe(rttMs + rttMs / 4);
       }
       expect([...within.deliver(0, 0, 120), ...within.deliver(1, 0, 120)]).toEqual([]);
       expect(beyond.expire()).toEqual([0]);
-      expect(beyond.sender.board.outstanding[1].lost).toBe(true);
+      expect(beyond.sender.scoreboard.outstanding[1].lost).toBe(true);
     });
   });
 
@@ -220,7 +233,7 @@ describe('RACK-TLP, RFC 8985', () => {
         1200: [3, 4, 5, 6],
         1300: [7, 8, 9],
       });
-      expect(completionTime).toBe(1000 + 4 * rtt);
+      expect(completionTime).toBe(1000 + 4 * rttMs);
     });
 
     test('with it, six round trips, and the window ends at ten', () => {
@@ -232,7 +245,7 @@ describe('RACK-TLP, RFC 8985', () => {
         400: [2, 3, 4, 5],
         500: [6, 7, 8],
       });
-      expect(completionTime).toBe(6 * rtt);
+      expect(completionTime).toBe(6 * rttMs);
       expect(window.size).toBe(10);
     });
   });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { History } from '../../src/store/history.js';
 import { StateDirectory } from '../../src/store/index.js';
-import { setPragma, statement } from '../../src/store/statements.js';
+import { setPragma, statement } from '../../src/store/sqlite.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const now = Date.UTC(2027, 0, 1);

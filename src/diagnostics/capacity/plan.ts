@@ -1,9 +1,10 @@
+import type { Seconds } from '../common/units.js';
+
 /** What an application needs of a path (RFC 8337, section 5.1), and how strictly to test it. */
-export interface Target {
+export interface CapacityTarget {
   /** Payload bits a second. */
   readonly rate: number;
-  /** Seconds. */
-  readonly rtt: number;
+  readonly rtt: Seconds;
   readonly mtu: number;
   /** Octets of IP and TCP header in each packet. */
   readonly headerOverhead: number;
@@ -16,17 +17,17 @@ export interface Target {
   readonly beta: number;
 }
 
-export type TestName = 'paced' | 'bursts';
+export type CapacityTestName = 'paced' | 'bursts';
 
-/** `burstSize` packets back to back, every `headway` seconds. */
+/** `burstSize` packets back to back, once every `headway`. */
 export interface Pattern {
-  readonly test: TestName;
+  readonly test: CapacityTestName;
   readonly burstSize: number;
-  readonly headway: number;
+  readonly headway: Seconds;
 }
 
 export interface Plan {
-  readonly target: Target;
+  readonly target: CapacityTarget;
   readonly windowSize: number;
   readonly runLength: number;
   /** The run length that this path must reach, given its share of the loss budget. */
@@ -38,7 +39,7 @@ export interface Plan {
 const ceiling = (value: number): number => Math.ceil(value * (1 - 1e-12));
 
 /** The model of RFC 8337, section 5.2, and the tests of sections 8.1.1 and 8.5.1. */
-export function planTests(target: Target): Plan {
+export function planTests(target: CapacityTarget): Plan {
   const packetRate = target.rate / 8 / (target.mtu - target.headerOverhead);
   const windowSize = ceiling(packetRate * target.rtt);
   const runLength = 3 * windowSize ** 2;

@@ -1,11 +1,11 @@
 import { millisecond, type PacketRecord, second } from '../../stats/index.js';
 import { packetRateOf, type Pattern, type Plan } from './plan.js';
-import { type Decision, Sprt } from './sprt.js';
+import { type SprtDecision, Sprt } from './sprt.js';
 
 /** What one test saw, up to the packet that decided it. */
 export interface Evidence {
   readonly pattern: Pattern;
-  readonly decision?: Decision;
+  readonly decision?: SprtDecision;
   readonly packets: number;
   readonly lost: number;
   readonly congestionMarked: number;
@@ -14,20 +14,21 @@ export interface Evidence {
   readonly hostDropped: number;
   /** Packets before the first mark. */
   readonly cleanStart: number;
-  /** Packets a second that left; absent until two bursts have begun. */
+  /** Packets sent a second; absent until two bursts have begun. */
   readonly sentRate?: number;
-  /** The share of the bursts that did not leave in one piece. */
+  /** The share of the bursts that took more than half the headway to leave. */
   readonly stretchedShare: number;
 }
 
+/** RFC 8337 calls each lost, ECN-marked or badly reordered packet a mark. */
 export const marksIn = (evidence: Evidence): number =>
   evidence.lost + evidence.congestionMarked + evidence.reordered;
 
 /** Judges the packets of one test, in the order in which they were sent. */
 export class Trial {
-  readonly #sprt: Sprt;
-  readonly #reorderingTolerance: number;
-  readonly #seen = {
+  private readonly sprt: Sprt;
+  private readonly reorderingToleranceNs: number;
+  private readonly seen = {
     packets: 0,
     lost: 0,
     congestionMarked: 0,
@@ -35,48 +36,48 @@ export class Trial {
     hostDropped: 0,
     cleanStart: 0,
   };
-  readonly #bursts = { begun: 0, stretched: 0, firstAt: 0, lastAt: 0 };
-  #sent = 0;
-  /** The return times, ascending, of unmarked packets that a later one may yet overtake. */
-  #returns: number[] = [];
-  #decision?: Decision;
+  private readonly bursts = { begun: 0, stretched: 0, firstAtNs: 0, lastAtNs: 0 };
+  private sent = 0;
+  /** The return times, ascending, of unmarked packets that a later packet may yet overtake. */
+  private returnTimesNs: number[] = [];
+  private decided?: SprtDecision;
 
   constructor(
     plan: Plan,
     private readonly pattern: Pattern,
   ) {
-    this.#sprt = Sprt.of(plan);
-    this.#reorderingTolerance = Math.max((plan.target.rtt * second) / 4, millisecond);
+    this.sprt = Sprt.of(plan);
+    this.reorderingToleranceNs = Math.max((plan.target.rtt * second) / 4, millisecond);
   }
 
-  get decision(): Decision | undefined {
-    return this.#decision;
+  get decision(): SprtDecision | undefined {
+    return this.decided;
   }
 
   /** How many packets the test will take if no more are marked. */
   get expectedPackets(): number {
-    return this.#sprt.packetsToPass(marksIn(this.evidence));
+    return this.sprt.packetsToPass(marksIn(this.evidence));
   }
 
   get evidence(): Evidence {
-    const { begun, stretched, firstAt, lastAt } = this.#bursts;
+    const { begun, stretched, firstAtNs, lastAtNs } = this.bursts;
     const { pattern, decision } = this;
     return {
-      ...this.#seen,
+      ...this.seen,
       pattern,
       decision,
       sentRate:
-        lastAt > firstAt
-          ? ((begun - 1) * pattern.burstSize * second) / (lastAt - firstAt)
+        lastAtNs > firstAtNs
+          ? ((begun - 1) * pattern.burstSize * second) / (lastAtNs - firstAtNs)
           : undefined,
       stretchedShare: stretched / Math.max(begun, 1),
     };
   }
 
   add({ outcome, sentAt = 0, roundTrip, congestionMarked }: PacketRecord): void {
-    const seen = this.#seen;
-    if (this.#decision || outcome === 'abandoned') return;
-    this.#timeDeparture(sentAt);
+    const seen = this.seen;
+    if (this.decided || outcome === 'abandoned') return;
+    this.recordDeparture(sentAt);
     if (outcome === 'host-dropped') {
       seen.hostDropped += 1;
       return;
@@ -85,39 +86,43 @@ export class Trial {
     if (outcome === 'lost') seen.lost += 1;
     else if (congestionMarked) seen.congestionMarked += 1;
     else if (roundTrip !== undefined) {
-      seen.reordered += this.#overtakenBy(sentAt, sentAt + roundTrip);
+      seen.reordered += this.overtakenBy(sentAt, sentAt + roundTrip);
     }
 
     const marks = seen.lost + seen.congestionMarked + seen.reordered;
     if (marks === 0) seen.cleanStart = seen.packets;
-    this.#decision = this.#sprt.decide(seen.packets, marks);
+    this.decided = this.sprt.decide(seen.packets, marks);
   }
 
-  #timeDeparture(sentAt: number): void {
+  private recordDeparture(sentAtNs: number): void {
     const { burstSize, headway } = this.pattern;
-    const bursts = this.#bursts;
-    const place = this.#sent++ % burstSize;
-    if (place === 0) {
-      if (bursts.begun++ === 0) bursts.firstAt = sentAt;
-      bursts.lastAt = sentAt;
-    } else if (place === burstSize - 1 && sentAt - bursts.lastAt > (headway * second) / 2) {
+    const bursts = this.bursts;
+    const indexInBurst = this.sent++ % burstSize;
+    if (indexInBurst === 0) {
+      if (bursts.begun++ === 0) bursts.firstAtNs = sentAtNs;
+      bursts.lastAtNs = sentAtNs;
+    } else if (
+      indexInBurst === burstSize - 1 &&
+      sentAtNs - bursts.lastAtNs > (headway * second) / 2
+    ) {
       bursts.stretched += 1;
     }
   }
 
-  #overtakenBy(sentAt: number, returnedAt: number): number {
-    const returns = this.#returns;
+  /** How many earlier packets this packet overtook by more than the tolerance. */
+  private overtakenBy(sentAtNs: number, returnedAtNs: number): number {
+    const returns = this.returnTimesNs;
     const overtaken = returns.splice(
-      returns.findLastIndex((at) => at <= returnedAt + this.#reorderingTolerance) + 1,
+      returns.findLastIndex((at) => at <= returnedAtNs + this.reorderingToleranceNs) + 1,
     );
-    returns.splice(returns.findLastIndex((at) => at <= returnedAt) + 1, 0, returnedAt);
-    while ((returns[0] ?? Infinity) < sentAt) returns.shift();
+    returns.splice(returns.findLastIndex((at) => at <= returnedAtNs) + 1, 0, returnedAtNs);
+    while ((returns[0] ?? Infinity) < sentAtNs) returns.shift();
     return overtaken.length;
   }
 }
 
-/** Why this host's side of a test does not bear a pass out (RFC 8337, section 7.1), if so. */
-export function flawIn(evidence: Evidence): string | undefined {
+/** How this host failed to keep the pattern, which voids a pass (RFC 8337, section 7.1). */
+export function hostFaultIn(evidence: Evidence): string | undefined {
   const { pattern, sentRate, stretchedShare, hostDropped, packets } = evidence;
   const needed = packetRateOf(pattern);
   if (sentRate !== undefined && sentRate < 0.95 * needed) {

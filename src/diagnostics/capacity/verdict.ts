@@ -1,25 +1,26 @@
-import { packetRateOf, type Plan, type TestName } from './plan.js';
-import { Sprt } from './sprt.js';
-import { type Evidence, flawIn, marksIn } from './trial.js';
-
-export type Outcome = 'pass' | 'fail' | 'inconclusive';
+import { packetRateOf, type Plan, type CapacityTestName } from './plan.js';
+import { type SprtDecision, Sprt } from './sprt.js';
+import { type Evidence, hostFaultIn, marksIn } from './trial.js';
 
 export interface Verdict {
-  readonly outcome: Outcome;
+  readonly outcome: SprtDecision | 'inconclusive';
   /** A sentence that a person can act on. */
   readonly explanation: string;
 }
 
-/** A test, and its repetition with the smallest packets where that was called for. */
+/** A test, and its repetition with the smallest packets if the loss looked like a rate limit. */
 export interface TestResult extends Evidence {
   readonly withSmallPackets?: Evidence;
 }
 
-export const testTitles: Record<TestName, string> = { paced: 'paced test', bursts: 'burst test' };
+export const testTitles: Record<CapacityTestName, string> = {
+  paced: 'paced test',
+  bursts: 'burst test',
+};
 
 const threeDigits = (value: number): number => Number(value.toPrecision(3));
 
-export function describeRate(bitsPerSecond: number): string {
+function describeRate(bitsPerSecond: number): string {
   const prefixes = ['', 'k', 'M', 'G'];
   const power = Math.max(
     0,
@@ -51,10 +52,10 @@ export function judgeTest(plan: Plan, result: TestResult): Verdict {
   if (result.decision === 'fail') {
     return { outcome: 'fail', explanation: explainFailure(plan, result) };
   }
-  const flaw = flawIn(result);
-  if (flaw) {
+  const hostFault = hostFaultIn(result);
+  if (hostFault) {
     return inconclusive(
-      `The ${title} proves nothing, since ${flaw}: test from a faster or less busy host, or at a lower rate.`,
+      `The ${title} proves nothing, since ${hostFault}: test from a faster or less busy host, or at a lower rate.`,
     );
   }
   if (!result.decision) {
@@ -70,7 +71,7 @@ export function judgeTest(plan: Plan, result: TestResult): Verdict {
 
 function explainFailure(plan: Plan, evidence: Evidence): string {
   const { lost, congestionMarked, reordered, packets, pattern } = evidence;
-  const harm = Object.entries({
+  const marks = Object.entries({
     lost,
     'ECN-marked': congestionMarked,
     'badly reordered': reordered,
@@ -78,7 +79,7 @@ function explainFailure(plan: Plan, evidence: Evidence): string {
     .filter(([, count]) => count > 0)
     .map(([what, count]) => `${count} ${what}`)
     .join(' and ');
-  const finding = `of ${packets} packets there were ${harm}, where 1 in ${plan.requiredRunLength} is allowed`;
+  const finding = `of ${packets} packets there were ${marks}, where 1 in ${plan.requiredRunLength} is allowed`;
   const cause =
     pattern.test === 'bursts'
       ? `the path carries the rate but not bursts of ${pattern.burstSize} packets (${finding}); lengthen the queue or token bucket at its bottleneck, or have the sender pace`
@@ -97,7 +98,7 @@ function pacedAdvice(evidence: Evidence): string {
 
 /** One fail decides, and a pass needs every test. */
 export function judgePath(verdicts: readonly Verdict[]): Verdict | undefined {
-  const withOutcome = (outcome: Outcome): Verdict | undefined =>
+  const withOutcome = (outcome: Verdict['outcome']): Verdict | undefined =>
     verdicts.find((verdict) => verdict.outcome === outcome);
   return withOutcome('fail') ?? withOutcome('inconclusive') ?? withOutcome('pass');
 }

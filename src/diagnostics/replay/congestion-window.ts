@@ -1,6 +1,6 @@
 /** Reno's window (RFC 5681) in segments, brought down in fast recovery by PRR (RFC 6937). */
 export class CongestionWindow {
-  #reduction?: { flightSize: number; delivered: number; sent: number };
+  private reduction?: { flightSize: number; delivered: number; sent: number };
 
   constructor(
     public size: number,
@@ -9,10 +9,10 @@ export class CongestionWindow {
   ) {}
 
   get isReducing(): boolean {
-    return this.#reduction !== undefined;
+    return this.reduction !== undefined;
   }
 
-  /** For each ACK of new data outside fast recovery. */
+  /** Opens the window for one ACK of new data outside fast recovery. */
   grow(): void {
     const step = this.size < this.slowStartThreshold ? 1 : 1 / this.size;
     this.size = Math.min(this.size + step, this.ceiling);
@@ -24,18 +24,18 @@ export class CongestionWindow {
 
   /** Leaves any reduction and goes on from `size`. */
   reset(size: number): void {
-    this.#reduction = undefined;
+    this.reduction = undefined;
     this.size = size;
   }
 
   beginReduction(flightSize: number): void {
     this.halveThreshold(this.isReducing ? this.slowStartThreshold : this.size);
-    this.#reduction = { flightSize, delivered: 0, sent: 0 };
+    this.reduction = { flightSize, delivered: 0, sent: 0 };
   }
 
   /** Sets the window to what PRR, with its slow-start reduction bound, lets out for one ACK. */
   reduce(delivered: number, pipe: number): void {
-    const reduction = this.#reduction;
+    const reduction = this.reduction;
     if (!reduction) return;
     reduction.delivered += delivered;
     const target = this.slowStartThreshold;
@@ -48,6 +48,6 @@ export class CongestionWindow {
   }
 
   countSent(): void {
-    if (this.#reduction) this.#reduction.sent += 1;
+    if (this.reduction) this.reduction.sent += 1;
   }
 }

@@ -1,9 +1,10 @@
-import { type Ack, holds } from './receiver.js';
+import type { Seconds } from '../common/units.js';
+import { type TcpAck, blockContains } from './tcp-receiver.js';
 
 export interface Segment {
   readonly sequence: number;
-  /** When it was last sent. */
-  sentAt: number;
+  /** When the segment was last sent. */
+  sentAt: Seconds;
   retransmitted: boolean;
   sacked: boolean;
   /** Deemed lost, and not yet sent again. */
@@ -11,11 +12,11 @@ export interface Segment {
 }
 
 /** What one ACK told the sender. */
-export interface News {
-  readonly ack: Ack;
+export interface AckSummary {
+  readonly ack: TcpAck;
   /** The cumulative acknowledgement moved. */
   readonly advanced: boolean;
-  /** It did not, and data is outstanding (RFC 5681, section 2). */
+  /** The cumulative acknowledgement stayed, with data outstanding (RFC 5681, section 2). */
   readonly isDuplicate: boolean;
   readonly hasNewSack: boolean;
   /** Segments first known, by this ACK, to have arrived. */
@@ -47,7 +48,7 @@ export class Scoreboard {
     return this.outstanding.filter((segment) => segment.sacked).length;
   }
 
-  add(now: number): Segment {
+  add(now: Seconds): Segment {
     const segment = {
       sequence: this.next,
       sentAt: now,
@@ -59,13 +60,13 @@ export class Scoreboard {
     return segment;
   }
 
-  update(ack: Ack): News {
+  update(ack: TcpAck): AckSummary {
     const isDuplicate = ack.next === this.oldest && this.flightSize > 0;
     const acknowledged = this.outstanding.splice(0, Math.max(0, ack.next - this.oldest));
     this.oldest += acknowledged.length;
 
     const newlySacked = this.outstanding.filter(
-      ({ sequence, sacked }) => !sacked && ack.sack.some((block) => holds(block, sequence)),
+      ({ sequence, sacked }) => !sacked && ack.sack.some((block) => blockContains(block, sequence)),
     );
     const delivered = [...acknowledged.filter((segment) => !segment.sacked), ...newlySacked];
     for (const segment of newlySacked) Object.assign(segment, { sacked: true, lost: false });

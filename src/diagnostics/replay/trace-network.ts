@@ -1,32 +1,41 @@
-import type { TracedProbe } from '../trace.js';
-import type { Network } from './transfer.js';
+import type { Seconds } from '../common/units.js';
+import type { NetworkModel } from './tcp-transfer.js';
 
-/** Seconds between segments in a train. RACK tells transmissions apart by their times. */
-const SEGMENT_TIME = 1e-6;
+/** A probe from a trace that the network either delivered or lost. */
+export interface TracedProbe {
+  readonly sentAt: Seconds;
+  /** Absent if the probe was lost. */
+  readonly roundTrip?: Seconds;
+  readonly lostDirection?: string;
+  readonly reordered?: boolean;
+}
+
+/** The least spacing of segments, because RACK tells transmissions apart by their times. */
+const segmentSpacingSeconds = 1e-6;
 
 /**
- * A network that treats each segment as the path treated one probe. Its place in the trace moves on
- * by one probe for each segment, or by the time that has passed if that is further: a busy sender
- * meets the trace's loss ratio, and a waiting one sits out an outage. The trace repeats at its end.
+ * A network that treats each segment as the path treated one probe. Its position in the trace moves
+ * on by one probe for each segment, or by the time that has passed if that is further: a busy
+ * sender meets the trace's loss ratio, and a waiting sender sits out an outage. The trace repeats.
  */
-export function traceNetwork(probes: readonly TracedProbe[]): Network {
-  const span = (probes.at(-1)?.sentAt ?? 0) - (probes[0]?.sentAt ?? 0);
-  const spacing = span > 0 ? span / (probes.length - 1) : Infinity;
-  let place = -1;
-  let lastSentAt = 0;
-  let lastReturn = 0;
+export function traceNetwork(probes: readonly TracedProbe[]): NetworkModel {
+  const spanSeconds = (probes.at(-1)?.sentAt ?? 0) - (probes[0]?.sentAt ?? 0);
+  const spacingSeconds = spanSeconds > 0 ? spanSeconds / (probes.length - 1) : Infinity;
+  let position = -1;
+  let lastSentAt: Seconds = 0;
+  let lastReturn: Seconds = 0;
 
   return (now) => {
-    place += Math.max(1, Math.floor((now - lastSentAt) / spacing));
+    position += Math.max(1, Math.floor((now - lastSentAt) / spacingSeconds));
     lastSentAt = now;
-    const probe = probes[place % probes.length];
+    const probe = probes[position % probes.length];
     if (probe?.roundTrip === undefined) {
       // Where the direction of a loss is unknown, the worse is assumed: the segment, not its ACK.
       const losesAck = probe?.lostDirection === 'reverse';
       return { returnsAt: losesAck ? [Math.max(now, lastReturn)] : [], losesAck };
     }
     // Segments lie closer than probes did, so jitter alone must not reorder them.
-    const at = Math.max(now + probe.roundTrip, lastReturn) + SEGMENT_TIME;
+    const at = Math.max(now + probe.roundTrip, lastReturn) + segmentSpacingSeconds;
     if (!probe.reordered) lastReturn = at;
     return { returnsAt: [at] };
   };

@@ -6,19 +6,19 @@ import {
   type DatabaseFormat,
   openFile,
   openInMemory,
-  ownerOnly,
+  ownerOnlyMode,
   syncDirectory,
 } from './database.js';
-import { hasCode, StoreError } from './error.js';
-import { connect, setPragma } from './statements.js';
+import { hasCode, StoreError } from './store-error.js';
+import { openSqlite, setPragma } from './sqlite.js';
 
-/** The agent's --state-dir, held by one process at a time. Without a path, all is in memory. */
+/** The agent's --state-dir, held by one process at a time. Without a path, data stays in memory. */
 export class StateDirectory {
-  readonly #databases: Database[] = [];
+  private readonly databases: Database[] = [];
 
   /** Throws a StoreError if the directory cannot be made, or another agent holds it. */
   constructor(readonly path?: string) {
-    if (path !== undefined) this.#databases.push(lock(path));
+    if (path !== undefined) this.databases.push(lock(path));
   }
 
   /** Throws a StoreError for a file that is damaged or newer, and leaves that file as it is. */
@@ -27,27 +27,27 @@ export class StateDirectory {
       this.path === undefined
         ? openInMemory(format)
         : openFile(join(this.path, format.file), format);
-    this.#databases.push(database);
+    this.databases.push(database);
     return database;
   }
 
-  /** Closes every database, and gives the directory up last. */
+  /** Closes every database, and releases the directory's lock last. */
   close(): void {
-    for (const database of this.#databases.splice(0).reverse()) database.close();
+    for (const database of this.databases.splice(0).reverse()) database.close();
   }
 }
 
 /**
- * Node has no file locks, but SQLite takes one for a transaction. The kernel drops it however
- * the process ends, and since nothing is committed it needs no room on the disk.
+ * Node has no file locks, but SQLite locks a file for a transaction. The kernel drops that lock
+ * however the process ends, and as nothing is committed, locking needs no room on the disk.
  */
 function lock(directory: string): Database {
   const path = join(directory, 'lock');
   let database: Database | undefined;
   try {
     makeDirectory(resolve(directory));
-    if (!existsSync(path)) writeFileSync(path, '', { mode: ownerOnly });
-    database = connect(path, { timeout: 0 });
+    if (!existsSync(path)) writeFileSync(path, '', { mode: ownerOnlyMode });
+    database = openSqlite(path, { timeout: 0 });
     setPragma(database, 'journal_mode = MEMORY');
     return database.exec('BEGIN EXCLUSIVE');
   } catch (error) {

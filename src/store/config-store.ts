@@ -10,8 +10,8 @@ import {
 } from '../yang/index.js';
 import { readTrees, TreeWriter } from './config-rows.js';
 import type { DatabaseFormat } from './database.js';
-import type { StateDirectory } from './directory.js';
-import { hasCode } from './error.js';
+import type { StateDirectory } from './state-directory.js';
+import { hasCode } from './store-error.js';
 
 export interface SavedConfig {
   readonly running: DataObject;
@@ -21,13 +21,17 @@ export interface SavedConfig {
 
 export interface ConfigStore {
   readonly saved: SavedConfig;
-  /** Does most of a coming `save`, and throws as that would. Nothing counts until then. */
+  /**
+   * Writes the rows of a coming `save` in steps, in a transaction that only `save` commits.
+   * Throws as `save` does.
+   */
   drafting(next: SavedConfig): Steps;
-  /** On disk once it returns. Otherwise it throws a YangError, and nothing has changed. */
+  /** Returns once `next` is on disk. On failure, throws a YangError and changes nothing. */
   save(next: SavedConfig): void;
 }
 
-const trees = ['running', 'appliedFile'] as const;
+/** These names are part of the stored format. */
+const treeNames = ['running', 'appliedFile'] as const;
 
 const format: DatabaseFormat = {
   file: 'config.db',
@@ -42,7 +46,7 @@ const format: DatabaseFormat = {
     ) STRICT`,
   ],
   pragmas: [
-    // Unlike a write-ahead log, this leaves every acknowledged edit in the one file.
+    // Unlike a write-ahead log, a rollback journal leaves every acknowledged edit in config.db.
     'journal_mode = TRUNCATE',
     'synchronous = FULL',
     // A removed key must not linger in a free page.
@@ -51,8 +55,9 @@ const format: DatabaseFormat = {
   ],
 };
 
+/** Without a state directory, the store only remembers what it is given. */
 export function openConfigStore(directory: StateDirectory, schema: Schema): ConfigStore {
-  if (directory.path !== undefined) return new DiskStore(directory.open(format), schema);
+  if (directory.path !== undefined) return new SqliteConfigStore(directory.open(format), schema);
   const store = {
     saved: { running: {}, appliedFile: {} },
     *drafting(): Steps {},
@@ -63,77 +68,79 @@ export function openConfigStore(directory: StateDirectory, schema: Schema): Conf
   return store;
 }
 
-class DiskStore implements ConfigStore {
-  #trees: Partial<SavedConfig>;
-  readonly #writer: TreeWriter;
-  /** What the open transaction holds. */
-  #draft: { readonly of: SavedConfig; readonly rest: Steps } | undefined;
+class SqliteConfigStore implements ConfigStore {
+  private stored: Partial<SavedConfig>;
+  private readonly writer: TreeWriter;
+  /** The configuration that the open transaction is writing, and the steps that remain. */
+  private draft: { readonly config: SavedConfig; readonly remaining: Steps } | undefined;
 
   constructor(
     private readonly database: Database,
     private readonly schema: Schema,
   ) {
-    this.#trees = readTrees(database);
-    this.#writer = new TreeWriter(database);
+    this.stored = readTrees(database);
+    this.writer = new TreeWriter(database);
   }
 
   get saved(): SavedConfig {
     return {
-      running: asObject(this.#trees.running),
-      appliedFile: asObject(this.#trees.appliedFile),
+      running: asObject(this.stored.running),
+      appliedFile: asObject(this.stored.appliedFile),
     };
   }
 
   *drafting(next: SavedConfig): Steps {
     try {
-      const rest = this.#draftOf(next);
-      while (this.#draft?.rest === rest && !rest.next().done) yield;
+      const remaining = this.remainingSteps(next);
+      while (this.draft?.remaining === remaining && !remaining.next().done) yield;
     } catch (cause) {
-      this.#discard();
-      throw refusal(cause);
+      this.rollBack();
+      throw saveError(cause);
     }
   }
 
   save(next: SavedConfig): void {
     try {
-      atOnce(this.#draftOf(next));
+      atOnce(this.remainingSteps(next));
       this.database.exec('COMMIT');
-      this.#trees = next;
+      this.stored = next;
     } catch (cause) {
-      throw refusal(cause);
+      throw saveError(cause);
     } finally {
-      this.#discard();
+      this.rollBack();
     }
   }
 
-  /** The writing that is left to do. The draft of anything else is given up. */
-  #draftOf(next: SavedConfig): Steps {
-    const draft = this.#draft;
-    if (draft && trees.every((name) => draft.of[name] === next[name])) return draft.rest;
-    this.#discard();
-    this.#draft = { of: next, rest: this.#writing(next) };
-    return this.#draft.rest;
+  /** The steps left to write `next`. A draft of any other configuration is rolled back first. */
+  private remainingSteps(next: SavedConfig): Steps {
+    const draft = this.draft;
+    if (draft && treeNames.every((name) => draft.config[name] === next[name])) {
+      return draft.remaining;
+    }
+    this.rollBack();
+    this.draft = { config: next, remaining: this.writeTrees(next) };
+    return this.draft.remaining;
   }
 
-  *#writing(next: SavedConfig): Steps {
+  private *writeTrees(next: SavedConfig): Steps {
     this.database.exec('BEGIN');
-    for (const name of trees) {
-      yield* this.#writer.write(
+    for (const name of treeNames) {
+      yield* this.writer.write(
         this.schema.root,
         { parent: '', name },
-        this.#trees[name],
+        this.stored[name],
         next[name],
       );
     }
   }
 
-  #discard(): void {
-    this.#draft = undefined;
+  private rollBack(): void {
+    this.draft = undefined;
     if (this.database.inTransaction) this.database.exec('ROLLBACK');
   }
 }
 
-function refusal(cause: unknown): YangError {
+function saveError(cause: unknown): YangError {
   if (hasCode(cause, 'SQLITE_FULL')) {
     const message = 'the disk of the state directory is full, so nothing was changed';
     return new YangError('resource-denied', message, { cause });

@@ -2,19 +2,20 @@ import Sqlite, { type Database, type Options, type Statement } from 'better-sqli
 
 /**
  * Some releases of Node 24 abort when a statement or a database of better-sqlite3 12 is collected
- * as garbage. So all are kept here, and `database.pragma`, which makes a statement, is not used.
+ * as garbage. This map keeps them all alive, and `database.pragma`, which makes a statement of its
+ * own, is never used.
  */
-const kept = new Map<Database, Map<string, Statement>>();
+const statementsByDatabase = new Map<Database, Map<string, Statement>>();
 
-export function connect(path: string, options?: Options): Database {
+export function openSqlite(path: string, options?: Options): Database {
   const database = new Sqlite(path, options);
-  kept.set(database, new Map());
+  statementsByDatabase.set(database, new Map());
   return database;
 }
 
-/** The one prepared statement of this text. */
+/** Prepares each SQL text once for each database. */
 export function statement(database: Database, text: string): Statement {
-  const known = kept.get(database);
+  const known = statementsByDatabase.get(database);
   const prepared = known?.get(text) ?? database.prepare(text);
   known?.set(text, prepared);
   return prepared;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { openConfigStore, StateDirectory, StoreError } from '../../src/store/index.js';
-import { connect, statement } from '../../src/store/statements.js';
+import { openSqlite, statement } from '../../src/store/sqlite.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 
 const session = Array.from({ length: 200 }, (_, i) => ({ name: `s${i}`, reflector: '127.0.0.1' }));
@@ -64,7 +64,7 @@ test('a first start that was killed while creating the store leaves nothing in t
 });
 
 const bytes = (change) => (file) => writeFileSync(file, change(readFileSync(file)));
-const sql = (script) => (file) => connect(file).exec(script).close();
+const sql = (script) => (file) => openSqlite(file).exec(script).close();
 
 test.each([
   ['is not a database', bytes(() => 'hello '.repeat(100)), /is damaged/],

@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { openConfigStore, StateDirectory } from '../../src/store/index.js';
 import { applyEdit, atOnce, decodeObject, pathOf } from '../../src/yang/index.js';
-import { readPragma, setPragma, statement } from '../../src/store/statements.js';
+import { readPragma, setPragma, statement } from '../../src/store/sqlite.js';
 import { scratchFolder } from '../support/scratch.js';
 
 function open(path = scratchFolder()) {
