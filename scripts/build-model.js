@@ -1,7 +1,7 @@
 // Compiles yang/ into the agent's schema, validators and types, openapi.yaml and docs/model.md.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { fromRoot, writeIfChanged } from './files.js';
 
 const filesIn = (folder, ending = '') =>
@@ -31,11 +31,32 @@ function fingerprint() {
   return hash.digest('hex');
 }
 
+/** Node 20 cannot run TypeScript, so the compiler is bundled first. */
+async function loadCompiler() {
+  const { build } = await import('esbuild');
+  const outfile = fromRoot('build/model-compiler.js');
+  const { outputFiles } = await build({
+    entryPoints: [fromRoot('scripts/model/generate.ts')],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    format: 'esm',
+    platform: 'node',
+    target: 'node20.19',
+    write: false,
+  });
+  writeIfChanged(outfile, outputFiles[0].text);
+  return import(pathToFileURL(outfile).href);
+}
+
 const stamp = generated('.fingerprint');
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== fingerprint()) {
-  const { generate } = await import('./model/generate.js');
-  const manifest = JSON.parse(readFileSync(fromRoot('package.json'), 'utf8'));
-  const { sources, documents } = generate(moduleFiles, manifest);
+  const { generate } = await loadCompiler();
+  const { sources, documents } = generate({
+    moduleFiles,
+    manifest: JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')),
+    openApiBase: readFileSync(fromRoot('scripts/model/openapi-base.yaml'), 'utf8'),
+  });
   for (const [name, text] of Object.entries(sources)) {
     writeIfChanged(
       generated(name),

@@ -1,7 +1,7 @@
 // Writes docs/model.md: a table for each large node, and one for each grouping that is shared.
-import { compileGrouping } from './compile.js';
-import { isOurs } from './shapes.js';
-import { oneLine } from './statements.js';
+import { compileGrouping, isAgentNode, isArray } from './compile.js';
+import type { CompiledModel, CompiledNode, CompiledParent } from './compile.js';
+import type { Statement } from './statements.js';
 import { constraints, typeInWords } from './wording.js';
 
 const introduction = `# Model reference
@@ -17,29 +17,40 @@ from [yang/](../yang). [Configuration](configuration.md) has worked examples, an
   holds for shared groups too.`;
 
 /** A node or grouping with more rows than this gets a table of its own. */
-const mostInlineRows = 6;
+const maxInlineRows = 6;
 
-const rowCount = (nodes) => nodes.reduce((sum, node) => sum + 1 + rowCount(node.children ?? []), 0);
-const anchor = (title) =>
+const rowCount = (nodes: readonly CompiledNode[]): number =>
+  nodes.reduce((sum, node) => sum + 1 + rowCount(node.children ?? []), 0);
+const anchor = (title: string): string =>
   title
     .toLowerCase()
     .replace(/[^\w -]/g, '')
     .replaceAll(' ', '-');
-const link = (title, text = title) => `[${text}](#${anchor(title)})`;
-const row = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+const link = (title: string, text = title): string => `[${text}](#${anchor(title)})`;
+const row = (cells: readonly string[]): string =>
+  `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
 
-class Reference {
-  sections = [];
-  groups = new Map();
+interface Section {
+  readonly title: string;
+  readonly description?: string;
+  body?: string;
+}
 
-  section(title, node, path) {
-    const section = { title };
+class ReferenceWriter {
+  readonly sections: Section[] = [];
+  /** Undefined for a grouping that is too small for a section. */
+  readonly groups = new Map<Statement, Section | undefined>();
+
+  section(title: string, node: CompiledParent, path: string): void {
+    // Added before its table is written, so that a section precedes the sections of its children.
+    const section: Section = { title };
     this.sections.push(section);
     section.body = this.table(node, path);
   }
 
-  table(node, path) {
-    const keys = node.keys?.length > 0 ? [`Key: \`${node.keys.join(' ')}\`.`] : [];
+  /** `path` begins the titles of the children's sections. Without it, every child is written inline. */
+  private table(node: CompiledParent, path?: string): string {
+    const keys = node.keys?.length ? [`Key: \`${node.keys.join(' ')}\`.`] : [];
     const summary = [node.description, ...keys, ...constraints(node)].filter(Boolean).join(' ');
     const rows = this.rows(node, '', path);
     const head = ['| Node | Type | Default | Meaning |', '|---|---|---|---|'];
@@ -48,53 +59,66 @@ class Reference {
       .join('\n\n');
   }
 
-  rows(parent, prefix, path) {
+  private rows(parent: CompiledParent, prefix: string, path?: string): string[] {
     const rows = parent.children.flatMap((node) => {
       const group = node.groupings?.map((grouping) => this.group(grouping, parent)).find(Boolean);
       if (!group) return this.nodeRows(node, parent, prefix, path);
       const where = prefix ? `\`${prefix}…\`` : '…';
-      return row([where, `all of ${link(group.title)}`, '', group.description]);
+      return row([where, `all of ${link(group.title)}`, '', group.description ?? '']);
     });
     return [...new Set(rows)];
   }
 
-  nodeRows(node, parent, prefix, path) {
-    const name = `${prefix}${node.member}${node.kind.endsWith('list') ? '[]' : ''}`;
+  private nodeRows(
+    node: CompiledNode,
+    parent: CompiledParent,
+    prefix: string,
+    path?: string,
+  ): string[] {
+    const name = `${prefix}${node.member}${isArray(node) ? '[]' : ''}`;
     const label = `\`${name}\`${parent.config && !node.config ? ' **ro**' : ''}`;
     const meaning = [
       parent.keys?.includes(node.member) && 'Key.',
       node.description,
       ...constraints(node),
     ];
-    const cells = (type, fallback = '') =>
-      row([label, type, fallback, meaning.filter(Boolean).join(' ')]);
+    const cells = (type: string, defaultText = ''): string =>
+      row([label, type, defaultText, meaning.filter(Boolean).join(' ')]);
     if (node.type) {
       const type = [typeInWords(node.type), node.units].filter(Boolean).join(', ');
-      return cells(type, node.config && node.default !== undefined ? `\`${node.default}\`` : '');
+      const hasDefault = node.config && node.default !== undefined;
+      return [cells(type, hasDefault ? `\`${String(node.default)}\`` : '')];
     }
+    if (!node.children) return [cells(node.kind)];
     const inline = this.rows(node, `${name}/`);
-    const isSmall = inline.length <= mostInlineRows;
+    const isSmall = inline.length <= maxInlineRows;
     if (isSmall || node.groupings || path === undefined) return [cells(node.kind), ...inline];
     const title = `${path}${prefix}${node.name}`;
     this.section(title, node, `${title}/`);
-    return cells(link(title, node.kind));
+    return [cells(link(title, node.kind))];
   }
 
-  /** The section of a grouping, if it is large enough for one. */
-  group(grouping, parent) {
+  /** The section of a grouping, if the grouping is large enough to have one. */
+  private group(grouping: Statement, parent: CompiledParent): Section | undefined {
     if (!this.groups.has(grouping)) {
       const node = compileGrouping(grouping, parent.config);
       const isLarge =
-        rowCount(node.children) > mostInlineRows && node.children.some((child) => !child.groupings);
-      const description = oneLine(grouping.get('description'));
-      const group = isLarge ? { title: `group ${node.name}`, description } : undefined;
+        rowCount(node.children) > maxInlineRows && node.children.some((child) => !child.groupings);
+      const { description } = grouping;
+      const group: Section | undefined = isLarge
+        ? { title: `group ${node.name}`, description }
+        : undefined;
       this.groups.set(grouping, group);
       if (group) group.body = this.table({ ...node, description });
     }
     return this.groups.get(grouping);
   }
 
-  message(title, description, parts) {
+  message(
+    title: string,
+    description: string | undefined,
+    parts: Record<string, CompiledParent>,
+  ): Section {
     const tables = Object.entries(parts)
       .filter(([, node]) => node.children.length > 0)
       .map(([name, node]) => `${name}:\n\n${this.table({ ...node, description: undefined })}`);
@@ -102,10 +126,10 @@ class Reference {
   }
 }
 
-export function modelReference({ root, rpcs, notifications }) {
-  const reference = new Reference();
-  for (const node of root.children.filter(isOurs)) {
-    reference.section(node.member, node, `${node.name}/`);
+export function modelReference({ root, rpcs, notifications }: CompiledModel): string {
+  const reference = new ReferenceWriter();
+  for (const node of root.children.filter(isAgentNode)) {
+    if (node.children) reference.section(node.member, node, `${node.name}/`);
   }
   const chapters = {
     Data: reference.sections,
@@ -115,7 +139,7 @@ export function modelReference({ root, rpcs, notifications }) {
     Notifications: notifications.map((node) =>
       reference.message(node.name, node.description, { Content: node }),
     ),
-    'Shared groups': [...reference.groups.values()].filter(Boolean),
+    'Shared groups': [...reference.groups.values()].filter((group) => group !== undefined),
   };
   const contents = Object.entries(chapters).map(
     ([chapter, sections]) =>

@@ -1,21 +1,31 @@
 // Writes the model's TypeScript types.
-import { compileGrouping } from './compile.js';
-import { candidateNames, Definitions, isOurs, pascalCase } from './shapes.js';
+import { compileGrouping, isAgentNode, isArray } from './compile.js';
+import type { CompiledModel, CompiledNode, CompiledParent } from './compile.js';
+import type { ResolvedType } from './leaf-types.js';
+import { candidateNames, Definitions, pascalCase, type Lineage } from './naming.js';
+import type { Statement } from './statements.js';
 
 const header = `// XConfig is configuration as stored, XSettings the same with its defaults filled in, and XState
 // the read-only part. uint64 and decimal64 values are strings (RFC 7951).`;
 
-const isKey = (node, parent) => parent.keys?.includes(node.member);
-const isUnconditional = (node) => !node.case && !node.when;
-const isRequired = (node, parent) =>
-  isKey(node, parent) || (node.mandatory && isUnconditional(node));
-const isAlwaysFilled = (node) =>
-  node.default !== undefined ||
-  node.kind.endsWith('list') ||
-  (node.kind === 'container' && !node.presence);
+const isUnconditional = (node: CompiledNode): boolean => !node.case && !node.when;
+const isRequired = (node: CompiledNode, parent: CompiledParent): boolean =>
+  parent.keys?.includes(node.member) || (node.mandatory === true && isUnconditional(node));
+const isAlwaysFilled = (node: CompiledNode): boolean =>
+  node.default !== undefined || isArray(node) || (node.kind === 'container' && !node.presence);
 
-/** Which children each view of a node has, and which of them are always there. */
-const views = {
+/** Each container or list gets up to three types, and the view is the suffix of the type's name. */
+const viewNames = ['Config', 'Settings', 'State'] as const;
+type ViewName = (typeof viewNames)[number];
+
+interface ViewRules {
+  /** Whether the view has this child. */
+  readonly has: (node: CompiledNode) => boolean;
+  /** Whether the child is never absent from the view. */
+  readonly always: (node: CompiledNode, parent: CompiledParent) => boolean;
+}
+
+const views: Record<ViewName, ViewRules> = {
   Config: { has: (node) => node.config, always: isRequired },
   Settings: {
     has: (node) => node.config,
@@ -26,11 +36,16 @@ const views = {
 };
 
 class TypeWriter {
-  definitions = new Definitions();
-  groupings = new Set();
+  readonly definitions = new Definitions<string>();
+  private readonly writtenGroupings = new Set<Statement>();
 
   /** Defines one view of a node under its best free name. */
-  object(node, view, lineage, names = candidateNames(lineage).map((name) => name + view)) {
+  object(
+    node: CompiledParent,
+    view: ViewName,
+    lineage: Lineage,
+    names = candidateNames(lineage).map((name) => name + view),
+  ): string {
     const fields = node.children
       .filter(views[view].has)
       .map((child) => this.field(child, node, view, lineage));
@@ -38,10 +53,17 @@ class TypeWriter {
     return this.definitions.define(names, body);
   }
 
-  field(node, parent, view, lineage) {
-    let type = node.type ? this.leaf(node.type) : this.object(node, view, [...lineage, node]);
-    if (node.kind.endsWith('list')) {
-      // State that hangs from configuration may be produced lazily.
+  private field(
+    node: CompiledNode,
+    parent: CompiledParent,
+    view: ViewName,
+    lineage: Lineage,
+  ): string {
+    let type = 'unknown';
+    if (node.type) type = this.leaf(node.type);
+    if (node.children) type = this.object(node, view, [...lineage, node]);
+    if (isArray(node)) {
+      // The agent may produce a state list lazily where the list's parent is configuration.
       const isLazy = view === 'State' && node.kind === 'list' && parent.config;
       type = isLazy ? `Iterable<${type}>` : `readonly ${type.includes('|') ? `(${type})` : type}[]`;
     }
@@ -56,7 +78,7 @@ class TypeWriter {
     return `  /** ${node.description ?? node.name}${note} */\n  readonly ${key}${mark}: ${type};`;
   }
 
-  leaf(type) {
+  private leaf(type: ResolvedType): string {
     if (type.members) {
       return [...new Set(type.members.map((member) => this.leaf(member)))].join(' | ');
     }
@@ -65,22 +87,16 @@ class TypeWriter {
         { integer: 'number', boolean: 'boolean', empty: 'readonly [null]' }[type.base] ?? 'string'
       );
     }
-    const union = type.names.map((name) => `'${name}'`).join(' | ');
+    const union = (type.names ?? []).map((name) => `'${name}'`).join(' | ');
     return type.typedef ? this.definitions.define([pascalCase(type.typedef)], union) : union;
   }
 
-  /** Defines every view that a node has, and those of the nodes and groupings inside it. */
-  tree(node, lineage, stems) {
-    for (const [view, { has }] of Object.entries(views)) {
-      const isUseful = node.children.some(has) || (view !== 'State' && node.presence);
-      if (isUseful) {
-        this.object(
-          node,
-          view,
-          lineage,
-          stems?.map((stem) => stem + view),
-        );
-      }
+  /** Defines every view that a node has, and the views of the nodes and groupings inside it. */
+  tree(node: CompiledParent, lineage: Lineage, stems?: readonly string[]): void {
+    for (const view of viewNames) {
+      const names = stems?.map((stem) => stem + view);
+      const isUseful = node.children.some(views[view].has) || (view !== 'State' && node.presence);
+      if (isUseful) this.object(node, view, lineage, names);
     }
     for (const child of node.children) {
       for (const grouping of child.groupings ?? []) this.grouping(grouping, node.config);
@@ -88,13 +104,13 @@ class TypeWriter {
     }
   }
 
-  grouping(statement, config) {
-    if (this.groupings.has(statement)) return;
-    this.groupings.add(statement);
+  private grouping(statement: Statement, config: boolean): void {
+    if (this.writtenGroupings.has(statement)) return;
+    this.writtenGroupings.add(statement);
     const node = compileGrouping(statement, config);
     const name = pascalCase(node.name);
-    const [only, second] = node.children;
-    if (!second && only.name === node.name) return;
+    // A grouping that only wraps a node of its own name would take that node's type name.
+    if (node.children.length === 1 && node.children[0]?.name === node.name) return;
     this.tree(
       node,
       [{ ...node, groupings: [] }],
@@ -103,12 +119,12 @@ class TypeWriter {
   }
 }
 
-export function typeDeclarations({ root, rpcs, notifications }) {
+export function typeDeclarations({ root, rpcs, notifications }: CompiledModel): string {
   const writer = new TypeWriter();
-  writer.tree({ ...root, children: root.children.filter(isOurs) }, [], ['Root']);
+  writer.tree({ ...root, children: root.children.filter(isAgentNode) }, [], ['Root']);
 
   const operations = rpcs.map(({ name, input, output }) => {
-    const part = (node, view) =>
+    const part = (node: CompiledParent, view: ViewName): string =>
       writer.object(node, view, [{ name }], [pascalCase(`${name}-${node.name}`)]);
     return `  '${name}': { input: ${part(input, 'Settings')}; output: ${part(output, 'State')} };`;
   });

@@ -1,15 +1,18 @@
 // The JSON Schema of a leaf's type, for the validators and for OpenAPI.
+import type { ResolvedType } from './leaf-types.js';
 
 /** XSD patterns match the whole value, and `$` is an ordinary character in them. */
-const anchored = (pattern) => `^(?:${pattern.replace(/(?<!\\)\$/g, '\\$&')})$`;
+const anchored = (pattern: string): string => `^(?:${pattern.replace(/(?<!\\)\$/g, '\\$&')})$`;
 
-const anyOf = (options) => (options.length === 1 ? options[0] : { anyOf: options });
+const anyOf = (options: readonly object[]): object =>
+  (options.length === 1 && options[0]) || { anyOf: options };
 
-export function typeSchema(type) {
+export function typeSchema(type: ResolvedType): object {
+  const { ranges = [], members = [] } = type;
   switch (type.base) {
     case 'integer':
       return anyOf(
-        type.ranges.map(([min, max]) => ({
+        ranges.map(([min, max]) => ({
           type: 'integer',
           minimum: Number(min),
           maximum: Number(max),
@@ -29,13 +32,13 @@ export function typeSchema(type) {
     case 'empty':
       return { type: 'array', items: { type: 'null' }, minItems: 1, maxItems: 1 };
     case 'union':
-      return anyOf(type.members.map(typeSchema));
+      return anyOf(members.map(typeSchema));
     default:
       return { type: 'string' };
   }
 }
 
-function stringSchema({ lengths = [], patterns = [] }) {
+function stringSchema({ lengths = [], patterns = [] }: ResolvedType): object {
   const bounds = lengths.map(([min, max]) => ({
     type: 'string',
     minLength: Number(min),
@@ -45,5 +48,6 @@ function stringSchema({ lengths = [], patterns = [] }) {
     ...(bounds.length > 0 ? [anyOf(bounds)] : []),
     ...patterns.map((pattern) => ({ type: 'string', pattern: anchored(pattern) })),
   ];
-  return patterns.length > 1 ? { allOf: rules } : Object.assign({ type: 'string' }, ...rules);
+  if (patterns.length > 1) return { allOf: rules };
+  return rules.reduce((schema, rule) => ({ ...schema, ...rule }), { type: 'string' });
 }
