@@ -195,6 +195,11 @@ function describeModule(module: YangFile, modules: readonly YangFile[]): object 
       .map((other) => other.name),
     implemented: !name.endsWith('-types'),
     source: name.startsWith('ietf-') ? undefined : source,
+    submodules: module.submodules.map((file) => ({
+      name: file.name,
+      revision: file.revision,
+      source: file.source,
+    })),
   };
 }
 

@@ -23,10 +23,14 @@ export interface NodeProperties {
   when?: Condition;
   /** The groupings that brought this node to its parent, outermost first. */
   groupings?: readonly Statement[];
+  /** The ta:sessions statement that marks this list. */
+  sessionsMark?: Statement;
 }
 
 /** A schema node, which may also be a choice, a case, an rpc or a notification. */
 export interface ExpandedNode extends NodeProperties {
+  /** Absent for a node that the compiler makes up, such as the root. */
+  readonly statement?: Statement;
   type?: ResolvedType;
   defaults?: readonly string[];
   readonly children: ExpandedNode[];
@@ -38,6 +42,8 @@ const nodeKeywords = [...dataKeywords, 'rpc', 'input', 'output', 'notification']
 /** Statements that do not change the tree. `if-feature` is among them as every feature is on. */
 const ignoredKeywords = ['description', 'reference', 'status', 'if-feature'];
 
+const sessionsExtension = 'twamp-agent:sessions';
+
 /** Choices and cases are schema nodes that never appear in data. */
 export const isChoiceOrCase = ({ kind }: NodeProperties): boolean =>
   kind === 'choice' || kind === 'case';
@@ -47,11 +53,14 @@ export function expand(modules: readonly YangFile[]): {
   /** The messages that RFC 8040's yang-data extension defines. */
   structures: ExpandedNode[];
 } {
-  const nodes = modules.flatMap(({ statement, name }) => childrenOf(statement, name));
-  for (const augment of modules.flatMap((module) => module.topLevel('augment'))) {
-    refuseOthers(augment, [...dataKeywords, 'uses']);
-    findTarget(nodes, augment).children.push(...childrenOf(augment, augment.file.module.name));
-  }
+  const files = modules.flatMap((module) => module.files);
+  const nodes = files.flatMap(({ statement, module }) => childrenOf(statement, module.name));
+  // Shorter paths go first, since an augment may add the target of another.
+  const augments = modules
+    .flatMap((module) => module.topLevel('augment'))
+    .toSorted((a, b) => pathSteps(a).length - pathSteps(b).length);
+  for (const augment of augments) applyAugment(findTarget(nodes, augment), augment);
+  checkSiblings(nodes);
   for (const deviation of modules.flatMap((module) => module.topLevel('deviation'))) {
     for (const deviate of deviation.all('deviate')) {
       if (!['add', 'replace'].includes(deviate.argument)) {
@@ -60,12 +69,33 @@ export function expand(modules: readonly YangFile[]): {
       setProperties(findTarget(nodes, deviation), deviate);
     }
   }
-  const structures = modules.flatMap(({ statement, name }) =>
+  const structures = files.flatMap(({ statement, module }) =>
     statement.children
       .filter((child) => extensionName(child) === 'ietf-restconf:yang-data')
-      .flatMap((structure) => childrenOf(structure, name)),
+      .flatMap((structure) => childrenOf(structure, module.name)),
   );
   return { nodes, structures };
+}
+
+function applyAugment(target: ExpandedNode, augment: Statement): void {
+  refuseOthers(augment, [...dataKeywords, 'uses', sessionsExtension]);
+  target.children.push(...childrenOf(augment, augment.file.module.name));
+  for (const child of augment.children) {
+    if (extensionName(child) === sessionsExtension) markSessions(target, child);
+  }
+}
+
+/** Siblings need distinct names, even in different cases of a choice (RFC 7950, section 6.2.1). */
+function checkSiblings(nodes: readonly ExpandedNode[]): void {
+  const withoutChoices = (node: ExpandedNode): ExpandedNode[] =>
+    isChoiceOrCase(node) ? node.children.flatMap(withoutChoices) : [node];
+  const seen = new Map<string, Statement | undefined>();
+  for (const { module, name, statement, children } of nodes.flatMap(withoutChoices)) {
+    const first = seen.get(`${module}:${name}`);
+    if (first) statement?.failAsDuplicateOf(first);
+    seen.set(`${module}:${name}`, statement);
+    checkSiblings(children);
+  }
 }
 
 /** The nodes that a statement's substatements define, in the namespace of `module`. */
@@ -77,6 +107,7 @@ export function childrenOf(statement: Statement, module: string): ExpandedNode[]
       kind: child.keyword,
       name: child.argument || child.keyword,
       module,
+      statement: child,
       children: [],
     };
     setProperties(node, child);
@@ -162,7 +193,15 @@ const setters: Record<string, Setter> = {
     node.when = parseCondition(statement);
   },
   'twamp-agent:secret': (node) => (node.secret = true),
+  [sessionsExtension]: markSessions,
 };
+
+function markSessions(node: ExpandedNode, mark: Statement): void {
+  if (node.kind !== 'list') mark.fail('only a list holds sessions');
+  if (!mark.argument) mark.fail('the name of the kind is missing');
+  if (node.sessionsMark) mark.fail(`the list is already marked as ${node.sessionsMark.argument}`);
+  node.sessionsMark = mark;
+}
 
 /** Stops the build at any substatement that the agent would not enforce. */
 function setProperties(node: ExpandedNode, statement: Statement): void {

@@ -3,6 +3,7 @@ import { compile } from './compile.js';
 import { openApi, type Manifest } from './openapi.js';
 import { modelReference } from './reference.js';
 import { runtimeFiles } from './runtime.js';
+import { sessionListsSource } from './session-lists.js';
 import { readModules } from './statements.js';
 import { typeDeclarations } from './typescript.js';
 
@@ -23,7 +24,11 @@ export interface CompilerOutput {
 export function generate({ moduleFiles, manifest, openApiBase }: CompilerInput): CompilerOutput {
   const model = compile(readModules(moduleFiles));
   return {
-    sources: { ...runtimeFiles(model), 'types.ts': typeDeclarations(model) },
+    sources: {
+      ...runtimeFiles(model),
+      'types.ts': typeDeclarations(model),
+      'session-lists.ts': sessionListsSource(model),
+    },
     documents: {
       'openapi.yaml': openApi(model, openApiBase, manifest),
       'docs/model.md': modelReference(model),

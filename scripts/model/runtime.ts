@@ -6,7 +6,7 @@ import { typeSchema } from './json-schema.js';
 import type { ResolvedType } from './leaf-types.js';
 
 /** Fields that only the other generated files need. */
-const buildOnly = ['description', 'units', 'groupings'];
+const buildOnly = ['description', 'units', 'groupings', 'statement', 'sessionsMark'];
 const typeFields = ['base', 'ranges', 'fractionDigits', 'lengths', 'patterns', 'format', 'names'];
 /** Fields that the agent needs even when they are false or empty. */
 const alwaysWritten = [

@@ -44,9 +44,10 @@ export function serveDiscovery(app: FastifyInstance, schema: Schema): void {
   const available = operations.children.map(({ member }) => [member, [null]] as const);
   serve(`${apiRoot}/operations`, operations, Object.fromEntries(available));
 
+  const files = schema.modules.flatMap((module) => [module, ...(module.submodules ?? [])]);
   serveResources(app, [`${apiRoot}/yang/:file`], ({ params }) => {
     const url = `${apiRoot}/yang/${(params as { file: string }).file}`;
-    const source = schema.modules.find((module) => sourceUrl(module) === url)?.source;
+    const source = files.find((file) => sourceUrl(file) === url)?.source;
     if (!source) throw notFound('no such module here; ietf-yang-library gives the locations');
     return { GET: (_request, reply) => void reply.type('application/yang').send(source) };
   });

@@ -39,6 +39,7 @@ export type {
   Schema,
   SchemaNode,
   Step,
+  Submodule,
 } from './schema.js';
 export { atOnce, inTurns, type Steps } from './steps.js';
 export { validate, validateMessage, validating } from './validate.js';

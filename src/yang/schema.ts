@@ -21,6 +21,13 @@ export interface Module {
   readonly implemented: boolean;
   /** The text of the module, for those that a client cannot get from the IETF. */
   readonly source?: string;
+  readonly submodules?: readonly Submodule[];
+}
+
+export interface Submodule {
+  readonly name: string;
+  readonly revision: string;
+  readonly source: string;
 }
 
 export interface Rpc {

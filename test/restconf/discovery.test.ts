@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { agentXmlns, compact, data, light, startRestconf, xml } from '../support/restconf.js';
 
@@ -65,6 +65,28 @@ test("the library gives our modules' source, and the IETF's by name and revision
     expect(await download.text()).toBe(readFileSync(`yang/${name}.yang`, 'utf8'));
   }
   expect((await get('/restconf/yang/ietf-twamp@2021-11-17.yang')).status).toBe(404);
+});
+
+test('both forms of the library list every submodule, with the URL of its source', async () => {
+  const { get } = await startRestconf();
+  const submodules = async (path) =>
+    (await get(`${data}/ietf-yang-library:${path}`)).body['ietf-yang-library:module'][0].submodule;
+  const listed = await submodules('yang-library/module-set=complete/module=twamp-agent');
+  const source = (file) => readFileSync(`yang/${file}`, 'utf8');
+
+  expect(listed.map(({ name }) => `${name}.yang`).sort()).toEqual(
+    readdirSync('yang')
+      .filter((file) => file.endsWith('.yang') && source(file).startsWith('submodule'))
+      .sort(),
+  );
+  for (const { name, location } of listed) {
+    const download = await fetch(location[0]);
+    expect(download.headers.get('content-type')).toBe('application/yang');
+    expect(await download.text()).toBe(source(`${name}.yang`));
+  }
+  expect(await submodules('modules-state/module=twamp-agent,2026-12-20')).toEqual(
+    listed.map(({ name, revision, location }) => ({ name, revision, schema: location[0] })),
+  );
 });
 
 test('modules-state tells older clients the same', async () => {

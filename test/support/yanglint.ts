@@ -1,14 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scratchFile } from './scratch.js';
 
 export const yangFolder = fileURLToPath(new URL('../../yang', import.meta.url));
 
-const modules = readdirSync(yangFolder)
-  .filter((name) => name.endsWith('.yang'))
-  .map((name) => join(yangFolder, name));
+// yanglint finds the submodules beside their module.
+const modules = ['ietf-twamp', 'twamp-agent-deviations', 'twamp-agent'].map((name) =>
+  join(yangFolder, `${name}.yang`),
+);
 const monitoring = join(yangFolder, 'protocol/ietf-restconf-monitoring.yang');
 
 /**
