@@ -1,5 +1,5 @@
-// Turns expanded nodes into the Schema of src/yang/schema.ts, still with their descriptions.
-import type { Case, Choice, Scalar } from '../../src/yang/schema.js';
+// Turns expanded nodes into the Schema of src/yang/common/schema.ts, still with their descriptions.
+import type { ChoiceCase, Choice, Scalar } from '../../src/yang/common/schema.js';
 import { childrenOf, expand, isChoiceOrCase } from './expand.js';
 import type { ExpandedNode, NodeProperties } from './expand.js';
 import { defaultValue, type ResolvedType } from './leaf-types.js';
@@ -26,7 +26,7 @@ export interface CompiledRpc {
 interface DataNode extends Readonly<NodeProperties> {
   readonly member: string;
   readonly config: boolean;
-  readonly case?: Case;
+  readonly case?: ChoiceCase;
   readonly default?: Scalar | readonly Scalar[];
   readonly mandatoryChoices?: readonly Choice[];
 }
@@ -99,7 +99,7 @@ const memberName = (node: NodeProperties, parent: Context): string =>
 function dataNode<Source extends NodeProperties>(
   source: Source,
   parent: Context,
-  inCase?: Case,
+  inCase?: ChoiceCase,
 ): Source & DataNode {
   return {
     ...source,
@@ -110,7 +110,7 @@ function dataNode<Source extends NodeProperties>(
   };
 }
 
-function compileNode(source: ExpandedNode, parent: Context, inCase?: Case): CompiledNode {
+function compileNode(source: ExpandedNode, parent: Context, inCase?: ChoiceCase): CompiledNode {
   if (!source.type && source.kind !== 'anydata') return compileParent(source, parent, inCase);
   const node = { ...dataNode(source, parent, inCase), children: undefined, defaults: undefined };
   const { type } = source;
@@ -132,7 +132,7 @@ function compileNode(source: ExpandedNode, parent: Context, inCase?: Case): Comp
 function compileParent(
   { children, ...source }: ExpandedNode,
   parent: Context,
-  inCase?: Case,
+  inCase?: ChoiceCase,
 ): CompiledParent {
   const node = dataNode<NodeProperties>(source, parent, inCase);
   if (node.kind === 'list') node.keys ??= [];
@@ -152,7 +152,7 @@ function flattenChoices(
   nodes: readonly ExpandedNode[],
   parent: Context,
   mandatoryChoices: Choice[],
-  outer?: Case,
+  outer?: ChoiceCase,
 ): CompiledNode[] {
   return nodes.flatMap((node) => {
     if (node.kind !== 'choice') return compileNode(node, parent, outer);
@@ -161,10 +161,13 @@ function flattenChoices(
     const context = { ...parent, config: parent.config && node.config !== false };
     return node.children.flatMap((branch) => {
       const own = membersOf(branch, parent);
-      const inCase: Case = {
+      const inCase: ChoiceCase = {
         choice: node.name,
         members: own,
-        rivals: [...members.filter((member) => !own.includes(member)), ...(outer?.rivals ?? [])],
+        excluded: [
+          ...members.filter((member) => !own.includes(member)),
+          ...(outer?.excluded ?? []),
+        ],
         isDefault: node.defaults?.[0] === branch.name,
         outer,
       };

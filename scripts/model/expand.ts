@@ -1,5 +1,5 @@
 // Builds the tree of schema nodes: groupings expanded, augments and deviations applied.
-import type { Comparison, Condition } from '../../src/yang/schema.js';
+import type { WhenComparison, WhenCondition } from '../../src/yang/common/schema.js';
 import { resolveType, type ResolvedType } from './leaf-types.js';
 import { oneLine, type Statement, type YangFile } from './statements.js';
 
@@ -20,7 +20,7 @@ export interface NodeProperties {
   minElements?: number;
   maxElements?: number;
   userOrdered?: boolean;
-  when?: Condition;
+  when?: WhenCondition;
   /** The groupings that brought this node to its parent, outermost first. */
   groupings?: readonly Statement[];
   /** The ta:sessions statement that marks this list. */
@@ -217,14 +217,14 @@ function setProperties(node: ExpandedNode, statement: Statement): void {
 }
 
 /** Reads the only XPath that the modules use: tests of siblings, joined as (a or b) and (c or d). */
-function parseCondition(when: Statement): Condition {
+function parseCondition(when: Statement): WhenCondition {
   const text = oneLine(when.argument);
   const unsupported = (): never =>
     when.fail("only ../leaf, ../leaf = 'x' and ../leaf != 'x' are supported");
-  const comparison = (term: string): Comparison => {
+  const comparison = (term: string): WhenComparison => {
     const [, sibling = '', operator = 'exists', value] =
       /^\.\.\/([\w-]+)(?: ?(!?=) ?'([^']*)')?$/.exec(term) ?? unsupported();
-    return { sibling, operator: operator as Comparison['operator'], value };
+    return { sibling, operator: operator as WhenComparison['operator'], value };
   };
   const clauses = text.split(' and ').map((clause, _, all) => {
     const inner = /^\((.*)\)$/.exec(clause)?.[1];

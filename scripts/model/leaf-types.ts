@@ -1,17 +1,17 @@
 // Follows a type statement through its typedefs to a built-in type and its restrictions.
-import type { Range, Scalar, StringFormat } from '../../src/yang/schema.js';
+import type { ValueRange, Scalar, StringFormat } from '../../src/yang/common/schema.js';
 import type { Statement } from './statements.js';
 
-/** A LeafType of src/yang/schema.ts, with what the documents and TypeScript types also need. */
+/** A LeafType of src/yang/common/schema.ts, with what the documents and TypeScript types also need. */
 export interface ResolvedType {
   readonly base: string;
   /** The built-in type as YANG names it, such as uint16 where the base is integer. */
   readonly name: string;
-  ranges?: readonly Range[];
+  ranges?: readonly ValueRange[];
   /** The range of the built-in type, before any restriction. */
-  readonly fullRange?: Range;
+  readonly fullRange?: ValueRange;
   readonly fractionDigits?: number;
-  lengths?: readonly Range[];
+  lengths?: readonly ValueRange[];
   patterns?: readonly string[];
   /** The names of enums, bits or identities. */
   readonly names?: readonly string[];
@@ -31,7 +31,7 @@ const formats: Record<string, readonly StringFormat[]> = {
   'twamp-agent': ['host'],
 };
 const plainTypes = ['string', 'binary', 'boolean', 'empty', 'instance-identifier'];
-const anyLength: Range = ['0', String(2 ** 32 - 1)];
+const anyLength: ValueRange = ['0', String(2 ** 32 - 1)];
 
 export function resolveType(statement: Statement): ResolvedType {
   const type = builtInType(statement) ?? derivedType(statement.definition('typedef'));
@@ -86,7 +86,7 @@ function derivedType(typedef: Statement): ResolvedType {
   };
 }
 
-function integerRange(name: string): Range {
+function integerRange(name: string): ValueRange {
   const bits = BigInt(name.replace(/\D/g, ''));
   const min = name.startsWith('u') ? 0n : -(2n ** (bits - 1n));
   return [String(min), String(min + 2n ** bits - 1n)];
@@ -102,7 +102,7 @@ function decimalType(fractionDigits: number): ResolvedType {
   const withPoint = (digits: string): string =>
     `${digits.slice(0, -fractionDigits)}.${digits.slice(-fractionDigits)}`;
   const [min, max] = integerRange('int64');
-  const fullRange: Range = [withPoint(min), withPoint(max)];
+  const fullRange: ValueRange = [withPoint(min), withPoint(max)];
   return { base: 'decimal64', name: 'decimal64', fractionDigits, ranges: [fullRange], fullRange };
 }
 
@@ -116,7 +116,7 @@ function derivedIdentities(base: Statement): string[] {
 }
 
 /** The ranges of a range or length statement, whose `min` and `max` are the ends of `outer`. */
-function narrow(statement: Statement, outer: readonly Range[]): Range[] {
+function narrow(statement: Statement, outer: readonly ValueRange[]): ValueRange[] {
   const [first, last] = [outer[0], outer.at(-1)];
   if (!first || !last) statement.fail('the type is not a number');
   const bound = (text: string): string => ({ min: first[0], max: last[1] })[text] ?? text;

@@ -17,7 +17,7 @@ const alwaysWritten = [
   'keys',
   'features',
   'deviations',
-  'rivals',
+  'excluded',
 ];
 
 /** Gives each distinct text a numbered name. */
@@ -48,7 +48,7 @@ export function runtimeFiles(model: CompiledModel): Record<string, string> {
   const tree = literal(model, typeName);
   return {
     'schema.ts': [
-      "import type { LeafType, Schema } from '../../yang/schema.js';",
+      "import type { LeafType, Schema } from '../../yang/common/schema.js';",
       "import * as validators from './validators.js';",
       ...[...types].map(([text, name]) => `const ${name} = ${text} satisfies LeafType;`),
       `export const schema: Schema = ${tree};`,

@@ -1,9 +1,9 @@
 // Describes types and constraints in words, for the reference and for OpenAPI.
-import type { Range } from '../../src/yang/schema.js';
+import type { ValueRange } from '../../src/yang/common/schema.js';
 import type { CompiledNode } from './compile.js';
 import type { ResolvedType } from './leaf-types.js';
 
-const rangesInWords = (ranges: readonly Range[]): string =>
+const rangesInWords = (ranges: readonly ValueRange[]): string =>
   ranges.map(([min, max]) => (min === max ? min : `${min}..${max}`)).join(', ');
 
 const wellKnownTypes = /^(ip(v[46])?-(address|prefix)|domain-name|date-and-time)$/;
@@ -39,7 +39,7 @@ export function constraints(node: CompiledNode): string[] {
   return [
     node.mandatory && !node.case && 'Mandatory.',
     node.mandatory && companions.length > 0 && `Needed by ${code(companions)}.`,
-    node.case && `Excludes ${code(node.case.rivals)}.`,
+    node.case && `Excludes ${code(node.case.excluded)}.`,
     node.when && `Only when \`${node.when.text}\`.`,
     node.presence && 'In effect when present, even if empty.',
     ...(node.mandatoryChoices ?? []).map(({ members }) => `Needs one of ${code(members)}.`),

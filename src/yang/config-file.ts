@@ -1,16 +1,15 @@
 import { readFile, stat } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
-import type { DataObject } from './data.js';
-import { decodingTree, unwrap } from './decode.js';
-import { Decoder } from './decoder.js';
-import { YangError } from './error.js';
-import { limits } from './limits.js';
+import type { DataObject } from './common/data.js';
+import { YangError } from './common/error.js';
+import { limits } from './common/limits.js';
+import type { Path, Schema } from './common/schema.js';
+import { decodeTreeSliced, ElementDecoder, unwrapDatastore } from './decode.js';
+import { parseDocument, type DocumentLanguage } from './parse-document.js';
 import { decodeText } from './parse/charset.js';
-import { parseDocument, type Language } from './parse/document.js';
-import type { Element } from './parse/element.js';
+import type { Element } from './parse/document-builder.js';
 import { formatPath } from './path.js';
-import type { Path, Schema } from './schema.js';
-import { atOnce, inTurns } from './steps.js';
+import { atOnce, inTurns } from './sliced-work.js';
 import { validating } from './validate.js';
 
 /** A fault in a configuration file, as one line: `file:line: cause (at path)`. */
@@ -40,9 +39,9 @@ export async function readConfigFile(schema: Schema, file: string): Promise<Conf
       error.line ?? (document && lineOf(schema, document, error.path ?? [])),
     );
   try {
-    const text = withoutPasteMarks(decodeText(await readBytes(file)));
+    const text = withoutPasteArtifacts(decodeText(await readBytes(file)));
     document = await parseDocument(text, languageOf(file, text), true);
-    const config = await inTurns(decodingTree(schema, document, { lenient: true }));
+    const config = await inTurns(decodeTreeSliced(schema, document, { lenient: true }));
     await inTurns(validating(schema, config));
     return { config, locate };
   } catch (error) {
@@ -62,7 +61,7 @@ async function readBytes(file: string): Promise<Buffer> {
 }
 
 /** Undoes copying from a web page: a code fence, and no-break spaces that indent or follow a key. */
-function withoutPasteMarks(text: string): string {
+function withoutPasteArtifacts(text: string): string {
   const unfenced = text.replace(/^```\w* *$/gm, '');
   if (!unfenced.includes('\u00a0')) return unfenced;
   return unfenced.replace(/^[ \u00a0-]*(\w[\w:-]*:\u00a0)?/gm, (lead) =>
@@ -71,7 +70,7 @@ function withoutPasteMarks(text: string): string {
 }
 
 /** The content decides, since a mounted or piped file may have any name. */
-function languageOf(file: string, text: string): Language {
+function languageOf(file: string, text: string): DocumentLanguage {
   const start = /^[^\S\n]*([^\s#])/m.exec(text)?.[1];
   // A file that is being written is empty for a moment, which must not remove every session.
   if (start === undefined) {
@@ -84,8 +83,8 @@ function languageOf(file: string, text: string): Language {
 
 /** The line of the node at `path`, or of its nearest ancestor that the file holds. */
 function lineOf(schema: Schema, document: Element, path: Path): number | undefined {
-  const decoder = new Decoder(schema, true);
-  let parent = unwrap(schema, document);
+  const decoder = new ElementDecoder(schema, true);
+  let parent = unwrapDatastore(schema, document);
   let line: number | undefined;
   for (const { node, keys } of path) {
     const hasKeys = (element: Element): boolean => {

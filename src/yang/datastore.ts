@@ -1,6 +1,6 @@
-import type { DataObject } from './data.js';
-import type { ViewObject } from './output.js';
-import type { Path, Schema } from './schema.js';
+import type { DataObject } from './common/data.js';
+import type { Path, Schema } from './common/schema.js';
+import type { ViewObject } from './encode.js';
 
 /** What a management protocol needs from the thing that it manages. */
 export interface Datastore {

@@ -1,8 +1,9 @@
+import { asEntries, asObject, emptyList, keyOf } from './common/data.js';
+import type { Data, DataObject } from './common/data.js';
+import { isCollection, isNonPresence, type ParentNode, type SchemaNode } from './common/schema.js';
 import { applies } from './conditions.js';
-import { asEntries, asObject, emptyList, keyOf, type Data, type DataObject } from './data.js';
-import { commonEnds, newVersions } from './diff.js';
-import { isCollection, isNonPresence, type ParentNode, type SchemaNode } from './schema.js';
-import type { Steps } from './steps.js';
+import { addedOrChanged, commonEnds } from './diff.js';
+import type { Steps } from './sliced-work.js';
 
 /** The default that a child would have in `object` if it were not set. */
 export function defaultOf(
@@ -25,7 +26,7 @@ const lastLists = new Map<ParentNode, WeakRef<Entries>>();
  * The same data always gives the same object, so `===` still means unchanged.
  */
 export function withDefaults(node: ParentNode, object: DataObject): DataObject {
-  return remembered(filledObjects, node, object, fillObject);
+  return cached(filledObjects, node, object, fillObject);
 }
 
 /** Fills in, one by one, the list entries that `previous` lacks, so that `withDefaults` is quick. */
@@ -36,7 +37,7 @@ export function* fillingEntries(node: ParentNode, object: DataObject, previous?:
     if (child.kind === 'container') yield* fillingEntries(child, asObject(after), before);
     if (child.kind !== 'list') continue;
     const key = (entry: DataObject): string => keyOf(child, entry);
-    for (const pair of newVersions<DataObject>(asEntries(before), asEntries(after), key)) {
+    for (const pair of addedOrChanged<DataObject>(asEntries(before), asEntries(after), key)) {
       yield* fillingEntries(child, pair.after, pair.before);
       withDefaults(child, pair.after);
       yield;
@@ -60,7 +61,7 @@ function fillMember(parent: ParentNode, object: DataObject, node: SchemaNode): D
   }
   if (node.kind === 'container') return withDefaults(node, asObject(data));
   if (node.kind === 'list') {
-    return remembered(filledLists, node, asEntries<DataObject>(data), fillList);
+    return cached(filledLists, node, asEntries<DataObject>(data), fillList);
   }
   return data;
 }
@@ -77,7 +78,7 @@ function fillList(node: ParentNode, entries: Entries): Entries {
   return known.slice(0, head).concat(fresh, known.slice(known.length - tail));
 }
 
-function remembered<T extends object>(
+function cached<T extends object>(
   memory: Map<ParentNode, WeakMap<T, T>>,
   node: ParentNode,
   data: T,

@@ -60,7 +60,7 @@ export function diffList<T>(
 }
 
 /** The entries that were added or changed, each with its earlier version if it has one. */
-export function newVersions<T>(
+export function addedOrChanged<T>(
   before: readonly T[],
   after: readonly T[],
   keyOf: (entry: T) => unknown,

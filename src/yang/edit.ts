@@ -1,9 +1,16 @@
-import { merge, mergeEntries, replace, replaceEntries, withMembers } from './combine.js';
-import { asEntries, asObject, getAt, indexOfEntry, reuseEntries } from './data.js';
-import type { Data, DataObject, Entry } from './data.js';
-import { YangError } from './error.js';
-import { formatPath, nodeAt } from './path.js';
-import { isCollection, isParent } from './schema.js';
+import {
+  asEntries,
+  asObject,
+  byKey,
+  getAt,
+  indexOfEntry,
+  isEmpty,
+  keyOf,
+  reuseEntries,
+} from './common/data.js';
+import type { Data, DataObject, Entry } from './common/data.js';
+import { YangError } from './common/error.js';
+import { isCollection, isNonPresence, isParent } from './common/schema.js';
 import type {
   LeafListNode,
   ListNode,
@@ -12,7 +19,115 @@ import type {
   Scalar,
   Schema,
   SchemaNode,
-} from './schema.js';
+} from './common/schema.js';
+import { hasAny, whenHolds } from './conditions.js';
+import { formatPath, nodeAt } from './path.js';
+
+/** New values for some children of an object; undefined removes one. */
+export type MemberUpdates = ReadonlyMap<SchemaNode, Data | undefined>;
+
+/** Drops a value that says nothing: an empty list or an empty non-presence container. */
+export function undefinedIfEmpty(node: SchemaNode, data: Data | undefined): Data | undefined {
+  if (isCollection(node) && asEntries(data).length === 0) return undefined;
+  return isNonPresence(node) && isEmpty(asObject(data)) ? undefined : data;
+}
+
+/**
+ * An object with some members changed. Of the others, those go that the change leaves no room for:
+ * a choice's other cases (RFC 7950, section 7.9) and nodes whose `when` became false (section 8.2).
+ */
+export function withMembers(
+  node: ParentNode,
+  object: DataObject,
+  updates: MemberUpdates,
+): DataObject {
+  const next = new Map(Object.entries(object));
+  const excluded = new Set<string>();
+  for (const [child, data] of updates) {
+    const value = undefinedIfEmpty(child, data);
+    next.set(child.member, value);
+    if (value !== undefined) child.case?.excluded.forEach((member) => excluded.add(member));
+  }
+  if ([...next].every(([member, value]) => value === object[member])) return object;
+
+  const draft = Object.fromEntries(next);
+  const isDisplaced = (child: SchemaNode): boolean =>
+    !updates.has(child) && (excluded.has(child.member) || !whenHolds(node, draft, child));
+  const kept = node.children.filter(
+    (child) => draft[child.member] !== undefined && !isDisplaced(child),
+  );
+  return Object.fromEntries(kept.map(({ member }) => [member, draft[member]]));
+}
+
+/** Adds what is given to a container, a leaf or one entry, and keeps the rest. */
+export function mergeValue(node: SchemaNode, before: Data | undefined, given: Data): Data {
+  if (!isParent(node) || before === undefined) return given;
+  const [old, fresh] = [asObject(before), asObject(given)];
+  const updates = new Map<SchemaNode, Data>();
+  for (const child of node.children) {
+    const value = fresh[child.member];
+    if (value === undefined) continue;
+    const current = old[child.member];
+    updates.set(
+      child,
+      isCollection(child) ? mergeEntries(child, current, value) : mergeValue(child, current, value),
+    );
+  }
+  return withMembers(node, old, updates);
+}
+
+export function mergeEntries(
+  node: ListNode | LeafListNode,
+  before: Data | undefined,
+  given: Data,
+): Data {
+  const unmatched = byKey(node, given);
+  const merged = asEntries(before).map((entry) => {
+    const key = keyOf(node, entry);
+    const update = unmatched.get(key);
+    if (update === undefined) return entry;
+    unmatched.delete(key);
+    return mergeValue(node, entry, update) as Entry;
+  });
+  return reuseEntries(asEntries(before), merged.concat([...unmatched.values()]));
+}
+
+/**
+ * Keeps only what is given, reusing the old objects where they are equal. A secret that is left
+ * out stays, since a client that reads, changes and writes back has never seen it.
+ */
+export function replaceValue(node: SchemaNode, before: Data | undefined, given: Data): Data {
+  if (!isParent(node) || before === undefined) return given;
+  const [old, fresh] = [asObject(before), asObject(given)];
+  const updates = new Map<SchemaNode, Data | undefined>();
+  for (const child of node.children) {
+    if (old[child.member] === undefined && fresh[child.member] === undefined) continue;
+    updates.set(child, replaceMember(child, old, fresh));
+  }
+  return withMembers(node, old, updates);
+}
+
+function replaceMember(node: SchemaNode, old: DataObject, fresh: DataObject): Data | undefined {
+  const [before, given] = [old[node.member], fresh[node.member]];
+  if (given === undefined) {
+    return node.secret && !hasAny(fresh, node.case?.excluded ?? []) ? before : undefined;
+  }
+  return isCollection(node)
+    ? replaceEntries(node, before, given)
+    : replaceValue(node, before, given);
+}
+
+export function replaceEntries(
+  node: ListNode | LeafListNode,
+  before: Data | undefined,
+  given: Data,
+): Data {
+  const old = byKey(node, before);
+  const entries = asEntries(given).map(
+    (entry) => replaceValue(node, old.get(keyOf(node, entry)), entry) as Entry,
+  );
+  return reuseEntries(asEntries(before), entries);
+}
 
 /** Where an entry goes in a user-ordered list. `point` is the path of another entry. */
 export type Position =
@@ -61,7 +176,7 @@ function editedValue(node: SchemaNode, current: Data | undefined, edit: Edit): D
   if (isCollection(node) && !edit.path.at(-1)?.keys) {
     return (edit.operation === 'merge' ? mergeEntries : replaceEntries)(node, current, edit.value);
   }
-  return (edit.operation === 'merge' ? merge : replace)(node, current, edit.value);
+  return (edit.operation === 'merge' ? mergeValue : replaceValue)(node, current, edit.value);
 }
 
 /** Copies the objects from `object` down to the edit's target, making those that are missing. */
@@ -105,11 +220,11 @@ function withEntry(
   if (entry === undefined) return entries.toSpliced(index, 1);
   if (!edit?.position) return index < 0 ? entries.concat([entry]) : entries.with(index, entry);
   const others = index < 0 ? entries : entries.toSpliced(index, 1);
-  const place = placeOf(node, others, edit.position, edit.path);
+  const place = insertionIndex(node, others, edit.position, edit.path);
   return reuseEntries(entries, others.toSpliced(place, 0, entry));
 }
 
-function placeOf(
+function insertionIndex(
   node: ListNode | LeafListNode,
   others: readonly Entry[],
   position: Position,

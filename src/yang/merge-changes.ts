@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { pruned, withMembers } from './combine.js';
+import { asEntries, asObject, byKey, isEmpty, reuseEntries } from './common/data.js';
+import type { Data, DataObject, Entry } from './common/data.js';
+import { isCollection, isNonPresence, isParent } from './common/schema.js';
+import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './common/schema.js';
 import { hasAny } from './conditions.js';
-import { asEntries, asObject, byKey, isEmpty, reuseEntries } from './data.js';
-import type { Data, DataObject, Entry } from './data.js';
-import { isCollection, isNonPresence, isParent } from './schema.js';
-import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './schema.js';
+import { undefinedIfEmpty, withMembers } from './edit.js';
 
 /** One node in two versions of a source, and in a tree that others have edited meanwhile. */
-export interface Versions<T = Data | undefined> {
+export interface MergeVersions<T = Data | undefined> {
   readonly before: T;
   readonly after: T;
   readonly running: T;
@@ -17,11 +17,11 @@ export interface Versions<T = Data | undefined> {
  * Applies the difference between two versions of a source to the running tree. A node that the
  * source added, changed or removed follows it; every other node stays as it runs, or stays deleted.
  */
-export function mergeChanges(schema: Schema, versions: Versions<DataObject>): DataObject {
+export function mergeChanges(schema: Schema, versions: MergeVersions<DataObject>): DataObject {
   return mergeObject(schema.root, versions);
 }
 
-function mergeObject(node: ParentNode, versions: Versions): DataObject {
+function mergeObject(node: ParentNode, versions: MergeVersions): DataObject {
   const before = asObject(versions.before);
   const after = asObject(versions.after);
   const running = asObject(versions.running);
@@ -36,7 +36,7 @@ function mergeObject(node: ParentNode, versions: Versions): DataObject {
   // A value in a case that is not running brings back all of the case, as half may not be valid.
   const revived = [...updates].flatMap(([child, value]) => {
     const members = child.case?.members ?? [];
-    return pruned(child, value) === undefined || hasAny(running, members) ? [] : members;
+    return undefinedIfEmpty(child, value) === undefined || hasAny(running, members) ? [] : members;
   });
   for (const child of node.children) {
     if (revived.includes(child.member)) updates.set(child, after[child.member]);
@@ -45,7 +45,7 @@ function mergeObject(node: ParentNode, versions: Versions): DataObject {
 }
 
 /** A container, a leaf or one entry that differs between the source's versions. */
-function mergeNode(node: SchemaNode, versions: Versions): Data | undefined {
+function mergeNode(node: SchemaNode, versions: MergeVersions): Data | undefined {
   const { before, after, running } = versions;
   if (!isParent(node)) return after;
   if (isNonPresence(node)) return mergeObject(node, versions);
@@ -55,7 +55,7 @@ function mergeNode(node: SchemaNode, versions: Versions): Data | undefined {
   return before !== undefined && isEmpty(mergeObject(node, versions)) ? undefined : after;
 }
 
-function mergeList(node: ListNode | LeafListNode, versions: Versions): readonly Entry[] {
+function mergeList(node: ListNode | LeafListNode, versions: MergeVersions): readonly Entry[] {
   const before = byKey(node, versions.before);
   const after = byKey(node, versions.after);
   const merged = byKey(node, versions.running);

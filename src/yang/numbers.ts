@@ -1,9 +1,9 @@
-import type { Range } from './schema.js';
+import type { ValueRange } from './common/schema.js';
 
 const decimal = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
 /** A decimal number times 10^digits, exactly, or undefined if that is not whole. */
-export function scale(text: string, digits: number): bigint | undefined {
+export function scaleDecimal(text: string, digits: number): bigint | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] = decimal.exec(text) ?? [];
   if (whole === '' && fraction === '') return undefined;
   const mantissa = BigInt(`${sign}${whole}${fraction}`);
@@ -14,19 +14,19 @@ export function scale(text: string, digits: number): bigint | undefined {
 }
 
 /** The inverse of `scale`, in canonical form (RFC 7950, sections 9.2.2 and 9.3.2). */
-export function unscale(scaled: bigint, digits: number): string {
+export function unscaleDecimal(scaled: bigint, digits: number): string {
   if (digits === 0) return String(scaled);
   const figures = String(scaled < 0n ? -scaled : scaled).padStart(digits + 1, '0');
   const fraction = figures.slice(-digits).replace(/0+$/, '') || '0';
   return `${scaled < 0n ? '-' : ''}${figures.slice(0, -digits)}.${fraction}`;
 }
 
-const scaledRanges = new WeakMap<readonly Range[], bigint[][]>();
+const scaledRanges = new WeakMap<readonly ValueRange[], bigint[][]>();
 
-export function inRanges(scaled: bigint, ranges: readonly Range[], digits = 0): boolean {
+export function inRanges(scaled: bigint, ranges: readonly ValueRange[], digits = 0): boolean {
   let bounds = scaledRanges.get(ranges);
   if (!bounds) {
-    bounds = ranges.map((range) => range.map((text) => scale(text, digits) ?? 0n));
+    bounds = ranges.map((range) => range.map((text) => scaleDecimal(text, digits) ?? 0n));
     scaledRanges.set(ranges, bounds);
   }
   return bounds.some(([min = 0n, max = 0n]) => min <= scaled && scaled <= max);

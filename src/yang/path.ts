@@ -1,7 +1,15 @@
-import { YangError } from './error.js';
-import { unknownChild } from './near-miss.js';
-import { findChild, isParent, splitName } from './schema.js';
-import type { LeafListNode, LeafNode, Path, Scalar, Schema, SchemaNode, Step } from './schema.js';
+import { YangError } from './common/error.js';
+import { findChild, isParent, splitName } from './common/schema.js';
+import type {
+  LeafListNode,
+  LeafNode,
+  Path,
+  Scalar,
+  Schema,
+  SchemaNode,
+  Step,
+} from './common/schema.js';
+import { unknownChild } from './suggestions.js';
 import { readValue } from './values.js';
 
 export const nodeAt = (schema: Schema, path: Path): SchemaNode => path.at(-1)?.node ?? schema.root;

@@ -1,10 +1,7 @@
-import { applies, caseInEffect, hasAny, whenHolds } from './conditions.js';
-import { asEntries, asObject, keyOf, keysOf, type Data, type DataObject } from './data.js';
-import { defaultOf } from './defaults.js';
-import { newVersions } from './diff.js';
-import { alternatives, quote, YangError } from './error.js';
-import { limits } from './limits.js';
-import { isCollection, isNonPresence } from './schema.js';
+import { asEntries, asObject, keyOf, keysOf, type Data, type DataObject } from './common/data.js';
+import { alternatives, quote, YangError } from './common/error.js';
+import { limits } from './common/limits.js';
+import { isCollection, isNonPresence } from './common/schema.js';
 import type {
   ContainerNode,
   LeafListNode,
@@ -13,8 +10,11 @@ import type {
   Path,
   Schema,
   SchemaNode,
-} from './schema.js';
-import { atOnce, type Steps } from './steps.js';
+} from './common/schema.js';
+import { applies, caseInEffect, hasAny, whenHolds } from './conditions.js';
+import { defaultOf } from './defaults.js';
+import { addedOrChanged } from './diff.js';
+import { atOnce, type Steps } from './sliced-work.js';
 
 /**
  * Checks the constraints between nodes (RFC 7950, section 8.1); decoding has checked each value
@@ -57,7 +57,7 @@ function* checkObject(
 }
 
 function checkAllowed(parent: ParentNode, object: DataObject, node: SchemaNode, above: Path): void {
-  const rival = node.case?.rivals.find((member) => object[member] !== undefined);
+  const rival = node.case?.excluded.find((member) => object[member] !== undefined);
   if (rival) {
     const message = `${node.name} and ${rival} exclude each other; keep one of them`;
     throw new YangError('bad-element', message, { path: [...above, { node }] });
@@ -109,7 +109,9 @@ function* checkList(
   above: Path,
 ): Steps {
   const pathTo = (entry: DataObject): Path => [...above, { node, keys: keysOf(node, entry) }];
-  for (const { before, after } of newVersions(previous, entries, (entry) => keyOf(node, entry))) {
+  for (const { before, after } of addedOrChanged(previous, entries, (entry) =>
+    keyOf(node, entry),
+  )) {
     yield* checkObject(node, after, before, pathTo(after));
     yield;
   }

@@ -1,28 +1,135 @@
-import { quote, YangError, type ErrorDetails } from './error.js';
-import { expectation } from './expectation.js';
-import { canonicalForms } from './formats.js';
-import { limits } from './limits.js';
-import { nearMiss } from './near-miss.js';
-import { inRanges, scale, unscale } from './numbers.js';
-import type { LeafListNode, LeafNode, LeafType, LeafValue, SimpleType } from './schema.js';
+import { isIPv6, SocketAddress } from 'node:net';
+import ipaddr from 'ipaddr.js';
+import { alternatives, quote, YangError, type ErrorDetails } from './common/error.js';
+import { limits } from './common/limits.js';
+import type {
+  LeafListNode,
+  LeafNode,
+  LeafType,
+  LeafValue,
+  SimpleType,
+  StringFormat,
+  ValueRange,
+} from './common/schema.js';
+import { inRanges, scaleDecimal, unscaleDecimal } from './numbers.js';
+import { nearMiss } from './suggestions.js';
+
+/**
+ * The canonical forms that RFC 6991 gives in prose. Each takes text that matches the type's
+ * patterns, which let a few impossible values through.
+ */
+export const canonicalForms: Record<StringFormat, (text: string) => string | undefined> = {
+  'ipv4-address': (text) => text,
+  'ipv6-address': canonicalIpv6Address,
+  'ipv4-prefix': (text) =>
+    withPrefixLength(text, ipaddr.IPv4.networkAddressFromCIDR(text).toString()),
+  'ipv6-prefix': canonicalIpv6Prefix,
+  'domain-name': (text) => text.toLowerCase(),
+  'date-and-time': (text) => (isExistingDate(text) ? text : undefined),
+  host: canonicalHost,
+};
+
+/** Only an IPv6 address has another spelling. What is no host at all is left to later checks. */
+function canonicalHost(text: string): string {
+  const [, bracketed] = /^\[(.*)\]$/.exec(text) ?? [];
+  const address = canonicalIpv6Address(bracketed ?? text);
+  if (address === undefined) return text;
+  return bracketed === undefined ? address : `[${address}]`;
+}
+
+function canonicalIpv6Address(text: string): string | undefined {
+  const [address = '', ...zone] = text.split('%');
+  if (!isIPv6(address)) return undefined;
+  const shortest = new SocketAddress({ address, family: 'ipv6' }).address;
+  return [shortest, ...zone].join('%');
+}
+
+function canonicalIpv6Prefix(text: string): string | undefined {
+  const [address = '', length] = text.split('/');
+  if (!isIPv6(address)) return undefined;
+  // The URL parser spells a dotted tail in hexadecimal; ipaddr.js would read ::1.2.3.4 as mapped.
+  const hexadecimal = new URL(`http://[${address}]`).hostname.slice(1, -1);
+  const network = ipaddr.IPv6.networkAddressFromCIDR(`${hexadecimal}/${Number(length)}`);
+  return withPrefixLength(text, canonicalIpv6Address(network.toString()));
+}
+
+function withPrefixLength(text: string, network: string | undefined): string | undefined {
+  return network && `${network}/${Number(text.split('/')[1])}`;
+}
+
+function isExistingDate(text: string): boolean {
+  const day = text.slice(0, 10);
+  // Date reads 30 February as 2 March.
+  return !Number.isNaN(Date.parse(text)) && new Date(day).toISOString().startsWith(day);
+}
+
+const formatDescriptions: Record<StringFormat, string> = {
+  'ipv4-address': 'an IPv4 address',
+  'ipv6-address': 'an IPv6 address',
+  'ipv4-prefix': 'an IPv4 prefix such as 192.0.2.0/24',
+  'ipv6-prefix': 'an IPv6 prefix such as 2001:db8::/32',
+  'domain-name': 'a host name',
+  'date-and-time': 'a time such as 2030-01-31T12:00:00Z',
+  host: 'a host name or an IP address',
+};
+
+/** What a value of the type looks like, to follow "must be". */
+export function describeType(type: LeafType): string {
+  switch (type.base) {
+    case 'integer':
+    case 'integer64':
+      return `a whole number in ${describeRanges(type.ranges)}`;
+    case 'decimal64': {
+      const bounds = isUnbounded(type.ranges) ? '' : ` in ${describeRanges(type.ranges)}`;
+      return `a number${bounds} with at most ${type.fractionDigits} decimals`;
+    }
+    case 'string': {
+      if (type.format) return formatDescriptions[type.format];
+      const length = type.lengths ? ` of ${describeRanges(type.lengths)} characters` : '';
+      return `text${length}${type.patterns ? ` that matches ${type.patterns.join(' and ')}` : ''}`;
+    }
+    case 'binary':
+      return type.lengths ? `${describeRanges(type.lengths)} octets in base64` : 'base64';
+    case 'enumeration':
+    case 'identityref':
+      return alternatives(type.names);
+    case 'bits':
+      return `any of ${type.names.join(', ')}, each once, with spaces between`;
+    case 'boolean':
+      return 'true or false';
+    case 'empty':
+      return 'empty, which is [null] in JSON';
+    case 'instance-identifier':
+      return 'a path';
+    case 'union':
+      return alternatives(type.members.map(describeType));
+  }
+}
+
+const describeRanges = (ranges: readonly ValueRange[]): string =>
+  alternatives(ranges.map(([min, max]) => (min === max ? min : `${min}..${max}`)));
+
+/** Whether these are only the bounds of decimal64 itself, which would tell a reader nothing. */
+const isUnbounded = (ranges: readonly ValueRange[]): boolean =>
+  ranges.flat().join().replaceAll('.', '') === `${-(2n ** 63n)},${2n ** 63n - 1n}`;
 
 /**
  * How a value was written: as one of JSON's kinds, which must be the one that RFC 7951 prescribes;
  * as the untyped `text` of XML or a URL; or `loose`, by a person, in whatever way is unambiguous.
  */
-export type Spelling = 'string' | 'number' | 'boolean' | 'null' | 'text' | 'loose';
+export type ValueSyntax = 'string' | 'number' | 'boolean' | 'null' | 'text' | 'loose';
 
 /** Characters that no YANG string holds (RFC 7950, section 9.4), and that XML cannot carry. */
 export const illegalCharacters = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
-const present: readonly [null] = Object.freeze([null] as const);
+const emptyLeafValue: readonly [null] = Object.freeze([null] as const);
 const base64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 /** The canonical form of a leaf's value. */
 export function readValue(
   node: LeafNode | LeafListNode,
   text: string,
-  spelling: Spelling,
+  spelling: ValueSyntax,
   details: ErrorDetails,
 ): LeafValue {
   if (text.length > limits.valueLength) {
@@ -31,13 +138,13 @@ export function readValue(
   }
   const value = parseValue(node.type, text, spelling);
   if (value !== undefined) return value;
-  throw new YangError('invalid-value', complaint(node, text, spelling), details);
+  throw new YangError('invalid-value', invalidValueMessage(node, text, spelling), details);
 }
 
 export function parseValue(
   type: LeafType,
   text: string,
-  spelling: Spelling,
+  spelling: ValueSyntax,
 ): LeafValue | undefined {
   for (const member of membersOf(type)) {
     if (spelling !== 'text' && spelling !== 'loose' && spelling !== jsonKind(member)) continue;
@@ -50,18 +157,18 @@ export function parseValue(
 const membersOf = (type: LeafType): readonly SimpleType[] =>
   type.base === 'union' ? type.members : [type];
 
-function jsonKind({ base }: SimpleType): Spelling {
+function jsonKind({ base }: SimpleType): ValueSyntax {
   if (base === 'integer') return 'number';
   if (base === 'empty') return 'null';
   return base === 'boolean' ? 'boolean' : 'string';
 }
 
-function trimmed(type: SimpleType, text: string, spelling: Spelling): string {
+function trimmed(type: SimpleType, text: string, spelling: ValueSyntax): string {
   const isFreeText = type.base === 'string' && !type.format;
   return spelling === 'loose' || (spelling === 'text' && !isFreeText) ? text.trim() : text;
 }
 
-function parseSimple(type: SimpleType, text: string, spelling: Spelling): LeafValue | undefined {
+function parseSimple(type: SimpleType, text: string, spelling: ValueSyntax): LeafValue | undefined {
   switch (type.base) {
     case 'integer': {
       const whole = parseNumber(text, 0, spelling);
@@ -72,7 +179,7 @@ function parseSimple(type: SimpleType, text: string, spelling: Spelling): LeafVa
       const digits = type.base === 'decimal64' ? type.fractionDigits : 0;
       const scaled = parseNumber(text, digits, spelling);
       const fits = scaled !== undefined && inRanges(scaled, type.ranges, digits);
-      return fits ? unscale(scaled, digits) : undefined;
+      return fits ? unscaleDecimal(scaled, digits) : undefined;
     }
     case 'string':
       if (text.search(illegalCharacters) >= 0 || !type.accepts(text)) return undefined;
@@ -92,7 +199,7 @@ function parseSimple(type: SimpleType, text: string, spelling: Spelling): LeafVa
     case 'boolean':
       return parseBoolean(text, spelling);
     case 'empty':
-      return text === '' ? present : undefined;
+      return text === '' ? emptyLeafValue : undefined;
     default:
       return text;
   }
@@ -100,21 +207,25 @@ function parseSimple(type: SimpleType, text: string, spelling: Spelling): LeafVa
 
 const words = (text: string): string[] => text.split(/\s+/).filter((word) => word !== '');
 
-function parseNumber(text: string, digits: number, spelling: Spelling): bigint | undefined {
+function parseNumber(text: string, digits: number, spelling: ValueSyntax): bigint | undefined {
   const lexical = digits === 0 ? /^[+-]?\d+$/ : /^[+-]?\d+(\.\d+)?$/;
   const isWellFormed = spelling === 'loose' || spelling === 'number' || lexical.test(text);
-  return isWellFormed ? scale(text, digits) : undefined;
+  return isWellFormed ? scaleDecimal(text, digits) : undefined;
 }
 
-function parseBoolean(text: string, spelling: Spelling): boolean | undefined {
+function parseBoolean(text: string, spelling: ValueSyntax): boolean | undefined {
   if (text === 'true' || text === 'false') return text === 'true';
   if (spelling !== 'loose') return undefined;
   if (/^(true|yes|on)$/i.test(text)) return true;
   return /^(false|no|off)$/i.test(text) ? false : undefined;
 }
 
-function complaint(node: LeafNode | LeafListNode, text: string, spelling: Spelling): string {
-  const rule = `${node.name} must be ${expectation(node.type)}`;
+function invalidValueMessage(
+  node: LeafNode | LeafListNode,
+  text: string,
+  spelling: ValueSyntax,
+): string {
+  const rule = `${node.name} must be ${describeType(node.type)}`;
   if (node.secret) return rule;
   if (spelling === 'null') return `${rule}, not null`;
   if (text.search(illegalCharacters) >= 0) return `${node.name} may not hold control characters`;

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { applies, decodeObject, isNonPresence, keyOf } from '../../src/yang/index.js';
 import type { ParentNode, Schema, SchemaNode } from '../../src/yang/index.js';
-import { scale, unscale } from '../../src/yang/numbers.js';
-import type { LeafType } from '../../src/yang/schema.js';
+import { scaleDecimal, unscaleDecimal } from '../../src/yang/numbers.js';
+import type { LeafType } from '../../src/yang/common/schema.js';
 import { parseValue } from '../../src/yang/values.js';
 
 // Few texts, so that two trees often share keys; each is awkward somewhere.
@@ -23,7 +23,9 @@ export function sampleValues(type: LeafType): unknown[] {
   const candidates = () => {
     if ('ranges' in type) {
       const digits = type.base === 'decimal64' ? type.fractionDigits : 0;
-      return type.ranges.flat().map((bound) => unscale(scale(bound, digits) ?? 0n, digits));
+      return type.ranges
+        .flat()
+        .map((bound) => unscaleDecimal(scaleDecimal(bound, digits) ?? 0n, digits));
     }
     if ('names' in type) return [...type.names, type.names.join(' ')];
     if (type.base === 'string') return type.format ? formats[type.format] : texts;
@@ -57,7 +59,7 @@ function arbitraryObject(node: ParentNode) {
       const isKey = node.kind === 'list' && node.keys.includes(child.member);
       const isWanted = drawn[index][0] || isKey || (isNonPresence(child) && node.name === 'data');
       const isAllowed =
-        !child.case?.rivals.some(has) && (!child.when || applies(node, object, child));
+        !child.case?.excluded.some(has) && (!child.when || applies(node, object, child));
       if (isWanted && isAllowed) set(index);
     });
     for (const { members, outer } of node.mandatoryChoices ?? []) {

@@ -28,7 +28,7 @@ export function treeOf(document: object, model = schema) {
 }
 
 /** The YangError that an action throws, with its path as text. */
-export function refusalOf(action: () => unknown) {
+export function yangErrorOf(action: () => unknown) {
   try {
     action();
   } catch (error) {

@@ -2,18 +2,18 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { applyEdit, decodeTree, encodeJson, encodeXml, validate } from '../../src/yang/index.js';
-import { scale, unscale } from '../../src/yang/numbers.js';
+import { scaleDecimal, unscaleDecimal } from '../../src/yang/numbers.js';
 import { parseJson } from '../../src/yang/parse/json.js';
 import { parseXml } from '../../src/yang/parse/xml.js';
 import { arbitraryConfig, sampleValues } from '../support/arbitrary-config.js';
-import { agentWith, refusalOf, request, sessions, twampWith } from '../support/model.js';
+import { agentWith, yangErrorOf, request, sessions, twampWith } from '../support/model.js';
 import { lacks } from '../support/tools.js';
 import { runYanglint } from '../support/yanglint.js';
 
 /** The canonical tree, or 'refused'. */
 function ours(text: string) {
   let tree;
-  const refusal = refusalOf(() => {
+  const refusal = yangErrorOf(() => {
     tree = decodeTree(schema, text.startsWith('<') ? parseXml(text) : parseJson(text));
     validate(schema, tree);
   });
@@ -66,15 +66,15 @@ function edges(type) {
   if (type.members) return type.members.flatMap(edges);
   const near = (ranges, digits = 0) =>
     ranges.flatMap(([min, max]) => [
-      scale(min, digits) - 1n,
-      scale(min, digits),
-      scale(max, digits),
-      scale(max, digits) + 1n,
+      scaleDecimal(min, digits) - 1n,
+      scaleDecimal(min, digits),
+      scaleDecimal(max, digits),
+      scaleDecimal(max, digits) + 1n,
     ]);
   if (type.base === 'integer') return near(type.ranges).map(Number);
   if (type.ranges) {
     return near(type.ranges, type.fractionDigits).map((bound) =>
-      unscale(bound, type.fractionDigits ?? 0),
+      unscaleDecimal(bound, type.fractionDigits ?? 0),
     );
   }
   if (type.lengths && (!type.format || type.format === 'host')) {

@@ -52,8 +52,8 @@ describe('submodules', () => {
       submodule('b', 'augment "/top" { choice pick { leaf x { type string; } } }'),
     );
     expect(root.children[0].children).toMatchObject([
-      { member: 'x', case: { rivals: ['y'] } },
-      { member: 'y', case: { rivals: ['x'] } },
+      { member: 'x', case: { excluded: ['y'] } },
+      { member: 'y', case: { excluded: ['x'] } },
     ]);
   });
 

@@ -15,12 +15,12 @@ import {
 } from '../../src/yang/index.js';
 import { parseJson } from '../../src/yang/parse/json.js';
 import { parseXml } from '../../src/yang/parse/xml.js';
-import { agentWith, refusalOf, sessions, twampWith } from '../support/model.js';
+import { agentWith, yangErrorOf, sessions, twampWith } from '../support/model.js';
 
 const light = parsePath(schema, '/twamp-agent:agent/light');
 const sessionA = parsePath(schema, 'session=a', light);
 const json = (value) => parseJson(JSON.stringify(value));
-const refusal = (document) => refusalOf(() => decodeObject(schema, document));
+const refusal = (document) => yangErrorOf(() => decodeObject(schema, document));
 const inAgent = (xml) => `<agent xmlns="urn:twamp-agent:yang:twamp-agent">${xml}</agent>`;
 const fromXml = (xml) => decodeTree(schema, parseXml(xml));
 
@@ -66,8 +66,8 @@ describe('decoding', () => {
     (name) => {
       expect(decodeObject(schema, sessions({ name }))).toEqual(sessions({ name }));
       const document = parseJson(`{"twamp-agent:agent": {"${name}": {"polluted": true}}}`);
-      expect(refusalOf(() => decodeTree(schema, document))?.tag).toBe('unknown-element');
-      expect(refusalOf(() => fromXml(inAgent(`<${name}/>`)))?.tag).toBe('unknown-element');
+      expect(yangErrorOf(() => decodeTree(schema, document))?.tag).toBe('unknown-element');
+      expect(yangErrorOf(() => fromXml(inAgent(`<${name}/>`)))?.tag).toBe('unknown-element');
     },
   );
 
@@ -90,7 +90,7 @@ describe('decoding', () => {
 
 describe('JSON', () => {
   it('refuses a member that is given twice, with both lines', () => {
-    expect(refusalOf(() => parseJson('{"a": 1,\n"a": 2}'))?.message).toBe(
+    expect(yangErrorOf(() => parseJson('{"a": 1,\n"a": 2}'))?.message).toBe(
       'bad JSON at line 2: "a" was already given at line 1',
     );
   });
@@ -98,13 +98,13 @@ describe('JSON', () => {
   it.each(['', '[]', '1', '{', '{"a":1,}', '{"a":01}', "{'a':1}", '{} {}', '{"a":[[]]}', '{/**/}'])(
     'refuses %j',
     (text) => {
-      expect(refusalOf(() => parseJson(text))?.tag).toBe('malformed-message');
+      expect(yangErrorOf(() => parseJson(text))?.tag).toBe('malformed-message');
     },
   );
 
   it('bounds nesting and size', () => {
-    expect(refusalOf(() => parseJson('{"a":'.repeat(100_000)))?.tag).toBe('too-big');
-    expect(refusalOf(() => parseJson(`{"a":[${'0,'.repeat(limits.values)}0]}`))?.tag).toBe(
+    expect(yangErrorOf(() => parseJson('{"a":'.repeat(100_000)))?.tag).toBe('too-big');
+    expect(yangErrorOf(() => parseJson(`{"a":[${'0,'.repeat(limits.values)}0]}`))?.tag).toBe(
       'too-big',
     );
   });
@@ -142,7 +142,7 @@ describe('XML', () => {
     ['<agent/>', /agent needs xmlns="urn:twamp-agent:yang:twamp-agent"/],
     ['<agent xmlns="twamp-agent"/>', /agent needs xmlns=/],
   ])('refuses case %#', (xml, cause) => {
-    expect(refusalOf(() => fromXml(xml))?.message).toMatch(cause);
+    expect(yangErrorOf(() => fromXml(xml))?.message).toMatch(cause);
   });
 });
 
@@ -169,9 +169,9 @@ describe('request bodies', () => {
     [{ 'twamp-agent:light': {} }, /must hold "twamp-agent:session" alone, not "twamp-agent:light"/],
     [{}, /must hold "twamp-agent:session"/],
   ])('%j does not fit its target', (body, cause) => {
-    expect(refusalOf(() => atOnce(decodingTarget(schema, json(body), sessionA)))?.message).toMatch(
-      cause,
-    );
+    expect(
+      yangErrorOf(() => atOnce(decodingTarget(schema, json(body), sessionA)))?.message,
+    ).toMatch(cause);
   });
 
   it('a new child brings its own path', () => {
@@ -194,7 +194,7 @@ describe('request bodies', () => {
     ).toBe(2);
 
     const removal = decodeMessage(schema, parseXml(patch('remove')), node);
-    expect(refusalOf(() => validateMessage(node, removal))?.message).toMatch(
+    expect(yangErrorOf(() => validateMessage(node, removal))?.message).toMatch(
       /^value is allowed only when/,
     );
   });

@@ -6,7 +6,7 @@ import { arbitraryConfig } from '../support/arbitrary-config.js';
 import {
   agentWith,
   kitchenFile,
-  refusalOf,
+  yangErrorOf,
   request,
   schemaOf,
   sessions,
@@ -41,10 +41,10 @@ describe('edits', () => {
   });
 
   it('create only what is absent, and delete only what is present', () => {
-    expect(refusalOf(() => edit(tree, 'create', `${list}=a`, { name: 'a' }))?.tag).toBe(
+    expect(yangErrorOf(() => edit(tree, 'create', `${list}=a`, { name: 'a' }))?.tag).toBe(
       'data-exists',
     );
-    expect(refusalOf(() => edit(tree, 'delete', `${list}=c`))?.tag).toBe('data-missing');
+    expect(yangErrorOf(() => edit(tree, 'delete', `${list}=c`))?.tag).toBe('data-missing');
     expect(edit(tree, 'remove', `${list}=c/repeat`)).toBe(tree);
   });
 
@@ -77,7 +77,7 @@ describe('edits', () => {
       lambda: '1.0',
       'periodic-interval': '1.0',
     });
-    expect(refusalOf(() => validate(schema, next, tree))?.message).toMatch(/exclude each other/);
+    expect(yangErrorOf(() => validate(schema, next, tree))?.message).toMatch(/exclude each other/);
   });
 
   it('that make a when false remove its node, unless they set that node too', () => {
@@ -85,17 +85,21 @@ describe('edits', () => {
     const entry = '/ietf-twamp:twamp/client/ctrl-connection=c/test-session-request=r';
     expect(edit(repeating, 'delete', `${entry}/repeat`)).toEqual(request({}));
     const both = edit(repeating, 'merge', entry, { name: 'r', repeat: 0, 'repeat-interval': 5 });
-    expect(refusalOf(() => validate(schema, both, repeating))?.message).toMatch(
+    expect(yangErrorOf(() => validate(schema, both, repeating))?.message).toMatch(
       /allowed only when/,
     );
   });
 
   it('cannot change a key or state', () => {
-    expect(refusalOf(() => edit(tree, 'replace', `${list}=a/name`, 'c'))?.message).toMatch(
+    expect(yangErrorOf(() => edit(tree, 'replace', `${list}=a/name`, 'c'))?.message).toMatch(
       /entry's key/,
     );
-    expect(refusalOf(() => edit(tree, 'delete', `${list}=a/name`))?.message).toMatch(/entry's key/);
-    expect(refusalOf(() => edit(tree, 'remove', `${list}=a/results`))?.message).toMatch(/is state/);
+    expect(yangErrorOf(() => edit(tree, 'delete', `${list}=a/name`))?.message).toMatch(
+      /entry's key/,
+    );
+    expect(yangErrorOf(() => edit(tree, 'remove', `${list}=a/results`))?.message).toMatch(
+      /is state/,
+    );
     expect(edit(tree, 'replace', `${list}=a/name`, 'a')).toBe(tree);
   });
 
@@ -148,7 +152,7 @@ describe('a user-ordered list', () => {
 
   it.each(['step=x', 'step=b', 'spice=a'])('refuses %s as the point for b', (point) => {
     const position = { where: 'after', point: parsePath(kitchen, `/kitchen:recipe/${point}`) };
-    expect(refusalOf(() => order({ operation: 'move', path: step('b'), position }))?.appTag).toBe(
+    expect(yangErrorOf(() => order({ operation: 'move', path: step('b'), position }))?.appTag).toBe(
       'missing-instance',
     );
   });
@@ -159,7 +163,7 @@ describe('a user-ordered list', () => {
       path: parsePath(schema, `${list}=a`),
       position: { where: 'first' },
     };
-    expect(refusalOf(() => applyEdit(schema, treeOf(sessions({})), change))?.message).toMatch(
+    expect(yangErrorOf(() => applyEdit(schema, treeOf(sessions({})), change))?.message).toMatch(
       /ordered by the user/,
     );
   });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { inTurns, parseDocument, YangError } from '../../src/yang/index.js';
-import { parseHere } from '../../src/yang/parse/document.js';
+import { parseOnThisThread } from '../../src/yang/parse-document.js';
 
 const items = Array.from({ length: 1500 }, (_, index) => `é😀 ${index} `.padEnd(220, 'x'));
 const texts = {
@@ -15,7 +15,7 @@ const texts = {
 test.each(Object.entries(texts))(
   'a large %s document is read as a small one would be',
   async (language, text) => {
-    const expected = await parseHere({ text, language, lenient: false });
+    const expected = await parseOnThisThread({ text, language, lenient: false });
     expect(await parseDocument(text, language)).toEqual(expected);
   },
 );

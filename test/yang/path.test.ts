@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { formatPath, formatResource, getAt, parsePath, pathOf } from '../../src/yang/index.js';
-import { kitchenFile, refusalOf, schemaOf, sessions, treeOf } from '../support/model.js';
+import { kitchenFile, yangErrorOf, schemaOf, sessions, treeOf } from '../support/model.js';
 
 const kitchen = await schemaOf(kitchenFile);
 
@@ -43,6 +43,6 @@ describe('paths', () => {
     ['kitchen:recipe/flame/more', /flame has nothing inside it/],
     ['kitchen:recipe/step=%E0', /bad percent escape/],
   ])('%s is refused', (text, cause) => {
-    expect(refusalOf(() => parsePath(kitchen, text))?.message).toMatch(cause);
+    expect(yangErrorOf(() => parsePath(kitchen, text))?.message).toMatch(cause);
   });
 });

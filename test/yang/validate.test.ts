@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { applyEdit, decodeObject, parsePath, validate } from '../../src/yang/index.js';
 import { arbitraryConfig } from '../support/arbitrary-config.js';
-import { agentWith, refusalOf, request, sessions, treeOf, twampWith } from '../support/model.js';
+import { agentWith, yangErrorOf, request, sessions, treeOf, twampWith } from '../support/model.js';
 
 const a = "/twamp-agent:agent/light/session[name='a']";
 
@@ -49,7 +49,7 @@ describe('validation', () => {
     ],
   ])('names the fault in document %#', (document, fault) => {
     const tree = decodeObject(schema, document);
-    expect(refusalOf(() => validate(schema, tree))).toMatchObject(fault);
+    expect(yangErrorOf(() => validate(schema, tree))).toMatchObject(fault);
   });
 
   it('reads no entry that an edit left alone', () => {
@@ -60,7 +60,7 @@ describe('validation', () => {
     const before = [sealed(first), middle, sealed(last)];
     const after = before.with(1, { name: 'b' });
     const [next, previous] = [after, before].map((session) => agentWith({ light: { session } }));
-    expect(refusalOf(() => validate(schema, next, previous))?.message).toMatch(
+    expect(yangErrorOf(() => validate(schema, next, previous))?.message).toMatch(
       /reflector is mandatory/,
     );
   });
@@ -75,8 +75,8 @@ describe('validation', () => {
             operation: 'delete',
             path: parsePath(schema, target),
           });
-          const verdict = refusalOf(() => validate(schema, next));
-          expect(refusalOf(() => validate(schema, next, tree))).toEqual(verdict);
+          const verdict = yangErrorOf(() => validate(schema, next));
+          expect(yangErrorOf(() => validate(schema, next, tree))).toEqual(verdict);
           verdicts.add(verdict?.tag);
         }
       }),

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
 import { decimal64, decodeObject, getAt, parsePath } from '../../src/yang/index.js';
-import { scale, unscale } from '../../src/yang/numbers.js';
+import { scaleDecimal, unscaleDecimal } from '../../src/yang/numbers.js';
 import { parseValue } from '../../src/yang/values.js';
-import { agentWith, refusalOf, request, sessions, twampWith } from '../support/model.js';
+import { agentWith, yangErrorOf, request, sessions, twampWith } from '../support/model.js';
 
 const session = '/twamp-agent:agent/light/session=a';
 const stored = (leaf, value, options?) =>
@@ -12,7 +12,7 @@ const stored = (leaf, value, options?) =>
     decodeObject(schema, sessions({ [leaf]: value }), options),
     parsePath(schema, `${session}/${leaf}`),
   );
-const complaint = (document) => refusalOf(() => decodeObject(schema, document))?.message;
+const complaint = (document) => yangErrorOf(() => decodeObject(schema, document))?.message;
 
 describe('values', () => {
   it.each([
@@ -42,7 +42,7 @@ describe('values', () => {
     ['key-id', 7, '7'],
   ])('%s %j is %j in a file, and refused in a request', (leaf, given, meant) => {
     expect(stored(leaf, given, { lenient: true })).toBe(meant);
-    expect(refusalOf(() => stored(leaf, given))?.message).toContain(
+    expect(yangErrorOf(() => stored(leaf, given))?.message).toContain(
       `must be written as ${JSON.stringify(meant)}`,
     );
   });
@@ -57,7 +57,7 @@ describe('values', () => {
     ['enabled', 1],
     ['sender-ip', '192.0.2.01'],
   ])('%s %j is refused even in a file, and never rounded', (leaf, given) => {
-    expect(refusalOf(() => stored(leaf, given, { lenient: true }))?.tag).toBe('invalid-value');
+    expect(yangErrorOf(() => stored(leaf, given, { lenient: true }))?.tag).toBe('invalid-value');
   });
 
   it('says what was expected and what came', () => {
@@ -122,7 +122,7 @@ describe('decimal64', () => {
       fc.property(
         scaled,
         fc.nat(18),
-        (value, digits) => scale(unscale(value, digits), digits) === value,
+        (value, digits) => scaleDecimal(unscaleDecimal(value, digits), digits) === value,
       ),
     );
   });

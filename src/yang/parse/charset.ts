@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { YangError } from '../error.js';
+import { YangError } from '../common/error.js';
 
 /** The text of a file in UTF-8, UTF-16 or UTF-32, or in the encoding that its XML declaration names. */
 export function decodeText(bytes: Buffer): string {

@@ -1,6 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { DocumentBuilder } from './builder.js';
-import { malformed, type Element } from './element.js';
+import { DocumentBuilder, malformed, type Element } from './document-builder.js';
 
 const causes: Partial<Record<string, string>> = {
   InvalidSymbol: 'this is not a JSON value; text needs straight double quotes',

@@ -1,5 +1,4 @@
-import { DocumentBuilder } from './builder.js';
-import type { Element } from './element.js';
+import { DocumentBuilder, type Element } from './document-builder.js';
 
 /** The document that `JSON.stringify` would write. Being in memory already, it may have any size. */
 export function documentOf(object: object): Element {

@@ -1,8 +1,8 @@
 import { parseXml as parse, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml';
-import { quote, YangError } from '../error.js';
-import { limits } from '../limits.js';
-import { splitName } from '../schema.js';
-import { malformed, tooDeep, tooManyValues, type Element } from './element.js';
+import { quote, YangError } from '../common/error.js';
+import { limits } from '../common/limits.js';
+import { splitName } from '../common/schema.js';
+import { malformed, tooDeep, tooManyValues, type Element } from './document-builder.js';
 
 type Namespaces = ReadonlyMap<string, string>;
 

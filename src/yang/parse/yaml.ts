@@ -1,8 +1,8 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
 import type { Alias, Document, ErrorCode, Node, Scalar, YAMLMap } from 'yaml';
-import { limits } from '../limits.js';
-import { DocumentBuilder } from './builder.js';
-import { malformed, tooDeep, type Element } from './element.js';
+import { limits } from '../common/limits.js';
+import { DocumentBuilder } from './document-builder.js';
+import { malformed, tooDeep, type Element } from './document-builder.js';
 
 /** Plainer words for the library's most common complaints. */
 const causes: Partial<Record<ErrorCode, string>> = {
@@ -30,7 +30,7 @@ export function parseYaml(text: string): Element {
   }
   // Aliases of aliases could make a few lines cost as much as the largest file.
   const builder = new DocumentBuilder('YAML', Math.min(limits.values, 20 * text.length));
-  if (document) new Walker(document, lineCounter, builder).walk(document.contents);
+  if (document) new YamlWalker(document, lineCounter, builder).walk(document.contents);
   return builder.finish();
 }
 
@@ -46,7 +46,7 @@ interface Member {
   readonly value: unknown;
 }
 
-class Walker {
+class YamlWalker {
   private readonly targets = new Map<Alias, Node | undefined>();
   private readonly merged = new Map<YAMLMap, Member[]>();
 

@@ -62,8 +62,8 @@ interface Node {
   readonly config: boolean;
   readonly secret?: boolean;
   readonly mandatory?: boolean;
-  readonly case?: Case;
-  readonly when?: Condition;
+  readonly case?: ChoiceCase;
+  readonly when?: WhenCondition;
 }
 
 interface Parent {
@@ -110,32 +110,32 @@ export interface Choice {
   /** The members of all its cases. */
   readonly members: readonly string[];
   /** The case of another choice that this one lies in. */
-  readonly outer?: Case;
+  readonly outer?: ChoiceCase;
 }
 
-export interface Case {
+export interface ChoiceCase {
   readonly choice: string;
   readonly members: readonly string[];
   /** The members that cannot exist together with this case. */
-  readonly rivals: readonly string[];
+  readonly excluded: readonly string[];
   readonly isDefault?: boolean;
-  readonly outer?: Case;
+  readonly outer?: ChoiceCase;
 }
 
 /** A `when` statement. It holds if one comparison of each clause does. */
-export interface Condition {
+export interface WhenCondition {
   readonly text: string;
-  readonly clauses: readonly (readonly Comparison[])[];
+  readonly clauses: readonly (readonly WhenComparison[])[];
 }
 
-export interface Comparison {
+export interface WhenComparison {
   readonly sibling: string;
   readonly operator: '=' | '!=' | 'exists';
   readonly value?: string;
 }
 
 /** Inclusive bounds, as decimal text since 64 bits do not fit a number. */
-export type Range = readonly [min: string, max: string];
+export type ValueRange = readonly [min: string, max: string];
 
 export type StringFormat =
   | 'ipv4-address'
@@ -153,19 +153,19 @@ export type SimpleType = {
   /** The type's JSON Schema, compiled by ajv. */
   readonly accepts: (value: unknown) => boolean;
 } & (
-  | { readonly base: 'integer' | 'integer64'; readonly ranges: readonly Range[] }
+  | { readonly base: 'integer' | 'integer64'; readonly ranges: readonly ValueRange[] }
   | {
       readonly base: 'decimal64';
-      readonly ranges: readonly Range[];
+      readonly ranges: readonly ValueRange[];
       readonly fractionDigits: number;
     }
   | {
       readonly base: 'string';
-      readonly lengths?: readonly Range[];
+      readonly lengths?: readonly ValueRange[];
       readonly patterns?: readonly string[];
       readonly format?: StringFormat;
     }
-  | { readonly base: 'binary'; readonly lengths?: readonly Range[] }
+  | { readonly base: 'binary'; readonly lengths?: readonly ValueRange[] }
   | { readonly base: 'enumeration' | 'bits' | 'identityref'; readonly names: readonly string[] }
   | { readonly base: 'boolean' | 'empty' | 'instance-identifier' }
 );

@@ -1,20 +1,21 @@
 import { distance } from 'fastest-levenshtein';
-import { alternatives, quote, YangError, type ErrorDetails } from './error.js';
-import { isParent, splitName, type ParentNode } from './schema.js';
+import { alternatives, quote, YangError, type ErrorDetails } from './common/error.js';
+import { isParent, splitName, type ParentNode } from './common/schema.js';
 
-const plain = (word: string): string => word.toLowerCase().replace(/[-_\s]/g, '');
+const normalize = (word: string): string => word.toLowerCase().replace(/[-_\s]/g, '');
 
 /** The candidate that a misspelt word was probably meant to be. */
 export function nearMiss(word: string, candidates: readonly string[]): string | undefined {
-  const wanted = plain(word.slice(0, 100));
+  const wanted = normalize(word.slice(0, 100));
   let best: string | undefined;
   let least = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of candidates) {
-    const edits = distance(wanted, plain(candidate));
+    const edits = distance(wanted, normalize(candidate));
     if (edits < least && edits < wanted.length) [best, least] = [candidate, edits];
   }
   return (
-    best ?? candidates.find((candidate) => wanted.length > 3 && plain(candidate).includes(wanted))
+    best ??
+    candidates.find((candidate) => wanted.length > 3 && normalize(candidate).includes(wanted))
   );
 }
 
