@@ -59,16 +59,17 @@ export class ChainPlan {
    * number of packets that should make the two sessions end together.
    */
   requests(start: NtpTimestamp): Partial<Record<Way, OwampSessionRequest>> {
-    const { interval, isPoisson, timeout, paddingLength, dscp } = this.stream;
+    const { interval: spacingSeconds, timeout: timeoutSeconds } = this.stream;
+    const { isPoisson, paddingLength, dscp } = this.stream;
     const slot = {
       type: isPoisson ? SlotType.exponential : SlotType.fixed,
-      parameter: fixedPointOf(interval),
+      parameter: fixedPointOf(spacingSeconds),
     };
-    const end = timeAfter(start, fixedPointOf(Math.max(this.sessionSeconds, interval)));
+    const end = timeAfter(start, fixedPointOf(Math.max(this.sessionSeconds, spacingSeconds)));
     const requestOf = (direction: Way): OwampSessionRequest | undefined => {
       const startTime = this.starts[direction];
       const packets = Math.min(
-        Math.round(secondsBetween(startTime, end) / interval),
+        Math.round(secondsBetween(startTime, end) / spacingSeconds),
         this.remaining[direction],
       );
       if (packets <= 0) return undefined;
@@ -76,7 +77,7 @@ export class ChainPlan {
         slots: [slot],
         packets,
         startTime,
-        timeout: fixedPointOf(timeout),
+        timeout: fixedPointOf(timeoutSeconds),
         paddingLength,
         dscp,
       };

@@ -92,7 +92,7 @@ function checkSchedule({ slots, packets }: OwampRequest): void {
 
 function checkTimes(
   { slots, packets, startTime, timeout }: OwampRequest,
-  { maxDuration }: OwampRequestPolicy,
+  { maxDuration: maxDurationSeconds }: OwampRequestPolicy,
 ): void {
   const leadSeconds = secondsBetween(ntpNow(), startTime);
   const whole = cycleOf(slots) * BigInt(Math.floor(packets / slots.length));
@@ -105,9 +105,9 @@ function checkTimes(
   if (secondsOf(timeout) > maxTimeoutSeconds) {
     throw tooLong(`a Timeout above ${maxTimeoutSeconds} s`);
   }
-  if (durationSeconds > maxDuration) {
+  if (durationSeconds > maxDurationSeconds) {
     throw tooLong(
-      `a session that ends in ${Math.round(durationSeconds)} s, above max-one-way-duration (${maxDuration})`,
+      `a session that ends in ${Math.round(durationSeconds)} s, above max-one-way-duration (${maxDurationSeconds})`,
     );
   }
 }

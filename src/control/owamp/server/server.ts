@@ -33,6 +33,7 @@ export interface OwampPolicy
   linksTo(local: Endpoint, peer: Endpoint): MemberLink[];
   servwaitMs: number;
   portRange: PortRange;
+  /** In kilobits a second. */
   bandwidth: QuotaLimit;
 }
 
@@ -62,7 +63,7 @@ export class OwampServer {
     this.listener = new Listener({ ...options, serve: (setup) => this.serve(setup) });
   }
 
-  /** The bandwidth and the number of records that clients have reserved. */
+  /** What clients have reserved: bandwidth in kilobits a second, and a number of records. */
   get reserved(): { bandwidth: number; records: number } {
     const { open, keyed } = this;
     return {
