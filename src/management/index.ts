@@ -15,3 +15,4 @@ export {
   withAccount,
 } from './users.js';
 export { loadWatchedFiles, SettingsError, type WatchedFiles } from './watched-files.js';
+export { datastoreNames, type LocateSource, yangLibraryState } from './yang-library.js';

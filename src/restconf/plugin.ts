@@ -1,11 +1,11 @@
 import type { FastifyPluginCallback } from 'fastify';
 import type { Datastore } from '../yang/datastore.js';
-import { keepBodiesRaw } from './body.js';
-import { serveData } from './data.js';
-import { serveDiscovery } from './discovery.js';
-import { serveEventStreams } from './event-streams.js';
-import { serveOperations } from './operations.js';
-import { sendError } from './send.js';
+import { keepBodiesRaw } from './common/body.js';
+import { serveData } from './resources/data.js';
+import { serveDiscovery } from './resources/discovery.js';
+import { serveEventStreams } from './resources/event-streams.js';
+import { serveOperations } from './resources/operations.js';
+import { sendError } from './common/send.js';
 
 export interface RestconfOptions {
   readonly datastore: Datastore;

@@ -12,9 +12,9 @@ import type {
 } from 'fastify';
 import { loadUsers } from '../management/index.js';
 import type { YangError } from '../yang/index.js';
-import { errorsView, notFound, RestconfError } from './errors.js';
-import { limits } from './limits.js';
-import { dataTypes } from './media.js';
+import { errorsView, notFound, RestconfError } from './common/errors.js';
+import { restconfLimits } from './common/limits.js';
+import { dataMediaTypes } from './common/media-types.js';
 import { guardRoutes } from './security/guard.js';
 import {
   checkSecuritySettings,
@@ -22,7 +22,7 @@ import {
   type SecuritySettings,
 } from './security/settings.js';
 import { loadTls } from './security/tls.js';
-import { prepareErrorReply } from './send.js';
+import { prepareErrorReply } from './common/send.js';
 
 /**
  * Not imported: an `import` reads every export, and on Node 24 that loads a 13 MB WebSocket client.
@@ -116,7 +116,7 @@ function httpServer(
         rejectUnauthorized: false,
       })
     : http.createServer(options);
-  server.maxConnections = limits.connections;
+  server.maxConnections = restconfLimits.connections;
   return server.setTimeout(timeouts.stalledMs);
 }
 
@@ -136,7 +136,7 @@ function dropConnectionsOnClose(app: FastifyInstance): void {
 /** Answers an error outside RESTCONF's routes, where there is no schema to encode XML with. */
 function sendJsonError(thrown: unknown, _: FastifyRequest, reply: FastifyReply): void {
   const body = asJson(prepareErrorReply(reply, thrown));
-  reply.type(dataTypes.json).send(body);
+  reply.type(dataMediaTypes.json).send(body);
 }
 
 /** Answers a request that Node's HTTP parser rejected as too slow, too large or malformed. */
@@ -145,7 +145,7 @@ function answerBrokenRequest({ code }: { code: string }, socket: Socket): void {
   const body = asJson(error);
   const head = [
     `HTTP/1.1 ${error.status} ${http.STATUS_CODES[error.status]}`,
-    `Content-Type: ${dataTypes.json}`,
+    `Content-Type: ${dataMediaTypes.json}`,
     `Content-Length: ${body.length}`,
     'Cache-Control: no-cache',
     'Connection: close',

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { limits } from '../../src/restconf/limits.js';
+import { restconfLimits } from '../../src/restconf/common/limits.js';
 import { agentXmlns, data, startRestconf } from '../support/restconf.js';
 
 const stream = '/restconf/streams/NETCONF/json';
@@ -66,13 +66,13 @@ test('a reader that stalls is cut off, and one that keeps up misses nothing', as
     while (received < sent) await setImmediate();
   }
   expect(logs.filter(({ msg }) => msg.includes('slow reader'))).toHaveLength(1);
-  expect(sent * 60_000).toBeLessThan(4 * limits.eventBacklogBytes);
+  expect(sent * 60_000).toBeLessThan(4 * restconfLimits.eventBacklogBytes);
 });
 
 test('readers are limited in number, and the last to leave ends the subscription', async () => {
   const { open, get, datastore } = await startRestconf();
   const readers = await Promise.all(
-    Array.from({ length: limits.streamReaders }, () => open('GET', stream)),
+    Array.from({ length: restconfLimits.streamReaders }, () => open('GET', stream)),
   );
   expect((await get(stream)).error['error-tag']).toBe('resource-denied');
   expect(datastore.listeners.size).toBe(1);

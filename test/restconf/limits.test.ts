@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { limits } from '../../src/restconf/limits.js';
+import { restconfLimits } from '../../src/restconf/common/limits.js';
 import { limits as documentLimits } from '../../src/yang/index.js';
 import {
   agentXmlns,
@@ -23,8 +23,8 @@ const head = (path, length) =>
   `POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Type: ${json}\r\nContent-Length: ${length}\r\n\r\n`;
 
 test.each([
-  [light, limits.editBytes],
-  ['/restconf/operations/twamp-agent:get-history', limits.operationBytes],
+  [light, restconfLimits.editBytes],
+  ['/restconf/operations/twamp-agent:get-history', restconfLimits.operationBytes],
 ])('a body too large for %s is refused before it is sent', async (path, limit) => {
   const { port } = await startRestconf();
   expect(await sendOnly(port, head(path, limit + 1))).toMatch(/^HTTP\/1.1 413 .*"too-big"/s);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { schema } from '../../src/agent/generated/schema.js';
-import { limits } from '../../src/restconf/limits.js';
+import { restconfLimits } from '../../src/restconf/common/limits.js';
 import { agentXmlns, compact, data, light, session } from '../support/restconf.js';
 import { startRestconf, withSessions } from '../support/restconf.js';
 import { withUserOrder } from './user-order.js';
@@ -100,7 +100,10 @@ test('at the datastore targets are absolute, and cannot be the datastore', async
 
 test('what is refused before any edit is tried gets a plain error', async () => {
   const { patch } = await start();
-  const tooMany = Array(limits.patchEdits + 1).fill({ operation: 'remove', target: '/session=z' });
+  const tooMany = Array(restconfLimits.patchEdits + 1).fill({
+    operation: 'remove',
+    target: '/session=z',
+  });
   const refusals = [
     await patch(`${light}/session=z`, []),
     await patch(light, [create('c')], { 'if-match': '"old"' }),

@@ -1,7 +1,7 @@
 // Sends data and errors in the encoding that the client accepts.
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { encodeJson, encodeXml, streamInTurns } from '../yang/index.js';
+import { encodeJson, encodeXml, streamInTurns } from '../../yang/index.js';
 import type {
   ContainerNode,
   EncodeOptions,
@@ -9,9 +9,14 @@ import type {
   SchemaNode,
   View,
   YangError,
-} from '../yang/index.js';
-import { errorsView, RestconfError, statusOf, toYangError } from './errors.js';
-import { acceptedEncoding, dataTypes, type Encoding, replyEncoding } from './media.js';
+} from '../../yang/index.js';
+import { errorsView, RestconfError, httpStatusOf, toYangError } from './errors.js';
+import {
+  acceptedEncoding,
+  dataMediaTypes,
+  type DataEncoding,
+  replyEncoding,
+} from './media-types.js';
 
 /**
  * How much is encoded in one turn of the event loop: about 10 ms of work. With less, a large read
@@ -20,17 +25,17 @@ import { acceptedEncoding, dataTypes, type Encoding, replyEncoding } from './med
 const charactersPerTurn = 120_000;
 
 /** The schema node of a message that RESTCONF itself defines, such as `errors`. */
-export function structure(schema: Schema, name: string): ContainerNode {
+export function structureNamed(schema: Schema, name: string): ContainerNode {
   const node = schema.structures.find((candidate) => candidate.name === name);
   if (!node) throw new Error(`the schema lacks the structure ${name}`);
   return node;
 }
 
-export function encode(
+export function encodeData(
   schema: Schema,
   node: SchemaNode,
   value: View,
-  encoding: Encoding,
+  encoding: DataEncoding,
   options?: EncodeOptions,
 ): Generator<string, unknown> {
   return encoding === 'json'
@@ -48,10 +53,10 @@ export function sendData(
   value: View,
   encoding = replyEncoding(reply.request),
 ): void {
-  const chunks = encode(schema, node, value, encoding);
+  const chunks = encodeData(schema, node, value, encoding);
   const [first, second] = [chunks.next(), chunks.next()];
   const start = [first, second].map((chunk) => (chunk.done ? '' : chunk.value)).join('');
-  reply.type(dataTypes[encoding]).header('vary', 'Accept');
+  reply.type(dataMediaTypes[encoding]).header('vary', 'Accept');
   if (second.done) reply.send(Buffer.from(start));
   else if (reply.request.method === 'HEAD') reply.send(Readable.from([]));
   else reply.send(streamOf(reply, start, chunks));
@@ -79,7 +84,7 @@ function joinChunks(chunks: Iterator<string>): IteratorResult<string> {
 /** Logs an error, and sets the reply's status and headers. The caller adds the body. */
 export function prepareErrorReply(reply: FastifyReply, thrown: unknown): YangError {
   const error = toYangError(thrown);
-  const status = statusOf(error);
+  const status = httpStatusOf(error);
   const { method, url, user, ip } = reply.request;
   const fields = { user: user?.name, client: ip, method, url, status, tag: error.tag };
   if (error.cause) reply.log.error({ ...fields, err: error.cause }, 'request failed');
@@ -92,5 +97,5 @@ export function prepareErrorReply(reply: FastifyReply, thrown: unknown): YangErr
 export function sendError(schema: Schema, reply: FastifyReply, thrown: unknown): void {
   const errors = errorsView(prepareErrorReply(reply, thrown));
   const encoding = acceptedEncoding(reply.request) ?? 'json';
-  sendData(schema, reply, structure(schema, 'errors'), errors, encoding);
+  sendData(schema, reply, structureNamed(schema, 'errors'), errors, encoding);
 }

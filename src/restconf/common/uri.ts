@@ -1,14 +1,12 @@
 import type { FastifyRequest } from 'fastify';
-import { parsePath, type Path, quote, type Schema, YangError } from '../yang/index.js';
+import { datastoreNames } from '../../management/index.js';
+import { parsePath, type Path, quote, type Schema, YangError } from '../../yang/index.js';
 import { badRequest, notFound } from './errors.js';
 
 export const apiRoot = '/restconf';
 
-/** The datastores of RFC 8527. With no templates to expand, `intended` is `running`. */
-export const datastoreNames = ['running', 'intended', 'operational'] as const;
-
 /** A data resource, or a whole datastore. */
-export interface Target {
+export interface DataResource {
   /** `data` is RFC 8040's own datastore, which combines configuration and state. */
   readonly datastore: 'data' | (typeof datastoreNames)[number];
   /** The URL path of the datastore. */
@@ -17,7 +15,7 @@ export interface Target {
 }
 
 /** Works on the raw URL: after decoding, `%2F` and `%2C` in a key would look like separators. */
-export function parseTarget(schema: Schema, url: string): Target {
+export function parseDataResource(schema: Schema, url: string): DataResource {
   const [kind, ...segments] = segmentsOf(url);
   if (kind === 'data') {
     return { datastore: 'data', base: `${apiRoot}/data`, path: resolve(schema, segments) };
@@ -66,7 +64,7 @@ export function parseQuery<Name extends string>(
   return query;
 }
 
-export function oneOf<Value extends string>(
+export function parseChoice<Value extends string>(
   name: string,
   text: string | undefined,
   values: readonly Value[],

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { setImmediate } from 'node:timers/promises';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { type Element, parseDocument, YangError } from '../yang/index.js';
+import { type Element, parseDocument, YangError } from '../../yang/index.js';
 import { badRequest, RestconfError, unsupportedType } from './errors.js';
-import { bodyEncoding, isYangPatch } from './media.js';
+import { bodyEncoding, isYangPatch } from './media-types.js';
 
 /** Leaves every body unparsed, so a Content-Type without a body, as Ansible sends, is harmless. */
 export function keepBodiesRaw(app: FastifyInstance): void {

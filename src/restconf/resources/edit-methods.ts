@@ -10,20 +10,24 @@ import {
   isParent,
 } from '../../yang/index.js';
 import type { Data, DataObject, Edit, Element, Path, Schema, Steps } from '../../yang/index.js';
-import { requiredBody } from '../body.js';
-import { absent } from '../errors.js';
-import { checkPreconditions, setValidators } from '../preconditions.js';
-import { originOf, parseQuery, type Target } from '../uri.js';
+import { requiredBody } from '../common/body.js';
+import { doesNotExist } from '../common/errors.js';
+import { checkPreconditions, setValidators } from './preconditions.js';
+import { originOf, parseQuery, type DataResource } from '../common/uri.js';
 import {
   isPresent,
   isWholeList,
   parsePosition,
   requireEntriesAbove,
   requireOneInstance,
-} from './targets.js';
+} from './edit-targets.js';
 
 /** RFC 8040, section 4.4.1. */
-export async function post(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+export async function handlePost(
+  editor: Editor,
+  target: DataResource,
+  reply: FastifyReply,
+): Promise<void> {
   const { schema } = editor.datastore;
   const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
   const document = await requiredBody(reply.request);
@@ -40,7 +44,7 @@ export async function post(editor: Editor, target: Target, reply: FastifyReply):
     { operation: 'create', ...created, position },
     (running) => {
       if (isTarget) requireEntriesAbove(running, path);
-      else if (!isPresent(schema, running, path)) throw absent(path);
+      else if (!isPresent(schema, running, path)) throw doesNotExist(path);
       return { exists: !isTarget || getAt(running, path) !== undefined, creates: true };
     },
   );
@@ -54,7 +58,11 @@ function bodyIsTarget({ children: [first] }: Element, path: Path): boolean {
 }
 
 /** RFC 8040, section 4.5. */
-export async function put(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+export async function handlePut(
+  editor: Editor,
+  target: DataResource,
+  reply: FastifyReply,
+): Promise<void> {
   const { schema } = editor.datastore;
   const { path } = target;
   const position = parsePosition(schema, parseQuery(reply.request, ['insert', 'point']));
@@ -73,24 +81,32 @@ export async function put(editor: Editor, target: Target, reply: FastifyReply): 
 }
 
 /** RFC 8040, section 4.6.1. */
-export async function patch(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+export async function handlePatch(
+  editor: Editor,
+  target: DataResource,
+  reply: FastifyReply,
+): Promise<void> {
   const { schema } = editor.datastore;
   const { path } = target;
   parseQuery(reply.request, []);
   const value = await inTurns(decodingValue(schema, await requiredBody(reply.request), path));
   await commitEdit(editor, target, reply, { operation: 'merge', path, value }, (running) => {
-    if (!isPresent(schema, running, path)) throw absent(path);
+    if (!isPresent(schema, running, path)) throw doesNotExist(path);
     return { exists: true, creates: false };
   });
 }
 
 /** RFC 8040, section 4.7. */
-export async function remove(editor: Editor, target: Target, reply: FastifyReply): Promise<void> {
+export async function handleDelete(
+  editor: Editor,
+  target: DataResource,
+  reply: FastifyReply,
+): Promise<void> {
   const { path } = target;
   parseQuery(reply.request, []);
   requireOneInstance(path);
   await commitEdit(editor, target, reply, { operation: 'delete', path }, (running) => {
-    if (getAt(running, path) === undefined) throw absent(path);
+    if (getAt(running, path) === undefined) throw doesNotExist(path);
     return { exists: true, creates: false };
   });
 }
@@ -108,7 +124,7 @@ function decodingValue(schema: Schema, document: Element, path: Path): Steps<Dat
  */
 function commitEdit(
   editor: Editor,
-  target: Target,
+  target: DataResource,
   reply: FastifyReply,
   edit: Edit,
   inspect: (running: DataObject) => { exists: boolean; creates: boolean },

@@ -9,8 +9,8 @@ import {
   parsePath,
 } from '../../yang/index.js';
 import type { DataObject, Path, Position, Schema } from '../../yang/index.js';
-import { absent, badRequest } from '../errors.js';
-import { oneOf } from '../uri.js';
+import { doesNotExist, badRequest } from '../common/errors.js';
+import { parseChoice } from '../common/uri.js';
 
 /** Whether the path names a list or leaf-list without a key. */
 export function isWholeList(path: Path): boolean {
@@ -39,7 +39,7 @@ export function isPresent(schema: Schema, tree: DataObject, path: Path): boolean
  */
 export function requireEntriesAbove(tree: DataObject, path: Path): void {
   const entry = path.slice(0, path.slice(0, -1).findLastIndex(({ keys }) => keys) + 1);
-  if (getAt(tree, entry) === undefined) throw absent(entry);
+  if (getAt(tree, entry) === undefined) throw doesNotExist(entry);
 }
 
 /**
@@ -50,7 +50,7 @@ export function parsePosition(
   { insert, point }: { insert?: string; point?: string },
   base: Path = [],
 ): Position | undefined {
-  const where = oneOf('insert', insert, ['first', 'last', 'before', 'after']);
+  const where = parseChoice('insert', insert, ['first', 'last', 'before', 'after']);
   if (where === 'before' || where === 'after') {
     if (point === undefined) throw badRequest(`inserting ${where} an entry needs a point`);
     return { where, point: parsePath(schema, point, base) };

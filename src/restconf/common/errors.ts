@@ -8,8 +8,8 @@ import {
   type ViewObject,
   YangError,
   reasonOf,
-} from '../yang/index.js';
-import { limits } from './limits.js';
+} from '../../yang/index.js';
+import { restconfLimits } from './limits.js';
 
 /** A refusal with the HTTP status, and any headers, that go with it. */
 export class RestconfError extends YangError {
@@ -33,7 +33,7 @@ export const badRequest = (message: string, path?: Path): RestconfError =>
 export const notFound = (message: string, path?: Path): RestconfError =>
   new RestconfError(404, 'invalid-value', message, { path });
 
-export const absent = (path: Path): RestconfError =>
+export const doesNotExist = (path: Path): RestconfError =>
   notFound(`${formatPath(path)} does not exist`, path);
 
 export function unsupportedType(): RestconfError {
@@ -55,7 +55,7 @@ const statusByTag: Partial<Record<ErrorTag, number>> = {
   'operation-failed': 500,
 };
 
-export function statusOf(error: YangError): number {
+export function httpStatusOf(error: YangError): number {
   if (error instanceof RestconfError) return error.status;
   // An app-tag means that the client broke a constraint of the model (RFC 7950, section 15).
   if (error.tag === 'operation-failed' && error.appTag) return 412;
@@ -67,7 +67,7 @@ export function toYangError(error: unknown): YangError {
   if (error instanceof YangError) return error;
   const status = error instanceof Error && 'statusCode' in error ? Number(error.statusCode) : 500;
   if (status === 413) {
-    const sizes = `${limits.editBytes} octets for an edit, ${limits.operationBytes} for any other`;
+    const sizes = `${restconfLimits.editBytes} octets for an edit, ${restconfLimits.operationBytes} for any other`;
     return new YangError('too-big', `the body is too large; the limit is ${sizes}`);
   }
   if (status === 415) return unsupportedType();

@@ -1,30 +1,16 @@
 import { createHash } from 'node:crypto';
 import type { Module, Schema, Submodule, ViewObject } from '../yang/index.js';
-import { streamName, streamUrl } from './event-streams.js';
-import { apiRoot, datastoreNames } from './uri.js';
 
-const capabilities = [
-  'defaults:1.0?basic-mode=explicit',
-  'depth:1.0',
-  'fields:1.0',
-  'with-defaults:1.0',
-  'with-operational-defaults:1.0',
-  'yang-patch:1.0',
-].map((name) => `urn:ietf:params:restconf:capability:${name}`);
+/** The datastores of RFC 8342. With no templates to expand, `intended` is `running`. */
+export const datastoreNames = ['running', 'intended', 'operational'] as const;
 
-export const sourceUrl = ({ name, revision }: Module | Submodule): string =>
-  `${apiRoot}/yang/${name}@${revision}.yang`;
+/** The URL from which a client can fetch a file's source, if there is such a URL. */
+export type LocateSource = (file: Module | Submodule) => string | undefined;
 
-/** The URL of a file's source, if this server has the source. */
-type Locate = (file: Module | Submodule) => string | undefined;
-
-/** The top-level state in which the server describes itself. Its URLs start with `origin`. */
-export function monitoringState({ modules }: Schema, origin: string): ViewObject {
+/** The top-level state of ietf-yang-library, which tells a client the server's modules. */
+export function yangLibraryState({ modules }: Schema, locate: LocateSource): ViewObject {
   const id = createHash('sha256').update(JSON.stringify(modules)).digest('hex').slice(0, 16);
-  const locate: Locate = (file) =>
-    file.source === undefined ? undefined : origin + sourceUrl(file);
   return {
-    'ietf-restconf-monitoring:restconf-state': restconfState(origin),
     'ietf-yang-library:yang-library': { ...yangLibrary(modules, locate), 'content-id': id },
     'ietf-yang-library:modules-state': {
       'module-set-id': id,
@@ -33,22 +19,8 @@ export function monitoringState({ modules }: Schema, origin: string): ViewObject
   };
 }
 
-/** RFC 8040, section 9. */
-function restconfState(origin: string): ViewObject {
-  const stream = {
-    name: streamName,
-    description: 'Every notification, as it happens',
-    'replay-support': false,
-    access: (['json', 'xml'] as const).map((encoding) => ({
-      encoding,
-      location: origin + streamUrl(encoding),
-    })),
-  };
-  return { capabilities: { capability: capabilities }, streams: { stream: [stream] } };
-}
-
-/** RFC 8525. */
-function yangLibrary(modules: readonly Module[], locate: Locate): ViewObject {
+/** The `yang-library` container (RFC 8525). */
+function yangLibrary(modules: readonly Module[], locate: LocateSource): ViewObject {
   const fileEntry = (file: Module | Submodule): ViewObject => {
     const location = locate(file);
     return { name: file.name, revision: file.revision, location: location && [location] };
@@ -72,8 +44,8 @@ function yangLibrary(modules: readonly Module[], locate: Locate): ViewObject {
   };
 }
 
-/** RFC 7895, for older clients. */
-function legacyEntry(module: Module, modules: readonly Module[], locate: Locate): ViewObject {
+/** An entry of `modules-state` (RFC 7895), which older clients read instead. */
+function legacyEntry(module: Module, modules: readonly Module[], locate: LocateSource): ViewObject {
   const { name, revision, namespace, features, deviations, implemented } = module;
   return {
     name,

@@ -1,7 +1,7 @@
 const mebibyte = 1024 * 1024;
 
 /** Each limit is far above real use. docs/restconf.md states them. */
-export const limits = {
+export const restconfLimits = {
   editBytes: 32 * mebibyte,
   operationBytes: mebibyte,
   patchEdits: 20_000,

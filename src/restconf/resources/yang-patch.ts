@@ -18,13 +18,13 @@ import type {
   Steps,
   ViewObject,
 } from '../../yang/index.js';
-import { requiredBody } from '../body.js';
-import { absent, badRequest, errorsView, RestconfError } from '../errors.js';
-import { limits } from '../limits.js';
-import { checkPreconditions, setValidators } from '../preconditions.js';
-import { prepareErrorReply, sendData, structure } from '../send.js';
-import { parseQuery, type Target } from '../uri.js';
-import { isPresent, parsePosition, requireOneInstance } from './targets.js';
+import { requiredBody } from '../common/body.js';
+import { doesNotExist, badRequest, errorsView, RestconfError } from '../common/errors.js';
+import { restconfLimits } from '../common/limits.js';
+import { checkPreconditions, setValidators } from './preconditions.js';
+import { prepareErrorReply, sendData, structureNamed } from '../common/send.js';
+import { parseQuery, type DataResource } from '../common/uri.js';
+import { isPresent, parsePosition, requireOneInstance } from './edit-targets.js';
 
 /** The body of a YANG Patch (RFC 8072, section 2.2). */
 interface Patch {
@@ -52,9 +52,9 @@ class PatchEditError extends Error {
 }
 
 /** Applies all of a YANG Patch, or none of it. */
-export async function yangPatch(
+export async function handleYangPatch(
   editor: Editor,
-  target: Target,
+  target: DataResource,
   reply: FastifyReply,
 ): Promise<void> {
   const { datastore } = editor;
@@ -65,12 +65,12 @@ export async function yangPatch(
   requireOneInstance(path);
   const patch = readPatch(schema, await requiredBody(request));
   const sendStatus = (status: ViewObject): void => {
-    const node = structure(schema, 'yang-patch-status');
+    const node = structureNamed(schema, 'yang-patch-status');
     sendData(schema, reply, node, { 'patch-id': patch['patch-id'], ...status });
   };
 
   const build = (running: DataObject): Promise<ConfigChange> => {
-    if (!isPresent(schema, running, path)) throw absent(path);
+    if (!isPresent(schema, running, path)) throw doesNotExist(path);
     checkPreconditions(datastore, request, path, true);
     return inTurns(applyAll(schema, running, patch, path));
   };
@@ -92,12 +92,15 @@ export async function yangPatch(
 }
 
 function readPatch(schema: Schema, document: Element): Patch {
-  const node = structure(schema, 'yang-patch');
+  const node = structureNamed(schema, 'yang-patch');
   const message = decodeMessage(schema, document, node);
   validateMessage(node, message);
   const patch = message as unknown as Patch;
-  if ((patch.edit?.length ?? 0) <= limits.patchEdits) return patch;
-  throw new YangError('too-big', `a YANG Patch may hold at most ${limits.patchEdits} edits`);
+  if ((patch.edit?.length ?? 0) <= restconfLimits.patchEdits) return patch;
+  throw new YangError(
+    'too-big',
+    `a YANG Patch may hold at most ${restconfLimits.patchEdits} edits`,
+  );
 }
 
 function* applyAll(

@@ -1,16 +1,22 @@
 import type { FastifyRequest } from 'fastify';
 import { RestconfError } from './errors.js';
 
-export type Encoding = 'json' | 'xml';
+export type DataEncoding = 'json' | 'xml';
 
-export const dataTypes = { json: 'application/yang-data+json', xml: 'application/yang-data+xml' };
-const patchTypes = { json: 'application/yang-patch+json', xml: 'application/yang-patch+xml' };
-export const acceptPatch = [...Object.values(dataTypes), ...Object.values(patchTypes)].join(', ');
+export const dataMediaTypes = {
+  json: 'application/yang-data+json',
+  xml: 'application/yang-data+xml',
+};
+const patchMediaTypes = { json: 'application/yang-patch+json', xml: 'application/yang-patch+xml' };
+export const acceptPatch = [
+  ...Object.values(dataMediaTypes),
+  ...Object.values(patchMediaTypes),
+].join(', ');
 
 /** The plain types are not RESTCONF's, but ONOS and people with curl send them. */
-const typesOf: Record<Encoding, readonly string[]> = {
-  json: [dataTypes.json, patchTypes.json, 'application/json'],
-  xml: [dataTypes.xml, patchTypes.xml, 'application/xml', 'text/xml'],
+const mediaTypesByEncoding: Record<DataEncoding, readonly string[]> = {
+  json: [dataMediaTypes.json, patchMediaTypes.json, 'application/json'],
+  xml: [dataMediaTypes.xml, patchMediaTypes.xml, 'application/xml', 'text/xml'],
 };
 
 function contentType({ headers }: FastifyRequest): string {
@@ -18,27 +24,32 @@ function contentType({ headers }: FastifyRequest): string {
 }
 
 export function isYangPatch(request: FastifyRequest): boolean {
-  return Object.values(patchTypes).includes(contentType(request));
+  return Object.values(patchMediaTypes).includes(contentType(request));
 }
 
-export function bodyEncoding(request: FastifyRequest): Encoding | undefined {
+export function bodyEncoding(request: FastifyRequest): DataEncoding | undefined {
   const type = contentType(request);
-  return (['json', 'xml'] as const).find((encoding) => typesOf[encoding].includes(type));
+  return (['json', 'xml'] as const).find((encoding) =>
+    mediaTypesByEncoding[encoding].includes(type),
+  );
 }
 
 /**
  * The encoding that Accept prefers, or in a tie that of the request's body (RFC 8040, section 5.2).
  */
-export function acceptedEncoding(request: FastifyRequest): Encoding | undefined {
-  const [json, xml] = [quality(request, typesOf.json), quality(request, typesOf.xml)];
+export function acceptedEncoding(request: FastifyRequest): DataEncoding | undefined {
+  const [json, xml] = [
+    acceptWeight(request, mediaTypesByEncoding.json),
+    acceptWeight(request, mediaTypesByEncoding.xml),
+  ];
   if (json !== xml) return json > xml ? 'json' : 'xml';
   return json > 0 ? (bodyEncoding(request) ?? 'json') : undefined;
 }
 
-export function replyEncoding(request: FastifyRequest): Encoding {
+export function replyEncoding(request: FastifyRequest): DataEncoding {
   const encoding = acceptedEncoding(request);
   if (encoding) return encoding;
-  throw notAcceptable(`${dataTypes.json} or ${dataTypes.xml}`);
+  throw notAcceptable(`${dataMediaTypes.json} or ${dataMediaTypes.xml}`);
 }
 
 export function notAcceptable(offered: string): RestconfError {
@@ -50,7 +61,7 @@ export function notAcceptable(offered: string): RestconfError {
  * (RFC 9110, section 12.5.1). A wildcard's weight is lowered slightly, so that a named type wins a
  * tie.
  */
-export function quality({ headers }: FastifyRequest, types: readonly string[]): number {
+export function acceptWeight({ headers }: FastifyRequest, types: readonly string[]): number {
   const ranges = (headers.accept?.trim() || '*/*').toLowerCase().split(',').map(parseRange);
   const family = `${types[0]?.split('/')[0]}/*`;
   for (const [rank, names] of [types, [family], ['*/*']].entries()) {

@@ -8,9 +8,7 @@ import {
   splitName,
   unknownChild,
 } from '../../yang/index.js';
-import { badRequest } from '../errors.js';
-
-export { applySelection as select } from '../../management/index.js';
+import { badRequest } from '../common/errors.js';
 
 export function parseSelection(
   node: SchemaNode,

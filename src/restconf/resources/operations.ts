@@ -1,14 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { authoriseOperation, decodeInput, qualifiedRpcName } from '../management/index.js';
-import type { Datastore } from '../yang/datastore.js';
-import { nearMiss, quote } from '../yang/index.js';
-import type { Rpc, Schema } from '../yang/index.js';
-import { optionalBody } from './body.js';
-import { notFound } from './errors.js';
-import { replyEncoding } from './media.js';
-import { serveResources } from './routes.js';
-import { sendData } from './send.js';
-import { apiRoot, parseQuery } from './uri.js';
+import { authoriseOperation, decodeInput, qualifiedRpcName } from '../../management/index.js';
+import type { Datastore } from '../../yang/datastore.js';
+import { nearMiss, quote } from '../../yang/index.js';
+import type { Rpc, Schema } from '../../yang/index.js';
+import { optionalBody } from '../common/body.js';
+import { notFound } from '../common/errors.js';
+import { replyEncoding } from '../common/media-types.js';
+import { serveResources } from '../common/routes.js';
+import { sendData } from '../common/send.js';
+import { apiRoot, parseQuery } from '../common/uri.js';
 
 /** The operation resources, which invoke rpcs (RFC 8040, sections 3.6 and 4.4.2). */
 export function serveOperations(

@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Datastore } from '../yang/datastore.js';
-import { getAt, type Path } from '../yang/index.js';
-import { RestconfError } from './errors.js';
-import { replyEncoding } from './media.js';
-import { isRead } from './routes.js';
+import type { Datastore } from '../../yang/datastore.js';
+import { getAt, type Path } from '../../yang/index.js';
+import { RestconfError } from '../common/errors.js';
+import { replyEncoding } from '../common/media-types.js';
+import { isReadRequest } from '../common/routes.js';
 
 // Trees are immutable and share what an edit leaves alone, so an object's identity is its version.
 // Unlike a hash, a number costs nothing for a large object and reveals nothing of a secret in it.
@@ -75,7 +75,7 @@ export function checkPreconditions(
   ) {
     throw failure('If-Unmodified-Since does not hold: the configuration has changed since');
   }
-  if (unwanted !== undefined && !isRead(request) && matches(weakTagsIn(unwanted))) {
+  if (unwanted !== undefined && !isReadRequest(request) && matches(weakTagsIn(unwanted))) {
     throw failure('If-None-Match does not hold: the resource exists');
   }
 }

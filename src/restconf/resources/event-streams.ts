@@ -1,15 +1,15 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { Datastore, Notification } from '../yang/datastore.js';
-import type { Schema } from '../yang/index.js';
-import { RestconfError } from './errors.js';
-import { limits } from './limits.js';
-import { type Encoding, notAcceptable, quality } from './media.js';
-import { serveResources } from './routes.js';
-import { encode } from './send.js';
-import { apiRoot, parseQuery } from './uri.js';
+import type { Datastore, Notification } from '../../yang/datastore.js';
+import type { Schema } from '../../yang/index.js';
+import { RestconfError } from '../common/errors.js';
+import { restconfLimits } from '../common/limits.js';
+import { type DataEncoding, notAcceptable, acceptWeight } from '../common/media-types.js';
+import { serveResources } from '../common/routes.js';
+import { encodeData } from '../common/send.js';
+import { apiRoot, parseQuery } from '../common/uri.js';
 
 export const streamName = 'NETCONF';
-export const streamUrl = (encoding: Encoding): string =>
+export const streamUrl = (encoding: DataEncoding): string =>
   `${apiRoot}/streams/${streamName}/${encoding}`;
 
 const eventStreamType = 'text/event-stream';
@@ -25,7 +25,7 @@ export function serveEventStreams(app: FastifyInstance, datastore: Datastore): v
     serveResources(app, [streamUrl(encoding)], () => ({
       GET(request, reply) {
         parseQuery(request, []);
-        if (quality(request, [eventStreamType]) === 0) throw notAcceptable(eventStreamType);
+        if (acceptWeight(request, [eventStreamType]) === 0) throw notAcceptable(eventStreamType);
         if (request.method === 'HEAD') reply.type(eventStreamType).send();
         else stream.add(reply);
       },
@@ -43,12 +43,12 @@ class EventStream {
 
   constructor(
     private readonly datastore: Datastore,
-    private readonly encoding: Encoding,
+    private readonly encoding: DataEncoding,
   ) {}
 
   add(reply: FastifyReply): void {
-    if (this.readers.size >= limits.streamReaders) {
-      const message = `this stream already has ${limits.streamReaders} readers`;
+    if (this.readers.size >= restconfLimits.streamReaders) {
+      const message = `this stream already has ${restconfLimits.streamReaders} readers`;
       throw new RestconfError(409, 'resource-denied', message);
     }
     reply.hijack();
@@ -74,7 +74,7 @@ class EventStream {
 
   private send(event: Buffer): void {
     for (const reply of this.readers) {
-      if (reply.raw.writableLength <= limits.eventBacklogBytes) reply.raw.write(event);
+      if (reply.raw.writableLength <= restconfLimits.eventBacklogBytes) reply.raw.write(event);
       else this.cutOff(reply);
     }
   }
@@ -98,11 +98,11 @@ class EventStream {
 function encodeNotification(
   schema: Schema,
   { name, time, body }: Notification,
-  encoding: Encoding,
+  encoding: DataEncoding,
 ): string {
   const node = schema.notifications.find((candidate) => candidate.name === name);
   if (!node) throw new Error(`the schema lacks the notification ${name}`);
-  const content = [...encode(schema, node, body, encoding, { compact: true })].join('');
+  const content = [...encodeData(schema, node, body, encoding, { compact: true })].join('');
   const eventTime = time.toISOString();
   return encoding === 'json'
     ? `{"ietf-restconf:notification":{"eventTime":"${eventTime}",${content.slice(1)}}`
