@@ -4,7 +4,7 @@ import type { ChoiceCase, ParentNode, SchemaNode, WhenComparison } from './commo
 export const hasAny = (object: DataObject, members: readonly string[]): boolean =>
   members.some((member) => object[member] !== undefined);
 
-/** Whether a node's `when` holds among its siblings in `object`, their defaults included. */
+/** Whether a node's `when` holds. A sibling that `object` lacks counts with its default. */
 export function whenHolds(parent: ParentNode, object: DataObject, node: SchemaNode): boolean {
   const compare = ({ sibling, operator, value }: WhenComparison): boolean => {
     const leaf = parent.children.find((child) => child.member === sibling);
@@ -16,11 +16,13 @@ export function whenHolds(parent: ParentNode, object: DataObject, node: SchemaNo
   return node.when?.clauses.every((clause) => clause.some(compare)) ?? true;
 }
 
-/** Whether a case is the chosen one, or the default where none is (RFC 7950, section 7.9.3). */
-export function caseInEffect(object: DataObject, option: ChoiceCase | undefined): boolean {
-  if (!option || hasAny(object, option.members)) return true;
+/** Whether a case is chosen, or is the default of an unset choice (RFC 7950, section 7.9.3). */
+export function caseInEffect(object: DataObject, choiceCase: ChoiceCase | undefined): boolean {
+  if (!choiceCase || hasAny(object, choiceCase.members)) return true;
   return (
-    !!option.isDefault && !hasAny(object, option.excluded) && caseInEffect(object, option.outer)
+    !!choiceCase.isDefault &&
+    !hasAny(object, choiceCase.excluded) &&
+    caseInEffect(object, choiceCase.outer)
   );
 }
 

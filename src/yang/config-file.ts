@@ -25,11 +25,11 @@ export class ConfigFileError extends Error {
 export interface ConfigFile {
   /** Canonical, and valid by the model. */
   readonly config: DataObject;
-  /** Gives a later objection to the content its place in the file. */
+  /** Adds the file and line to an error that a later check finds in `config`. */
   readonly locate: (error: YangError) => ConfigFileError;
 }
 
-/** Reads JSON, YAML or XML as people save it, or throws a `ConfigFileError`. */
+/** Reads hand-written JSON, YAML or XML leniently, or throws a `ConfigFileError`. */
 export async function readConfigFile(schema: Schema, file: string): Promise<ConfigFile> {
   let document: Element | undefined;
   const locate = (error: YangError): ConfigFileError =>
@@ -69,10 +69,10 @@ function withoutPasteArtifacts(text: string): string {
   );
 }
 
-/** The content decides, since a mounted or piped file may have any name. */
+/** Detects the language from the content, since a mounted or piped file may have any name. */
 function languageOf(file: string, text: string): DocumentLanguage {
   const start = /^[^\S\n]*([^\s#])/m.exec(text)?.[1];
-  // A file that is being written is empty for a moment, which must not remove every session.
+  // A file is briefly empty while it is being written, and loading it would remove every session.
   if (start === undefined) {
     throw new YangError('malformed-message', 'the file is empty; for no configuration, write {}');
   }
@@ -89,7 +89,7 @@ function lineOf(schema: Schema, document: Element, path: Path): number | undefin
   for (const { node, keys } of path) {
     const hasKeys = (element: Element): boolean => {
       if (!keys) return true;
-      if (element.form === 'null' || element.form === 'nothing') return false;
+      if (element.form === 'null' || element.form === 'empty-array') return false;
       if (node.kind === 'leaf-list') return atOnce(decoder.entry(node, element, path)) === keys[0];
       return (
         node.kind === 'list' && decoder.keys(node, element, path).every((key, i) => key === keys[i])

@@ -2,26 +2,26 @@ import type { DataObject } from './common/data.js';
 import type { Path, Schema } from './common/schema.js';
 import type { ViewObject } from './encode.js';
 
-/** What a management protocol needs from the thing that it manages. */
+/** The interface through which a management protocol reads, edits and operates the agent. */
 export interface Datastore {
   readonly schema: Schema;
   readonly running: DataObject;
   /** The time of the last change, or else of the start. */
   readonly lastModified: Date;
 
-  /** Does most of a coming commit in turns with other work. Throws as `commit` would. */
+  /** Does most of the work of committing `next` in advance, in slices. Throws as `commit` would. */
   prepare(next: DataObject): Promise<void>;
 
   /**
    * Validates, stores durably and starts to apply `next`, or throws and changes nothing. An edit
-   * that leaves the tree as it is, is only logged.
+   * that changes nothing is only logged.
    */
   commit(next: DataObject, origin: Origin): void;
 
   /**
-   * The config-false members of the root, a container or a list entry. Only the members that a
-   * read wants are touched, so dear ones may be getters, and lists may be lazy. A read takes
-   * time, so an entry that is asked about may have been removed since.
+   * The config-false members of the root, a container or a list entry. A read touches only the
+   * members that it returns, so expensive members may be getters and lists may be lazy. A read
+   * spans turns of the event loop, so `path` may name an entry that has since been removed.
    */
   stateOf(path: Path): ViewObject | undefined;
 
@@ -32,13 +32,13 @@ export interface Datastore {
   subscribe(listener: (notification: Notification) => void): () => void;
 }
 
-/** Who made an edit and where, for the log. It holds no values, and so no secrets. */
+/** Who made an edit and where, for the log. Holds no values, so no secret is logged. */
 export interface Origin {
   readonly user: string;
   readonly client?: string;
   /** Such as `PUT`, or a YANG Patch and its patch-id. */
   readonly action: string;
-  /** Instance-identifiers. */
+  /** The edited nodes, as instance-identifiers. */
   readonly paths: readonly string[];
 }
 

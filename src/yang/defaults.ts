@@ -17,6 +17,7 @@ export function defaultOf(
 
 type Entries = readonly DataObject[];
 
+// The results of filling in defaults, by schema node and then by the identity of the data.
 const filledObjects = new Map<ParentNode, WeakMap<DataObject, DataObject>>();
 const filledLists = new Map<ParentNode, WeakMap<Entries, Entries>>();
 const lastLists = new Map<ParentNode, WeakRef<Entries>>();
@@ -29,7 +30,7 @@ export function withDefaults(node: ParentNode, object: DataObject): DataObject {
   return cached(filledObjects, node, object, fillObject);
 }
 
-/** Fills in, one by one, the list entries that `previous` lacks, so that `withDefaults` is quick. */
+/** Caches `withDefaults` for each list entry that differs from `previous`, so later calls are quick. */
 export function* fillingEntries(node: ParentNode, object: DataObject, previous?: Data): Steps {
   for (const child of node.children) {
     const [before, after] = [asObject(previous)[child.member], object[child.member]];
@@ -66,26 +67,26 @@ function fillMember(parent: ParentNode, object: DataObject, node: SchemaNode): D
   return data;
 }
 
-/** What an edit left alone is taken from the list's last version, as a look-up for each is slow. */
+/** Copies unchanged entries from the list's last version, since a cache look-up for each is slow. */
 function fillList(node: ParentNode, entries: Entries): Entries {
   const last = lastLists.get(node)?.deref() ?? emptyList;
   const known = filledLists.get(node)?.get(last) ?? emptyList;
   const { head, tail } = commonEnds(last, entries);
-  const fresh = entries
+  const changed = entries
     .slice(head, entries.length - tail)
     .map((entry) => withDefaults(node, entry));
   lastLists.set(node, new WeakRef(entries));
-  return known.slice(0, head).concat(fresh, known.slice(known.length - tail));
+  return known.slice(0, head).concat(changed, known.slice(known.length - tail));
 }
 
 function cached<T extends object>(
-  memory: Map<ParentNode, WeakMap<T, T>>,
+  caches: Map<ParentNode, WeakMap<T, T>>,
   node: ParentNode,
   data: T,
   fill: (node: ParentNode, data: T) => T,
 ): T {
-  let known = memory.get(node);
-  if (!known) memory.set(node, (known = new WeakMap()));
+  let known = caches.get(node);
+  if (!known) caches.set(node, (known = new WeakMap()));
   let filled = known.get(data);
   if (!filled) known.set(data, (filled = fill(node, data)));
   return filled;

@@ -2,7 +2,7 @@ export interface ListDiff<T> {
   readonly added: T[];
   readonly removed: T[];
   readonly changed: { readonly before: T; readonly after: T }[];
-  /** True unless the new order is the old one without `removed`, followed by `added`. */
+  /** True unless the new order is the old order without `removed`, followed by `added`. */
   readonly reordered: boolean;
 }
 
@@ -59,7 +59,7 @@ export function diffList<T>(
   return { added, removed: [...unmatched.values()].map(({ entry }) => entry), changed, reordered };
 }
 
-/** The entries that were added or changed, each with its earlier version if it has one. */
+/** The entries that were added or changed, each with its earlier version, if any. */
 export function addedOrChanged<T>(
   before: readonly T[],
   after: readonly T[],

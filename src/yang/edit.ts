@@ -1,3 +1,4 @@
+// Edits to the immutable data tree. Each shares every subtree that it does not change.
 import {
   asEntries,
   asObject,
@@ -23,124 +24,18 @@ import type {
 import { hasAny, whenHolds } from './conditions.js';
 import { formatPath, nodeAt } from './path.js';
 
-/** New values for some children of an object; undefined removes one. */
-export type MemberUpdates = ReadonlyMap<SchemaNode, Data | undefined>;
-
-/** Drops a value that says nothing: an empty list or an empty non-presence container. */
-export function undefinedIfEmpty(node: SchemaNode, data: Data | undefined): Data | undefined {
-  if (isCollection(node) && asEntries(data).length === 0) return undefined;
-  return isNonPresence(node) && isEmpty(asObject(data)) ? undefined : data;
-}
-
-/**
- * An object with some members changed. Of the others, those go that the change leaves no room for:
- * a choice's other cases (RFC 7950, section 7.9) and nodes whose `when` became false (section 8.2).
- */
-export function withMembers(
-  node: ParentNode,
-  object: DataObject,
-  updates: MemberUpdates,
-): DataObject {
-  const next = new Map(Object.entries(object));
-  const excluded = new Set<string>();
-  for (const [child, data] of updates) {
-    const value = undefinedIfEmpty(child, data);
-    next.set(child.member, value);
-    if (value !== undefined) child.case?.excluded.forEach((member) => excluded.add(member));
-  }
-  if ([...next].every(([member, value]) => value === object[member])) return object;
-
-  const draft = Object.fromEntries(next);
-  const isDisplaced = (child: SchemaNode): boolean =>
-    !updates.has(child) && (excluded.has(child.member) || !whenHolds(node, draft, child));
-  const kept = node.children.filter(
-    (child) => draft[child.member] !== undefined && !isDisplaced(child),
-  );
-  return Object.fromEntries(kept.map(({ member }) => [member, draft[member]]));
-}
-
-/** Adds what is given to a container, a leaf or one entry, and keeps the rest. */
-export function mergeValue(node: SchemaNode, before: Data | undefined, given: Data): Data {
-  if (!isParent(node) || before === undefined) return given;
-  const [old, fresh] = [asObject(before), asObject(given)];
-  const updates = new Map<SchemaNode, Data>();
-  for (const child of node.children) {
-    const value = fresh[child.member];
-    if (value === undefined) continue;
-    const current = old[child.member];
-    updates.set(
-      child,
-      isCollection(child) ? mergeEntries(child, current, value) : mergeValue(child, current, value),
-    );
-  }
-  return withMembers(node, old, updates);
-}
-
-export function mergeEntries(
-  node: ListNode | LeafListNode,
-  before: Data | undefined,
-  given: Data,
-): Data {
-  const unmatched = byKey(node, given);
-  const merged = asEntries(before).map((entry) => {
-    const key = keyOf(node, entry);
-    const update = unmatched.get(key);
-    if (update === undefined) return entry;
-    unmatched.delete(key);
-    return mergeValue(node, entry, update) as Entry;
-  });
-  return reuseEntries(asEntries(before), merged.concat([...unmatched.values()]));
-}
-
-/**
- * Keeps only what is given, reusing the old objects where they are equal. A secret that is left
- * out stays, since a client that reads, changes and writes back has never seen it.
- */
-export function replaceValue(node: SchemaNode, before: Data | undefined, given: Data): Data {
-  if (!isParent(node) || before === undefined) return given;
-  const [old, fresh] = [asObject(before), asObject(given)];
-  const updates = new Map<SchemaNode, Data | undefined>();
-  for (const child of node.children) {
-    if (old[child.member] === undefined && fresh[child.member] === undefined) continue;
-    updates.set(child, replaceMember(child, old, fresh));
-  }
-  return withMembers(node, old, updates);
-}
-
-function replaceMember(node: SchemaNode, old: DataObject, fresh: DataObject): Data | undefined {
-  const [before, given] = [old[node.member], fresh[node.member]];
-  if (given === undefined) {
-    return node.secret && !hasAny(fresh, node.case?.excluded ?? []) ? before : undefined;
-  }
-  return isCollection(node)
-    ? replaceEntries(node, before, given)
-    : replaceValue(node, before, given);
-}
-
-export function replaceEntries(
-  node: ListNode | LeafListNode,
-  before: Data | undefined,
-  given: Data,
-): Data {
-  const old = byKey(node, before);
-  const entries = asEntries(given).map(
-    (entry) => replaceValue(node, old.get(keyOf(node, entry)), entry) as Entry,
-  );
-  return reuseEntries(asEntries(before), entries);
-}
-
 /** Where an entry goes in a user-ordered list. `point` is the path of another entry. */
 export type Position =
   | { readonly where: 'first' | 'last' }
   | { readonly where: 'before' | 'after'; readonly point: Path };
 
-/** The operations of RFC 8072, section 2.5; its `insert` is `create` with a position. */
+/** The operations of RFC 8072, section 2.5. The RFC's `insert` is `create` with a position. */
 export type Edit = { readonly path: Path; readonly position?: Position } & (
   | { readonly operation: 'create' | 'replace' | 'merge'; readonly value: Data }
   | { readonly operation: 'delete' | 'remove' | 'move' }
 );
 
-/** A new tree with the edit made, or `tree` itself if it changes nothing. It is not validated. */
+/** A new, unvalidated tree with the edit made, or `tree` itself if the edit changes nothing. */
 export function applyEdit(schema: Schema, tree: DataObject, edit: Edit): DataObject {
   const { operation, path } = edit;
   checkTarget(schema, edit);
@@ -179,7 +74,7 @@ function editedValue(node: SchemaNode, current: Data | undefined, edit: Edit): D
   return (edit.operation === 'merge' ? mergeValue : replaceValue)(node, current, edit.value);
 }
 
-/** Copies the objects from `object` down to the edit's target, making those that are missing. */
+/** Copies the objects from `object` down to the edit's target, creating missing ancestors. */
 function setAt(
   parent: ParentNode,
   object: DataObject,
@@ -240,4 +135,106 @@ function insertionIndex(
     throw new YangError('bad-attribute', message, { path, appTag: 'missing-instance' });
   }
   return where === 'before' ? index : index + 1;
+}
+
+/** New values for some children of an object; undefined removes the child. */
+type MemberUpdates = ReadonlyMap<SchemaNode, Data | undefined>;
+
+/** An empty list or an empty non-presence container means the same as an absent node. */
+export function undefinedIfEmpty(node: SchemaNode, data: Data | undefined): Data | undefined {
+  if (isCollection(node) && asEntries(data).length === 0) return undefined;
+  return isNonPresence(node) && isEmpty(asObject(data)) ? undefined : data;
+}
+
+/**
+ * An object with some members changed. Members that the change rules out are removed:
+ * a choice's other cases (RFC 7950, section 7.9) and nodes whose `when` became false (section 8.2).
+ */
+export function withMembers(
+  node: ParentNode,
+  object: DataObject,
+  updates: MemberUpdates,
+): DataObject {
+  const next = new Map(Object.entries(object));
+  const excluded = new Set<string>();
+  for (const [child, data] of updates) {
+    const value = undefinedIfEmpty(child, data);
+    next.set(child.member, value);
+    if (value !== undefined) child.case?.excluded.forEach((member) => excluded.add(member));
+  }
+  if ([...next].every(([member, value]) => value === object[member])) return object;
+
+  const draft = Object.fromEntries(next);
+  const isRuledOut = (child: SchemaNode): boolean =>
+    !updates.has(child) && (excluded.has(child.member) || !whenHolds(node, draft, child));
+  const kept = node.children.filter(
+    (child) => draft[child.member] !== undefined && !isRuledOut(child),
+  );
+  return Object.fromEntries(kept.map(({ member }) => [member, draft[member]]));
+}
+
+/** Merges `given` into a container, a leaf or one entry, and keeps the other members. */
+function mergeValue(node: SchemaNode, before: Data | undefined, given: Data): Data {
+  if (!isParent(node) || before === undefined) return given;
+  const [old, incoming] = [asObject(before), asObject(given)];
+  const updates = new Map<SchemaNode, Data>();
+  for (const child of node.children) {
+    const value = incoming[child.member];
+    if (value === undefined) continue;
+    const current = old[child.member];
+    updates.set(
+      child,
+      isCollection(child) ? mergeEntries(child, current, value) : mergeValue(child, current, value),
+    );
+  }
+  return withMembers(node, old, updates);
+}
+
+function mergeEntries(node: ListNode | LeafListNode, before: Data | undefined, given: Data): Data {
+  const unmatched = byKey(node, given);
+  const merged = asEntries(before).map((entry) => {
+    const key = keyOf(node, entry);
+    const update = unmatched.get(key);
+    if (update === undefined) return entry;
+    unmatched.delete(key);
+    return mergeValue(node, entry, update) as Entry;
+  });
+  return reuseEntries(asEntries(before), merged.concat([...unmatched.values()]));
+}
+
+/**
+ * Replaces `before` with `given`, reusing the old objects where they are equal. A secret that
+ * `given` omits is kept, since a client that reads, changes and writes back never sees secrets.
+ */
+function replaceValue(node: SchemaNode, before: Data | undefined, given: Data): Data {
+  if (!isParent(node) || before === undefined) return given;
+  const [old, incoming] = [asObject(before), asObject(given)];
+  const updates = new Map<SchemaNode, Data | undefined>();
+  for (const child of node.children) {
+    if (old[child.member] === undefined && incoming[child.member] === undefined) continue;
+    updates.set(child, replaceMember(child, old, incoming));
+  }
+  return withMembers(node, old, updates);
+}
+
+function replaceMember(node: SchemaNode, old: DataObject, incoming: DataObject): Data | undefined {
+  const [before, given] = [old[node.member], incoming[node.member]];
+  if (given === undefined) {
+    return node.secret && !hasAny(incoming, node.case?.excluded ?? []) ? before : undefined;
+  }
+  return isCollection(node)
+    ? replaceEntries(node, before, given)
+    : replaceValue(node, before, given);
+}
+
+function replaceEntries(
+  node: ListNode | LeafListNode,
+  before: Data | undefined,
+  given: Data,
+): Data {
+  const old = byKey(node, before);
+  const entries = asEntries(given).map(
+    (entry) => replaceValue(node, old.get(keyOf(node, entry)), entry) as Entry,
+  );
+  return reuseEntries(asEntries(before), entries);
 }

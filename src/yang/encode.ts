@@ -1,3 +1,4 @@
+// Writes data as JSON or XML, in chunks, so that a large reply is never in memory whole.
 import { isCollection, isParent, qualifiedName, splitName } from './common/schema.js';
 import type {
   LeafListNode,
@@ -10,7 +11,7 @@ import type {
 import { illegalCharacters } from './values.js';
 
 /**
- * Data on its way out. Any list may be a lazy iterable, so a large reply never exists whole.
+ * Data to be encoded. Any list may be a lazy iterable.
  * A truthy member `@leaf` tags `leaf` as a default (RFC 8040, section 5.3.2).
  */
 export type View = Scalar | null | ViewObject | Iterable<View>;
@@ -28,10 +29,10 @@ const chunkLength = 16_384;
 const [lineFeed, space, lastAscii] = [0x0a, 0x20, 0x7f];
 
 /**
- * Gathers indented text into chunks that are worth a write. It keeps octets, since a string that is
- * joined from so many small ones costs more to collect than to make.
+ * Gathers indented text into chunks large enough for one write. The text is kept as octets, since
+ * garbage collection of a string built from many small strings costs more than building it.
  */
-export class ChunkWriter {
+class ChunkWriter {
   private octets = Buffer.allocUnsafe(1024);
   private length = 0;
   private isStarted = false;
@@ -82,8 +83,8 @@ export class ChunkWriter {
   }
 }
 
-/** The children that have a value to show, in schema order. Secrets never have. */
-export function visibleMembers(node: ParentNode, object: ViewObject): [SchemaNode, View][] {
+/** The children that have a value, in schema order. Secrets are always left out. */
+function visibleMembers(node: ParentNode, object: ViewObject): [SchemaNode, View][] {
   const members: [SchemaNode, View][] = [];
   for (const child of node.children) {
     const value = child.secret ? undefined : object[child.member];
@@ -93,12 +94,12 @@ export function visibleMembers(node: ParentNode, object: ViewObject): [SchemaNod
 }
 
 /** State may quote a peer, whose bytes need not be legal in a YANG string. */
-export const replaceIllegalCharacters = (text: string): string =>
+const replaceIllegalCharacters = (text: string): string =>
   text.replace(illegalCharacters, '\ufffd');
 
 const jsonDefaultTag = '{"ietf-netconf-with-defaults:default":true}';
 
-/** Such as a number or a time, which needs no escapes. */
+/** Text that needs no JSON escapes, such as a number or a time. */
 const plainText = /^[\w.:-]*$/;
 
 /** RFC 7951 JSON for one node, in chunks. The value of a list or leaf-list is its entries. */
@@ -123,7 +124,7 @@ class JsonWriter {
   *object(node: ParentNode, object: ViewObject, depth: number): Generator<string> {
     const { out } = this;
     let members = 0;
-    const begin = (name: string): void => {
+    const beginMember = (name: string): void => {
       out.write(members++ > 0 ? ',' : '{');
       out.line(depth + 1, '"');
       out.write(name);
@@ -131,14 +132,14 @@ class JsonWriter {
     };
     for (const [child, value] of visibleMembers(node, object)) {
       if (isCollection(child)) {
-        yield* this.array(child, value as Iterable<View>, depth + 1, begin);
+        yield* this.array(child, value as Iterable<View>, depth + 1, beginMember);
         continue;
       }
-      begin(child.member);
+      beginMember(child.member);
       if (child.kind === 'container') yield* this.object(child, value as ViewObject, depth + 1);
       else this.literal(value);
       if (child.kind === 'leaf' && 'default' in child && object[`@${child.member}`]) {
-        begin(`@${child.member}`);
+        beginMember(`@${child.member}`);
         out.write(jsonDefaultTag);
       }
     }
@@ -151,12 +152,12 @@ class JsonWriter {
     node: SchemaNode,
     entries: Iterable<View>,
     depth: number,
-    begin: (name: string) => void,
+    beginMember: (name: string) => void,
   ): Generator<string> {
     const { out } = this;
     let count = 0;
     for (const entry of entries) {
-      if (count === 0) begin(node.member);
+      if (count === 0) beginMember(node.member);
       out.write(count++ > 0 ? ',' : '[');
       out.line(depth + 1, '');
       if (isParent(node)) yield* this.object(node, entry as ViewObject, depth + 1);
@@ -225,14 +226,14 @@ class XmlWriter {
           yield* this.members(node, item as ViewObject, depth + 1);
           out.line(depth, `</${node.name}>`);
         } else {
-          out.write(node.kind === 'anydata' ? '/>' : this.restOfLeaf(node, item as Scalar));
+          out.write(node.kind === 'anydata' ? '/>' : this.leafAfterName(node, item as Scalar));
         }
         if (out.isFull) yield out.take();
       }
     }
   }
 
-  private restOfLeaf({ name, type }: LeafNode | LeafListNode, value: Scalar): string {
+  private leafAfterName({ name, type }: LeafNode | LeafListNode, value: Scalar): string {
     if (type.base === 'empty') return '/>';
     const namesModules = type.base === 'identityref' || type.base === 'instance-identifier';
     const { text, modules } = namesModules
@@ -247,7 +248,7 @@ class XmlWriter {
   }
 }
 
-/** In XML every name of a path has a prefix (RFC 7950, section 9.13.2); a module's name serves. */
+/** In XML every name of a path has a prefix (RFC 7950, section 9.13.2); the module's name is used. */
 function withPrefixes(value: string): { text: string; modules: string[] } {
   const modules = new Set<string>();
   let current = '';

@@ -1,2 +1,2 @@
-// The errors alone, for importers that need nothing else of this folder.
+// Lets other folders import the errors without loading the parsers and encoders.
 export { reasonOf, YangError } from './common/error.js';

@@ -6,7 +6,7 @@ import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './c
 import { hasAny } from './conditions.js';
 import { undefinedIfEmpty, withMembers } from './edit.js';
 
-/** One node in two versions of a source, and in a tree that others have edited meanwhile. */
+/** One node in the old and new versions of a source, such as a file, and in the running tree. */
 export interface MergeVersions<T = Data | undefined> {
   readonly before: T;
   readonly after: T;
@@ -14,8 +14,9 @@ export interface MergeVersions<T = Data | undefined> {
 }
 
 /**
- * Applies the difference between two versions of a source to the running tree. A node that the
- * source added, changed or removed follows it; every other node stays as it runs, or stays deleted.
+ * A three-way merge: applies the difference between two versions of a source to the running tree.
+ * The source wins for each node that it added, changed or removed. Every other node keeps its
+ * running value, or stays deleted.
  */
 export function mergeChanges(schema: Schema, versions: MergeVersions<DataObject>): DataObject {
   return mergeObject(schema.root, versions);
@@ -29,29 +30,36 @@ function mergeObject(node: ParentNode, versions: MergeVersions): DataObject {
   for (const child of node.children) {
     const { member } = child;
     if (isDeepStrictEqual(before[member], after[member])) continue;
-    const ofChild = { before: before[member], after: after[member], running: running[member] };
-    updates.set(child, isCollection(child) ? mergeList(child, ofChild) : mergeNode(child, ofChild));
+    const childVersions = {
+      before: before[member],
+      after: after[member],
+      running: running[member],
+    };
+    updates.set(
+      child,
+      isCollection(child) ? mergeList(child, childVersions) : mergeNode(child, childVersions),
+    );
   }
 
-  // A value in a case that is not running brings back all of the case, as half may not be valid.
-  const revived = [...updates].flatMap(([child, value]) => {
+  // A value in a case that the running tree lacks restores the whole case, since a part may be invalid.
+  const restored = [...updates].flatMap(([child, value]) => {
     const members = child.case?.members ?? [];
     return undefinedIfEmpty(child, value) === undefined || hasAny(running, members) ? [] : members;
   });
   for (const child of node.children) {
-    if (revived.includes(child.member)) updates.set(child, after[child.member]);
+    if (restored.includes(child.member)) updates.set(child, after[child.member]);
   }
   return withMembers(node, running, updates);
 }
 
-/** A container, a leaf or one entry that differs between the source's versions. */
+/** Merges a container, a leaf or one entry that differs between the source's versions. */
 function mergeNode(node: SchemaNode, versions: MergeVersions): Data | undefined {
   const { before, after, running } = versions;
   if (!isParent(node)) return after;
   if (isNonPresence(node)) return mergeObject(node, versions);
   if (after === undefined) return undefined;
   if (running !== undefined) return mergeObject(node, versions);
-  // What was deleted comes back, and whole, only to hold a value that the source added or changed.
+  // A node deleted from the running tree is restored, whole, only if the source set a value in it.
   return before !== undefined && isEmpty(mergeObject(node, versions)) ? undefined : after;
 }
 
@@ -60,9 +68,13 @@ function mergeList(node: ListNode | LeafListNode, versions: MergeVersions): read
   const after = byKey(node, versions.after);
   const merged = byKey(node, versions.running);
   for (const key of new Set([...before.keys(), ...after.keys()])) {
-    const ofEntry = { before: before.get(key), after: after.get(key), running: merged.get(key) };
-    if (isDeepStrictEqual(ofEntry.before, ofEntry.after)) continue;
-    const entry = mergeNode(node, ofEntry) as Entry | undefined;
+    const entryVersions = {
+      before: before.get(key),
+      after: after.get(key),
+      running: merged.get(key),
+    };
+    if (isDeepStrictEqual(entryVersions.before, entryVersions.after)) continue;
+    const entry = mergeNode(node, entryVersions) as Entry | undefined;
     if (entry === undefined) merged.delete(key);
     else merged.set(key, entry);
   }

@@ -2,7 +2,7 @@ import type { ValueRange } from './common/schema.js';
 
 const decimal = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 
-/** A decimal number times 10^digits, exactly, or undefined if that is not whole. */
+/** A decimal number times 10^digits, exactly, or undefined if the product is not an integer. */
 export function scaleDecimal(text: string, digits: number): bigint | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] = decimal.exec(text) ?? [];
   if (whole === '' && fraction === '') return undefined;
@@ -13,12 +13,12 @@ export function scaleDecimal(text: string, digits: number): bigint | undefined {
   return mantissa % factor === 0n ? mantissa / factor : undefined;
 }
 
-/** The inverse of `scale`, in canonical form (RFC 7950, sections 9.2.2 and 9.3.2). */
+/** The inverse of `scaleDecimal`, in canonical form (RFC 7950, sections 9.2.2 and 9.3.2). */
 export function unscaleDecimal(scaled: bigint, digits: number): string {
   if (digits === 0) return String(scaled);
-  const figures = String(scaled < 0n ? -scaled : scaled).padStart(digits + 1, '0');
-  const fraction = figures.slice(-digits).replace(/0+$/, '') || '0';
-  return `${scaled < 0n ? '-' : ''}${figures.slice(0, -digits)}.${fraction}`;
+  const padded = String(scaled < 0n ? -scaled : scaled).padStart(digits + 1, '0');
+  const fraction = padded.slice(-digits).replace(/0+$/, '') || '0';
+  return `${scaled < 0n ? '-' : ''}${padded.slice(0, -digits)}.${fraction}`;
 }
 
 const scaledRanges = new WeakMap<readonly ValueRange[], bigint[][]>();

@@ -8,14 +8,17 @@ import { inTurns, type Steps } from './sliced-work.js';
 
 export type DocumentLanguage = ParseJob['language'];
 
-/** The characters that each parser gets through in some tens of milliseconds. */
+/** The number of characters that each parser reads in some tens of milliseconds. */
 const maxLengthOnThisThread: Record<DocumentLanguage, number> = {
   json: 300_000,
   xml: 200_000,
   yaml: 30_000,
 };
 
-/** Reads a document's syntax. */
+/**
+ * Parses a document's syntax. The parsers cannot pause and take seconds over a large document, so
+ * a large document is parsed on a worker thread.
+ */
 export function parseDocument(
   text: string,
   language: DocumentLanguage,
@@ -32,8 +35,6 @@ export async function parseOnThisThread({ text, language, lenient }: ParseJob): 
   return (await import('./parse/yaml.js')).parseYaml(text);
 }
 
-// The parsers cannot be put down, and take seconds over a large document, so they get a thread.
-
 export interface ParseJob {
   readonly text: string;
   readonly language: 'json' | 'xml' | 'yaml';
@@ -43,19 +44,19 @@ export interface ParseJob {
 export type ParseOutcome =
   { readonly batches: string[] } | { readonly error: Pick<YangError, 'tag' | 'message' | 'line'> };
 
-/** An element with the number of its children, which come before it. */
+/** An element whose children precede it in the batches, and are given by their number. */
 type PackedElement = Omit<Element, 'children'> & { readonly children: number };
 
-// The same path leads there from src/ and from dist/.
+// This relative path reaches the built worker from both src/ and dist/.
 const workerUrl = new URL('../../dist/yang/parse-worker.js', import.meta.url);
 
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 const elementsPerBatch = 1000;
 
-/** One thread at a time, however many large documents arrive together. */
+/** Jobs are chained, so that only one worker runs however many large documents arrive together. */
 let lastJob: Promise<unknown> = Promise.resolve();
 
-export function parseOnWorker(job: ParseJob): Promise<Element> {
+function parseOnWorker(job: ParseJob): Promise<Element> {
   const parsed = lastJob.then(() => runWorker(job));
   lastJob = parsed.then(discard, discard);
   return parsed;
@@ -71,7 +72,7 @@ async function runWorker(job: ParseJob): Promise<Element> {
   throw new YangError(outcome.error.tag, outcome.error.message, outcome.error);
 }
 
-/** In batches of JSON, since one message of all the elements would also be read without a pause. */
+/** Packs elements in batches of JSON, since reading one large message would block the main thread. */
 export function packElements(document: Element): string[] {
   const batches: string[] = [];
   const batch: PackedElement[] = [];
@@ -85,14 +86,14 @@ export function packElements(document: Element): string[] {
 }
 
 function* unpackElementsSliced(batches: readonly string[]): Steps<Element> {
-  const orphans: Element[] = [];
+  const awaitingParent: Element[] = [];
   for (const batch of batches) {
-    for (const flat of JSON.parse(batch) as PackedElement[]) {
-      const { name, qualifier, form, inArray, text, line } = flat;
-      const children = flat.children > 0 ? orphans.splice(-flat.children) : emptyList;
-      orphans.push({ name, qualifier, form, inArray, text, children, line });
+    for (const packed of JSON.parse(batch) as PackedElement[]) {
+      const { name, qualifier, form, inArray, text, line } = packed;
+      const children = packed.children > 0 ? awaitingParent.splice(-packed.children) : emptyList;
+      awaitingParent.push({ name, qualifier, form, inArray, text, children, line });
     }
     yield;
   }
-  return orphans[0] as Element;
+  return awaitingParent[0] as Element;
 }

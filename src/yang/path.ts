@@ -14,7 +14,7 @@ import { readValue } from './values.js';
 
 export const nodeAt = (schema: Schema, path: Path): SchemaNode => path.at(-1)?.node ?? schema.root;
 
-/** Goes one step down, to the child named as in JSON. Keys are made canonical. */
+/** Extends a path by the child with this JSON name. Keys are made canonical. */
 function descend(schema: Schema, path: Path, member: string, keys?: readonly Scalar[]): Path {
   const parent = nodeAt(schema, path);
   if (!isParent(parent)) {

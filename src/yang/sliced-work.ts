@@ -1,10 +1,35 @@
+// Long work on the main thread, done in slices between which the event loop runs.
 import { Readable } from 'node:stream';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+/** Work that grows with a list's length, as a generator that can pause after each entry. */
+export type Steps<Result = void> = Generator<void, Result, void>;
+
+const sliceMs = 10;
+
+/** Runs the work without pausing. */
+export function atOnce<Result>(work: Steps<Result>): Result {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Yields to the event loop after each slice, so that health checks and results need not wait. */
+export async function inTurns<Result>(work: Steps<Result>): Promise<Result> {
+  for (let sliceEndMs = performance.now() + sliceMs; ;) {
+    const step = work.next();
+    if (step.done) return step.value;
+    if (performance.now() < sliceEndMs) continue;
+    await nextTurn();
+    sliceEndMs = performance.now() + sliceMs;
+  }
+}
 
 /**
  * A stream that makes one chunk in each turn of the event loop, and only as fast as it is read. An
- * empty chunk is just a pause. Unlike `Readable.from`, it keeps no chunk until the next turn, by
- * which a busy agent would have moved it to the heap that is dear to collect.
+ * empty chunk only yields to the event loop. `Readable.from` would hold each chunk until the next
+ * turn, by when a busy agent has promoted the chunk to V8's old generation, which is slow to collect.
  */
 export function streamInTurns(chunks: Iterator<string | Buffer>): Readable {
   const pushNext = (): void => {
@@ -20,27 +45,4 @@ export function streamInTurns(chunks: Iterator<string | Buffer>): Readable {
   };
   const stream = new Readable({ read: () => void setImmediate(pushNext) });
   return stream;
-}
-
-/** Work that is long for a long list, and can be put down after each entry. */
-export type Steps<Result = void> = Generator<void, Result, void>;
-
-const sliceMs = 10;
-
-export function atOnce<Result>(steps: Steps<Result>): Result {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
-}
-
-/** Gives the event loop a turn now and then, so that health checks and results need not wait. */
-export async function inTurns<Result>(steps: Steps<Result>): Promise<Result> {
-  for (let sliceEnd = performance.now() + sliceMs; ;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    if (performance.now() < sliceEnd) continue;
-    await setImmediate();
-    sliceEnd = performance.now() + sliceMs;
-  }
 }

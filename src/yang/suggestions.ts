@@ -8,10 +8,10 @@ const normalize = (word: string): string => word.toLowerCase().replace(/[-_\s]/g
 export function nearMiss(word: string, candidates: readonly string[]): string | undefined {
   const wanted = normalize(word.slice(0, 100));
   let best: string | undefined;
-  let least = Math.max(2, Math.floor(wanted.length / 3)) + 1;
+  let fewestEdits = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of candidates) {
     const edits = distance(wanted, normalize(candidate));
-    if (edits < least && edits < wanted.length) [best, least] = [candidate, edits];
+    if (edits < fewestEdits && edits < wanted.length) [best, fewestEdits] = [candidate, edits];
   }
   return (
     best ??
@@ -19,7 +19,7 @@ export function nearMiss(word: string, candidates: readonly string[]): string | 
   );
 }
 
-/** The error for a name that is no child of `parent`, with the most useful hint there is. */
+/** The error for a name that is no child of `parent`, with a hint at what was meant. */
 export function unknownChild(
   parent: ParentNode,
   written: string,

@@ -18,7 +18,7 @@ import { atOnce, type Steps } from './sliced-work.js';
 
 /**
  * Checks the constraints between nodes (RFC 7950, section 8.1); decoding has checked each value
- * and key. Whatever `tree` shares with `previous`, which was valid, is not looked at again.
+ * and key. Subtrees that `tree` shares with the valid tree `previous` are skipped.
  */
 export function validating(schema: Schema, tree: DataObject, previous?: DataObject): Steps {
   return checkObject(schema.root, tree, previous, []);
@@ -28,7 +28,7 @@ export function validate(schema: Schema, tree: DataObject, previous?: DataObject
   atOnce(validating(schema, tree, previous));
 }
 
-/** The same for something outside the datastore, such as an operation's input. */
+/** Validates a message that is not part of the datastore, such as an operation's input. */
 export function validateMessage(node: ContainerNode, message: DataObject): void {
   atOnce(checkObject(node, message, undefined, [{ node }]));
 }
@@ -56,42 +56,48 @@ function* checkObject(
   }
 }
 
-function checkAllowed(parent: ParentNode, object: DataObject, node: SchemaNode, above: Path): void {
-  const rival = node.case?.excluded.find((member) => object[member] !== undefined);
-  if (rival) {
-    const message = `${node.name} and ${rival} exclude each other; keep one of them`;
-    throw new YangError('bad-element', message, { path: [...above, { node }] });
+function checkAllowed(
+  parent: ParentNode,
+  object: DataObject,
+  node: SchemaNode,
+  parentPath: Path,
+): void {
+  const conflicting = node.case?.excluded.find((member) => object[member] !== undefined);
+  if (conflicting) {
+    const message = `${node.name} and ${conflicting} exclude each other; keep one of them`;
+    throw new YangError('bad-element', message, { path: [...parentPath, { node }] });
   }
   if (!whenHolds(parent, object, node)) {
     const message = `${node.name} is allowed only when ${node.when?.text}`;
-    throw new YangError('unknown-element', message, { path: [...above, { node }] });
+    throw new YangError('unknown-element', message, { path: [...parentPath, { node }] });
   }
 }
 
-function checkAbsent(node: SchemaNode, above: Path): void {
+function checkAbsent(node: SchemaNode, parentPath: Path): void {
   if (node.mandatory) {
-    const path = [...above, { node }];
+    const path = [...parentPath, { node }];
     throw new YangError('missing-element', `${node.name} is mandatory, and is missing`, { path });
   }
-  if (isCollection(node)) checkLength(node, 0, above);
-  if (isNonPresence(node)) atOnce(checkMember(node, {}, undefined, above));
+  if (isCollection(node)) checkLength(node, 0, parentPath);
+  if (isNonPresence(node)) atOnce(checkMember(node, {}, undefined, parentPath));
 }
 
 function* checkMember(
   node: SchemaNode,
   data: Data,
   previous: Data | undefined,
-  above: Path,
+  parentPath: Path,
 ): Steps {
   if (data === previous) return;
   if (node.kind === 'container') {
-    yield* checkObject(node, asObject(data), previous, [...above, { node }]);
+    yield* checkObject(node, asObject(data), previous, [...parentPath, { node }]);
   }
-  if (isCollection(node)) checkLength(node, asEntries(data).length, above);
-  if (node.kind === 'list') yield* checkList(node, asEntries(data), asEntries(previous), above);
+  if (isCollection(node)) checkLength(node, asEntries(data).length, parentPath);
+  if (node.kind === 'list')
+    yield* checkList(node, asEntries(data), asEntries(previous), parentPath);
 }
 
-function checkLength(node: ListNode | LeafListNode, length: number, above: Path): void {
+function checkLength(node: ListNode | LeafListNode, length: number, parentPath: Path): void {
   const { minElements = 0, maxElements = limits.listEntries } = node;
   if (minElements <= length && length <= maxElements) return;
   const [bound, appTag] =
@@ -99,16 +105,16 @@ function checkLength(node: ListNode | LeafListNode, length: number, above: Path)
       ? [`needs at least ${minElements}`, 'too-few-elements']
       : [`may have at most ${maxElements}`, 'too-many-elements'];
   const message = `${node.name} has ${length} entries, and ${bound}`;
-  throw new YangError('operation-failed', message, { path: [...above, { node }], appTag });
+  throw new YangError('operation-failed', message, { path: [...parentPath, { node }], appTag });
 }
 
 function* checkList(
   node: ListNode,
   entries: readonly DataObject[],
   previous: readonly DataObject[],
-  above: Path,
+  parentPath: Path,
 ): Steps {
-  const pathTo = (entry: DataObject): Path => [...above, { node, keys: keysOf(node, entry) }];
+  const pathTo = (entry: DataObject): Path => [...parentPath, { node, keys: keysOf(node, entry) }];
   for (const { before, after } of addedOrChanged(previous, entries, (entry) =>
     keyOf(node, entry),
   )) {
@@ -122,9 +128,9 @@ function* checkList(
     for (const entry of entries) {
       const values = leaves.map((leaf) => entry[leaf.member] ?? defaultOf(node, entry, leaf));
       if (values.includes(undefined)) continue;
-      const twin = seen.get(JSON.stringify(values));
-      if (twin) {
-        const message = `${members.join(' with ')} must be unique, and ${node.name} ${quote(keyOf(node, twin))} has the same`;
+      const duplicate = seen.get(JSON.stringify(values));
+      if (duplicate) {
+        const message = `${members.join(' with ')} must be unique, and ${node.name} ${quote(keyOf(node, duplicate))} has the same`;
         throw new YangError('operation-failed', message, {
           path: pathTo(entry),
           appTag: 'data-not-unique',

@@ -1,3 +1,4 @@
+// Leaf values: from text to canonical form, and the message when the text does not fit the type.
 import { isIPv6, SocketAddress } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { alternatives, quote, YangError, type ErrorDetails } from './common/error.js';
@@ -15,10 +16,137 @@ import { inRanges, scaleDecimal, unscaleDecimal } from './numbers.js';
 import { nearMiss } from './suggestions.js';
 
 /**
- * The canonical forms that RFC 6991 gives in prose. Each takes text that matches the type's
- * patterns, which let a few impossible values through.
+ * How a value was written. A JSON kind must be the kind that RFC 7951 prescribes for the type.
+ * `text` is the untyped text of XML or a URL. `lenient` is hand-written, in any unambiguous form.
  */
-export const canonicalForms: Record<StringFormat, (text: string) => string | undefined> = {
+export type ValueSyntax = 'string' | 'number' | 'boolean' | 'null' | 'text' | 'lenient';
+
+/** Characters that no YANG string holds (RFC 7950, section 9.4), and that XML cannot carry. */
+export const illegalCharacters = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
+const emptyLeafValue: readonly [null] = Object.freeze([null] as const);
+const base64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+/** The canonical form of a leaf's value. Throws if the text does not fit the leaf's type. */
+export function readValue(
+  node: LeafNode | LeafListNode,
+  text: string,
+  syntax: ValueSyntax,
+  details: ErrorDetails,
+): LeafValue {
+  if (text.length > limits.valueLength) {
+    const message = `${node.name} is longer than the limit of ${limits.valueLength} characters`;
+    throw new YangError('too-big', message, details);
+  }
+  const value = parseValue(node.type, text, syntax);
+  if (value !== undefined) return value;
+  throw new YangError('invalid-value', invalidValueMessage(node, text, syntax), details);
+}
+
+export function parseValue(
+  type: LeafType,
+  text: string,
+  syntax: ValueSyntax,
+): LeafValue | undefined {
+  for (const member of membersOf(type)) {
+    if (syntax !== 'text' && syntax !== 'lenient' && syntax !== jsonKind(member)) continue;
+    const value = parseSimple(member, trimmed(member, text, syntax), syntax);
+    if (value !== undefined && member.accepts(value)) return value;
+  }
+  return undefined;
+}
+
+const membersOf = (type: LeafType): readonly SimpleType[] =>
+  type.base === 'union' ? type.members : [type];
+
+function jsonKind({ base }: SimpleType): ValueSyntax {
+  if (base === 'integer') return 'number';
+  if (base === 'empty') return 'null';
+  return base === 'boolean' ? 'boolean' : 'string';
+}
+
+function trimmed(type: SimpleType, text: string, syntax: ValueSyntax): string {
+  const isFreeText = type.base === 'string' && !type.format;
+  return syntax === 'lenient' || (syntax === 'text' && !isFreeText) ? text.trim() : text;
+}
+
+function parseSimple(type: SimpleType, text: string, syntax: ValueSyntax): LeafValue | undefined {
+  switch (type.base) {
+    case 'integer': {
+      const whole = parseNumber(text, 0, syntax);
+      return whole === undefined ? undefined : Number(whole);
+    }
+    case 'integer64':
+    case 'decimal64': {
+      const digits = type.base === 'decimal64' ? type.fractionDigits : 0;
+      const scaled = parseNumber(text, digits, syntax);
+      const fits = scaled !== undefined && inRanges(scaled, type.ranges, digits);
+      return fits ? unscaleDecimal(scaled, digits) : undefined;
+    }
+    case 'string':
+      if (text.search(illegalCharacters) >= 0 || !type.accepts(text)) return undefined;
+      return type.format ? canonicalForms[type.format](text) : text;
+    case 'binary': {
+      const letters = syntax === 'string' ? text : text.replace(/\s/g, '');
+      if (letters.length % 4 !== 0 || !base64.test(letters)) return undefined;
+      const octets = Buffer.from(letters, 'base64');
+      const fits = !type.lengths || inRanges(BigInt(octets.length), type.lengths);
+      return fits ? octets.toString('base64') : undefined;
+    }
+    case 'bits': {
+      const given = words(text);
+      const set = type.names.filter((name) => given.includes(name));
+      return set.length === given.length ? set.join(' ') : undefined;
+    }
+    case 'boolean':
+      return parseBoolean(text, syntax);
+    case 'empty':
+      return text === '' ? emptyLeafValue : undefined;
+    default:
+      return text;
+  }
+}
+
+const words = (text: string): string[] => text.split(/\s+/).filter((word) => word !== '');
+
+function parseNumber(text: string, digits: number, syntax: ValueSyntax): bigint | undefined {
+  const lexical = digits === 0 ? /^[+-]?\d+$/ : /^[+-]?\d+(\.\d+)?$/;
+  const isWellFormed = syntax === 'lenient' || syntax === 'number' || lexical.test(text);
+  return isWellFormed ? scaleDecimal(text, digits) : undefined;
+}
+
+function parseBoolean(text: string, syntax: ValueSyntax): boolean | undefined {
+  if (text === 'true' || text === 'false') return text === 'true';
+  if (syntax !== 'lenient') return undefined;
+  if (/^(true|yes|on)$/i.test(text)) return true;
+  return /^(false|no|off)$/i.test(text) ? false : undefined;
+}
+
+function invalidValueMessage(
+  node: LeafNode | LeafListNode,
+  text: string,
+  syntax: ValueSyntax,
+): string {
+  const rule = `${node.name} must be ${describeType(node.type)}`;
+  if (node.secret) return rule;
+  if (syntax === 'null') return `${rule}, not null`;
+  if (text.search(illegalCharacters) >= 0) return `${node.name} may not hold control characters`;
+
+  const written = syntax === 'number' || syntax === 'boolean' ? text.slice(0, 60) : quote(text);
+  const meant = parseValue(node.type, text, 'lenient');
+  if (meant !== undefined) {
+    return `${node.name} must be written as ${JSON.stringify(meant)}, not ${written}`;
+  }
+  const names = membersOf(node.type).flatMap((type) => ('names' in type ? type.names : []));
+  const guess = nearMiss(words(text).find((word) => !names.includes(word)) ?? '', names);
+  return `${rule}, not ${written}${guess ? `; did you mean "${guess}"?` : ''}`;
+}
+
+/**
+ * The canonical forms that RFC 6991 gives in prose. Each function takes text that matches the
+ * type's patterns, and returns undefined for the impossible values that the patterns allow.
+ */
+const canonicalForms: Record<StringFormat, (text: string) => string | undefined> = {
   'ipv4-address': (text) => text,
   'ipv6-address': canonicalIpv6Address,
   'ipv4-prefix': (text) =>
@@ -29,7 +157,7 @@ export const canonicalForms: Record<StringFormat, (text: string) => string | und
   host: canonicalHost,
 };
 
-/** Only an IPv6 address has another spelling. What is no host at all is left to later checks. */
+/** Changes only IPv6 addresses. Text that is not a host is left for later checks to refuse. */
 function canonicalHost(text: string): string {
   const [, bracketed] = /^\[(.*)\]$/.exec(text) ?? [];
   const address = canonicalIpv6Address(bracketed ?? text);
@@ -109,133 +237,6 @@ export function describeType(type: LeafType): string {
 const describeRanges = (ranges: readonly ValueRange[]): string =>
   alternatives(ranges.map(([min, max]) => (min === max ? min : `${min}..${max}`)));
 
-/** Whether these are only the bounds of decimal64 itself, which would tell a reader nothing. */
+/** Whether the ranges are only the bounds of decimal64 itself, which a message need not show. */
 const isUnbounded = (ranges: readonly ValueRange[]): boolean =>
   ranges.flat().join().replaceAll('.', '') === `${-(2n ** 63n)},${2n ** 63n - 1n}`;
-
-/**
- * How a value was written: as one of JSON's kinds, which must be the one that RFC 7951 prescribes;
- * as the untyped `text` of XML or a URL; or `loose`, by a person, in whatever way is unambiguous.
- */
-export type ValueSyntax = 'string' | 'number' | 'boolean' | 'null' | 'text' | 'loose';
-
-/** Characters that no YANG string holds (RFC 7950, section 9.4), and that XML cannot carry. */
-export const illegalCharacters = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
-
-const emptyLeafValue: readonly [null] = Object.freeze([null] as const);
-const base64 = /^[A-Za-z0-9+/]*={0,2}$/;
-
-/** The canonical form of a leaf's value. */
-export function readValue(
-  node: LeafNode | LeafListNode,
-  text: string,
-  spelling: ValueSyntax,
-  details: ErrorDetails,
-): LeafValue {
-  if (text.length > limits.valueLength) {
-    const message = `${node.name} is longer than the limit of ${limits.valueLength} characters`;
-    throw new YangError('too-big', message, details);
-  }
-  const value = parseValue(node.type, text, spelling);
-  if (value !== undefined) return value;
-  throw new YangError('invalid-value', invalidValueMessage(node, text, spelling), details);
-}
-
-export function parseValue(
-  type: LeafType,
-  text: string,
-  spelling: ValueSyntax,
-): LeafValue | undefined {
-  for (const member of membersOf(type)) {
-    if (spelling !== 'text' && spelling !== 'loose' && spelling !== jsonKind(member)) continue;
-    const value = parseSimple(member, trimmed(member, text, spelling), spelling);
-    if (value !== undefined && member.accepts(value)) return value;
-  }
-  return undefined;
-}
-
-const membersOf = (type: LeafType): readonly SimpleType[] =>
-  type.base === 'union' ? type.members : [type];
-
-function jsonKind({ base }: SimpleType): ValueSyntax {
-  if (base === 'integer') return 'number';
-  if (base === 'empty') return 'null';
-  return base === 'boolean' ? 'boolean' : 'string';
-}
-
-function trimmed(type: SimpleType, text: string, spelling: ValueSyntax): string {
-  const isFreeText = type.base === 'string' && !type.format;
-  return spelling === 'loose' || (spelling === 'text' && !isFreeText) ? text.trim() : text;
-}
-
-function parseSimple(type: SimpleType, text: string, spelling: ValueSyntax): LeafValue | undefined {
-  switch (type.base) {
-    case 'integer': {
-      const whole = parseNumber(text, 0, spelling);
-      return whole === undefined ? undefined : Number(whole);
-    }
-    case 'integer64':
-    case 'decimal64': {
-      const digits = type.base === 'decimal64' ? type.fractionDigits : 0;
-      const scaled = parseNumber(text, digits, spelling);
-      const fits = scaled !== undefined && inRanges(scaled, type.ranges, digits);
-      return fits ? unscaleDecimal(scaled, digits) : undefined;
-    }
-    case 'string':
-      if (text.search(illegalCharacters) >= 0 || !type.accepts(text)) return undefined;
-      return type.format ? canonicalForms[type.format](text) : text;
-    case 'binary': {
-      const letters = spelling === 'string' ? text : text.replace(/\s/g, '');
-      if (letters.length % 4 !== 0 || !base64.test(letters)) return undefined;
-      const octets = Buffer.from(letters, 'base64');
-      const fits = !type.lengths || inRanges(BigInt(octets.length), type.lengths);
-      return fits ? octets.toString('base64') : undefined;
-    }
-    case 'bits': {
-      const given = words(text);
-      const set = type.names.filter((name) => given.includes(name));
-      return set.length === given.length ? set.join(' ') : undefined;
-    }
-    case 'boolean':
-      return parseBoolean(text, spelling);
-    case 'empty':
-      return text === '' ? emptyLeafValue : undefined;
-    default:
-      return text;
-  }
-}
-
-const words = (text: string): string[] => text.split(/\s+/).filter((word) => word !== '');
-
-function parseNumber(text: string, digits: number, spelling: ValueSyntax): bigint | undefined {
-  const lexical = digits === 0 ? /^[+-]?\d+$/ : /^[+-]?\d+(\.\d+)?$/;
-  const isWellFormed = spelling === 'loose' || spelling === 'number' || lexical.test(text);
-  return isWellFormed ? scaleDecimal(text, digits) : undefined;
-}
-
-function parseBoolean(text: string, spelling: ValueSyntax): boolean | undefined {
-  if (text === 'true' || text === 'false') return text === 'true';
-  if (spelling !== 'loose') return undefined;
-  if (/^(true|yes|on)$/i.test(text)) return true;
-  return /^(false|no|off)$/i.test(text) ? false : undefined;
-}
-
-function invalidValueMessage(
-  node: LeafNode | LeafListNode,
-  text: string,
-  spelling: ValueSyntax,
-): string {
-  const rule = `${node.name} must be ${describeType(node.type)}`;
-  if (node.secret) return rule;
-  if (spelling === 'null') return `${rule}, not null`;
-  if (text.search(illegalCharacters) >= 0) return `${node.name} may not hold control characters`;
-
-  const written = spelling === 'number' || spelling === 'boolean' ? text.slice(0, 60) : quote(text);
-  const meant = parseValue(node.type, text, 'loose');
-  if (meant !== undefined) {
-    return `${node.name} must be written as ${JSON.stringify(meant)}, not ${written}`;
-  }
-  const names = membersOf(node.type).flatMap((type) => ('names' in type ? type.names : []));
-  const guess = nearMiss(words(text).find((word) => !names.includes(word)) ?? '', names);
-  return `${rule}, not ${written}${guess ? `; did you mean "${guess}"?` : ''}`;
-}

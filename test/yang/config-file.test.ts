@@ -96,7 +96,7 @@ describe('a configuration file', () => {
     ).toEqual(expected);
   });
 
-  it('is told how JSON spells a bare True', async () => {
+  it('gets a hint on how JSON spells a bare True', async () => {
     expect(await faultIn(scratchFile('a.json', samples.json.replace('"True"', 'True')))).toMatch(
       /^a.json:5: .*write True in lower case, as true$/,
     );
@@ -206,7 +206,7 @@ describe('a configuration file', () => {
     expect(await faultIn(huge)).toBe('huge: the file is larger than 64 MiB');
   });
 
-  it('gives a later objection its line', async () => {
+  it('adds the line to an error that a later check finds', async () => {
     const { locate } = await readConfigFile(schema, scratchFile('a.yaml', samples.yaml));
     const path = pathOf(schema, 'twamp-agent:agent', 'light', ['session', 'Zürich'], 'sender-ip');
     expect(locate(new YangError('invalid-value', 'no', { path })).message).toMatch(

@@ -71,7 +71,7 @@ describe('decoding', () => {
     },
   );
 
-  it('takes back the default tags of a read, and no other annotation', () => {
+  it('accepts the default tags of a read, and no other annotation', () => {
     const tag = { 'ietf-netconf-with-defaults:default': true };
     expect(decodeObject(schema, sessions({ repeat: 0, '@repeat': tag }))).toEqual(
       sessions({ repeat: 0 }),
@@ -174,14 +174,14 @@ describe('request bodies', () => {
     ).toMatch(cause);
   });
 
-  it('a new child brings its own path', () => {
+  it('a new child is returned with its path', () => {
     const { path } = atOnce(
       decodingChild(schema, json({ 'twamp-agent:session': [{ name: 'a/b' }] }), light),
     );
     expect(formatResource(path)).toBe('/twamp-agent:agent/light/session=a%2Fb');
   });
 
-  it("a patch's value waits for its target, and its conditions hold", async () => {
+  it("a patch's value is decoded once its target is known, and its conditions hold", async () => {
     const node = schema.structures.find(({ name }) => name === 'yang-patch');
     const patch = (operation) =>
       `<yang-patch xmlns="urn:ietf:params:xml:ns:yang:ietf-yang-patch"><patch-id>p</patch-id><edit>

@@ -31,7 +31,7 @@ test('a fault in a large document keeps its tag and line, and the next document 
   expect((await sound).children[0].children).toHaveLength(items.length);
 });
 
-test('long work lets the event loop turn', async () => {
+test('sliced work yields to the event loop', async () => {
   let hasTurned = false;
   setImmediate(() => (hasTurned = true));
   function* untilTurned() {

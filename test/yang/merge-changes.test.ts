@@ -45,7 +45,7 @@ describe("merging a file's changes", () => {
     expect(mergeChanges(schema, { before, after, running })).toEqual(expected);
   });
 
-  it('leaves a displaced case out when the file only removes from it', () => {
+  it('does not restore a replaced case when the file only removes from it', () => {
     const mesh = (more) => treeOf(agentWith({ mesh: [{ name: 'm', ...more }] }));
     const [before, after] = [mesh({ peer: ['a', 'b'] }), mesh({ peer: ['a'] })];
     const running = mesh({ 'dns-name': 'example.com' });

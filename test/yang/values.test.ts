@@ -12,7 +12,7 @@ const stored = (leaf, value, options?) =>
     decodeObject(schema, sessions({ [leaf]: value }), options),
     parsePath(schema, `${session}/${leaf}`),
   );
-const complaint = (document) => yangErrorOf(() => decodeObject(schema, document))?.message;
+const errorMessage = (document) => yangErrorOf(() => decodeObject(schema, document))?.message;
 
 describe('values', () => {
   it.each([
@@ -61,37 +61,37 @@ describe('values', () => {
   });
 
   it('says what was expected and what came', () => {
-    expect(complaint(sessions({ 'test-packet-dscp': 64 }))).toBe(
+    expect(errorMessage(sessions({ 'test-packet-dscp': 64 }))).toBe(
       'test-packet-dscp must be a whole number in 0..63, not 64',
     );
-    expect(complaint(request({ 'sender-udp-port': 0 }))).toBe(
+    expect(errorMessage(request({ 'sender-udp-port': 0 }))).toBe(
       'sender-udp-port must be a whole number in 1..65535 or autoallocate, not 0',
     );
-    expect(complaint(sessions({ 'periodic-interval': '100ms' }))).toBe(
+    expect(errorMessage(sessions({ 'periodic-interval': '100ms' }))).toBe(
       'periodic-interval must be a number with at most 5 decimals, not "100ms"',
     );
-    expect(complaint(sessions({ 'sender-ip': 'here' }))).toBe(
+    expect(errorMessage(sessions({ 'sender-ip': 'here' }))).toBe(
       'sender-ip must be an IPv4 address or an IPv6 address, not "here"',
     );
   });
 
   it('suggests the enumeration or bit that was meant', () => {
-    expect(complaint(sessions({ protocol: 'STAMP' }))).toMatch(/did you mean "stamp"\?$/);
-    expect(complaint(twampWith({ server: { modes: 'authenticated encripted' } }))).toMatch(
+    expect(errorMessage(sessions({ protocol: 'STAMP' }))).toMatch(/did you mean "stamp"\?$/);
+    expect(errorMessage(twampWith({ server: { modes: 'authenticated encripted' } }))).toMatch(
       /did you mean "encrypted"\?$/,
     );
   });
 
   it('never quotes a secret', () => {
     const keys = { 'key-chain': [{ 'key-id': 'k', 'secret-key': 'correct horse' }] };
-    expect(complaint(agentWith(keys))).toBe('secret-key must be base64');
-    expect(complaint(twampWith({ client: keys }))).toBe('secret-key must be base64');
+    expect(errorMessage(agentWith(keys))).toBe('secret-key must be base64');
+    expect(errorMessage(twampWith({ client: keys }))).toBe('secret-key must be base64');
   });
 
   it.each(['\0', '\x1b[2J', '\ud800', '\uffff'])(
     'refuses %j, which XML could not return',
     (name) => {
-      expect(complaint(sessions({ name }))).toBe('name may not hold control characters');
+      expect(errorMessage(sessions({ name }))).toBe('name may not hold control characters');
     },
   );
 

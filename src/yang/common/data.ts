@@ -2,7 +2,7 @@ import type { LeafListNode, LeafValue, ListNode, Path, Scalar } from './schema.j
 
 /**
  * Instance data is immutable RFC 7951 JSON in canonical form, with no empty list and no empty
- * non-presence container. Edits share what they leave alone, so `===` means unchanged.
+ * non-presence container. Edits share the subtrees that they do not change, so `===` means unchanged.
  */
 export type Data = LeafValue | DataObject | readonly Entry[];
 /** An entry of a list or of a leaf-list. */
@@ -14,7 +14,7 @@ export interface DataObject {
 export const emptyObject: DataObject = Object.freeze({});
 export const emptyList: readonly never[] = Object.freeze([]);
 
-// The schema says what kind of value a node has, which the compiler cannot follow.
+// Casts: the schema determines the kind of a node's value, which TypeScript cannot infer.
 export const asObject = (data: Data | undefined): DataObject => (data ?? emptyObject) as DataObject;
 export const asEntries = <T extends Entry = Entry>(data: Data | undefined): readonly T[] =>
   (data ?? emptyList) as readonly T[];
@@ -31,7 +31,7 @@ export function keysOf(node: ListNode | LeafListNode, entry: Entry): Scalar[] {
   return node.keys.map((key) => asObject(entry)[key] as Scalar);
 }
 
-/** One string that tells an entry from the others of its list. */
+/** An entry's keys as one string, which is unique within the list. */
 export function keyOf(node: ListNode | LeafListNode, entry: Entry): string {
   if (node.kind === 'leaf-list') return textOf(entry);
   const key = node.keys.length === 1 ? node.keys[0] : undefined;
@@ -67,7 +67,7 @@ export function getAt(tree: DataObject, path: Path): Data | undefined {
   return data;
 }
 
-/** `before` if it holds the same entries as `after`, so that no change looks like none. */
+/** Returns `before` if `after` has the same entries, so that `===` still means unchanged. */
 export function reuseEntries(before: readonly Entry[], after: readonly Entry[]): readonly Entry[] {
   const same = before.length === after.length && before.every((entry, i) => entry === after[i]);
   return same ? before : after;

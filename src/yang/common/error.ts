@@ -30,7 +30,7 @@ export interface ErrorDetails {
   readonly cause?: unknown;
 }
 
-/** Why data or an operation was refused. The message gives the cause and the path the place. */
+/** Why data or an operation was refused. `message` gives the cause, and `path` the node. */
 export class YangError extends Error {
   override readonly name: string = 'YangError';
   readonly tag: ErrorTag;
@@ -52,11 +52,11 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 }
 
-/** `a, b or c`. */
+/** Joins words as `a, b or c`. */
 export function alternatives(words: readonly string[]): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} or ${words.at(-1)}` : words.join('');
 }
 
-/** What went wrong, for a message or a log field. */
+/** The message of anything thrown, for another message or a log field. */
 export const reasonOf = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);

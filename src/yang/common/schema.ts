@@ -17,9 +17,9 @@ export interface Module {
   readonly features: readonly string[];
   /** The modules that deviate this one. */
   readonly deviations: readonly string[];
-  /** False for a module that only lends its types. */
+  /** False for a module that is imported only for its types. */
   readonly implemented: boolean;
-  /** The text of the module, for those that a client cannot get from the IETF. */
+  /** The module's text. Absent for IETF modules, which a client gets from the IETF. */
   readonly source?: string;
   readonly submodules?: readonly Submodule[];
 }
@@ -47,7 +47,7 @@ export interface Step {
   readonly keys?: readonly Scalar[];
 }
 
-/** The way from the root to one piece of data. The empty path is the datastore. */
+/** The steps from the root to one piece of data. The empty path is the datastore. */
 export type Path = readonly Step[];
 
 export type SchemaNode = ContainerNode | ListNode | LeafNode | LeafListNode | AnydataNode;
@@ -56,7 +56,7 @@ export type ParentNode = ContainerNode | ListNode;
 interface Node {
   readonly name: string;
   readonly module: string;
-  /** The name in JSON: with the module's name, where that is not the parent's (RFC 7951, section 4). */
+  /** The name in JSON: qualified where the module differs from the parent's (RFC 7951, section 4). */
   readonly member: string;
   /** False for state. */
   readonly config: boolean;
@@ -107,9 +107,9 @@ export interface AnydataNode extends Node {
 
 export interface Choice {
   readonly name: string;
-  /** The members of all its cases. */
+  /** The members of all the choice's cases. */
   readonly members: readonly string[];
-  /** The case of another choice that this one lies in. */
+  /** The enclosing case, if this choice is nested in another choice. */
   readonly outer?: ChoiceCase;
 }
 
@@ -122,7 +122,7 @@ export interface ChoiceCase {
   readonly outer?: ChoiceCase;
 }
 
-/** A `when` statement. It holds if one comparison of each clause does. */
+/** A `when` statement. The condition holds if at least one comparison in every clause is true. */
 export interface WhenCondition {
   readonly text: string;
   readonly clauses: readonly (readonly WhenComparison[])[];

@@ -9,7 +9,7 @@ export function decodeText(bytes: Buffer): string {
     .replace(/\r+\n?/g, (breaks) => (breaks.endsWith('\n') ? '\n' : '\n'.repeat(breaks.length)));
 }
 
-/** Every format starts with ASCII, so zero octets tell the encoding where no byte-order mark does. */
+/** Every format starts with ASCII, so without a byte-order mark the zero octets give the encoding. */
 function decodeUnicode(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   if (/^(fffe|..00)0000/.test(start)) return decodeUtf32(bytes, 'readUInt32LE');

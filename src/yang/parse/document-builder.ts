@@ -1,3 +1,4 @@
+// The tree of elements that every parser produces, and the errors that the parsers share.
 import { emptyList } from '../common/data.js';
 import { quote, YangError } from '../common/error.js';
 import { limits } from '../common/limits.js';
@@ -11,8 +12,8 @@ export type Element = {
   readonly name: string;
   /** The module's name, where it is written; in XML, the namespace. */
   readonly qualifier: string | undefined;
-  /** `xml` may be a value or an object, and `nothing` stands in for an array with no items. */
-  readonly form: 'object' | 'string' | 'number' | 'boolean' | 'null' | 'nothing' | 'xml';
+  /** `xml` may be a value or an object, and `empty-array` stands for an array with no items. */
+  readonly form: 'object' | 'string' | 'number' | 'boolean' | 'null' | 'empty-array' | 'xml';
   readonly inArray: boolean;
   readonly text: string;
   readonly children: readonly Element[];
@@ -35,10 +36,11 @@ export function tooDeep(line?: number): YangError {
   });
 }
 
-export function tooManyValues(most: number, line?: number): YangError {
-  return new YangError('too-big', `the document holds more than ${most} values`, { line });
+export function tooManyValues(max: number, line?: number): YangError {
+  return new YangError('too-big', `the document holds more than ${max} values`, { line });
 }
 
+/** An object or array that has begun and not yet ended. */
 interface Frame {
   readonly children: Element[];
   /** The line of each member so far; an array has none. */
@@ -65,7 +67,7 @@ export class DocumentBuilder {
     this.push({ children, members: new Map(), member: '', line, items: 0 });
   }
 
-  /** JSON.parse would keep the last of two members with one name, and lose the first unseen. */
+  /** Refuses a repeated name, where JSON.parse would silently keep only the last member. */
   member(name: string, line: number): void {
     const frame = this.frames.at(-1);
     if (!frame?.members) return;
@@ -89,7 +91,7 @@ export class DocumentBuilder {
 
   end(): void {
     const frame = this.frames.pop();
-    if (frame && !frame.members && frame.items === 0) this.add('nothing', '', frame.line);
+    if (frame && !frame.members && frame.items === 0) this.add('empty-array', '', frame.line);
   }
 
   add(

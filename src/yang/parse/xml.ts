@@ -47,7 +47,7 @@ function parseWrapped(text: string): XmlElement {
   }
 }
 
-/** Gives the line of each offset, which must be asked for in rising order. */
+/** Returns a function from an offset to its line. Offsets must be given in rising order. */
 function lineFinder(text: string): (offset: number) => number {
   let line = 1;
   let nextBreak = text.indexOf('\n');

@@ -4,7 +4,7 @@ import { limits } from '../common/limits.js';
 import { DocumentBuilder } from './document-builder.js';
 import { malformed, tooDeep, type Element } from './document-builder.js';
 
-/** Plainer words for the library's most common complaints. */
+/** Plainer words for the library's most common errors. */
 const causes: Partial<Record<ErrorCode, string>> = {
   MULTILINE_IMPLICIT_KEY: 'expected a name, a colon and a space; check the indentation too',
   BLOCK_AS_IMPLICIT_KEY:
@@ -55,7 +55,7 @@ class YamlWalker {
     private readonly lines: LineCounter,
     private readonly builder: DocumentBuilder,
   ) {
-    // Alias.resolve searches the whole document each time.
+    // Aliases are resolved in one pass, since Alias.resolve searches the whole document each time.
     const anchors = new Map<string, Node>();
     visit(document, {
       Node: (_key, node) => {
@@ -86,7 +86,7 @@ class YamlWalker {
     }
   }
 
-  /** A mapping's own members, then those that its `<<` keys bring in and it does not override. */
+  /** A mapping's own members, then the members from its `<<` keys that it does not override. */
   private membersOf(map: YAMLMap, depth: number): Member[] {
     if (depth > limits.nesting) throw tooDeep(this.lineOf(map));
     const written = map.items.map(({ key, value }) => {
