@@ -1,19 +1,53 @@
+const packetLayers = ['wire', 'stats', 'socket', 'engine', 'control'];
+
 /** What each folder of src/ may import; `cli` may import anything. See docs/architecture.md. */
 const layers = {
   wire: [],
   stats: [],
   socket: [],
   yang: [],
-  web: [],
   engine: ['wire', 'stats', 'socket'],
   control: ['wire', 'engine', 'socket'],
-  management: ['yang'],
-  restconf: ['management', 'yang'],
   store: ['yang'],
   diagnostics: ['stats'],
-  agent: ['wire', 'stats', 'socket', 'engine', 'control', 'yang', 'store', 'diagnostics'],
-  telemetry: ['agent', 'stats'],
+  common: ['yang'],
+  model: ['common', 'stats', 'yang'],
+  session: [...packetLayers, 'common', 'model', 'store', 'yang'],
+  kinds: [...packetLayers, 'common', 'model', 'session', 'yang'],
+  agent: [...packetLayers, 'common', 'diagnostics', 'kinds', 'model', 'session', 'store', 'yang'],
+  management: ['yang'],
+  restconf: ['management', 'yang'],
+  telemetry: ['agent', 'common', 'model', 'session', 'stats', 'yang'],
+  web: ['kinds', 'model'],
 };
+
+const kindRules = [
+  {
+    name: 'only-the-list-names-a-kind',
+    from: { path: '^src/', pathNot: '^src/(kinds/|web/generated/kind-views)' },
+    to: { path: '^src/kinds/[^/]+/' },
+  },
+  {
+    name: 'the-page-takes-only-the-views-of-kinds',
+    from: { path: '^src/web/' },
+    to: { path: '^src/kinds/', pathNot: '/view\\.ts$' },
+  },
+  {
+    name: 'views-run-in-a-browser',
+    from: { path: '^src/kinds/[^/]+/view\\.ts$' },
+    to: { pathNot: '^src/model/(kind-view|generated/types)\\.ts$' },
+  },
+  {
+    name: 'kinds-do-not-import-each-other',
+    from: { path: '^src/kinds/([^/]+)/', pathNot: '^src/kinds/mesh/' },
+    to: { path: '^src/kinds/', pathNot: '^src/kinds/$1/' },
+  },
+  {
+    name: 'a-mesh-is-made-of-light-sessions',
+    from: { path: '^src/kinds/mesh/' },
+    to: { path: '^src/kinds/', pathNot: '^src/kinds/(mesh|light)/' },
+  },
+];
 
 export default {
   forbidden: [
@@ -31,6 +65,7 @@ export default {
       from: { path: '^src/(wire|stats|diagnostics)/' },
       to: { path: '^(node:)?(fs|net|dgram|dns|https?|child_process|worker_threads|timers)(/|$)' },
     },
+    ...kindRules.map((rule) => ({ severity: 'error', ...rule })),
     ...Object.entries(layers).map(([layer, allowed]) => ({
       name: `${layer}-imports`,
       severity: 'error',

@@ -8,7 +8,7 @@ const filesIn = (folder, ending = '') =>
   readdirSync(fromRoot(folder))
     .filter((name) => name.endsWith(ending))
     .map((name) => fromRoot(folder, name));
-const generated = (name) => fromRoot('src/agent/generated', name);
+const generated = (name) => fromRoot('src/model/generated', name);
 
 const moduleFiles = [
   ...filesIn('yang', '.yang'),
@@ -21,13 +21,7 @@ const moduleFiles = [
 /** A digest of all that goes in and comes out, so that an unchanged model costs no time. */
 function fingerprint() {
   const hash = createHash('sha256');
-  const outputs = [
-    'schema.ts',
-    'types.ts',
-    'session-lists.ts',
-    'validators.js',
-    'validators.d.ts',
-  ].map(generated);
+  const outputs = ['schema.ts', 'types.ts', 'validators.js', 'validators.d.ts'].map(generated);
   const others = ['package.json', 'scripts/build-model.js', 'openapi.yaml', 'docs/model.md'].map(
     (name) => fromRoot(name),
   );

@@ -38,4 +38,5 @@ if (!isInstalled()) {
   if (event === 'prepare' && NODE_ENV === 'production') process.exit(0);
   install();
 }
-for (const step of ['model', 'addon', 'typescript', 'web']) await import(`./build-${step}.js`);
+for (const step of ['model', 'views', 'addon', 'typescript', 'web'])
+  await import(`./build-${step}.js`);

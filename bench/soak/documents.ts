@@ -1,5 +1,5 @@
 // What the agents of a soak are configured with.
-import { agentWith, light } from '../../test/agent/documents.js';
+import { agentWith, light } from '../../test/support/documents.js';
 
 export const identityPort = 9862;
 const reflectorPorts = { 'twamp-light': 9001, stamp: 9002 };

@@ -23,8 +23,6 @@ export interface NodeProperties {
   when?: WhenCondition;
   /** The groupings that brought this node to its parent, outermost first. */
   groupings?: readonly Statement[];
-  /** The ta:sessions statement that marks this list. */
-  sessionsMark?: Statement;
 }
 
 /** A schema node, which may also be a choice, a case, an rpc or a notification. */
@@ -41,8 +39,6 @@ const nodeKeywords = [...dataKeywords, 'rpc', 'input', 'output', 'notification']
 
 /** Statements that do not change the tree. `if-feature` is among them as every feature is on. */
 const ignoredKeywords = ['description', 'reference', 'status', 'if-feature'];
-
-const sessionsExtension = 'twamp-agent:sessions';
 
 /** Choices and cases are schema nodes that never appear in data. */
 export const isChoiceOrCase = ({ kind }: NodeProperties): boolean =>
@@ -78,11 +74,8 @@ export function expand(modules: readonly YangFile[]): {
 }
 
 function applyAugment(target: ExpandedNode, augment: Statement): void {
-  refuseOthers(augment, [...dataKeywords, 'uses', sessionsExtension]);
+  refuseOthers(augment, [...dataKeywords, 'uses']);
   target.children.push(...childrenOf(augment, augment.file.module.name));
-  for (const child of augment.children) {
-    if (extensionName(child) === sessionsExtension) markSessions(target, child);
-  }
 }
 
 /** Siblings need distinct names, even in different cases of a choice (RFC 7950, section 6.2.1). */
@@ -193,15 +186,7 @@ const setters: Record<string, Setter> = {
     node.when = parseCondition(statement);
   },
   'twamp-agent:secret': (node) => (node.secret = true),
-  [sessionsExtension]: markSessions,
 };
-
-function markSessions(node: ExpandedNode, mark: Statement): void {
-  if (node.kind !== 'list') mark.fail('only a list holds sessions');
-  if (!mark.argument) mark.fail('the name of the kind is missing');
-  if (node.sessionsMark) mark.fail(`the list is already marked as ${node.sessionsMark.argument}`);
-  node.sessionsMark = mark;
-}
 
 /** Stops the build at any substatement that the agent would not enforce. */
 function setProperties(node: ExpandedNode, statement: Statement): void {

@@ -3,7 +3,6 @@ import { compile } from './compile.js';
 import { openApi, type Manifest } from './openapi.js';
 import { modelReference } from './reference.js';
 import { runtimeFiles } from './runtime.js';
-import { sessionListsSource } from './session-lists.js';
 import { readModules } from './statements.js';
 import { typeDeclarations } from './typescript.js';
 
@@ -27,7 +26,6 @@ export function generate({ moduleFiles, manifest, openApiBase }: CompilerInput):
     sources: {
       ...runtimeFiles(model),
       'types.ts': typeDeclarations(model),
-      'session-lists.ts': sessionListsSource(model),
     },
     documents: {
       'openapi.yaml': openApi(model, openApiBase, manifest),

@@ -1,62 +1,62 @@
+import { rateLimited, type Log } from '../common/log.js';
 import { Engine } from '../engine/index.js';
+import { schema } from '../model/generated/schema.js';
+import { createContext } from '../session/context.js';
+import type { Resolver } from '../session/resolver.js';
+import { Measurements } from '../session/results/index.js';
 import { openConfigStore, StateDirectory } from '../store/index.js';
 import type { Datastore, Notification, Origin } from '../yang/datastore.js';
 import { YangError } from '../yang/index.js';
 import type { ConfigFile, DataObject, Path, ViewObject } from '../yang/index.js';
 import { Configuration } from './configuration.js';
-import { createContext } from './create-context.js';
-import { schema } from './generated/schema.js';
-import { rateLimited, type Log } from './log.js';
-import { Measurements } from './measurement/index.js';
-import { operationsOf, type Handlers } from './operations.js';
+import { operationsOf, type OperationHandlers } from './operations.js';
 import { Reconciler } from './reconciler.js';
-import type { Resolver } from './resolver.js';
-import { System } from './system.js';
+import { SystemMonitor } from './system-monitor.js';
 
 export interface AgentOptions {
   readonly log: Log;
   /** The host name unless given. */
   readonly nodeName?: string;
-  /** Without it, configuration and history are kept in memory. */
+  /** Without a directory, configuration and history are kept in memory. */
   readonly stateDir?: string;
   /** Merged into the stored configuration before anything runs. */
   readonly configFile?: ConfigFile;
   /** The one folder in which `commit` may name a key file. */
   readonly keyDir?: string;
   readonly engineThreads?: number;
-  /** Must end the process. Without it the error is thrown, which does. */
+  /** Must end the process. By default the error is thrown, which also ends it. */
   readonly onEngineDeath?: (error: Error) => void;
   readonly resolver?: Resolver;
 }
 
-type Listener = (notification: Notification) => void;
+type Subscriber = (notification: Notification) => void;
 
 interface Parts {
   readonly directory: StateDirectory;
   readonly configuration: Configuration;
   readonly measurements: Measurements;
   readonly engine: Engine;
-  readonly listeners: Set<Listener>;
+  readonly listeners: Set<Subscriber>;
   readonly log: Log;
 }
 
-/** A configuration, kept running. It needs no HTTP and no disk. */
+/** Keeps a configuration running. It needs no HTTP and no disk. */
 export class Agent implements Datastore {
   readonly schema = schema;
   readonly engine: Engine;
   readonly measurements: Measurements;
   readonly nodeName: string;
-  readonly system: System;
-  readonly runners: Reconciler;
-  private readonly operations: Handlers;
+  readonly system: SystemMonitor;
+  readonly reconciler: Reconciler;
+  private readonly operations: OperationHandlers;
   /** Every edit is logged, so this has no rate limit. */
   private readonly editLog: Log;
   private stopped: Promise<void> | undefined;
 
-  /** Throws a StoreError or a ConfigFileError, and then holds nothing. */
+  /** May throw a StoreError or a ConfigFileError, and then leaves nothing open. */
   static async start(options: AgentOptions): Promise<Agent> {
     const log = rateLimited(options.log);
-    const listeners = new Set<Listener>();
+    const listeners = new Set<Subscriber>();
     const directory = new StateDirectory(options.stateDir);
     try {
       const configuration = new Configuration(openConfigStore(directory, schema), options.keyDir);
@@ -84,10 +84,10 @@ export class Agent implements Datastore {
     this.engine = context.engine;
     this.measurements = context.measurements;
     this.nodeName = context.nodeName;
-    this.system = new System(context);
+    this.system = new SystemMonitor(context);
     this.operations = operationsOf(context);
-    this.runners = new Reconciler(context);
-    this.runners.apply(this.running);
+    this.reconciler = new Reconciler(context);
+    this.reconciler.apply(this.running);
   }
 
   get running(): DataObject {
@@ -106,25 +106,25 @@ export class Agent implements Datastore {
     this.refuseIfStopped();
     this.parts.configuration.commit(next);
     this.editLog.info(origin, 'configuration edited');
-    this.runners.apply(next);
+    this.reconciler.apply(next);
   }
 
-  /** Follows a new version of the configuration file. Returns whether it differed from the last. */
+  /** Follows a new version of the configuration file. Returns whether it differed from the last version. */
   async mergeFile(file: ConfigFile): Promise<boolean> {
     this.refuseIfStopped();
     const differs = await this.parts.configuration.mergeFile(file);
-    if (differs && !this.stopped) this.runners.apply(this.running);
+    if (differs && !this.stopped) this.reconciler.apply(this.running);
     return differs;
   }
 
   /** Resolves when every edit so far has taken effect. */
   settled(): Promise<void> {
-    return this.runners.settled();
+    return this.reconciler.settled();
   }
 
   stateOf(path: Path): ViewObject | undefined {
     const isAgent = path.length === 1 && path[0]?.node.name === 'agent';
-    return isAgent ? { system: this.system.state() } : this.runners.stateOf(path);
+    return isAgent ? { system: this.system.state() } : this.reconciler.stateOf(path);
   }
 
   async invoke(
@@ -134,11 +134,11 @@ export class Agent implements Datastore {
   ): Promise<ViewObject | undefined> {
     this.refuseIfStopped();
     // The caller has validated the input against the model, which the compiler cannot follow.
-    const handler = this.operations[rpc as keyof Handlers];
+    const handler = this.operations[rpc as keyof OperationHandlers];
     return (await handler(input as never, signal)) ?? undefined;
   }
 
-  subscribe(listener: Listener): () => void {
+  subscribe(listener: Subscriber): () => void {
     this.parts.listeners.add(listener);
     return () => this.parts.listeners.delete(listener);
   }
@@ -150,7 +150,7 @@ export class Agent implements Datastore {
 
   private async shutDown(): Promise<void> {
     this.system.stop();
-    await this.runners.stop();
+    await this.reconciler.stop();
     await this.engine.stop();
     this.measurements.close();
     this.parts.directory.close();

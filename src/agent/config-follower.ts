@@ -1,10 +1,10 @@
+import { watchFile } from '../common/file-watch.js';
+import { reasonOf, type Log } from '../common/log.js';
+import { schema } from '../model/generated/schema.js';
 import { readConfigFile, type ConfigFile } from '../yang/index.js';
 import type { Agent } from './agent.js';
-import { watchFile } from './file-watch.js';
-import { schema } from './generated/schema.js';
-import { reasonOf, type Log } from './log.js';
 
-/** A refusal may pass with no change to the file: a key file arrives, or the disk gets room. */
+/** A refused file is tried again, as it may work unchanged once a key file or disk space comes. */
 const retryMs = 10_000;
 
 /** Keeps an agent in step with its configuration file. A bad version changes nothing. */
@@ -19,7 +19,7 @@ export class ConfigFollower {
   private isStopped = false;
   private readonly unwatch: () => void;
 
-  /** Changes count from now, and are applied once there is an agent to `lead`. */
+  /** The file is watched from now on. Changes are applied once `attach` gives an agent. */
   constructor(
     private readonly file: string,
     private readonly log: Log,
@@ -32,7 +32,7 @@ export class ConfigFollower {
     return readConfigFile(schema, this.file);
   }
 
-  lead(agent: Agent): void {
+  attach(agent: Agent): void {
     this.begin(agent);
   }
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { schema } from '../model/generated/schema.js';
 import { StoreError, type ConfigStore, type SavedConfig } from '../store/index.js';
 import {
   atOnce,
@@ -10,14 +11,14 @@ import {
   YangError,
 } from '../yang/index.js';
 import type { ConfigFile, DataObject, Steps } from '../yang/index.js';
-import { checkingConfiguration, checkKeyFiles, type KeyFileAccess } from './checks/index.js';
-import { schema } from './generated/schema.js';
+import { checkingConfiguration } from './checks.js';
+import { checkKeyFiles, type KeyFileAccess } from './key-checks.js';
 
 /** The running configuration. A change is checked and stored, or else refused whole. */
 export class Configuration {
   lastModified = new Date();
-  /** A stored tree is not among them at first: an earlier release may have made it. */
-  private readonly soundTrees = new WeakSet<DataObject>();
+  /** The stored tree is not in this set at first, as an earlier release may have checked less. */
+  private readonly checkedTrees = new WeakSet<DataObject>();
 
   constructor(
     private readonly store: ConfigStore,
@@ -28,7 +29,7 @@ export class Configuration {
     return this.store.saved.running;
   }
 
-  /** Takes up what the store holds. A key file that has gone since only fails its sessions. */
+  /** Checks what the store holds, with the file merged in. A key file that has gone since only fails its sessions. */
   async restore(file: ConfigFile | undefined): Promise<void> {
     if (file && (await this.mergeFile(file))) return;
     try {
@@ -66,17 +67,17 @@ export class Configuration {
   }
 
   private *checking(next: DataObject): Steps {
-    const { soundTrees, running } = this;
-    if (soundTrees.has(next)) return;
-    const previous = soundTrees.has(running) ? running : undefined;
+    const { checkedTrees, running } = this;
+    if (checkedTrees.has(next)) return;
+    const previous = checkedTrees.has(running) ? running : undefined;
     yield* validating(schema, next, previous);
     // The checks and the reconciler both want the defaults.
     yield* fillingEntries(schema.root, next, previous);
     yield* checkingConfiguration(next, previous);
-    soundTrees.add(next);
+    checkedTrees.add(next);
   }
 
-  /** Nothing is drafted for a change that another has overtaken, since it will not be saved. */
+  /** Stops early if another edit was committed meanwhile, since this change will not be saved. */
   private *preparing(next: SavedConfig, access: KeyFileAccess): Steps {
     const { running } = this;
     yield* this.checking(next.running);

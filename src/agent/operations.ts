@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
+import { reasonOf } from '../common/log.js';
+import type { Operations } from '../model/generated/types.js';
+import type { RunnerContext } from '../session/context.js';
+import type { SessionControl } from '../session/loop/session-registry.js';
 import { quote, YangError } from '../yang/index.js';
-import { assessCapacity } from './capacity/operation.js';
-import type { Context } from './context.js';
-import type { Operations } from './generated/types.js';
-import { reasonOf } from './log.js';
-import type { SessionSwitch } from './sessions.js';
+import { assessCapacity } from './capacity-operation.js';
 
-export type Handlers = {
+export type OperationHandlers = {
   readonly [Name in keyof Operations]: (
     input: Operations[Name]['input'],
     signal: AbortSignal,
@@ -17,11 +17,11 @@ export type Handlers = {
 const settleMs = 1000;
 
 /** The model's rpcs. */
-export function operationsOf(context: Context): Handlers {
-  const { backlog, sessions, measurements, log } = context;
+export function operationsOf(context: RunnerContext): OperationHandlers {
+  const { queue, sessions, measurements, log } = context;
 
-  async function sessionNamed(name: string): Promise<SessionSwitch> {
-    await backlog.cleared();
+  async function sessionNamed(name: string): Promise<SessionControl> {
+    await queue.drained();
     const session = sessions.find(name);
     if (session) return session;
     throw new YangError('invalid-value', `there is no session or mesh named ${quote(name)}`);

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Each command's flags.ts loads the rest of its folder only when that command runs.
 import { Command, CommanderError } from 'commander';
-import { version } from '../agent/version.js';
+import { version } from '../common/version.js';
 import { addCapacity } from './capacity/flags.js';
 import { CommandError, exitOnOutputError, exitStatus } from './common/exit.js';
 import { addPasswd } from './passwd/flags.js';

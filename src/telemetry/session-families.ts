@@ -1,7 +1,7 @@
-import type { Labels, Measurement } from '../agent/index.js';
+import type { Measurement } from '../session/results/index.js';
 import { second, type Counts, type Histogram, type PathSummary } from '../stats/index.js';
 
-/** Takes one sample of a family; one without a value was not measured, and is left out. */
+/** Takes one sample of a family; a sample without a value was not measured, and is left out. */
 export type Emit = (value: number | undefined, moreLabels?: string, suffix?: string) => void;
 
 export interface SessionFamily {
@@ -32,11 +32,9 @@ const gauge = (name: string, help: string, samples: SessionFamily['samples']): S
 const current = (measurement: Measurement): Measurement['latest'] =>
   measurement.up === 1 ? measurement.latest : undefined;
 
-const isOneWay = (labels: Labels): boolean => labels.protocol === 'owamp';
-
 let lastBounds = { seconds: [] as readonly number[], labels: [] as string[] };
 
-/** All sessions have the same bounds. */
+/** The labels are kept between calls, as all sessions have the same bounds. */
 function boundLabelsOf({ boundsSeconds: seconds }: Histogram): string[] {
   if (seconds !== lastBounds.seconds) {
     lastBounds = { seconds, labels: seconds.map((bound) => `,le="${bound}"`) };
@@ -44,7 +42,7 @@ function boundLabelsOf({ boundsSeconds: seconds }: Histogram): string[] {
   return lastBounds.labels;
 }
 
-function eachWay(
+function eachDirection(
   summary: Measurement['latest'],
   emit: Emit,
   figure: (path: PathSummary) => number | undefined,
@@ -54,7 +52,10 @@ function eachWay(
   emit(figure(summary.reverse), ',direction="reverse"');
 }
 
-/** Sent packets come after their fates, so that a slow scrape never shows more fates than packets. */
+/**
+ * The count of sent packets is read after the counts of received and lost ones, so that a slow
+ * scrape never shows more outcomes than packets.
+ */
 export const sessionFamilies: readonly SessionFamily[] = [
   gauge(
     'twamp_session_up',
@@ -94,8 +95,8 @@ export const sessionFamilies: readonly SessionFamily[] = [
     name: 'twamp_round_trip_seconds',
     type: 'histogram',
     help: "Round-trip delay, without the reflector's dwell.",
-    samples({ labels, counters: { roundTrip } }, emit) {
-      if (isOneWay(labels)) return;
+    samples({ traits, counters: { roundTrip } }, emit) {
+      if (traits.isOneWay) return;
       let below = 0;
       boundLabelsOf(roundTrip).forEach((label, index) =>
         emit((below += roundTrip.counts[index] ?? 0), label, '_bucket'),
@@ -120,20 +121,20 @@ export const sessionFamilies: readonly SessionFamily[] = [
     'The median one-way delay in the last interval, if both clocks were synchronised.',
     (measurement, emit) => {
       const summary = current(measurement);
-      if (summary?.synchronized) eachWay(summary, emit, ({ delay }) => seconds(delay?.p50));
+      if (summary?.synchronized) eachDirection(summary, emit, ({ delay }) => seconds(delay?.p50));
     },
   ),
   gauge(
     'twamp_one_way_pdv_seconds',
     "The 99th percentile of an OWAMP session's delay above the least, in the last interval.",
     (measurement, emit) => {
-      if (isOneWay(measurement.labels)) {
-        eachWay(current(measurement), emit, ({ pdv }) => seconds(pdv?.p99));
+      if (measurement.traits.isOneWay) {
+        eachDirection(current(measurement), emit, ({ pdv }) => seconds(pdv?.p99));
       }
     },
   ),
   gauge('twamp_hops', 'Routers on the path, in the last interval.', (measurement, emit) =>
-    eachWay(current(measurement), emit, ({ hops }) => hops),
+    eachDirection(current(measurement), emit, ({ hops }) => hops),
   ),
   gauge(
     'twamp_thresholds_exceeded',

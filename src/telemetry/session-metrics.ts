@@ -1,11 +1,11 @@
 // prom-client builds a scrape as one string, which for 10,000 sessions is 50 MB and a long stall.
-import type { Labels, Measurement } from '../agent/index.js';
+import type { Labels, Measurement } from '../session/results/index.js';
 import { sessionFamilies, type Emit } from './session-families.js';
 
-/** A few milliseconds' work. With less, a busy agent's long turns would draw a scrape out. */
+/** A few milliseconds of work for each turn of the event loop. Less would slow a busy agent's scrape. */
 const octetsPerTurn = 400_000;
 const sessionsPerTurn = 200;
-/** Text that is joined from many pieces is dear to collect, so it soon becomes octets. */
+/** A string joined from many pieces is slow to garbage-collect, so it is encoded at this length. */
 const longestText = 8000;
 
 /** The sessions' series in Prometheus's text format. Each chunk is overwritten by the next. */
@@ -29,14 +29,14 @@ export function* sessionMetrics(all: Iterable<Measurement>): Generator<Buffer> {
   yield chunk.take();
 }
 
-interface Session {
+interface LabelledSession {
   readonly measurement: Measurement;
   readonly labels: string;
 }
 
-/** Its chunks are empty. */
-function* refreshing(all: Iterable<Measurement>): Generator<Buffer, Session[]> {
-  const sessions: Session[] = [];
+/** Brings each measurement up to date. It yields empty chunks, only to let the event loop turn. */
+function* refreshing(all: Iterable<Measurement>): Generator<Buffer, LabelledSession[]> {
+  const sessions: LabelledSession[] = [];
   for (const measurement of [...all]) {
     measurement.refresh();
     const count = sessions.push({ measurement, labels: textOf(measurement.labels) });
@@ -46,7 +46,7 @@ function* refreshing(all: Iterable<Measurement>): Generator<Buffer, Session[]> {
 }
 
 class Chunk {
-  /** Without the text that is not yet encoded. */
+  /** The octets so far, without the text that is not yet encoded. */
   size = 0;
   private octets = Buffer.allocUnsafe(4 * longestText);
   private text = '';

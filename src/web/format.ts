@@ -1,3 +1,5 @@
+export type Seconds = number;
+
 export const absent = '–';
 
 const threeDigits = (value: number): number => Number(value.toPrecision(3));
@@ -21,3 +23,7 @@ export function formatPercent(percent: number | undefined): string {
 
 export const formatCount = (count: number | undefined): string =>
   count === undefined ? absent : count.toLocaleString('en');
+
+/** RFC 7951 writes decimals and 64-bit counts as strings. What was not measured stays absent. */
+export const numberOf = (value: string | number | undefined): number | undefined =>
+  value === undefined ? undefined : Number(value);

@@ -1,178 +1,82 @@
-import { outcomeOf, resultFields, titleOf, type Session } from './session.js';
-import type { Results } from './summary.js';
-
-export interface System {
-  version?: string;
-  'node-name'?: string;
-  'socket-driver'?: string;
-  clock?: { synchronized?: boolean };
-}
+import type {
+  AgentConfig,
+  AgentState,
+  AgentSystemState,
+  RootConfig,
+} from '../model/generated/types.js';
+import type { KindView, ViewedSession } from '../model/kind-view.js';
+import { kindViews } from './generated/kind-views.js';
+import { outcomeOf, resultFields, titleOf, type SessionRow } from './session-row.js';
 
 /** Everything that the page and `twamp-agent status` show of one agent. */
 export interface Overview {
-  system: System;
+  system: AgentSystemState;
   /** In order of their titles. */
-  sessions: Session[];
+  sessions: SessionRow[];
   /** What is wrong besides sessions: a port that is not bound, a look-up that fails. */
   problems: string[];
 }
 
 /** Gets a path below /restconf/ as JSON; data that does not exist is `undefined`. */
-export type Read = (path: string) => Promise<unknown>;
+export type RestconfRead = (path: string) => Promise<unknown>;
 
-interface Entry {
-  name: string;
-  'last-error'?: string;
-  results?: Results;
-}
+const agentRoot = 'twamp-agent:agent';
 
-interface SessionEntry extends Entry {
-  member?: Entry[];
-}
+/** The agent's own state is read with the kinds' nodes, to save a request. */
+const systemView: KindView = { root: agentRoot, fields: () => 'system', sessions: () => [] };
 
-interface AgentTree {
-  system?: System;
-  light?: {
-    reflector?: Entry[];
-    session?: (SessionEntry & { reflector: string; protocol?: string })[];
-  };
-  owamp?: { server?: Omit<Entry, 'name'>; session?: (SessionEntry & { server: string })[] };
-  probe?: (Entry & { target: string; dns?: object })[];
-  mesh?: (Entry & { member?: { address: string; node?: string; results?: Results }[] })[];
-}
-
-interface TwampTree {
-  client?: {
-    'ctrl-connection'?: {
-      'server-ip': string;
-      'test-session-request'?: { name: string; 'reflector-ip'?: string }[];
-    }[];
-  };
-  server?: { 'twamp-agent:last-error'?: string };
-  'session-sender'?: {
-    'test-session'?: {
-      name: string;
-      'twamp-agent:results'?: Results;
-      'twamp-agent:member'?: Entry[];
-    }[];
-  };
-}
-
-const memberFields = `member(name;results${resultFields})`;
-const agentFields = [
-  'system',
-  `light(reflector(name;last-error);session(name;reflector;protocol;results${resultFields};${memberFields}))`,
-  `owamp(server/last-error;session(name;server;results${resultFields};${memberFields}))`,
-  `probe(name;target;dns;results${resultFields})`,
-  `mesh(name;last-error;member(address;node;results${resultFields}))`,
-];
-const twampFields = [
-  'client/ctrl-connection(server-ip;test-session-request(name;reflector-ip))',
-  'server/twamp-agent:last-error',
-  `session-sender/test-session(name;twamp-agent:results${resultFields};twamp-agent:${memberFields})`,
-];
-
-export async function readOverview(read: Read): Promise<Overview> {
-  const [agent = {}, twamp = {}] = await Promise.all([
-    readTree<AgentTree>(read, 'twamp-agent:agent', agentFields),
-    readTree<TwampTree>(read, 'ietf-twamp:twamp', twampFields),
-  ]);
+export async function readOverview(read: RestconfRead): Promise<Overview> {
+  const views = [systemView, ...kindViews];
+  const tree = await readTree(read, views);
+  const agent: (AgentConfig & AgentState) | undefined = tree[agentRoot];
   const byText = new Intl.Collator('en', { numeric: true });
-  const sessions = [...twampSessions(twamp), ...agentSessions(agent)].sort(
-    (a, b) => byText.compare(titleOf(a), titleOf(b)) || byText.compare(a.peer, b.peer),
-  );
-  return { system: agent.system ?? {}, sessions, problems: problemsOf(agent, twamp) };
+  const sessions = views
+    .flatMap((view) => view.sessions(tree).flatMap(rowsOf))
+    .sort((a, b) => byText.compare(titleOf(a), titleOf(b)) || byText.compare(a.peer, b.peer));
+  const problems = views.flatMap((view) => view.problems?.(tree) ?? []);
+  return { system: agent?.system ?? {}, sessions, problems };
 }
 
-async function readTree<Tree>(
-  read: Read,
-  top: string,
-  fields: string[],
-): Promise<Tree | undefined> {
-  const reply = await read(`data/${top}?fields=${encodeURIComponent(fields.join(';'))}`);
-  return (reply as Record<string, Tree> | undefined)?.[top];
-}
-
-function twampSessions(twamp: TwampTree): Session[] {
-  const peers = new Map<string, string>();
-  for (const connection of twamp.client?.['ctrl-connection'] ?? []) {
-    for (const request of connection['test-session-request'] ?? []) {
-      const reflector = request['reflector-ip'] ?? '';
-      // An all-zero address stands for the control connection's.
-      peers.set(request.name, /[^0.:]/.test(reflector) ? reflector : connection['server-ip']);
-    }
-  }
-  const list = 'data/ietf-twamp:twamp/session-sender/test-session';
-  return (twamp['session-sender']?.['test-session'] ?? []).flatMap(({ name, ...state }) => {
-    const entry = {
-      name,
-      results: state['twamp-agent:results'],
-      member: state['twamp-agent:member'],
-    };
-    const below = `${list}=${encodeURIComponent(name)}/twamp-agent:`;
-    return linesOf(entry, below, 'twamp', peers.get(name) ?? '');
+/** One request for each top-level container. */
+async function readTree(read: RestconfRead, views: readonly KindView[]): Promise<RootConfig> {
+  const replies = [...new Set(views.map(({ root }) => root))].map((root) => {
+    const fields = views.flatMap((view) => (view.root === root ? view.fields(resultFields) : []));
+    return read(`data/${root}?fields=${encodeURIComponent(fields.join(';'))}`);
   });
+  return Object.assign({}, ...(await Promise.all(replies))) as RootConfig;
 }
 
-/** A session is one line, or one for each member link. `below` leads the paths of its children. */
-function linesOf(entry: SessionEntry, below: string, protocol: string, peer: string): Session[] {
-  const common = { name: entry.name, protocol, peer };
-  if (!entry.member) {
-    return [{ ...common, resource: `${below}results`, ...outcomeOf(entry.results) }];
+/** A session is one row, or a row for each of its member links. */
+function rowsOf(session: ViewedSession): SessionRow[] {
+  const { name, protocol, peer, pathPrefix, results, links, peerOf, isOneWay } = session;
+  const common = {
+    name,
+    ...(peerOf && { member: peerOf.member, node: peerOf.node }),
+    protocol,
+    peer,
+  };
+  const display = { isOneWay, groupNoun: peerOf?.noun };
+  if (!links) {
+    return [{ ...common, resource: `data/${pathPrefix}results`, ...outcomeOf(results), display }];
   }
-  return entry.member.map(({ name, results }) => ({
+  return [...links].map((link) => ({
     ...common,
-    member: name,
+    member: link.name,
     isLink: true,
-    resource: `${below}member=${encodeURIComponent(name)}/results`,
-    ...outcomeOf(results),
+    resource: `data/${pathPrefix}member=${encodeURIComponent(link.name)}/results`,
+    ...outcomeOf(link.results),
+    display,
   }));
 }
 
-function agentSessions({ light, owamp, probe = [], mesh = [] }: AgentTree): Session[] {
-  const path = (list: string, name: string): string =>
-    `data/twamp-agent:agent/${list}=${encodeURIComponent(name)}`;
-  const session = (list: string, entry: Entry, protocol: string, peer: string): Session[] =>
-    linesOf(entry, `${path(list, entry.name)}/`, protocol, peer);
-  return [
-    ...(light?.session ?? []).flatMap((entry) =>
-      session('light/session', entry, entry.protocol ?? 'twamp-light', entry.reflector),
-    ),
-    ...(owamp?.session ?? []).flatMap((entry) =>
-      session('owamp/session', entry, 'owamp', entry.server),
-    ),
-    ...probe.flatMap((entry) => session('probe', entry, entry.dns ? 'dns' : 'icmp', entry.target)),
-    ...mesh.flatMap(({ name, member = [] }) =>
-      member.map(({ address, node, results }) => ({
-        name,
-        member: address,
-        node,
-        protocol: 'stamp',
-        peer: address,
-        resource: `${path('mesh', name)}/member=${encodeURIComponent(address)}/results`,
-        ...outcomeOf(results),
-      })),
-    ),
-  ];
-}
+/** What `status --json` prints. */
+export const exportedOverview = ({ system, sessions, problems }: Overview): object => ({
+  system,
+  sessions: sessions.map((row) => ({ ...row, display: undefined })),
+  problems,
+});
 
-function problemsOf({ light, owamp, mesh }: AgentTree, { server }: TwampTree): string[] {
-  const among = (kind: string, entries: Entry[] = []): string[] =>
-    entries.flatMap(({ name, 'last-error': error }) => (error ? `${kind} ${name}: ${error}` : []));
-  const servers = {
-    TWAMP: server?.['twamp-agent:last-error'],
-    OWAMP: owamp?.server?.['last-error'],
-  };
-  return [
-    ...Object.entries(servers).flatMap(([name, error]) =>
-      error ? [`${name} server: ${error}`] : [],
-    ),
-    ...among('Reflector', light?.reflector),
-    ...among('Mesh', mesh),
-  ];
-}
-
-export const describeSystem = (system: System): string =>
+export const describeSystem = (system: AgentSystemState): string =>
   [
     `twamp-agent ${system.version}`,
     `${system['socket-driver'] === 'native' ? 'kernel' : 'user-space'} timestamps`,

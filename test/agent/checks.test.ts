@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { checkConfiguration } from '../../src/agent/checks/index.js';
-import { schema } from '../../src/agent/generated/schema.js';
+import { checkConfiguration } from '../../src/agent/checks.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { decodeObject, formatPath } from '../../src/yang/index.js';
-import { agentWith, light, twampSession } from './documents.js';
+import { agentWith, light, twampSession } from '../support/documents.js';
 
 const tree = (document: object) => decodeObject(schema, document, { lenient: true });
 

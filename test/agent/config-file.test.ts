@@ -1,9 +1,9 @@
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { paths, startAgent, type TestAgent } from '../support/agent.js';
+import { light } from '../support/documents.js';
+import { projectedVolume } from '../support/projected-volume.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
-import { light } from './documents.js';
-import { projectedVolume } from './projected-volume.js';
 
 const idle = (name: string, more = {}) => ({
   name,

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { checkConfiguration } from '../../src/agent/checks/index.js';
-import { schema } from '../../src/agent/generated/schema.js';
+import { checkConfiguration } from '../../src/agent/checks.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { readConfigFile } from '../../src/yang/index.js';
 import { freePort, paths, startAgent } from '../support/agent.js';
 

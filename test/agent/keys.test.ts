@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readKeyFile } from '../../src/agent/keys/key-file.js';
+import { readKeyFile } from '../../src/session/key-file.js';
 import { freePort, paths, startAgent, type TestAgent } from '../support/agent.js';
+import { agentWith, stampReflector, stampSession } from '../support/documents.js';
+import { projectedVolume } from '../support/projected-volume.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
-import { agentWith, stampReflector, stampSession } from './documents.js';
-import { projectedVolume } from './projected-volume.js';
 
 const base64 = (text: string) => Buffer.from(text).toString('base64');
 const at = paths.lightSession;

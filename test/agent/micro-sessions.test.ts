@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { checkConfiguration } from '../../src/agent/checks/index.js';
+import { checkConfiguration } from '../../src/agent/checks.js';
 import { paths, startAgent } from '../support/agent.js';
 import { openMeasurements } from '../support/measurements.js';
 import { rawClient, request } from '../support/raw-control.js';

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { freePort, paths, type TestAgent } from '../support/agent.js';
-import { light, startReflecting, twampSession } from './documents.js';
+import { light, startReflecting, twampSession } from '../support/documents.js';
 
 let agent: TestAgent;
 let add: (name: string, more?: object) => Promise<unknown>;

@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { freePort, paths, type TestAgent } from '../support/agent.js';
-import { agentWith, light, stampSession, startReflecting } from './documents.js';
+import { agentWith, light, stampSession, startReflecting } from '../support/documents.js';
 
 let agent: TestAgent;
 let port: number;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { light, startReflecting, stampSession } from '../agent/documents.js';
+import { light, startReflecting, stampSession } from '../support/documents.js';
 import { paths, startAgent } from '../support/agent.js';
 import { scratchFolder } from '../support/scratch.js';
 

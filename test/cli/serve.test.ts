@@ -8,7 +8,7 @@ import {
   stampReflector,
   stampSession,
   twampSession,
-} from '../agent/documents.js';
+} from '../support/documents.js';
 import { freePort, paths, startAgent } from '../support/agent.js';
 import { run, start, twampAgent } from '../support/processes.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { DataReader } from '../../src/management/index.js';
 import { decodeObject, parsePath } from '../../src/yang/index.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { agentXmlns, data, light, session, startRestconf } from '../support/restconf.js';
 import { withSessions, xml } from '../support/restconf.js';
 import { withUserOrder } from './user-order.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { restconfLimits } from '../../src/restconf/common/limits.js';
 import { agentXmlns, compact, data, light, session } from '../support/restconf.js';
 import { startRestconf, withSessions } from '../support/restconf.js';

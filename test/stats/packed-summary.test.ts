@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { summaryState } from '../../src/agent/measurement/summary-state.js';
+import { summaryState } from '../../src/session/results/summary-state.js';
 import { KeptSummary, packSummary, unpackSummary } from '../../src/stats/index.js';
 import { seededRandom } from '../support/random.js';
 import { simulate } from '../support/simulated-path.js';

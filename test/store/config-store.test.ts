@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { openConfigStore, StateDirectory } from '../../src/store/index.js';
 import { applyEdit, atOnce, decodeObject, pathOf } from '../../src/yang/index.js';
 import { readPragma, setPragma, statement } from '../../src/store/sqlite.js';

@@ -1,7 +1,7 @@
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { openConfigStore, StateDirectory, StoreError } from '../../src/store/index.js';
 import { openSqlite, statement } from '../../src/store/sqlite.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';

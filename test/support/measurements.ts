@@ -1,5 +1,5 @@
-import { Measurements } from '../../src/agent/measurement/index.js';
-import { settingsOf } from '../../src/agent/settings.js';
+import { Measurements } from '../../src/session/results/index.js';
+import { settingsOf } from '../../src/model/config-list.js';
 import { StateDirectory } from '../../src/store/index.js';
 import { agentWith, sessions, treeOf } from './model.js';
 

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { compile } from '../../scripts/model/compile.js';
 import { runtimeFiles } from '../../scripts/model/runtime.js';
 import { readModules } from '../../scripts/model/statements.js';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { decodeObject, formatPath, validate, YangError } from '../../src/yang/index.js';
 import type { Schema } from '../../src/yang/index.js';
 import { scratchFolder } from './scratch.js';

@@ -5,7 +5,7 @@ import { text as readText } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
-import { schema as agentSchema } from '../../src/agent/generated/schema.js';
+import { schema as agentSchema } from '../../src/model/generated/schema.js';
 import { createServer, restconf, type RestconfServerOptions } from '../../src/restconf/index.js';
 import { decodeObject, formatResource, validate } from '../../src/yang/index.js';
 

@@ -5,7 +5,7 @@ import {
   stampSession,
   startReflecting,
   twampSession,
-} from '../agent/documents.js';
+} from '../support/documents.js';
 import { freePort, paths, type TestAgent } from '../support/agent.js';
 import { run } from '../support/processes.js';
 import { lacks } from '../support/tools.js';

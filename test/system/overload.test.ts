@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { agentWith } from '../agent/documents.js';
+import { agentWith } from '../support/documents.js';
 import { startAgent, type AgentOptions } from '../support/agent.js';
 import { lacksNamespaces, pair, routed } from '../support/namespace.js';
 import { lacks } from '../support/tools.js';

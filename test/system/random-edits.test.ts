@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { startAgent } from '../support/agent.js';
 import { Host, lacksNamespaces } from '../support/namespace.js';
 import { scratchFolder } from '../support/scratch.js';

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { agentWith, light, stampReflector, stampSession } from '../agent/documents.js';
+import { agentWith, light, stampReflector, stampSession } from '../support/documents.js';
 import { paths, startAgent } from '../support/agent.js';
 import { lacksNamespaces, pair, routed, type Host } from '../support/namespace.js';
 import { scratchFile } from '../support/scratch.js';

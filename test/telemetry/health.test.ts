@@ -2,8 +2,7 @@ import Fastify from 'fastify';
 import { pino } from 'pino';
 import { expect, test, vi } from 'vitest';
 import { Agent } from '../../src/agent/index.js';
-import { Drain } from '../../src/telemetry/drain.js';
-import { Telemetry } from '../../src/telemetry/index.js';
+import { Drain, Telemetry } from '../../src/telemetry/telemetry.js';
 import { startAgent } from '../support/agent.js';
 
 test('/healthz and /readyz fail once the engine no longer turns', async () => {

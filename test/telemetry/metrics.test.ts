@@ -3,18 +3,18 @@ import { once } from 'node:events';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { Counters } from '../../src/stats/index.js';
 import { gzipped } from '../../src/telemetry/gzip.js';
 import { sessionMetrics } from '../../src/telemetry/session-metrics.js';
-import { Counters } from '../../src/stats/index.js';
 import { streamInTurns } from '../../src/yang/index.js';
+import { freePort, parseMetrics, paths, sumOf, type TestAgent } from '../support/agent.js';
 import {
   agentWith,
   light,
   stampSession,
   startReflecting,
   twampSession,
-} from '../agent/documents.js';
-import { freePort, parseMetrics, paths, sumOf, type TestAgent } from '../support/agent.js';
+} from '../support/documents.js';
 
 let agent: TestAgent;
 let port: number;
@@ -120,6 +120,7 @@ describe('the series of sessions', () => {
   const delay = { p50: 4e6 };
   const measured = (session: string, synchronized: boolean, up = 1) => ({
     labels: { session },
+    traits: {},
     up,
     refresh() {},
     counters: new Counters([0.001, 0.01]),

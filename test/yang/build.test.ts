@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { parseValue } from '../../src/yang/values.js';
 import { schemaOf } from '../support/model.js';
 import { scratchFile } from '../support/scratch.js';

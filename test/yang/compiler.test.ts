@@ -2,9 +2,7 @@ import { readFileSync } from 'node:fs';
 import { transformSync } from 'esbuild';
 import { describe, expect, it } from 'vitest';
 import { compile } from '../../scripts/model/compile.js';
-import { sessionListsSource } from '../../scripts/model/session-lists.js';
 import { readModules } from '../../scripts/model/statements.js';
-import { sessionLists } from '../../src/agent/generated/session-lists.js';
 import { scratchFile } from '../support/scratch.js';
 
 const module = (body: string, name = 'm') =>
@@ -130,59 +128,8 @@ describe('submodules', () => {
   });
 });
 
-describe('ta:sessions', () => {
-  const definitions =
-    'extension sessions { argument kind; } grouping results { container results; }';
-  const list = (name: string, body: string) =>
-    `list ${name} { key id; leaf id { type string; } ${body} }`;
-  const sourceFor = (body: string) =>
-    sessionListsSource(compiled(module(`${definitions} ${body}`, 'twamp-agent')));
-
-  it("gives the path of each of the agent's lists of sessions, in the order of the includes", () => {
-    const agent = { name: 'twamp-agent:agent' };
-    const named = (name: string) => ({ name, keys: ['name'] });
-    expect(sessionLists.slice(0, 5)).toEqual([
-      {
-        kind: 'twamp',
-        path: [{ name: 'ietf-twamp:twamp' }, { name: 'session-sender' }, named('test-session')],
-      },
-      { kind: 'light', path: [agent, { name: 'light' }, named('session')] },
-      { kind: 'owamp', path: [agent, { name: 'owamp' }, named('session')] },
-      { kind: 'probe', path: [agent, named('probe')] },
-      { kind: 'mesh', path: [agent, named('mesh'), { name: 'member', keys: ['address'] }] },
-    ]);
-  });
-
-  it('covers the lists of results inside a marked list', () => {
-    const inner = list('link', 'uses results;');
-    const source = sourceFor(list('a', `m:sessions "k"; uses results; ${inner}`));
-    expect(source.match(/{"kind".*/g)).toEqual([
-      '{"kind":"k","path":[{"name":"twamp-agent:a","keys":["id"]}]},',
-    ]);
-  });
-
-  it.each([
-    ['the list /twamp-agent:a has no results', list('a', 'm:sessions "k";')],
-    ['the list /twamp-agent:a has results; mark it', list('a', 'uses results;')],
-    ['only a list holds sessions', 'container a { m:sessions "k"; uses results; }'],
-    ['the name of the kind is missing', list('a', 'm:sessions ""; uses results;')],
-    [
-      'the list is already marked as k',
-      `${list('a', 'm:sessions "k";')} augment "/a" { m:sessions "j"; uses results; }`,
-    ],
-  ])('stops the build with: %s', (message, body) => {
-    expect(() => sourceFor(body)).toThrow(message);
-  });
-});
-
-describe('the generated files that a browser page may import', () => {
-  const text = (name: string) => readFileSync(`src/agent/generated/${name}`, 'utf8');
-
-  it.each(['types.ts', 'session-lists.ts'])('%s imports nothing', (name) => {
-    expect(text(name)).not.toMatch(/^import\b/m);
-  });
-
-  it('types.ts holds no code', () => {
-    expect(transformSync(text('types.ts'), { loader: 'ts' }).code).toBe('');
-  });
+it('the generated types hold no code and import nothing, so that a browser page may use them', () => {
+  const text = readFileSync('src/model/generated/types.ts', 'utf8');
+  expect(text).not.toMatch(/^import\b/m);
+  expect(transformSync(text, { loader: 'ts' }).code).toBe('');
 });

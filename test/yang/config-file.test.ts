@@ -1,7 +1,7 @@
 import { truncateSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { limits, pathOf, readConfigFile, YangError } from '../../src/yang/index.js';
 import { request, sessions } from '../support/model.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';

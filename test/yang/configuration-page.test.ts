@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { checkConfiguration } from '../../src/agent/checks/index.js';
-import { schema } from '../../src/agent/generated/schema.js';
+import { checkConfiguration } from '../../src/agent/checks.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { limits, readConfigFile } from '../../src/yang/index.js';
 import { scratchFile } from '../support/scratch.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { applyEdit, getAt, parsePath, withDefaults } from '../../src/yang/index.js';
 import { kitchenFile, request, schemaOf, sessions, treeOf } from '../support/model.js';
 

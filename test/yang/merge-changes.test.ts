@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { mergeChanges } from '../../src/yang/index.js';
 import { arbitraryConfig } from '../support/arbitrary-config.js';
 import { agentWith, kitchenFile, schemaOf, sessions, treeOf } from '../support/model.js';

@@ -4,7 +4,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { arbitraryConfig } from '../support/arbitrary-config.js';
 import { sessions } from '../support/model.js';
 

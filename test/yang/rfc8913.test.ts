@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { checkConfiguration } from '../../src/agent/checks/index.js';
-import { schema } from '../../src/agent/generated/schema.js';
+import { checkConfiguration } from '../../src/agent/checks.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { decodeTree, parseDocument, validate } from '../../src/yang/index.js';
 import { twampWith } from '../support/model.js';
 

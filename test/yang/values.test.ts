@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { schema } from '../../src/agent/generated/schema.js';
+import { schema } from '../../src/model/generated/schema.js';
 import { decimal64, decodeObject, getAt, parsePath } from '../../src/yang/index.js';
 import { scaleDecimal, unscaleDecimal } from '../../src/yang/numbers.js';
 import { parseValue } from '../../src/yang/values.js';

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { type HostPort, integer, seconds } from '../common/arguments.js';
-import type { CapacityFlags } from './run.js';
 import { withPeerFlags } from '../common/peer-flags.js';
+import type { CapacityFlags } from './run.js';
 
 export function addCapacity(program: Command): void {
   const command = program

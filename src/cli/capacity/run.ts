@@ -1,13 +1,13 @@
-import { Assessment, type Progress } from '../../agent/capacity/assessment.js';
-import { completeInput, planFor } from '../../agent/capacity/request.js';
-import type { AssessCapacityInput, AssessCapacityOutput } from '../../agent/generated/types.js';
+import { Assessment, type AssessmentProgress } from '../../agent/capacity-assessment.js';
+import { completeInput, planFor } from '../../agent/capacity-operation.js';
 import { describeTarget, testTitles } from '../../diagnostics/index.js';
+import type { AssessCapacityInput, AssessCapacityOutput } from '../../model/generated/types.js';
 import { formatCount, formatTime } from '../../web/format.js';
 import type { HostPort, SecondsFlag } from '../common/arguments.js';
 import { alignColumns } from '../common/columns.js';
 import { exitStatus } from '../common/exit.js';
-import type { PeerFlags } from '../common/peer-flags.js';
 import { resolvePeer, withEngine } from '../common/one-off.js';
+import type { PeerFlags } from '../common/peer-flags.js';
 
 export interface CapacityFlags extends PeerFlags {
   /** Bits a second. */
@@ -40,13 +40,13 @@ export async function runCapacity(target: HostPort, flags: CapacityFlags): Promi
       );
     }
     const progressLine = new ProgressLine();
-    const onProgress = (progress: Progress): void => progressLine.show(progress);
+    const onProgress = (progress: AssessmentProgress): void => progressLine.show(progress);
     const maxDurationSeconds = Number(input['max-duration']);
     return new Assessment(engine, {
       peer,
       plan,
       dscp: flags.dscp,
-      maxDuration: maxDurationSeconds,
+      maxDurationSeconds,
       signal,
       onProgress,
     })
@@ -98,7 +98,7 @@ function reportLines(output: AssessCapacityOutput): string[] {
 class ProgressLine {
   private shownAtMs = -Infinity;
 
-  show({ pattern, isRepetition, packets, expectedPackets, marks }: Progress): void {
+  show({ pattern, isRepetition, packets, expectedPackets, marks }: AssessmentProgress): void {
     const title = `${testTitles[pattern.test]}${isRepetition ? ', again with small packets' : ''}`;
     const text = `${title}: ${formatCount(packets)} of about ${formatCount(expectedPackets)} packets, ${formatCount(marks)} lost or marked`;
     if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);

@@ -1,10 +1,11 @@
 // What the one-off measurements, ping and capacity, share: the far end, the engine and Ctrl-C.
-import { familyOf } from '../../agent/address.js';
-import { readKeyFile } from '../../agent/keys/key-file.js';
-import { reasonOf } from '../../agent/log.js';
-import { addressOf, type Peer } from '../../agent/one-off/index.js';
-import { Resolver } from '../../agent/resolver.js';
+import { addressOf } from '../../agent/one-off.js';
+import { familyOf } from '../../common/address.js';
+import { reasonOf } from '../../common/log.js';
 import { Engine } from '../../engine/index.js';
+import { readKeyFile } from '../../session/key-file.js';
+import type { OneOffPeer } from '../../session/one-off.js';
+import { Resolver } from '../../session/resolver.js';
 import { YangError } from '../../yang/index.js';
 import type { HostPort } from './arguments.js';
 import { CommandError, UsageError } from './exit.js';
@@ -29,7 +30,7 @@ export const protocolTitles = {
 export async function resolvePeer(
   { host, port }: HostPort,
   flags: PeerFlags,
-): Promise<Required<Pick<Peer, 'port'>> & Peer> {
+): Promise<Required<Pick<OneOffPeer, 'port'>> & OneOffPeer> {
   const { source, mode, ipv4, ipv6 } = flags;
   const protocol = protocolOf(flags);
   const family = ipv4 ? 'ipv4' : ipv6 ? 'ipv6' : undefined;
@@ -54,12 +55,12 @@ export async function resolvePeer(
   };
 }
 
-function protocolOf({ light, stamp, oneWay }: PeerFlags): Peer['protocol'] {
+function protocolOf({ light, stamp, oneWay }: PeerFlags): OneOffPeer['protocol'] {
   if (oneWay) return 'owamp';
   return light ? 'twamp-light' : stamp ? 'stamp' : 'twamp';
 }
 
-function sharedKeyOf({ light, stamp, oneWay, mode, keyId, keyFile }: PeerFlags): Peer['key'] {
+function sharedKeyOf({ light, stamp, oneWay, mode, keyId, keyFile }: PeerFlags): OneOffPeer['key'] {
   const wantsKey = mode === undefined ? (keyId ?? keyFile) !== undefined : mode !== 'open';
   if (!wantsKey) return undefined;
   if (light) throw new UsageError('TWAMP Light has no keyed mode; use --stamp, or full TWAMP');

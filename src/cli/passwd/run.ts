@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { open, readFile, realpath, rename, stat } from 'node:fs/promises';
-import { reasonOf } from '../../agent/log.js';
+import { reasonOf } from '../../common/log.js';
 import {
   hashPassword,
   hashToken,

@@ -1,5 +1,5 @@
 // What ping prints: a line for each packet, and the summary.
-import type { DirectionSummaryState, SummaryState } from '../../agent/generated/types.js';
+import type { DirectionSummaryState, SummaryState } from '../../model/generated/types.js';
 import { type PacketRecord, second } from '../../stats/index.js';
 import { absent, formatCount, formatPercent, formatTime } from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';

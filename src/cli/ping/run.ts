@@ -1,14 +1,9 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
-import { joinHostPort } from '../../agent/address.js';
-import { reasonOf } from '../../agent/log.js';
-import {
-  checked,
-  type Leaves,
-  measureOnce,
-  type Peer,
-  sessionTree,
-} from '../../agent/one-off/index.js';
+import { measureOnce, oneOffTree } from '../../agent/one-off.js';
+import { joinHostPort } from '../../common/address.js';
+import { reasonOf } from '../../common/log.js';
 import { traceLine } from '../../diagnostics/trace.js';
+import type { OneOffLeaves, OneOffPeer } from '../../session/one-off.js';
 import type { PacketListener, PacketRecord } from '../../stats/index.js';
 import type { HostPort, SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';
@@ -18,7 +13,7 @@ import { DelayHistograms } from './histogram.js';
 import { packetLine, summaryLines } from './output.js';
 
 export interface PingFlags extends PeerFlags {
-  direction?: Peer['direction'];
+  direction?: OneOffPeer['direction'];
   count: number;
   interval?: SecondsFlag;
   poisson?: boolean;
@@ -52,7 +47,7 @@ export async function runPing(target: HostPort, flags: PingFlags): Promise<void>
   const print = flags.json || flags.quiet ? undefined : console.log;
 
   const measurement = await withEngine(async (engine, signal) => {
-    const tree = checked(sessionTree(peer, leavesOf(flags)));
+    const tree = oneOffTree(peer, leavesOf(flags));
     const trace = flags.trace === undefined ? undefined : new TraceFile(flags.trace);
     const listener: PacketListener = {
       replied: (record) => print?.(packetLine(record)),
@@ -82,7 +77,7 @@ export async function runPing(target: HostPort, flags: PingFlags): Promise<void>
   }
 }
 
-function withExtensions<P extends Peer>(peer: P, flags: PingFlags): P {
+function withExtensions<P extends OneOffPeer>(peer: P, flags: PingFlags): P {
   const modes = [
     peer.modes,
     flags.reflectOctets && 'reflect-octets',
@@ -97,7 +92,7 @@ function withExtensions<P extends Peer>(peer: P, flags: PingFlags): P {
 }
 
 /** The flags as leaves of the model. An absent flag sets no leaf, so that --pm-index can set it. */
-function leavesOf(flags: PingFlags): Leaves {
+function leavesOf(flags: PingFlags): OneOffLeaves {
   const { interval, tlv = [] } = flags;
   return {
     stream: {

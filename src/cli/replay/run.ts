@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { reasonOf } from '../../agent/log.js';
+import { reasonOf } from '../../common/log.js';
 import {
   compareMethods,
   type MethodResult,

@@ -4,9 +4,11 @@ import { readFile } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import { Server as TlsServer } from 'node:tls';
 import Fastify, { type FastifyInstance, type FastifyPluginCallback } from 'fastify';
-import { type Agent, joinHostPort, reasonOf } from '../../agent/index.js';
+import type { Agent } from '../../agent/index.js';
+import { joinHostPort } from '../../common/address.js';
+import { reasonOf } from '../../common/log.js';
 import { restconf, schemaless } from '../../restconf/index.js';
-import { longestIdentityWaitSeconds, type Telemetry } from '../../telemetry/index.js';
+import { longestIdentityWaitSeconds, type Telemetry } from '../../telemetry/telemetry.js';
 import { CommandError } from '../common/exit.js';
 
 /** An empty host means every address of both families. */

@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
 import type { Logger } from 'pino';
-import { Agent, ConfigFollower, version, type AgentOptions } from '../../agent/index.js';
-import { pause } from '../../agent/pause.js';
+import { Agent, ConfigFollower, type AgentOptions } from '../../agent/index.js';
+import { pause } from '../../common/backoff.js';
+import { version } from '../../common/version.js';
 import { SettingsError } from '../../management/index.js';
 import { createServer } from '../../restconf/index.js';
 import { StoreError } from '../../store/index.js';
-import { Telemetry } from '../../telemetry/index.js';
+import { Telemetry } from '../../telemetry/telemetry.js';
 import { ConfigFileError } from '../../yang/index.js';
 import type { SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';
@@ -43,7 +44,7 @@ export async function runServe(flags: ServeFlags, packageRoot: URL): Promise<voi
   try {
     const { agent, telemetry } = await start(flags, packageRoot, log, stops);
     const signal = await signalled;
-    const drainSeconds = [...agent.runners.meshes.values()].length > 0 ? flags.drain : 0;
+    const drainSeconds = agent.reconciler.needsDrain ? flags.drain : 0;
     log.info({ signal, drainSeconds }, 'stopping');
     telemetry.drain.begin();
     await pause(drainSeconds * 1000, new AbortController().signal);
@@ -82,7 +83,7 @@ async function start(
     () => agent.stop(),
     () => follower?.stop(),
   );
-  follower?.lead(agent);
+  follower?.attach(agent);
   if (flags.stateDir === undefined) {
     log.warn('without --state-dir, edits and history last only as long as this process');
   }

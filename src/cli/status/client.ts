@@ -4,8 +4,8 @@ import http from 'node:http';
 import https from 'node:https';
 import { json } from 'node:stream/consumers';
 import { createSecureContext, type SecureContext } from 'node:tls';
-import { reasonOf } from '../../agent/log.js';
-import type { Read } from '../../web/overview.js';
+import { reasonOf } from '../../common/log.js';
+import type { RestconfRead } from '../../web/overview.js';
 import { CommandError, UsageError } from '../common/exit.js';
 import { readPassword } from '../common/password-prompt.js';
 
@@ -21,7 +21,7 @@ export interface StatusOptions {
 const silenceMs = 30_000;
 
 /** Gathers the credentials and returns a reader of the agent's RESTCONF. */
-export async function connect(address: string, options: StatusOptions): Promise<Read> {
+export async function connect(address: string, options: StatusOptions): Promise<RestconfRead> {
   const root = rootOf(address, options);
   const secureContext = root.protocol === 'https:' ? tlsOf(options) : undefined;
   const headers = { accept: 'application/yang-data+json', ...(await credentialsOf(options)) };

@@ -29,8 +29,12 @@ export function addStatus(program: Command): void {
 async function printStatus(url: string, options: StatusOptions): Promise<void> {
   const { connect } = await import('./client.js');
   const { statusTable } = await import('./table.js');
-  const { readOverview } = await import('../../web/overview.js');
+  const { exportedOverview, readOverview } = await import('../../web/overview.js');
   const overview = await readOverview(await connect(url, options));
   const isColoured = process.stdout.isTTY && process.stdout.hasColors();
-  console.log(options.json ? JSON.stringify(overview, null, 2) : statusTable(overview, isColoured));
+  console.log(
+    options.json
+      ? JSON.stringify(exportedOverview(overview), null, 2)
+      : statusTable(overview, isColoured),
+  );
 }

@@ -1,16 +1,18 @@
 import { styleText } from 'node:util';
-import { figureColumns, sorted, worstFirst } from '../../web/columns.js';
 import { formatCount } from '../../web/format.js';
 import { describeSystem, type Overview } from '../../web/overview.js';
 import {
+  figureColumns,
+  sorted,
+  worstFirst,
   hasCurrentFigures,
   healthOf,
   healths,
   reasonText,
   statusText,
   titleOf,
-  type Session,
-} from '../../web/session.js';
+  type SessionRow,
+} from '../../web/session-row.js';
 import { alignColumns } from '../common/columns.js';
 
 const colours = { down: 'red', degraded: 'yellow', healthy: 'green', idle: 'dim' } as const;
@@ -30,7 +32,7 @@ export function statusTable({ system, sessions, problems }: Overview, isColoured
   ].join('\n');
 }
 
-function tableOf(sessions: Session[], isColoured: boolean): string[] {
+function tableOf(sessions: SessionRow[], isColoured: boolean): string[] {
   const headings = [...textHeadings, ...figureColumns.map(({ heading }) => heading)];
   const [top = '', ...lines] = alignColumns(
     [headings, ...sessions.map(cellsOf)],
@@ -45,7 +47,7 @@ function tableOf(sessions: Session[], isColoured: boolean): string[] {
   return [top.toUpperCase(), ...rows];
 }
 
-function cellsOf(session: Session): string[] {
+function cellsOf(session: SessionRow): string[] {
   const figures = hasCurrentFigures(session) ? figureColumns : [];
   return [
     ...[statusText(session), titleOf(session), session.protocol, session.peer].map(printable),
@@ -53,7 +55,7 @@ function cellsOf(session: Session): string[] {
   ];
 }
 
-function tallyOf(sessions: Session[]): string {
+function tallyOf(sessions: SessionRow[]): string {
   return healths
     .map((health) => ({
       health,

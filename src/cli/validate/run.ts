@@ -1,5 +1,5 @@
-import { checkConfiguration } from '../../agent/checks/index.js';
-import { schema } from '../../agent/generated/schema.js';
+import { checkConfiguration } from '../../agent/checks.js';
+import { schema } from '../../model/generated/schema.js';
 import { ConfigFileError, encodeJson, readConfigFile, YangError } from '../../yang/index.js';
 import { UsageError } from '../common/exit.js';
 

@@ -1,19 +1,19 @@
 import uPlot from 'uplot';
 import { absent, formatPercent, formatTime } from '../format.js';
 import { byId } from './dom.js';
-import { withGaps, type Point } from './history.js';
+import { withGaps, type ChartPoint } from './history.js';
 
 type Format = (value: number | undefined) => string;
 
 const delays = ['min', 'median', 'p99'] as const;
 const losses = ['forward', 'reverse', 'unknown'] as const;
-const timeSteps = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 21_600];
+const timeStepsSeconds = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 21_600];
 const lossLabels = { forward: 'out', reverse: 'back', unknown: 'unknown' };
 const delayColour = (figure: string): string => (figure === 'median' ? 'accent' : 'accent-soft');
 
 /** A session's delay above its loss, on one time axis and with one cursor. */
 export class Charts {
-  private points: Point[] = [];
+  private points: ChartPoint[] = [];
 
   private readonly delay = this.chart('delay-chart', 1e-5, formatTime, {
     colours: delays.map(delayColour),
@@ -39,12 +39,12 @@ export class Charts {
     })),
   });
 
-  show(points: Point[]): void {
+  show(points: ChartPoint[]): void {
     this.points = withGaps(points);
     const times = this.points.map(({ end }) => end);
-    const line = (figure: keyof Point): (number | null)[] =>
+    const line = (figure: keyof ChartPoint): (number | null)[] =>
       this.points.map((point) => point[figure] ?? null);
-    // Each bar is drawn over the one before, so each includes those that follow it.
+    // Each bar is drawn over the one before, so each includes the values of the later bars.
     const bars = losses.map((_, index) =>
       this.points.map(
         (point) => losses.slice(index).reduce((sum, way) => sum + (point[way] ?? 0), 0) || null,
@@ -57,13 +57,13 @@ export class Charts {
     }
   }
 
-  /** For a change of theme. */
+  /** Redraws in the colours of a new theme. */
   repaint(): void {
     for (const chart of [this.delay, this.loss]) chart.redraw(false, true);
   }
 
   /** The value under the cursor, or else the newest. */
-  private legend(figure: keyof Point, format: Format): uPlot.Series.Value {
+  private legend(figure: keyof ChartPoint, format: Format): uPlot.Series.Value {
     return (chart) => format(this.points.at(chart.cursor.idx ?? -1)?.[figure]);
   }
 
@@ -96,7 +96,7 @@ export class Charts {
             size: 26,
             gap: 9,
             space: 64,
-            incrs: timeSteps,
+            incrs: timeStepsSeconds,
             grid: { show: false },
             values: timeTicks,
           },

@@ -1,39 +1,36 @@
-import {
-  healthOf,
-  keyOf,
-  reasonText,
-  statusText,
-  subtitleOf,
-  titleOf,
-  type Session,
-} from '../session.js';
-import type { Results, Summary } from '../summary.js';
+import type {
+  DirectionSummaryState,
+  ResultsState,
+  SummaryState,
+} from '../../model/generated/types.js';
+import { formatCount, formatPercent, formatTime, numberOf } from '../format.js';
+import { healthOf, keyOf, reasonText, statusText, subtitleOf, titleOf } from '../session-row.js';
+import type { SessionRow } from '../session-row.js';
 import { Charts } from './charts.js';
-import { byId, fill, say, segments } from './dom.js';
-import { showFigures } from './figures.js';
-import { pointOf, readHistory, type Point } from './history.js';
-import { agentNow, read } from './restconf.js';
+import { byId, element, fill, say, segments } from './dom.js';
+import { pointOf, readHistory, type ChartPoint } from './history.js';
+import { agentNowMs, read } from './restconf.js';
 
-const minutes = 60_000;
+const minuteMs = 60_000;
 const settleMs = 80;
 
-const delayHeading = ({ protocol }: Session): string =>
-  protocol === 'owamp' ? 'One-way delay (the slower way, if synchronised)' : 'Round trip';
+const delayHeading = ({ display }: SessionRow): string =>
+  display.isOneWay ? 'One-way delay (the slower way, if synchronised)' : 'Round trip';
 
 /** The selected session: its history as charts, and its figures in each direction. */
 export class Detail {
   readonly charts = new Charts();
-  private session?: Session;
-  private rangeMs = 15 * minutes;
+  private session?: SessionRow;
+  private rangeMs = 15 * minuteMs;
   private span: 'latest' | 'total' = 'latest';
-  private points: Point[] = [];
-  private results: Results = {};
+  private points: ChartPoint[] = [];
+  private results: ResultsState = {};
   private loading = new AbortController();
 
   constructor() {
     const ranges = { '15 min': 15, '1 h': 60, '6 h': 360, '24 h': 1440 };
-    segments(byId('ranges'), Object.entries(ranges), (range) => {
-      this.rangeMs = range * minutes;
+    segments(byId('ranges'), Object.entries(ranges), (minutes) => {
+      this.rangeMs = minutes * minuteMs;
       this.reload();
     });
     const spans = { 'Last interval': 'latest', 'Whole run': 'total' } as const;
@@ -43,7 +40,7 @@ export class Detail {
     });
   }
 
-  show(session?: Session): void {
+  show(session?: SessionRow): void {
     const isAnother = (session && keyOf(session)) !== (this.session && keyOf(this.session));
     this.session = session;
     byId('detail').hidden = !session;
@@ -58,7 +55,7 @@ export class Detail {
     byId('reason').className = healthOf(session);
   }
 
-  intervalClosed(session: Session, interval: Summary): void {
+  intervalClosed(session: SessionRow, interval: SummaryState): void {
     if (session !== this.session) return;
     this.add([pointOf(interval)]);
     this.readResults(session, this.loading.signal).catch(() => {});
@@ -72,7 +69,7 @@ export class Detail {
     this.charts.show([]);
     this.showResults();
     say(byId('no-history'), undefined);
-    // A held arrow key passes many sessions that no one means to read.
+    // The read waits a moment, as a held arrow key passes over many sessions.
     setTimeout(() => void this.load(signal), settleMs);
   }
 
@@ -80,14 +77,15 @@ export class Detail {
     if (!this.session || signal.aborted) return;
     try {
       await this.readResults(this.session, signal);
-      this.add(await readHistory(this.session, agentNow() - this.rangeMs, signal));
+      this.add(await readHistory(this.session, agentNowMs() - this.rangeMs, signal));
     } catch (error) {
       if (!signal.aborted) say(byId('no-history'), `No history: ${(error as Error).message}.`);
     }
   }
 
-  private async readResults({ resource }: Session, signal: AbortSignal): Promise<void> {
-    const reply = (await read(resource, signal)) as { 'twamp-agent:results': Results } | undefined;
+  private async readResults({ resource }: SessionRow, signal: AbortSignal): Promise<void> {
+    const reply = (await read(resource, signal)) as
+      { 'twamp-agent:results': ResultsState } | undefined;
     this.results = reply?.['twamp-agent:results'] ?? {};
     this.showResults();
   }
@@ -97,11 +95,11 @@ export class Detail {
   }
 
   /** An interval may come both from history and from the event stream, and in either order. */
-  private add(points: Point[]): void {
+  private add(points: ChartPoint[]): void {
     const byEnd = new Map([...this.points, ...points].map((point) => [point.end, point]));
-    const oldest = (agentNow() - this.rangeMs) / 1000;
+    const oldestSeconds = (agentNowMs() - this.rangeMs) / 1000;
     this.points = [...byEnd.values()]
-      .filter(({ end }) => end > oldest)
+      .filter(({ end }) => end > oldestSeconds)
       .sort((a, b) => a.end - b.end);
     this.charts.show(this.points);
     say(
@@ -109,4 +107,59 @@ export class Detail {
       this.points.length > 0 ? undefined : 'No interval has closed in this time.',
     );
   }
+}
+
+const directions = { 'round-trip': 'Round trip', forward: 'Out', reverse: 'Back' } as const;
+
+interface FigureLine {
+  heading: string;
+  text: (direction: DirectionSummaryState) => string;
+  /** The figure's one-way values include the offset between the two clocks. */
+  needsClocks?: boolean;
+}
+
+const delayLine = (heading: string, figure: 'min' | 'p50' | 'p99'): FigureLine => ({
+  heading,
+  text: ({ delay }) => formatTime(numberOf(delay?.[figure])),
+  needsClocks: true,
+});
+
+const lines: FigureLine[] = [
+  { heading: 'Loss', text: (path) => formatPercent(numberOf(path['loss-ratio'])) },
+  delayLine('Least delay', 'min'),
+  delayLine('Median delay', 'p50'),
+  delayLine('99th percentile', 'p99'),
+  { heading: 'Variation (PDV)', text: ({ pdv }) => formatTime(numberOf(pdv?.p99)) },
+  { heading: 'Reordered', text: (path) => formatCount(numberOf(path['reordered-packets'])) },
+  { heading: 'Hops', text: ({ hops }) => formatCount(hops) },
+];
+
+/** Shows one summary as a table, with a column for each direction. */
+function showFigures(summary: SummaryState = {}): void {
+  const isDoubtful =
+    !summary.synchronized && Boolean(summary.forward?.delay ?? summary.reverse?.delay);
+  const headings = Object.values(directions).map((text) => element('th', { scope: 'col' }, text));
+  const rows = lines.map(({ heading, text, needsClocks }) => {
+    const cells = (Object.keys(directions) as (keyof typeof directions)[]).map((way) => {
+      const isMarked = isDoubtful && needsClocks && way !== 'round-trip';
+      return element('td', isMarked ? { class: 'doubtful' } : {}, text(summary[way] ?? {}));
+    });
+    return element('tr', {}, element('th', { scope: 'row' }, heading), ...cells);
+  });
+  fill(byId('figures'), element('tr', {}, element('td'), ...headings), ...rows);
+  const warning = '* The clocks are not synchronised: one-way delay includes their offset.';
+  fill(byId('footnote'), [countsOf(summary), isDoubtful && warning].filter(Boolean).join('\n'));
+}
+
+function countsOf(summary: SummaryState): string {
+  const counts = {
+    'probes sent': summary['sent-packets'],
+    'lost in an unknown direction': summary['unattributed-lost-packets'],
+    'skipped by this host': summary['skipped-packets'],
+    'dropped by this host': summary['host-dropped-packets'],
+  };
+  return Object.entries(counts)
+    .filter(([, count]) => Number(count) > 0)
+    .map(([what, count]) => `${formatCount(Number(count))} ${what}`)
+    .join(' · ');
 }

@@ -16,7 +16,7 @@ export function byId(id: string): HTMLElement {
   return found;
 }
 
-/** Leaves alone what has not changed, and with it the user's selection, tooltip and click. */
+/** Sets an element's children. Equal children stay, and so do the user's selection and tooltip. */
 export function fill(parent: Element, ...children: (Node | string)[]): void {
   children.forEach((child, index) => {
     const wanted = typeof child === 'string' ? new Text(child) : child;
@@ -33,7 +33,7 @@ export function say(target: HTMLElement, text: string | undefined): void {
   fill(target, text ?? '');
 }
 
-/** Buttons of which one is pressed, at first the first. */
+/** A row of buttons of which one is pressed at a time. The first starts pressed. */
 export function segments<Value>(
   group: HTMLElement,
   choices: [label: Node | string, value: Value][],

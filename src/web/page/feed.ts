@@ -1,17 +1,16 @@
+import type { Notifications, SummaryState } from '../../model/generated/types.js';
 import { readOverview, type Overview } from '../overview.js';
-import { figuresOf, keyOf, type Reference, type Session } from '../session.js';
-import type { Results, Summary } from '../summary.js';
+import { figuresOf, keyOf, type SessionRow } from '../session-row.js';
 import { read, urlOf } from './restconf.js';
 
-interface Notification {
-  'twamp-agent:interval-result'?: Reference & Summary;
-  'twamp-agent:status-change'?: Reference & Results;
-  'twamp-agent:threshold-crossing'?: Reference & { metric: string; crossed: boolean };
-}
+/** An event of the stream has one of these members. */
+type Notification = {
+  [Name in keyof Notifications as `twamp-agent:${Name}`]?: Notifications[Name];
+};
 
 export interface FeedListener {
   changed(): void;
-  intervalClosed(session: Session, interval: Summary): void;
+  intervalClosed(session: SessionRow, interval: SummaryState): void;
   /** The stream is open again, and intervals may have been missed. */
   resumed(): void;
 }
@@ -22,12 +21,12 @@ const retryMs = 2000;
 export class Feed {
   overview?: Overview;
   contact: 'connecting' | 'live' | 'polling' | 'lost' = 'connecting';
-  private byKey = new Map<string, Session>();
+  private byKey = new Map<string, SessionRow>();
   private stream?: EventSource;
-  private streamNotBefore = 0;
+  private streamNotBeforeMs = 0;
   /** What arrives during a read, which may be newer than what the read returns. */
   private held?: Notification[];
-  private reading?: { timer: number; at: number };
+  private reading?: { timer: number; atMs: number };
 
   constructor(private readonly listener: FeedListener) {
     // A tab that no one looks at should cost the agent nothing.
@@ -38,11 +37,11 @@ export class Feed {
     this.readWithin(0);
   }
 
-  find(key: string): Session | undefined {
+  find(key: string): SessionRow | undefined {
     return this.byKey.get(key);
   }
 
-  // The more sessions there are, the dearer a read is for the agent.
+  // The more sessions there are, the more a read costs the agent.
   private get soonMs(): number {
     return Math.max(500, this.byKey.size);
   }
@@ -52,7 +51,7 @@ export class Feed {
   }
 
   private openStream(): void {
-    if (this.stream || document.hidden || performance.now() < this.streamNotBefore) return;
+    if (this.stream || document.hidden || performance.now() < this.streamNotBeforeMs) return;
     this.stream = new EventSource(urlOf('streams/NETCONF/json'));
     this.stream.onopen = () => {
       this.setContact('live');
@@ -67,7 +66,7 @@ export class Feed {
     // The agent may be gone, or have cut off a browser that could not keep up. A read tells which.
     this.stream.onerror = () => {
       this.closeStream();
-      this.streamNotBefore = performance.now() + this.periodMs;
+      this.streamNotBeforeMs = performance.now() + this.periodMs;
       this.setContact('polling');
       this.readWithin(this.soonMs);
     };
@@ -78,11 +77,11 @@ export class Feed {
     this.stream = undefined;
   }
 
-  private readWithin(ms: number): void {
-    const at = performance.now() + ms;
-    if (this.reading && this.reading.at <= at) return;
+  private readWithin(delayMs: number): void {
+    const atMs = performance.now() + delayMs;
+    if (this.reading && this.reading.atMs <= atMs) return;
     clearTimeout(this.reading?.timer);
-    this.reading = { at, timer: setTimeout(() => void this.readAll(), ms) };
+    this.reading = { atMs, timer: setTimeout(() => void this.readAll(), delayMs) };
   }
 
   private async readAll(): Promise<void> {
@@ -101,29 +100,29 @@ export class Feed {
     } catch {
       this.setContact('lost');
       this.closeStream();
-      this.streamNotBefore = 0;
+      this.streamNotBeforeMs = 0;
       this.readWithin(retryMs);
     }
     this.held = undefined;
   }
 
-  private apply(notification: Notification, isNews: boolean): void {
+  private apply(notification: Notification, isFirstTime: boolean): void {
     const {
       'twamp-agent:interval-result': interval,
       'twamp-agent:status-change': change,
       'twamp-agent:threshold-crossing': crossing,
     } = notification;
-    const reference = interval ?? change ?? crossing;
-    if (!reference) return;
-    const session = this.find(keyOf(reference));
+    const { name, member } = interval ?? change ?? crossing ?? {};
+    if (name === undefined) return;
+    const session = this.find(keyOf({ name, member }));
     if (!session) return this.readWithin(this.soonMs);
 
     if (interval) session.figures = figuresOf(interval);
-    if (interval && isNews) this.listener.intervalClosed(session, interval);
+    if (interval && isFirstTime) this.listener.intervalClosed(session, interval);
     if (change?.status) {
       Object.assign(session, { status: change.status, reason: change['last-error'] });
     }
-    if (crossing) {
+    if (crossing?.metric) {
       const others = session.crossed.filter((metric) => metric !== crossing.metric);
       session.crossed = crossing.crossed ? [...others, crossing.metric] : others;
     }

@@ -1,5 +1,12 @@
 import { formatCount } from '../format.js';
-import { healthOf, healths, statusText, titleOf, type Health, type Session } from '../session.js';
+import {
+  healthOf,
+  healths,
+  statusText,
+  titleOf,
+  type Health,
+  type SessionRow,
+} from '../session-row.js';
 import { byId, element, fill, segments } from './dom.js';
 
 /** The counts by health, which are also buttons, and the search box. */
@@ -24,7 +31,7 @@ export class Filters {
     document.addEventListener('keydown', (event) => this.onKey(event));
   }
 
-  showCounts(sessions: Session[]): void {
+  showCounts(sessions: SessionRow[]): void {
     const found = sessions.map(healthOf);
     for (const { health, count } of this.tallies) {
       const { length } = found.filter((each) => health === 'all' || each === health);
@@ -34,7 +41,7 @@ export class Filters {
   }
 
   /** The sessions of the chosen health that hold every word of the search. */
-  apply(sessions: Session[]): Session[] {
+  apply(sessions: SessionRow[]): SessionRow[] {
     const words = this.search.value.toLowerCase().match(/\S+/g) ?? [];
     return sessions.filter((session) => {
       if (this.health !== 'all' && healthOf(session) !== this.health) return false;

@@ -1,22 +1,27 @@
-import { figuresOf, type Reference } from '../session.js';
-import { numberOf, type Direction, type Summary } from '../summary.js';
+import type {
+  DirectionSummaryState,
+  GetHistoryOutput,
+  SummaryState,
+} from '../../model/generated/types.js';
+import { numberOf, type Seconds } from '../format.js';
+import { figuresOf, type RowKey } from '../session-row.js';
 import { invoke } from './restconf.js';
 
-/** One closed interval, as the charts draw it. Times are seconds; loss is percent. */
-export interface Point {
-  start: number;
-  end: number;
-  min?: number;
-  median?: number;
-  p99?: number;
+/** One closed interval, as the charts draw it. Loss is in percent. */
+export interface ChartPoint {
+  start: Seconds;
+  end: Seconds;
+  min?: Seconds;
+  median?: Seconds;
+  p99?: Seconds;
   /** These three stack up to the round-trip loss. One-way streams each have their own ratio. */
   forward?: number;
   reverse?: number;
   unknown?: number;
 }
 
-export function pointOf(interval: Summary): Point {
-  const { delay } = interval['round-trip'] ?? slowerWay(interval);
+export function pointOf(interval: SummaryState): ChartPoint {
+  const { delay } = interval['round-trip'] ?? slowerDirection(interval);
   return {
     start: Date.parse(interval['start-time'] ?? '') / 1000,
     end: Date.parse(interval['end-time'] ?? '') / 1000,
@@ -28,13 +33,17 @@ export function pointOf(interval: Summary): Point {
 }
 
 /** Between unsynchronised clocks a one-way delay would chart their drift. */
-function slowerWay({ synchronized, forward = {}, reverse = {} }: Summary): Direction {
-  const median = ({ delay }: Direction): number => Number(delay?.p50 ?? 0);
+function slowerDirection({
+  synchronized,
+  forward = {},
+  reverse = {},
+}: SummaryState): DirectionSummaryState {
+  const median = ({ delay }: DirectionSummaryState): number => Number(delay?.p50 ?? 0);
   if (!synchronized) return {};
   return median(forward) >= median(reverse) ? forward : reverse;
 }
 
-function lossesOf(interval: Summary): Pick<Point, 'forward' | 'reverse' | 'unknown'> {
+function lossesOf(interval: SummaryState): Pick<ChartPoint, 'forward' | 'reverse' | 'unknown'> {
   const { loss, forwardLoss, reverseLoss } = figuresOf(interval);
   if (!interval['round-trip']) return { forward: forwardLoss, reverse: reverseLoss };
   const lost = (way: 'round-trip' | 'forward' | 'reverse'): number =>
@@ -49,27 +58,24 @@ function lossesOf(interval: Summary): Pick<Point, 'forward' | 'reverse' | 'unkno
 }
 
 export async function readHistory(
-  { name, member }: Reference,
+  { name, member }: RowKey,
   sinceMs: number,
   signal: AbortSignal,
-): Promise<Point[]> {
+): Promise<ChartPoint[]> {
   const since = new Date(sinceMs).toISOString();
-  const points: Point[] = [];
+  const points: ChartPoint[] = [];
   let cursor: string | undefined;
   do {
     const input = { name, member, since, cursor, limit: 1000 };
-    const page = (await invoke('get-history', input, signal)) as {
-      interval?: Summary[];
-      'next-cursor'?: string;
-    };
-    points.push(...(page.interval ?? []).map(pointOf));
+    const page = (await invoke('get-history', input, signal)) as GetHistoryOutput;
+    for (const interval of page.interval ?? []) points.push(pointOf(interval));
     cursor = page['next-cursor'];
   } while (cursor !== undefined);
   return points;
 }
 
 /** Puts an empty point wherever nothing was measured for a while, so no line is drawn across. */
-export const withGaps = (points: Point[]): Point[] =>
+export const withGaps = (points: ChartPoint[]): ChartPoint[] =>
   points.flatMap((point, index) => {
     const before = points[index - 1]?.end ?? point.start;
     const isApart = point.start - before > point.end - point.start;

@@ -1,21 +1,24 @@
 import { formatCount } from '../format.js';
-import { healthOf, keyOf } from '../session.js';
+import { describeSystem, type Overview } from '../overview.js';
+import { healthOf, keyOf } from '../session-row.js';
 import { Detail } from './detail.js';
-import { byId, fill, say } from './dom.js';
+import { byId, element, fill, say } from './dom.js';
 import { Feed } from './feed.js';
 import { Filters } from './filters.js';
-import { showMasthead } from './masthead.js';
-import { MeshGrid } from './mesh-grid.js';
+import { PeerGrid } from './peer-grid.js';
 import { Table } from './table.js';
 import { offerThemes } from './theme.js';
 
-// A long list is sorted less often.
+// The least time between two redraws. A long list adds to it, as sorting takes longer.
 const redrawMs = 250;
+
+const looks = { connecting: 'idle', live: 'healthy', polling: 'idle', lost: 'down' };
+const lostContact = 'The agent does not answer. What you see is from before; trying again.';
 
 const detail = new Detail();
 const filters = new Filters(draw);
 const table = new Table((session) => select(keyOf(session)));
-const meshes = new MeshGrid(select);
+const peers = new PeerGrid(select);
 const feed = new Feed({
   changed: () => (redraw ??= setTimeout(draw, redrawMs + table.sessions.length / 10)),
   intervalClosed: (session, interval) => detail.intervalClosed(session, interval),
@@ -59,7 +62,7 @@ function draw(): void {
   const selected = feed.find(selectedKey) ?? table.sessions[0];
   if (selected) selectedKey = keyOf(selected);
   table.mark(selected);
-  meshes.show(all, selected);
+  peers.show(all, selected);
   detail.show(selected);
 }
 
@@ -70,4 +73,17 @@ function showCount(shown: number, all: number): void {
       ? 'No session matches.'
       : 'No session is configured. Add one over RESTCONF or with --config.';
   say(byId('no-rows'), shown > 0 ? undefined : nothing);
+}
+
+function showMasthead(contact: Feed['contact'], overview?: Overview, down = 0): void {
+  const { system = {}, problems = [] } = overview ?? {};
+  const node = system['node-name'] ?? 'twamp-agent';
+  document.title = `${down > 0 ? `${down} down · ` : ''}${node}`;
+  document.body.classList.toggle('stale', contact === 'lost');
+  fill(byId('node'), node);
+  if (overview) fill(byId('system'), describeSystem(system));
+  byId('contact').className = `status ${looks[contact]}`;
+  fill(byId('contact'), contact === 'lost' ? 'no contact' : contact);
+  const notices = contact === 'lost' ? [lostContact] : problems;
+  fill(byId('problems'), ...notices.map((notice) => element('li', {}, notice)));
 }

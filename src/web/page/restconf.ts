@@ -7,7 +7,7 @@ export const urlOf = (path: string): URL =>
 let clockOffsetMs = 0;
 
 /** The time on the agent's clock, which stamps its history and may differ from the browser's. */
-export const agentNow = (): number => Date.now() + clockOffsetMs;
+export const agentNowMs = (): number => Date.now() + clockOffsetMs;
 
 async function send(path: string, request: RequestInit): Promise<unknown> {
   const headers = { accept: mediaType, 'content-type': mediaType };

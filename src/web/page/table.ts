@@ -1,5 +1,8 @@
-import { figureColumns, sorted, worstFirst, type Order } from '../columns.js';
 import {
+  figureColumns,
+  sorted,
+  worstFirst,
+  type SortOrder,
   hasCurrentFigures,
   healthOf,
   keyOf,
@@ -7,25 +10,25 @@ import {
   statusText,
   subtitleOf,
   titleOf,
-  type Session,
-} from '../session.js';
+  type SessionRow,
+} from '../session-row.js';
 import { byId, element, fill } from './dom.js';
 
 const rowHeight = 48;
-const spareRows = 4;
+const extraRows = 4;
 
 /** The sessions. Only the rows in view exist, so ten thousand cost no more than twenty. */
 export class Table {
   /** In the order shown. */
-  sessions: Session[] = [];
-  private unsorted: Session[] = [];
-  private selected?: Session;
+  sessions: SessionRow[] = [];
+  private unsorted: SessionRow[] = [];
+  private selected?: SessionRow;
   private order = worstFirst;
   private readonly grid = byId('table');
   private readonly rows = byId('rows');
-  private readonly headings = new Map<Order['by'], HTMLElement>();
+  private readonly headings = new Map<SortOrder['by'], HTMLElement>();
 
-  constructor(private readonly onSelect: (session: Session) => void) {
+  constructor(private readonly onSelect: (session: SessionRow) => void) {
     this.addHeading('status', 'Status', 'Worst first');
     this.addHeading('title', 'Session', 'Name');
     for (const { figure, heading, meaning } of figureColumns) {
@@ -42,7 +45,7 @@ export class Table {
     new ResizeObserver(() => this.draw()).observe(this.grid);
   }
 
-  show(sessions: Session[]): void {
+  show(sessions: SessionRow[]): void {
     this.unsorted = sessions;
     this.sessions = sorted(sessions, this.order);
     this.grid.ariaRowCount = String(sessions.length + 1);
@@ -54,12 +57,12 @@ export class Table {
     this.draw();
   }
 
-  mark(selected?: Session): void {
+  mark(selected?: SessionRow): void {
     this.selected = selected;
     this.draw();
   }
 
-  scrollTo(session: Session): void {
+  scrollTo(session: SessionRow): void {
     const top = this.sessions.indexOf(session) * rowHeight;
     const least = top + rowHeight - this.visibleHeight;
     if (top >= 0) this.grid.scrollTop = Math.min(top, Math.max(least, this.grid.scrollTop));
@@ -69,7 +72,7 @@ export class Table {
     return this.grid.clientHeight - byId('headings').offsetHeight;
   }
 
-  private addHeading(by: Order['by'], text: string, title: string): void {
+  private addHeading(by: SortOrder['by'], text: string, title: string): void {
     const button = element('button', { class: 'plain', title }, text);
     const heading = element(
       'div',
@@ -87,8 +90,8 @@ export class Table {
   }
 
   private draw(): void {
-    const first = Math.max(0, Math.floor(this.grid.scrollTop / rowHeight) - spareRows);
-    const count = Math.ceil(this.visibleHeight / rowHeight) + 2 * spareRows;
+    const first = Math.max(0, Math.floor(this.grid.scrollTop / rowHeight) - extraRows);
+    const count = Math.ceil(this.visibleHeight / rowHeight) + 2 * extraRows;
     const inView = this.sessions.slice(first, first + count);
     this.rows.style.paddingTop = `${first * rowHeight}px`;
     fill(this.rows, ...inView.map((each, n) => rowOf(each, first + n, each === this.selected)));
@@ -115,7 +118,7 @@ export class Table {
   }
 }
 
-function rowOf(session: Session, index: number, isSelected: boolean): HTMLElement {
+function rowOf(session: SessionRow, index: number, isSelected: boolean): HTMLElement {
   const health = healthOf(session);
   const title = titleOf(session);
   return element(
@@ -133,7 +136,7 @@ function rowOf(session: Session, index: number, isSelected: boolean): HTMLElemen
   );
 }
 
-function outcomeCells(session: Session): HTMLElement[] {
+function outcomeCells(session: SessionRow): HTMLElement[] {
   const reason = hasCurrentFigures(session) ? undefined : reasonText(session);
   if (reason) return [cell('reason', element('span', { title: reason }, reason))];
   return figureColumns.map(({ figure, format }) => {

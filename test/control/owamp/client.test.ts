@@ -1,6 +1,6 @@
 // The client against a scripted server, which can skip, lose and misbehave at will.
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { checked, measureOnce } from '../../../src/agent/one-off/index.js';
+import { checkedTree, measureOnce } from '../../../src/agent/one-off.js';
 import { Engine } from '../../../src/engine/index.js';
 import { countsOf, owampDocument } from '../../support/owamp.js';
 import { acceptSession, scriptedServer, startAck, welcome } from '../../support/raw-control.js';
@@ -47,7 +47,7 @@ async function measure(direction, script) {
   };
   const { signal } = new AbortController();
   const results = (
-    await measureOnce(engine, checked(owampDocument({ session: [session] })), { signal })
+    await measureOnce(engine, checkedTree(owampDocument({ session: [session] })), { signal })
   ).results();
   expect(engine.openTasks).toBe(0);
   return results;

@@ -1,1 +1,0 @@
-export { MeshRunner } from './runner.js';

@@ -1,1 +1,0 @@
-export { OwampRunner } from './runner.js';

@@ -1,2 +1,0 @@
-export { TwampClientRunner } from './client.js';
-export { TwampServerRunner } from './server.js';

@@ -1,0 +1,3 @@
+import { probeView } from '../../model/kind-view.js';
+
+export const view = probeView('icmp');

@@ -1,0 +1,71 @@
+import type { Account, Way } from '../../control/index.js';
+import type { Measurement } from '../../session/results/index.js';
+import { ClockWatch } from '../../socket/index.js';
+import { SlotType } from '../../wire/owamp/schedule.js';
+import { OutcomeSequencer } from './outcome-sequencer.js';
+import type { OwampSenderConfig } from './sender-config.js';
+
+/** Takes the packet outcomes of one attempt's test sessions into the session's measurement. */
+export class ResultCollector {
+  /** The key is a member link's name, or undefined in a session without micro sessions. */
+  private readonly byMember = new Map<string | undefined, Map<Way, OutcomeSequencer>>();
+  private readonly clock = new ClockWatch();
+  private hasStepped = false;
+
+  /** A step of this host's clock makes the schedules wrong, so `onClockStep` must end the attempt. */
+  constructor(
+    private readonly measurementOf: (member: string | undefined) => Measurement | undefined,
+    private readonly config: OwampSenderConfig,
+    private readonly onClockStep: () => void,
+  ) {}
+
+  began(account: Account): void {
+    const sequencers = this.byMember.get(account.member) ?? this.begin(account);
+    sequencers.get(account.way)?.add(account);
+  }
+
+  progressed(): void {
+    if (!this.hasStepped && this.clock.takeStep() !== 0) {
+      this.hasStepped = true;
+      this.onClockStep();
+    }
+    if (!this.hasStepped) for (const [, sequencer] of this.sequencers) sequencer.report();
+  }
+
+  /** Counts the silence so far as unavailable time: a dead control connection is noticed late. */
+  disconnected(): void {
+    for (const [member, sequencers] of this.byMember) {
+      const silencesNs = [...sequencers.values()].map(({ silentNs }) => silentNs);
+      this.measurementOf(member)?.wasUnreachableFor(Math.min(...silencesNs));
+    }
+  }
+
+  /** Returns how many packets in each direction have been accounted for. */
+  end(): [Way, number][] {
+    const most = new Map<Way, number>();
+    for (const [way, sequencer] of this.sequencers) {
+      sequencer.end(this.hasStepped);
+      most.set(way, Math.max(most.get(way) ?? 0, sequencer.reported));
+    }
+    return [...most];
+  }
+
+  private get sequencers(): [Way, OutcomeSequencer][] {
+    return [...this.byMember.values()].flatMap((sequencers) => [...sequencers]);
+  }
+
+  /** A periodic stream begins when its first packet is due, so that equal intervals hold equal counts. */
+  private begin({ session, timetable, member }: Account): Map<Way, OutcomeSequencer> {
+    const sequencers = new Map<Way, OutcomeSequencer>();
+    const sinks = this.measurementOf(member)?.beginEach(this.config.recording) ?? [];
+    const { directions, timeoutSeconds } = this.config;
+    const origin =
+      session.slots[0]?.type === SlotType.fixed ? timetable.timeOf(0) : session.startTime;
+    for (const [index, sink] of sinks.entries()) {
+      const way = directions[index];
+      if (way) sequencers.set(way, new OutcomeSequencer(sink, origin, timeoutSeconds));
+    }
+    this.byMember.set(member, sequencers);
+    return sequencers;
+  }
+}

@@ -1,0 +1,115 @@
+import { bareHost } from '../../common/address.js';
+import {
+  ClientPool,
+  Disconnected,
+  Series,
+  type SeriesOptions,
+  type Way,
+} from '../../control/index.js';
+import { usualSpread, type Schedule } from '../../engine/index.js';
+import type { OwampSessionSettings } from '../../model/generated/types.js';
+import { agentKeys } from '../../model/key-lists.js';
+import { HostPlan, hostSessionType } from '../../session/host-plan.js';
+import { Unreachable, type Attempt } from '../../session/loop/session-loop.js';
+import type { SessionType } from '../../session/session-runner.js';
+import { FixedLinks } from './fixed-links.js';
+import { ResultCollector } from './result-collector.js';
+import { senderConfigOf, type OwampSenderConfig } from './sender-config.js';
+
+/** The most PBKDF2 iterations that a server may ask for, as ietf-twamp's client has by default. */
+const maxCount = 2 ** 20;
+
+/** Runs an entry of owamp/session as the Control-Client, the Fetch-Client, a sender and a receiver. */
+class OwampPlan extends HostPlan<OwampSenderConfig> {
+  private pool: ClientPool | undefined;
+  /** The packets that the present run's attempts have accounted for. */
+  private done: Record<Way, number> = { to: 0, from: 0 };
+
+  get connections(): number {
+    return this.pool?.size ?? 0;
+  }
+
+  protected async runAt(address: string, { signal, isResumed }: Attempt): Promise<void> {
+    if (!isResumed) this.done = { to: 0, from: 0 };
+    const { config } = this;
+    const { context, measurement, loop } = this.session;
+    const restart = (): void => loop.interrupt();
+    const fixedLinks = config.isMicro
+      ? await FixedLinks.open(context, address, config.senderIp, measurement, restart)
+      : undefined;
+    if (signal.aborted) return fixedLinks?.close();
+    const collector = new ResultCollector(
+      (member) => (fixedLinks ? fixedLinks.measurementOf(member) : measurement),
+      config,
+      restart,
+    );
+    const series = new Series(
+      (this.pool = this.poolFor(address, config)),
+      { ...this.optionsOf(config), links: fixedLinks?.links },
+      collector,
+    );
+    signal.addEventListener('abort', () => {
+      fixedLinks?.close();
+      series.stop();
+    });
+    try {
+      await series.run();
+    } catch (error) {
+      if (!(error instanceof Disconnected)) throw error;
+      collector.disconnected();
+      throw new Unreachable(error.message);
+    } finally {
+      fixedLinks?.close();
+      for (const [direction, packets] of collector.end()) {
+        this.done[direction] += packets;
+        if (fixedLinks) loop.dueOnMembers += packets;
+      }
+    }
+  }
+
+  private poolFor(
+    address: string,
+    { port, senderIp, keyId: id, preferences }: OwampSenderConfig,
+  ): ClientPool {
+    const route = { address, port, localAddress: senderIp && bareHost(senderIp), dscp: 0 };
+    const key =
+      id === undefined
+        ? undefined
+        : { id, secret: () => this.session.context.keyChains.of(agentKeys).require(id) };
+    return new ClientPool(route, { preferences, maxCount, key });
+  }
+
+  private optionsOf({ directions, stream, timeoutSeconds }: OwampSenderConfig): SeriesOptions {
+    const { schedule, count = Infinity, padding = 0, dscp = 0, fill, spread } = stream;
+    const spacingSeconds = spacingSecondsOf(schedule);
+    const left = (direction: Way): number =>
+      directions.includes(direction) ? count - this.done[direction] : 0;
+    return {
+      engine: this.session.context.engine,
+      packets: { to: left('to'), from: left('from') },
+      interval: spacingSeconds,
+      isPoisson: schedule.kind === 'poisson',
+      paddingLength: padding,
+      timeout: timeoutSeconds,
+      dscp,
+      fill,
+      spread: spread ?? usualSpread(spacingSeconds),
+    };
+  }
+}
+
+export const owampSession: SessionType<OwampSessionSettings, OwampPlan> = {
+  ...hostSessionType<OwampSessionSettings, OwampSenderConfig, OwampPlan>({
+    protocolOf: () => 'owamp',
+    peerOf: ({ server }) => server,
+    configOf: senderConfigOf,
+    Plan: OwampPlan,
+  }),
+  traits: { isOneWay: true },
+};
+
+function spacingSecondsOf(schedule: Schedule): number {
+  if (schedule.kind === 'periodic') return schedule.interval;
+  if (schedule.kind === 'poisson') return schedule.meanInterval;
+  throw new Error(`OWAMP has no ${schedule.kind} schedule`);
+}

@@ -1,0 +1,54 @@
+import type { Refuse } from './config-list.js';
+import type { LabelConfig, ThresholdsConfig } from './generated/types.js';
+
+/** The agent or Prometheus sets these labels. */
+const reservedLabels = [
+  ...['session', 'protocol', 'peer', 'family', 'source_node', 'peer_node', 'member'],
+  ...['le', 'direction', 'job', 'instance'],
+];
+
+/** `member` is the list's JSON name, which has a prefix where the list augments another module. */
+export function checkLabels(
+  labels: readonly LabelConfig[] = [],
+  refuse: Refuse,
+  member = 'label',
+): void {
+  for (const { name } of labels) {
+    if (!reservedLabels.includes(name) && !name.startsWith('__')) continue;
+    refuse(
+      `the label name ${name} is reserved: choose one that does not begin with __ ` +
+        `and is none of ${reservedLabels.join(', ')}`,
+      [member, name],
+    );
+  }
+}
+
+/** What a kind of session can measure in each direction by itself. */
+export type OneWayFigures = 'nothing' | 'delay' | 'delay and loss';
+
+export function checkThresholds(
+  thresholds: ThresholdsConfig = {},
+  oneWay: OneWayFigures,
+  refuse: Refuse,
+  member = 'thresholds',
+): void {
+  for (const metric of ['loss-ratio', 'delay', 'delay-variation'] as const) {
+    const threshold = thresholds[metric];
+    if (!threshold) continue;
+    const { raise, clear = 0, direction = 'round-trip' } = threshold;
+    const refuseLeaf = (leaf: string, message: string): never =>
+      refuse(message, member, metric, leaf);
+
+    if (Number(raise) < 0) refuseLeaf('raise', 'raise must be zero or more');
+    if (Number(clear) < 0 || Number(clear) > Number(raise)) {
+      refuseLeaf('clear', `clear must lie between 0 and raise, which is ${raise}`);
+    }
+    if (direction === 'round-trip') continue;
+    if (oneWay === 'nothing') {
+      refuseLeaf('direction', 'a probe measures only the round trip: remove direction');
+    }
+    if (oneWay === 'delay' && metric === 'loss-ratio') {
+      refuseLeaf('direction', `${direction} loss is known only with stateful-reflector: set it`);
+    }
+  }
+}

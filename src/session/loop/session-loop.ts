@@ -1,0 +1,190 @@
+import { Backoff, pause } from '../../common/backoff.js';
+import { reasonOf } from '../../common/log.js';
+import type { Sender, Stream } from '../../engine/index.js';
+import type { Stream as Recording } from '../../stats/index.js';
+import type { Measurement } from '../results/index.js';
+import type { SessionControl } from './session-registry.js';
+
+/** How a session runs under its present configuration. An edit that matters makes a new plan. */
+export interface SessionPlan {
+  /** Why the configuration keeps the session from running, if it does. */
+  readonly disabledBy?: string | undefined;
+  /** The session runs as micro sessions, on the links of an aggregated group. */
+  readonly isMicro?: boolean | undefined;
+  /** How many runs follow the first. 2^32 - 1 means for ever (RFC 8913). */
+  readonly repeat: number;
+  readonly repeatIntervalSeconds: number;
+  /** Shown as `last-error` while the session has no error of its own. */
+  readonly warning?: string | undefined;
+  /** Sets up, sends and tears down. After a throw or an interruption it is called again. */
+  run(attempt: Attempt): Promise<void>;
+  /** Takes the place of the loop's own backoff after a throw. */
+  awaitRetry?(error: unknown, signal: AbortSignal): Promise<void>;
+  /**
+   * Begins to follow what can change without an edit, such as a host's address or a key. Returns a
+   * function that stops following.
+   */
+  watch?(): () => void;
+}
+
+/** A sender whose packets go on several links, each into its own member of the measurement. */
+export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' | 'close'> {
+  readonly report?: undefined;
+  /** The packets of the stream that have fallen due. */
+  readonly due: number;
+  runEach(stream: Stream, measurement: Measurement, recording: Recording): Promise<void>;
+}
+
+export type AnySender = Sender | SplitSender;
+
+/** One try at setting up and sending a run. */
+export interface Attempt {
+  /** 0 for the first run, 1 for the first repeat. */
+  readonly runIndex: number;
+  /** Some of this run's packets fell due in an earlier attempt. */
+  readonly isResumed: boolean;
+  /** Aborted when the attempt must end. The loop itself ends a sender that was given to `send`. */
+  readonly signal: AbortSignal;
+  /** Sends what earlier attempts have left of the stream. The sender is closed when this ends. */
+  send(sender: AnySender, stream: Stream, recording: Recording): Promise<void>;
+}
+
+/** Thrown by an attempt that has no control connection or no address. Other errors are `failed`. */
+export class Unreachable extends Error {}
+
+const forever = 2 ** 32 - 1;
+
+/** Runs, repeats and retries a session of any kind, and keeps its status true. */
+export class SessionLoop implements SessionControl {
+  /** The sender of the present or last attempt. */
+  sender: AnySender | undefined;
+  /** Packets that have fallen due in micro sessions, which the session's own counters leave out. */
+  dueOnMembers = 0;
+  private plan: SessionPlan | undefined;
+  private unwatch: (() => void) | undefined;
+  /** Counts starts and stops. `runAll` goes on only while it is the same as when it began. */
+  private generation = 0;
+  private attempt: AbortController | undefined;
+  /** Ends the wait between two runs. */
+  private rest: AbortController | undefined;
+  private ended = Promise.resolve();
+
+  constructor(
+    private readonly context: { readonly adjustStream?: (stream: Stream) => Stream },
+    private readonly measurement: Measurement,
+  ) {}
+
+  /** Drops what is under way, and begins the plan's first run. */
+  follow(plan: SessionPlan): void {
+    const { unwatch } = this;
+    this.plan = plan;
+    if (!plan.isMicro) this.measurement.closeMembers();
+    if (plan.disabledBy === undefined) this.start();
+    else void this.stop();
+    // The new plan watches before the old one stops, so a name that both use is not looked up anew.
+    this.unwatch = plan.disabledBy === undefined ? plan.watch?.() : undefined;
+    unwatch?.();
+  }
+
+  start(): void {
+    const { plan } = this;
+    if (!plan) return;
+    if (plan.disabledBy !== undefined) throw new Error(plan.disabledBy);
+    const generation = this.abort();
+    void this.sender?.close();
+    this.measurement.endRun();
+    this.measurement.pending();
+    this.ended = this.ended.then(() => this.runAll(plan, generation));
+  }
+
+  stop(): Promise<void> {
+    this.abort();
+    void this.sender?.stop();
+    this.measurement.stopped(this.plan?.disabledBy ?? 'halted by stop-session');
+    return this.ended;
+  }
+
+  /** Begins a new attempt at the present run at once, as when its address or its key has changed. */
+  interrupt(): void {
+    if (this.attempt?.signal.aborted !== false) return;
+    this.attempt.abort(null);
+    void this.sender?.close();
+  }
+
+  /** Ends for good and at once, and leaves the status to the caller. */
+  close(): Promise<void> {
+    this.unwatch?.();
+    this.unwatch = undefined;
+    this.abort();
+    void this.sender?.close();
+    return this.ended;
+  }
+
+  /** Returns the next generation. */
+  private abort(): number {
+    // Without a reason, each abort would build an error with a stack trace.
+    this.attempt?.abort(null);
+    this.rest?.abort(null);
+    return ++this.generation;
+  }
+
+  /** Kept as one async function: each extra suspended call costs about 500 bytes per session. */
+  private async runAll(plan: SessionPlan, generation: number): Promise<void> {
+    const backoff = new Backoff();
+    let [runIndex, dueBeforeRun] = [0, this.due];
+    while (generation === this.generation) {
+      const { signal } = (this.attempt = new AbortController());
+      const dueAtStart = this.due;
+      try {
+        await plan.run(this.attemptAt(runIndex, dueAtStart - dueBeforeRun, signal));
+      } catch (error) {
+        if (this.due > dueAtStart) backoff.reset();
+        if (signal.aborted) continue;
+        if (error instanceof Unreachable) this.measurement.unreachable(reasonOf(error));
+        else this.measurement.failed(reasonOf(error));
+        await (plan.awaitRetry?.(error, signal) ?? pause(backoff.nextMs(), signal));
+        continue;
+      }
+      if (signal.aborted) continue;
+      if (plan.repeat !== forever && runIndex >= plan.repeat) return this.measurement.finished();
+      this.measurement.resting();
+      await pause(plan.repeatIntervalSeconds * 1000, (this.rest = new AbortController()).signal);
+      [runIndex, dueBeforeRun] = [runIndex + 1, this.due];
+      backoff.reset();
+    }
+  }
+
+  /** `done` is how many of the run's packets fell due in earlier attempts. */
+  private attemptAt(runIndex: number, done: number, signal: AbortSignal): Attempt {
+    return {
+      runIndex,
+      isResumed: done > 0,
+      signal,
+      send: (sender, stream, recording) => {
+        const count = stream.count === undefined ? undefined : Math.max(0, stream.count - done);
+        if (signal.aborted || count === 0) return sender.close();
+        return this.send(sender, { ...stream, count }, recording);
+      },
+    };
+  }
+
+  private send(sender: AnySender, stream: Stream, recording: Recording): Promise<void> {
+    this.sender = sender;
+    const adjusted = this.context.adjustStream?.(stream) ?? stream;
+    if ('run' in sender) return sender.run(adjusted, this.measurement.begin(recording));
+    return this.sendEach(sender, adjusted, recording);
+  }
+
+  private async sendEach(sender: SplitSender, stream: Stream, recording: Recording): Promise<void> {
+    try {
+      await sender.runEach(stream, this.measurement, recording);
+    } finally {
+      this.dueOnMembers += sender.due;
+    }
+  }
+
+  /** The packets that have fallen due, over all runs. */
+  private get due(): number {
+    return this.measurement.counters.due + this.dueOnMembers;
+  }
+}

@@ -1,0 +1,100 @@
+import { lookup } from 'node:dns/promises';
+import { bareHost, familyOf, type IpFamily } from '../common/address.js';
+import { Backoff, pause } from '../common/backoff.js';
+import { reasonOf } from '../common/log.js';
+
+/** Where a host is now. While name servers fail, it holds the problem and the last known address. */
+export interface Resolution {
+  address?: string;
+  problem?: string;
+}
+
+/** Gives every address of a name, or throws an error with a `code` as `dns.lookup` does. */
+export type Lookup = (name: string, family?: IpFamily) => Promise<string[]>;
+type ResolutionListener = (resolution: Resolution) => void;
+
+interface FollowedName {
+  listeners: Set<ResolutionListener>;
+  unfollowed: AbortController;
+  latest?: Resolution;
+}
+
+const systemLookup: Lookup = async (name, family) => {
+  const answers = await lookup(name, { all: true, family: family && Number(family.at(-1)) });
+  return answers.map(({ address }) => bareHost(address));
+};
+
+/** Follows host names as they move. Sessions that share a name share its look-ups. */
+export class Resolver {
+  private readonly names = new Map<string, FollowedName>();
+
+  constructor(
+    readonly lookup: Lookup = systemLookup,
+    private readonly refreshMs = 10_000,
+  ) {}
+
+  /**
+   * Calls the listener with the first answer (at once if known) and with each change. Returns a
+   * function that stops following.
+   */
+  follow(host: string, family: IpFamily | undefined, listener: ResolutionListener): () => void {
+    if (familyOf(host)) {
+      listener({ address: bareHost(host) });
+      return () => {};
+    }
+    const key = `${family} ${host}`;
+    const followed = this.names.get(key) ?? this.begin(key, host, family);
+    followed.listeners.add(listener);
+    if (followed.latest) listener(followed.latest);
+    return () => {
+      if (!followed.listeners.delete(listener) || followed.listeners.size > 0) return;
+      followed.unfollowed.abort();
+      this.names.delete(key);
+    };
+  }
+
+  private begin(key: string, name: string, family?: IpFamily): FollowedName {
+    const followed = {
+      listeners: new Set<ResolutionListener>(),
+      unfollowed: new AbortController(),
+    };
+    this.names.set(key, followed);
+    void this.refresh(followed, name, family);
+    return followed;
+  }
+
+  private async refresh(followed: FollowedName, name: string, family?: IpFamily): Promise<void> {
+    const { signal } = followed.unfollowed;
+    const backoff = new Backoff(Math.min(1000, this.refreshMs), this.refreshMs);
+    while (!signal.aborted) {
+      const previous = followed.latest;
+      const next = await this.resolve(name, family, previous?.address);
+      followed.latest = next;
+      if (next.address !== previous?.address || next.problem !== previous?.problem) {
+        for (const listener of followed.listeners) listener(next);
+      }
+      if (!next.problem) backoff.reset();
+      await pause(next.problem ? backoff.nextMs() : this.refreshMs, signal);
+    }
+  }
+
+  private async resolve(name: string, family?: IpFamily, known?: string): Promise<Resolution> {
+    try {
+      const addresses = await this.lookup(name, family);
+      // Round-robin answers must not move a session away from an address that is still listed.
+      return { address: known && addresses.includes(known) ? known : addresses[0] };
+    } catch (error) {
+      const isGone = (error as NodeJS.ErrnoException).code === 'ENOTFOUND';
+      return { address: isGone ? undefined : known, problem: cannotResolve(name, error, family) };
+    }
+  }
+}
+
+export const cannotResolve = (name: string, error: unknown, family?: IpFamily): string =>
+  `cannot resolve ${name}: ${explain(error, family)}`;
+
+function explain(error: unknown, family?: IpFamily): string {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'ENOTFOUND') return `it has no ${family ? `IPv${family.at(-1)} ` : ''}address`;
+  return code === 'EAI_AGAIN' ? 'no name server answered' : reasonOf(error);
+}

@@ -1,0 +1,319 @@
+import { isDeepStrictEqual } from 'node:util';
+import type {
+  MeasurementSettings,
+  ResultsState,
+  SessionStatus,
+  ThresholdMetric,
+} from '../../model/generated/types.js';
+import { Books, Counters, entriesOf, KeptSummary, millisecond, second } from '../../stats/index.js';
+import type {
+  PacketListener,
+  ProbeSink,
+  Settings,
+  Sinks,
+  Stream,
+  Summary,
+} from '../../stats/index.js';
+import type { ResultPublisher, SessionReference } from './publisher.js';
+import { explainSilence, jointStatus, upByStatus, type MeasurementTraits } from './status.js';
+import { summaryState } from './summary-state.js';
+import { type Crossing, crossingsOf } from './thresholds.js';
+
+export type Labels = Readonly<Record<string, string>>;
+
+export interface MeasurementOptions extends SessionReference {
+  /** `protocol`, `peer`, `family` and the like. The session's name and own labels are added. */
+  readonly labels: Labels;
+  readonly settings: MeasurementSettings;
+  readonly traits?: MeasurementTraits | undefined;
+  /** Called whenever the status or its reason is set. */
+  readonly onStatus?: () => void;
+}
+
+/** What a Measurement needs of the Measurements that it is part of. */
+export interface MeasurementHost {
+  readonly publisher: ResultPublisher;
+  readonly bucketsSeconds: readonly number[];
+  readonly packetListener: PacketListener | undefined;
+  open(options: MeasurementOptions): Measurement;
+  remove(measurement: Measurement): void;
+}
+
+const noTraits: MeasurementTraits = {};
+const noMembers: ReadonlyMap<string, never> = new Map<string, never>();
+
+/** One session's status and results. The session's loop and plan report to it what happens. */
+export class Measurement implements SessionReference {
+  readonly name: string;
+  readonly member: string | undefined;
+  readonly traits: MeasurementTraits;
+  /** The counters behind Prometheus's series, which go on across runs. */
+  readonly counters: Counters;
+  /** All Prometheus labels. The object is replaced when any label changes. */
+  labels: Labels = {};
+  status: SessionStatus = 'pending';
+  lastError: string | undefined;
+  /** The value of twamp_session_up. */
+  up: 0 | 1 | undefined;
+  crossedThresholds: readonly ThresholdMetric[] = [];
+  /** With micro sessions, a Measurement for each member link. They hold all the figures. */
+  members: ReadonlyMap<string, Measurement> = noMembers;
+  private readonly onStatus: (() => void) | undefined;
+  /** The member links are being probed, so the session's status follows from theirs. */
+  private followsMembers = false;
+  private ownLabels: Labels;
+  private settings: MeasurementSettings;
+  private runResults: Books | undefined;
+  private readonly lastInterval = new KeptSummary();
+  /** The run is over: its results stay until the next begins. */
+  private isOver = false;
+  private isClosed = false;
+  /** The sinks that set the status. An earlier attempt's may still wait for its last replies. */
+  private sinks: Sinks | undefined;
+  private unreachableSinceMs: number | undefined;
+
+  constructor(
+    private readonly host: MeasurementHost,
+    options: MeasurementOptions,
+  ) {
+    this.name = options.name;
+    this.member = options.member;
+    this.traits = options.traits ?? noTraits;
+    this.counters = new Counters(host.bucketsSeconds);
+    this.ownLabels = options.labels;
+    this.settings = options.settings;
+    this.onStatus = options.onStatus;
+    this.update(options);
+  }
+
+  /** The last closed interval. Each read unpacks it again, so keep the result. */
+  get latest(): Summary | undefined {
+    return this.lastInterval.summary;
+  }
+
+  /** Labels, thresholds and percentiles apply at once, other settings from the next `begin`. */
+  update(change: Partial<Pick<MeasurementOptions, 'labels' | 'settings'>>): void {
+    const settings = (this.settings = change.settings ?? this.settings);
+    this.ownLabels = change.labels ?? this.ownLabels;
+    const configured = Object.fromEntries(settings.label.map(({ name, value }) => [name, value]));
+    const labels = { session: this.name, ...this.ownLabels, ...configured };
+    if (!isDeepStrictEqual(labels, this.labels)) this.labels = labels;
+    this.runResults?.configure(recorderSettings(settings, this.runResults.stream));
+    for (const metric of this.crossedThresholds) {
+      if (!settings.thresholds[metric]) this.cross({ metric, crossed: false });
+    }
+    this.members.forEach((member, name) => member.update(this.optionsOfMember(name)));
+  }
+
+  /** Probes are about to flow on these member links. The series of any other link are removed. */
+  split(names: readonly string[]): ReadonlyMap<string, Measurement> {
+    const former = this.members;
+    const open = (name: string): Measurement => this.host.open(this.optionsOfMember(name));
+    this.members = new Map(names.map((name) => [name, former.get(name) ?? open(name)]));
+    this.lastInterval.summary = this.runResults = this.unreachableSinceMs = undefined;
+    for (const metric of this.crossedThresholds) this.cross({ metric, crossed: false });
+    this.followsMembers = true;
+    for (const [name, member] of former) {
+      if (this.members.has(name)) continue;
+      member.close();
+      this.followMembers();
+    }
+    return this.members;
+  }
+
+  closeMembers(): void {
+    this.members.forEach((member) => member.close());
+    this.members = noMembers;
+  }
+
+  /**
+   * Probes are about to flow into the returned sink; the first reply or timeout sets the status.
+   * The total carries on over repeats and reconnections, unless `endRun` came or the stream differs.
+   */
+  begin(stream: Stream = {}): ProbeSink {
+    return this.beginEach(stream)[0];
+  }
+
+  /** As `begin`, with a sink for each direction of a one-way session that measures both. */
+  beginEach(stream: Stream): Sinks {
+    if (this.status !== 'no-replies') this.resting();
+    const runResults = this.runResultsFor(stream);
+    const sinks = runResults.record({
+      ...this.host.packetListener,
+      intervalClosed: (summary) => this.intervalClosed(summary, runResults),
+      livenessChanged: (silent, cause) => {
+        if (this.sinks !== sinks) return;
+        if (silent) this.setStatus('no-replies', explainSilence(silent, cause, this.traits));
+        else this.setStatus('running');
+      },
+    });
+    return (this.sinks = sinks);
+  }
+
+  /** Makes the next `begin` start a new total. */
+  endRun(): void {
+    this.countUnreachableTime();
+    this.unreachableSinceMs = undefined;
+    this.isOver = true;
+    this.members.forEach((member) => member.endRun());
+  }
+
+  /** The session waits for something other than the next repeat. */
+  pending(why?: string): void {
+    this.halt('pending', why);
+    this.members.forEach((member) => member.pending(why));
+  }
+
+  /** The session waits for its next repeat. twamp_session_up keeps its value meanwhile. */
+  resting(): void {
+    const { up } = this;
+    this.halt('pending', up === 0 ? this.lastError : undefined);
+    this.up = up;
+    this.members.forEach((member) => member.resting());
+  }
+
+  unreachable(why: string): void {
+    this.halt('unreachable', why);
+    this.members.forEach((member) => member.unreachable(why));
+  }
+
+  /** For an outage that a plan learns of only afterwards. */
+  wasUnreachableFor(durationNs: number): void {
+    this.counters.unavailableTime += durationNs;
+    if (!this.isOver) this.runResults?.addUnreachableTime(durationNs, Date.now());
+  }
+
+  failed(why: string): void {
+    this.halt('failed', why);
+    this.members.forEach((member) => member.failed(why));
+  }
+
+  finished(): void {
+    this.halt('finished', this.up === 0 ? this.lastError : undefined);
+    this.members.forEach((member) => member.finished());
+    this.endRun();
+  }
+
+  stopped(why?: string): void {
+    this.halt('stopped', why);
+    this.members.forEach((member) => member.stopped(why));
+    this.endRun();
+  }
+
+  /** The session is gone, and its series with it. Its last interval still reaches the history. */
+  close(): void {
+    this.isClosed = true;
+    this.closeMembers();
+    this.host.remove(this);
+  }
+
+  /** The present run's figures, or undefined until it has sent or skipped a probe. */
+  total(): Summary | undefined {
+    this.refresh();
+    return this.runResults?.total();
+  }
+
+  /** The `results` container. */
+  results(): ResultsState {
+    const stream = this.runResults?.stream ?? {};
+    const total = this.total();
+    const { latest } = this;
+    return {
+      status: this.status,
+      'last-error': this.lastError,
+      'crossed-threshold': this.crossedThresholds.length > 0 ? this.crossedThresholds : undefined,
+      total: total && summaryState(total, stream),
+      latest: latest && summaryState(latest, stream),
+    };
+  }
+
+  /** The `member` list. */
+  memberResults(): { name: string; results: ResultsState }[] {
+    return [...this.members].map(([name, member]) => ({ name, results: member.results() }));
+  }
+
+  /** Brings the figures up to date. Call it before reading them. */
+  refresh(): void {
+    for (const sink of this.sinks ?? []) sink.catchUp?.();
+    this.countUnreachableTime();
+  }
+
+  private runResultsFor(stream: Stream): Books {
+    if (!this.runResults || this.isOver || !isDeepStrictEqual(stream, this.runResults.stream)) {
+      this.runResults = new Books(stream, recorderSettings(this.settings, stream), this.counters);
+      this.lastInterval.summary = undefined;
+      this.isOver = false;
+    }
+    return this.runResults;
+  }
+
+  private optionsOfMember(member: string): MeasurementOptions {
+    const labels = { ...this.ownLabels, member };
+    const onStatus = (): void => this.followMembers();
+    const { name, settings, traits } = this;
+    return { name, member, labels, settings, traits, onStatus };
+  }
+
+  private followMembers(): void {
+    if (!this.followsMembers) return;
+    const { status, lastError } = jointStatus([...this.members.values()]);
+    this.setStatus(status, lastError);
+  }
+
+  private halt(status: SessionStatus, why?: string): void {
+    this.followsMembers = false;
+    this.sinks = undefined;
+    this.countUnreachableTime();
+    this.unreachableSinceMs = status === 'unreachable' ? performance.now() : undefined;
+    this.setStatus(status, why);
+  }
+
+  private setStatus(status: SessionStatus, lastError?: string): void {
+    const previous = this.status;
+    this.status = status;
+    this.lastError = lastError;
+    this.up = upByStatus[status];
+    this.onStatus?.();
+    if (status === previous || this.isClosed) return;
+    this.host.publisher.statusChanged(this, { status, 'last-error': lastError }, previous);
+  }
+
+  private countUnreachableTime(): void {
+    if (this.unreachableSinceMs === undefined) return;
+    const nowMs = performance.now();
+    const durationNs = (nowMs - this.unreachableSinceMs) * millisecond;
+    this.unreachableSinceMs = nowMs;
+    this.wasUnreachableFor(durationNs);
+  }
+
+  private intervalClosed(summary: Summary, runResults: Books): void {
+    this.host.publisher.intervalClosed(this, summary, runResults.stream);
+    if (runResults !== this.runResults || this.isClosed) return;
+    this.lastInterval.summary = summary;
+    const crossings = crossingsOf(summary, this.settings.thresholds, this.crossedThresholds);
+    for (const crossing of crossings) this.cross(crossing);
+  }
+
+  private cross(crossing: Crossing): void {
+    const others = this.crossedThresholds.filter((metric) => metric !== crossing.metric);
+    this.crossedThresholds = crossing.crossed ? [...others, crossing.metric] : others;
+    this.host.publisher.thresholdCrossed(this, crossing);
+  }
+}
+
+const toNs = (seconds: string | number): number => Math.round(Number(seconds) * second);
+
+/** The model's settings in the Recorder's terms. A registry entry brings its own loss timeout. */
+function recorderSettings(settings: MeasurementSettings, stream: Stream): Settings {
+  const detection = settings['loss-detection'];
+  const [entry] = entriesOf(stream);
+  return {
+    interval: toNs(settings['measurement-interval']),
+    lossTimeout: toNs(entry?.stream.lossTimeout ?? settings['loss-timeout']),
+    assumeSynchronized: settings['assume-synchronized'],
+    percentiles: settings.percentile.map(Number).sort((a, b) => a - b),
+    timer: detection.timer,
+    minTimeout: toNs(detection['min-timeout']),
+    missedProbes: detection['missed-probes'],
+  };
+}

@@ -1,0 +1,135 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Log, reasonOf } from '../../common/log.js';
+import type {
+  AgentHistorySettings,
+  AgentPrometheusSettings,
+  ClearHistoryInput,
+  GetHistoryInput,
+  GetHistoryOutput,
+} from '../../model/generated/types.js';
+import { Histogram, unpackSummary } from '../../stats/index.js';
+import type { PackedSummary, PacketListener } from '../../stats/index.js';
+import { History } from '../../store/history.js';
+import type { StateDirectory } from '../../store/index.js';
+import { quote, YangError } from '../../yang/index.js';
+import { Measurement, type MeasurementHost, type MeasurementOptions } from './measurement.js';
+import { ResultPublisher, type Notify } from './publisher.js';
+import { summaryState } from './summary-state.js';
+
+export interface MeasurementsOptions {
+  /** Without a directory there is no history. */
+  readonly directory?: StateDirectory;
+  readonly notify: Notify;
+  readonly hasSubscribers?: () => boolean;
+  readonly log: Log;
+}
+
+/** The round-trip histogram's bounds, which reach from within a rack to a satellite link. */
+const defaultBucketsSeconds = [
+  0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1,
+];
+
+/** Every session's Measurement, and the history that they write. */
+export class Measurements implements MeasurementHost, Iterable<Measurement> {
+  readonly publisher: ResultPublisher;
+  bucketsSeconds: readonly number[] = defaultBucketsSeconds;
+  /** Is told of each packet of the streams that begin from now on. */
+  packetListener: PacketListener | undefined;
+  private readonly all = new Set<Measurement>();
+  private readonly history: History | undefined;
+
+  /** Throws a StoreError if the history on disk cannot be used. */
+  constructor({ directory, notify, hasSubscribers, log }: MeasurementsOptions) {
+    this.history =
+      directory &&
+      new History(directory, {
+        failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
+        recovered: (dropped) => log.info({ dropped }, 'history is written again'),
+      });
+    this.publisher = new ResultPublisher(notify, this.history, log, hasSubscribers);
+  }
+
+  /** New bounds start each histogram anew, as counts cannot be moved between buckets. */
+  configure(agent: { history: AgentHistorySettings; prometheus: AgentPrometheusSettings }): void {
+    const { 'max-age': maxAgeSeconds, 'max-size': maxSizeMiB } = agent.history;
+    this.history?.limit({ maxAgeMs: maxAgeSeconds * 1000, maxBytes: maxSizeMiB * 2 ** 20 });
+
+    const configured = agent.prometheus['round-trip-bucket'].map(Number).sort((a, b) => a - b);
+    const buckets = configured.length > 0 ? configured : defaultBucketsSeconds;
+    if (isDeepStrictEqual(buckets, this.bucketsSeconds)) return;
+    this.bucketsSeconds = buckets;
+    for (const { counters } of this.all) counters.roundTrip = new Histogram(buckets);
+  }
+
+  open(options: MeasurementOptions): Measurement {
+    const measurement = new Measurement(this, options);
+    this.all.add(measurement);
+    return measurement;
+  }
+
+  remove(measurement: Measurement): void {
+    this.all.delete(measurement);
+  }
+
+  /** A session with micro sessions is left out, and its member links stand in for it. */
+  *[Symbol.iterator](): Generator<Measurement> {
+    for (const measurement of this.all) {
+      if (measurement.members.size === 0) yield measurement;
+    }
+  }
+
+  getHistory(input: GetHistoryInput): GetHistoryOutput {
+    return this.history ? getHistory(this.history, input) : {};
+  }
+
+  async clearHistory(input: ClearHistoryInput): Promise<void> {
+    if (this.history) await clearHistory(this.history, input);
+  }
+
+  /** Writes what the history still holds. Call it before the state directory is closed. */
+  close(): void {
+    this.history?.close();
+  }
+}
+
+function getHistory(history: History, input: GetHistoryInput): GetHistoryOutput {
+  const { name, member, limit } = input;
+  const { intervals, next } = history.page({
+    name,
+    member,
+    limit,
+    sinceMs: timeMsOf('since', input.since),
+    untilMs: timeMsOf('until', input.until),
+    after: positionOf(input.cursor),
+  });
+  const interval = intervals.map(({ name, member, figures, state }) => ({
+    name,
+    member,
+    ...(figures && summaryState(unpackSummary(JSON.parse(figures) as PackedSummary))),
+    ...state,
+  }));
+  return { interval: interval.length > 0 ? interval : undefined, 'next-cursor': next?.toString() };
+}
+
+async function clearHistory(history: History, { name }: ClearHistoryInput): Promise<void> {
+  try {
+    await history.clear(name);
+  } catch (cause) {
+    const message = `the history could not be cleared: ${reasonOf(cause)}`;
+    throw new YangError('operation-failed', message, { cause });
+  }
+}
+
+function timeMsOf(leaf: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  const ms = Date.parse(text);
+  if (!Number.isNaN(ms)) return ms;
+  throw new YangError('invalid-value', `${leaf} is ${quote(text)}, which is no date and time`);
+}
+
+function positionOf(cursor: string | undefined): number | undefined {
+  if (cursor === undefined) return undefined;
+  if (/^\d{1,15}$/.test(cursor)) return Number(cursor);
+  const message = `cursor ${quote(cursor)} is not the next-cursor of an earlier page`;
+  throw new YangError('invalid-value', message);
+}

@@ -1,0 +1,68 @@
+import type {
+  DelaySettings,
+  ThresholdMetric,
+  ThresholdsSettings,
+} from '../../model/generated/types.js';
+import { second, type Summary } from '../../stats/index.js';
+
+export interface Crossing {
+  readonly metric: ThresholdMetric;
+  readonly crossed: boolean;
+  /** Both are undefined for a threshold that clears because it is no longer configured. */
+  readonly value?: number;
+  readonly level?: number;
+}
+
+/** The bounds within which an interval's figure lies, in the threshold's units. */
+interface Reading {
+  readonly least: number;
+  readonly most: number;
+}
+
+const metrics: readonly ThresholdMetric[] = ['loss-ratio', 'delay', 'delay-variation'];
+/** Without a `clear` level, a threshold clears at this share of its `raise` level. */
+const defaultClearShare = 0.8;
+
+/** The thresholds that an interval raises or clears. An interval without the figure changes nothing. */
+export function crossingsOf(
+  summary: Summary,
+  thresholds: ThresholdsSettings,
+  crossed: readonly ThresholdMetric[],
+): Crossing[] {
+  return metrics.flatMap((metric): Crossing[] => {
+    const threshold = thresholds[metric];
+    const reading = threshold && read(summary, metric, threshold.direction);
+    if (!reading) return [];
+    const raise = Number(threshold.raise);
+    if (!crossed.includes(metric)) {
+      const value = reading.least;
+      return value > raise ? [{ metric, crossed: true, value, level: raise }] : [];
+    }
+    const level = Number(threshold.clear ?? (defaultClearShare * raise).toFixed(9));
+    return reading.most <= level ? [{ metric, crossed: false, value: reading.least, level }] : [];
+  });
+}
+
+function read(
+  summary: Summary,
+  metric: ThresholdMetric,
+  direction: DelaySettings['direction'],
+): Reading | undefined {
+  const isRoundTrip = direction === 'round-trip';
+  const path = summary[isRoundTrip ? 'roundTrip' : direction];
+  switch (metric) {
+    case 'loss-ratio': {
+      if (path.lossRatio === undefined) return undefined;
+      // Loss of unknown direction never raises a one-way threshold, but may keep it from clearing.
+      const doubtful = isRoundTrip ? 0 : (100 * summary.unattributedLost) / summary.counts.sent;
+      return { least: path.lossRatio, most: path.lossRatio + doubtful };
+    }
+    case 'delay':
+      return isRoundTrip || summary.synchronized ? timeReading(path.delay?.p95) : undefined;
+    case 'delay-variation':
+      return timeReading(path.pdv?.p99);
+  }
+}
+
+const timeReading = (timeNs: number | undefined): Reading | undefined =>
+  timeNs === undefined ? undefined : { least: timeNs / second, most: timeNs / second };

@@ -1,0 +1,51 @@
+// The model's `stream` grouping in the engine's terms.
+import type { Schedule, Stream } from '../engine/index.js';
+import type {
+  EcnCodepoint,
+  MeasurementSettings,
+  StreamSettings,
+} from '../model/generated/types.js';
+import { registeredStream, type PacketTraits } from '../model/stream-checks.js';
+import type { EffectiveStream } from '../stats/index.js';
+
+/** RFC 3168 section 5. */
+export const ecnBits: Record<EcnCodepoint, number> = { 'not-ect': 0, ect1: 1, ect0: 2 };
+
+const defaultSpacingSeconds = 0.1;
+
+/** Throws if the pm-indexes do not fit the stream. */
+export function streamOf(
+  settings: StreamSettings & Pick<MeasurementSettings, 'loss-timeout'>,
+  traits: PacketTraits,
+): Omit<Stream, 'peer' | 'format'> {
+  // These two leaves always have a value, by default, so they must not count as set by the user.
+  const { 'fill-mode': fill, 'loss-timeout': lossTimeout, ...leaves } = settings;
+  const answer = registeredStream(leaves, traits);
+  if ('refusal' in answer) throw new Error(answer.refusal);
+  const { stream } = answer;
+  return {
+    schedule: scheduleOf(stream, stream.lossTimeout ?? Number(lossTimeout)),
+    count: settings['number-of-packets'],
+    spread: stream.startWindow,
+    padding: stream.paddingLength,
+    fill: stream.fillMode ?? fill,
+    dscp: stream.dscp,
+  };
+}
+
+function scheduleOf(stream: EffectiveStream, timeoutSeconds: number): Schedule {
+  const { lambda, maxInterval, periodicInterval: interval = defaultSpacingSeconds } = stream;
+  if (lambda !== undefined) return { kind: 'poisson', meanInterval: lambda, maxInterval };
+  if (stream.sendOnReceive || interval === 0) {
+    return { kind: 'send-on-receive', interval, timeout: timeoutSeconds };
+  }
+  return { kind: 'periodic', interval };
+}
+
+/** The measurement settings that hold for a whole run, so that a change to any begins a new run. */
+export const settingsOfRun = (settings: MeasurementSettings): unknown[] => [
+  settings['measurement-interval'],
+  settings['loss-timeout'],
+  settings['assume-synchronized'],
+  settings['loss-detection'],
+];
