@@ -5,9 +5,15 @@ import {
   looksRateLimited,
   marksIn,
   packetRateOf,
-  Trial,
+  CapacityTrial,
 } from '../diagnostics/index.js';
-import type { Evidence, Pattern, Plan, TestResult, Verdict } from '../diagnostics/index.js';
+import type {
+  TrialEvidence,
+  BurstPattern,
+  CapacityPlan,
+  CapacityTestResult,
+  CapacityVerdict,
+} from '../diagnostics/index.js';
 import { headerSize, type Engine, type Schedule } from '../engine/index.js';
 import type { AssessCapacityOutput, AssessCapacityTestState } from '../model/generated/types.js';
 import type { OneOffLeaves, OneOffPeer } from '../session/one-off.js';
@@ -16,7 +22,7 @@ import { decimal64 } from '../yang/index.js';
 import { measureOnce, oneOffTree } from './one-off.js';
 
 export interface AssessmentProgress {
-  readonly pattern: Pattern;
+  readonly pattern: BurstPattern;
   /** The test is being repeated with the smallest packets. */
   readonly isRepetition: boolean;
   readonly packets: number;
@@ -26,7 +32,7 @@ export interface AssessmentProgress {
 
 export interface AssessmentOptions {
   readonly peer: OneOffPeer;
-  readonly plan: Plan;
+  readonly plan: CapacityPlan;
   readonly dscp: number;
   /** The limit for each test. */
   readonly maxDurationSeconds: number;
@@ -57,7 +63,7 @@ export class Assessment {
   async run(): Promise<AssessCapacityOutput> {
     const { plan, signal } = this.options;
     const survey = await this.survey();
-    const results: TestResult[] = [];
+    const results: CapacityTestResult[] = [];
     for (const pattern of plan.patterns) {
       const result = await this.test(pattern, survey);
       results.push(result);
@@ -99,13 +105,13 @@ export class Assessment {
     return {
       leastRttSeconds: delay.min / second,
       // The timeout is short so that a failure shows soon. TCP would give up on so late a packet.
-      lossTimeoutSeconds: Math.max(0.5, 2 * plan.target.rtt, (4 * delay.max) / second),
+      lossTimeoutSeconds: Math.max(0.5, 2 * plan.target.rttSeconds, (4 * delay.max) / second),
       seesForwardMarks: total.forward.congestionMarked !== undefined,
       fullPadding: plan.target.mtu - headers,
     };
   }
 
-  private async test(pattern: Pattern, survey: Survey): Promise<TestResult> {
+  private async test(pattern: BurstPattern, survey: Survey): Promise<CapacityTestResult> {
     const count = Math.ceil(packetRateOf(pattern) * this.options.maxDurationSeconds);
     const evidence = await this.sendPattern(pattern, survey, {
       count,
@@ -119,14 +125,18 @@ export class Assessment {
   }
 
   private async sendPattern(
-    pattern: Pattern,
+    pattern: BurstPattern,
     survey: Survey,
     { count, padding }: { count: number; padding?: number },
-  ): Promise<Evidence> {
+  ): Promise<TrialEvidence> {
     const { plan, signal, onProgress } = this.options;
-    const trial = new Trial(plan, pattern);
+    const trial = new CapacityTrial(plan, pattern);
     const decided = new AbortController();
-    const schedule: Schedule = { kind: 'burst', size: pattern.burstSize, headway: pattern.headway };
+    const schedule: Schedule = {
+      kind: 'burst',
+      size: pattern.burstSize,
+      headway: pattern.headwaySeconds,
+    };
     const report = (): void => {
       const { evidence, expectedPackets } = trial;
       onProgress?.({
@@ -179,11 +189,14 @@ export class Assessment {
   }
 }
 
-const evidenceState = (evidence: Evidence, { outcome }: Verdict): AssessCapacityTestState => ({
+const evidenceState = (
+  evidence: TrialEvidence,
+  { outcome }: CapacityVerdict,
+): AssessCapacityTestState => ({
   name: evidence.pattern.test,
   outcome,
   'burst-size': evidence.pattern.burstSize,
-  headway: decimal64(evidence.pattern.headway, 9),
+  headway: decimal64(evidence.pattern.headwaySeconds, 9),
   packets: String(evidence.packets),
   'lost-packets': String(evidence.lost),
   'congestion-marked-packets': String(evidence.congestionMarked),

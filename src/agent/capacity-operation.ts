@@ -1,5 +1,5 @@
 import { reasonOf } from '../common/log.js';
-import { packetRateOf, planTests, type Plan } from '../diagnostics/index.js';
+import { packetRateOf, planTests, type CapacityPlan } from '../diagnostics/index.js';
 import { schema } from '../model/generated/schema.js';
 import type { AssessCapacityInput, AssessCapacityOutput } from '../model/generated/types.js';
 import type { RunnerContext } from '../session/context.js';
@@ -22,10 +22,10 @@ export function completeInput(leaves: Partial<AssessCapacityInput>): AssessCapac
 }
 
 /** Throws a YangError for a target that is beyond the caps. */
-export function planFor(input: AssessCapacityInput): Plan {
+export function planFor(input: AssessCapacityInput): CapacityPlan {
   const plan = planTests({
     rate: Number(input['target-rate']),
-    rtt: Number(input['target-rtt']),
+    rttSeconds: Number(input['target-rtt']),
     mtu: input['target-mtu'],
     headerOverhead: input['header-overhead'],
     derate: Number(input.derate),

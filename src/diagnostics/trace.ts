@@ -1,9 +1,9 @@
 // The JSON Lines that `ping --trace` writes and `replay` reads: one object for each probe.
 import { type PacketRecord, second } from '../stats/index.js';
-import type { Seconds } from './common/units.js';
+import type { ElapsedSeconds } from './replay/time.js';
 import type { TracedProbe } from './replay/trace-network.js';
 
-const seconds = (nanoseconds: number | undefined): Seconds | undefined =>
+const seconds = (nanoseconds: number | undefined): ElapsedSeconds | undefined =>
   nanoseconds === undefined ? undefined : Math.round(nanoseconds) / second;
 
 function timeOf({ sentSeconds, sentNanos = 0 }: PacketRecord): string | undefined {
@@ -58,7 +58,7 @@ function parseObject(text: string, line: number): Record<string, unknown> {
 /** Returns undefined for a probe that this host dropped or abandoned, or that has no round trip. */
 function parseProbe(text: string, line: number): TracedProbe | undefined {
   const record = parseObject(text, line);
-  const time = (name: string): Seconds => {
+  const time = (name: string): ElapsedSeconds => {
     const value = record[name];
     if (typeof value === 'number' && value >= 0 && value < Infinity) return value;
     throw new TraceError(`"${name}" must be a number of seconds, zero or more`, line);

@@ -3,7 +3,7 @@ import { Backoff, pause } from '../common/backoff.js';
 import { reasonOf, type Log } from '../common/log.js';
 import type {
   ControlLimits,
-  Listener,
+  ControlListener,
   ListeningPort,
   Refusal,
   RefusalReason,
@@ -65,7 +65,7 @@ class ServerPort {
   private readonly closing = new AbortController();
 
   constructor(
-    listener: Listener,
+    listener: ControlListener,
     private readonly log: Log,
     port: number,
     address?: string,
@@ -78,7 +78,7 @@ class ServerPort {
     this.open?.close();
   }
 
-  private async bind(listener: Listener, port: number, address?: string): Promise<void> {
+  private async bind(listener: ControlListener, port: number, address?: string): Promise<void> {
     const { signal } = this.closing;
     const backoff = new Backoff(250, 5000);
     while (!signal.aborted) {
@@ -102,7 +102,7 @@ export class ServerPorts {
   private readonly ports = new Map<string, ServerPort>();
 
   constructor(
-    private readonly listener: Listener,
+    private readonly listener: ControlListener,
     private readonly log: Log,
   ) {}
 

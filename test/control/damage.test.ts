@@ -1,7 +1,7 @@
 // Both state machines, in every mode, behind a relay that splits, alters and cuts their streams.
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { Admission, ConnectionPool, TwampServer } from '../../src/control/index.js';
+import { Admission, TwampConnectionPool, TwampServer } from '../../src/control/index.js';
 import { Declined, Disconnected, Refusal } from '../../src/control/index.js';
 import { Engine } from '../../src/engine/index.js';
 import { Endpoint } from '../../src/socket/index.js';
@@ -48,11 +48,11 @@ async function runSession(mode, { up = {}, down = {}, mayStall = false }) {
   const route = { address: '127.0.0.1', port: relay.port, dscp: 0 };
   const preferences = [{ security: mode & 15, extensions: mode & ~15 }];
   const key = { id: 'probe', secret: () => secret };
-  const pool = new ConnectionPool(route, { preferences, maxCount: 4096, key }, () => {});
+  const pool = new TwampConnectionPool(route, { preferences, maxCount: 4096, key }, () => {});
   const { signal } = new AbortController();
   reasons.length = 0;
   try {
-    const handle = await pool.takeSeat(signal);
+    const handle = await pool.reserveSession(signal);
     const [sender, reflector] = [9, 0].map((port) => Endpoint.parse('127.0.0.1', port));
     const fields = { paddingLength: 99, paddingToReflect: 0, dscp: 0, startTime: 0n };
     await handle.open({ sender, reflector, ...fields, timeoutSeconds: 0 }, signal);

@@ -5,13 +5,13 @@ import {
   looksRateLimited,
   planTests,
   Sprt,
-  Trial,
+  CapacityTrial,
 } from '../../src/diagnostics/index.js';
 import { seededRandom } from '../support/random.js';
 
 const example = {
   rate: 2.5e6,
-  rtt: 0.05,
+  rttSeconds: 0.05,
   mtu: 1500,
   headerOverhead: 64,
   derate: 1,
@@ -24,9 +24,9 @@ const [paced, bursts] = plan.patterns;
 
 /** Feeds a trial until it decides; `fate` changes the nth packet's record. */
 function runTrial(pattern, fate: (n: number) => object = () => ({}), limit = 100_000) {
-  const trial = new Trial(plan, pattern);
+  const trial = new CapacityTrial(plan, pattern);
   for (let n = 0; n < limit && !trial.decision; n++) {
-    const sentAt = Math.floor(n / pattern.burstSize) * pattern.headway * 1e9;
+    const sentAt = Math.floor(n / pattern.burstSize) * pattern.headwaySeconds * 1e9;
     trial.add({ sequence: n, outcome: 'received', sentAt, roundTrip: 1e6, ...fate(n) });
   }
   return trial.evidence;
@@ -38,18 +38,22 @@ const lost = { outcome: 'lost', roundTrip: undefined };
 describe('the plan', () => {
   test("RFC 8337's example has a window of 11 and a run length of 363", () => {
     expect(plan).toMatchObject({ windowSize: 11, runLength: 363, requiredRunLength: 363 });
-    expect(bursts).toEqual({ test: 'bursts', burstSize: 11, headway: expect.closeTo(0.05, 9) });
-    expect(paced.headway).toBeCloseTo((1436 * 8) / 2.5e6, 9);
+    expect(bursts).toEqual({
+      test: 'bursts',
+      burstSize: 11,
+      headwaySeconds: expect.closeTo(0.05, 9),
+    });
+    expect(paced.headwaySeconds).toBeCloseTo((1436 * 8) / 2.5e6, 9);
   });
 
   test('a window that is a whole number is not rounded up', () => {
-    expect(planTests({ ...example, rate: 1436 * 8 * 100, rtt: 0.07 }).windowSize).toBe(7);
+    expect(planTests({ ...example, rate: 1436 * 8 * 100, rttSeconds: 0.07 }).windowSize).toBe(7);
   });
 
   test('derating sends smaller bursts more often, at the same rate', () => {
-    const { burstSize, headway } = planTests({ ...example, derate: 0.5 }).patterns[1];
+    const { burstSize, headwaySeconds } = planTests({ ...example, derate: 0.5 }).patterns[1];
     expect(burstSize).toBe(6);
-    expect(burstSize / headway).toBeCloseTo(11 / 0.05);
+    expect(burstSize / headwaySeconds).toBeCloseTo(11 / 0.05);
   });
 
   test('a share of the loss budget lengthens the run that is required', () => {
@@ -126,7 +130,7 @@ describe('the verdict', () => {
     [
       'too slowly',
       paced,
-      (n) => ({ sentAt: n * paced.headway * 1.1e9 }),
+      (n) => ({ sentAt: n * paced.headwaySeconds * 1.1e9 }),
       /sent 198 of the 218 packets a second/,
     ],
     [

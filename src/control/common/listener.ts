@@ -50,7 +50,7 @@ export interface ListeningPort {
 }
 
 /** The part that the OWAMP and TWAMP servers share: TCP ports, admission and the handshake. */
-export class Listener {
+export class ControlListener {
   readonly clients = new Set<AcceptedClient>();
   private readonly servers = new Set<Server>();
   private readonly startTime = ntpNow();
@@ -79,7 +79,7 @@ export class Listener {
   }
 
   /** Applies a changed policy: closes the connections whose source or key it does not allow. */
-  review(): void {
+  applyPolicy(): void {
     const policy = this.options.policy();
     this.setListeningDscp();
     for (const { connection, setup } of this.clients) {

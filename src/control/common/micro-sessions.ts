@@ -9,7 +9,7 @@ import { Refusal } from './errors.js';
 export const memberPollMs = 500;
 
 /** The most member links that one set of micro sessions may use. */
-export const mostMembers = 64;
+export const maxMemberLinks = 64;
 
 /** Each set adds a filter that every frame on a member link must pass, so sets are limited. */
 const maxSets = 64;

@@ -118,7 +118,7 @@ const connectTimeoutMs = 5000;
 export const keepAliveMs = 30_000;
 
 /** Where a control connection goes, from which address, and with which DSCP. */
-export interface Route {
+export interface ControlTarget {
   address: string;
   port: number;
   localAddress?: string;
@@ -128,21 +128,21 @@ export interface Route {
 /**
  * Opens a control connection. `signal` cancels connecting, but does not close an open connection.
  */
-export async function dial(route: Route, signal: AbortSignal): Promise<TcpConnection> {
+export async function dial(target: ControlTarget, signal: AbortSignal): Promise<TcpConnection> {
   let socket: Socket | undefined;
   try {
-    socket = spareReservedDescriptors(openSocket(route));
+    socket = spareReservedDescriptors(openSocket(target));
     await connected(socket, signal);
     return new TcpConnection(socket.setKeepAlive(true, keepAliveMs));
   } catch (error) {
     socket?.on('error', () => {}).destroy();
-    const to = `${route.address} port ${route.port}`;
-    const from = route.localAddress === undefined ? '' : ` from ${route.localAddress}`;
+    const to = `${target.address} port ${target.port}`;
+    const from = target.localAddress === undefined ? '' : ` from ${target.localAddress}`;
     throw new Disconnected(`cannot connect to ${to}${from}: ${explainTcpError(error as Error)}`);
   }
 }
 
-function openSocket({ address, port, localAddress, dscp }: Route): Socket {
+function openSocket({ address, port, localAddress, dscp }: ControlTarget): Socket {
   const server = Endpoint.parse(address, port);
   const local = Endpoint.parse(localAddress ?? (server.isIPv4 ? '0.0.0.0' : '::'));
   // Binding makes the descriptor exist before the SYN leaves, and the SYN needs the DSCP too.

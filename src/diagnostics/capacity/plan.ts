@@ -1,10 +1,8 @@
-import type { Seconds } from '../common/units.js';
-
 /** What an application needs of a path (RFC 8337, section 5.1), and how strictly to test it. */
 export interface CapacityTarget {
   /** Payload bits a second. */
   readonly rate: number;
-  readonly rtt: Seconds;
+  readonly rttSeconds: number;
   readonly mtu: number;
   /** Octets of IP and TCP header in each packet. */
   readonly headerOverhead: number;
@@ -19,29 +17,29 @@ export interface CapacityTarget {
 
 export type CapacityTestName = 'paced' | 'bursts';
 
-/** `burstSize` packets back to back, once every `headway`. */
-export interface Pattern {
+/** `burstSize` packets back to back, once every `headwaySeconds`. */
+export interface BurstPattern {
   readonly test: CapacityTestName;
   readonly burstSize: number;
-  readonly headway: Seconds;
+  readonly headwaySeconds: number;
 }
 
-export interface Plan {
+export interface CapacityPlan {
   readonly target: CapacityTarget;
   readonly windowSize: number;
   readonly runLength: number;
   /** The run length that this path must reach, given its share of the loss budget. */
   readonly requiredRunLength: number;
-  readonly patterns: readonly Pattern[];
+  readonly patterns: readonly BurstPattern[];
 }
 
 /** Keeps 2.0000000000000004 from being rounded up to 3. */
 const ceiling = (value: number): number => Math.ceil(value * (1 - 1e-12));
 
 /** The model of RFC 8337, section 5.2, and the tests of sections 8.1.1 and 8.5.1. */
-export function planTests(target: CapacityTarget): Plan {
+export function planTests(target: CapacityTarget): CapacityPlan {
   const packetRate = target.rate / 8 / (target.mtu - target.headerOverhead);
-  const windowSize = ceiling(packetRate * target.rtt);
+  const windowSize = ceiling(packetRate * target.rttSeconds);
   const runLength = 3 * windowSize ** 2;
   const burstSize = ceiling(windowSize * target.derate);
   return {
@@ -50,10 +48,11 @@ export function planTests(target: CapacityTarget): Plan {
     runLength,
     requiredRunLength: ceiling(runLength / target.lossShare),
     patterns: [
-      { test: 'paced', burstSize: 1, headway: 1 / packetRate },
-      { test: 'bursts', burstSize, headway: (target.rtt * burstSize) / windowSize },
+      { test: 'paced', burstSize: 1, headwaySeconds: 1 / packetRate },
+      { test: 'bursts', burstSize, headwaySeconds: (target.rttSeconds * burstSize) / windowSize },
     ],
   };
 }
 
-export const packetRateOf = ({ burstSize, headway }: Pattern): number => burstSize / headway;
+export const packetRateOf = ({ burstSize, headwaySeconds: headway }: BurstPattern): number =>
+  burstSize / headway;

@@ -1,4 +1,4 @@
-import type { Plan } from './plan.js';
+import type { CapacityPlan } from './plan.js';
 
 export type SprtDecision = 'pass' | 'fail';
 
@@ -19,7 +19,7 @@ export class Sprt {
   }
 
   /** Any test's fail is the verdict, so the tests share alpha, the chance of a wrong fail. */
-  static of({ requiredRunLength, target, patterns }: Plan): Sprt {
+  static of({ requiredRunLength, target, patterns }: CapacityPlan): Sprt {
     return new Sprt(requiredRunLength, target.alpha / patterns.length, target.beta);
   }
 

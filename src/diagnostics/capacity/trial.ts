@@ -1,10 +1,10 @@
 import { millisecond, type PacketRecord, second } from '../../stats/index.js';
-import { packetRateOf, type Pattern, type Plan } from './plan.js';
+import { packetRateOf, type BurstPattern, type CapacityPlan } from './plan.js';
 import { type SprtDecision, Sprt } from './sprt.js';
 
 /** What one test saw, up to the packet that decided it. */
-export interface Evidence {
-  readonly pattern: Pattern;
+export interface TrialEvidence {
+  readonly pattern: BurstPattern;
   readonly decision?: SprtDecision;
   readonly packets: number;
   readonly lost: number;
@@ -21,11 +21,11 @@ export interface Evidence {
 }
 
 /** RFC 8337 calls each lost, ECN-marked or badly reordered packet a mark. */
-export const marksIn = (evidence: Evidence): number =>
+export const marksIn = (evidence: TrialEvidence): number =>
   evidence.lost + evidence.congestionMarked + evidence.reordered;
 
 /** Judges the packets of one test, in the order in which they were sent. */
-export class Trial {
+export class CapacityTrial {
   private readonly sprt: Sprt;
   private readonly reorderingToleranceNs: number;
   private readonly seen = {
@@ -43,11 +43,11 @@ export class Trial {
   private decided?: SprtDecision;
 
   constructor(
-    plan: Plan,
-    private readonly pattern: Pattern,
+    plan: CapacityPlan,
+    private readonly pattern: BurstPattern,
   ) {
     this.sprt = Sprt.of(plan);
-    this.reorderingToleranceNs = Math.max((plan.target.rtt * second) / 4, millisecond);
+    this.reorderingToleranceNs = Math.max((plan.target.rttSeconds * second) / 4, millisecond);
   }
 
   get decision(): SprtDecision | undefined {
@@ -59,7 +59,7 @@ export class Trial {
     return this.sprt.packetsToPass(marksIn(this.evidence));
   }
 
-  get evidence(): Evidence {
+  get evidence(): TrialEvidence {
     const { begun, stretched, firstAtNs, lastAtNs } = this.bursts;
     const { pattern, decision } = this;
     return {
@@ -95,7 +95,7 @@ export class Trial {
   }
 
   private recordDeparture(sentAtNs: number): void {
-    const { burstSize, headway } = this.pattern;
+    const { burstSize, headwaySeconds: headway } = this.pattern;
     const bursts = this.bursts;
     const indexInBurst = this.sent++ % burstSize;
     if (indexInBurst === 0) {
@@ -122,7 +122,7 @@ export class Trial {
 }
 
 /** How this host failed to keep the pattern, which voids a pass (RFC 8337, section 7.1). */
-export function hostFaultIn(evidence: Evidence): string | undefined {
+export function hostFaultIn(evidence: TrialEvidence): string | undefined {
   const { pattern, sentRate, stretchedShare, hostDropped, packets } = evidence;
   const needed = packetRateOf(pattern);
   if (sentRate !== undefined && sentRate < 0.95 * needed) {

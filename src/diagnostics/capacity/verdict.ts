@@ -1,16 +1,16 @@
-import { packetRateOf, type Plan, type CapacityTestName } from './plan.js';
+import { packetRateOf, type CapacityPlan, type CapacityTestName } from './plan.js';
 import { type SprtDecision, Sprt } from './sprt.js';
-import { type Evidence, hostFaultIn, marksIn } from './trial.js';
+import { type TrialEvidence, hostFaultIn, marksIn } from './trial.js';
 
-export interface Verdict {
+export interface CapacityVerdict {
   readonly outcome: SprtDecision | 'inconclusive';
   /** A sentence that a person can act on. */
   readonly explanation: string;
 }
 
 /** A test, and its repetition with the smallest packets if the loss looked like a rate limit. */
-export interface TestResult extends Evidence {
-  readonly withSmallPackets?: Evidence;
+export interface CapacityTestResult extends TrialEvidence {
+  readonly withSmallPackets?: TrialEvidence;
 }
 
 export const testTitles: Record<CapacityTestName, string> = {
@@ -29,20 +29,23 @@ function describeRate(bitsPerSecond: number): string {
   return `${threeDigits(bitsPerSecond / 1000 ** power)} ${prefixes[power]}b/s`;
 }
 
-export const describeTarget = ({ target }: Plan): string =>
-  `${describeRate(target.rate)} over a ${threeDigits(target.rtt * 1000)} ms round trip`;
+export const describeTarget = ({ target }: CapacityPlan): string =>
+  `${describeRate(target.rate)} over a ${threeDigits(target.rttSeconds * 1000)} ms round trip`;
 
 /**
  * Whether loss set in only after a start too clean to be chance, as when a token bucket runs dry.
  * That may be the path's policer or the reflector's limit; small packets tell the two apart.
  */
-export function looksRateLimited({ decision, packets, lost, cleanStart }: Evidence): boolean {
+export function looksRateLimited({ decision, packets, lost, cleanStart }: TrialEvidence): boolean {
   return decision === 'fail' && (1 - lost / (packets - cleanStart)) ** cleanStart < 1e-4;
 }
 
-export function judgeTest(plan: Plan, result: TestResult): Verdict {
+export function judgeTest(plan: CapacityPlan, result: CapacityTestResult): CapacityVerdict {
   const title = testTitles[result.pattern.test];
-  const inconclusive = (explanation: string): Verdict => ({ outcome: 'inconclusive', explanation });
+  const inconclusive = (explanation: string): CapacityVerdict => ({
+    outcome: 'inconclusive',
+    explanation,
+  });
   if (result.withSmallPackets?.decision === 'fail') {
     return inconclusive(
       `Small packets were lost as soon as full ones at ${Math.round(packetRateOf(result.pattern))} packets a second, ` +
@@ -69,7 +72,7 @@ export function judgeTest(plan: Plan, result: TestResult): Verdict {
   };
 }
 
-function explainFailure(plan: Plan, evidence: Evidence): string {
+function explainFailure(plan: CapacityPlan, evidence: TrialEvidence): string {
   const { lost, congestionMarked, reordered, packets, pattern } = evidence;
   const marks = Object.entries({
     lost,
@@ -87,7 +90,7 @@ function explainFailure(plan: Plan, evidence: Evidence): string {
   return `TCP will not hold ${describeTarget(plan)}: ${cause}.`;
 }
 
-function pacedAdvice(evidence: Evidence): string {
+function pacedAdvice(evidence: TrialEvidence): string {
   if (evidence.lost === evidence.packets) return "small packets do return, so check the path's MTU";
   if (evidence.reordered > marksIn(evidence) / 2) return 'look for load balancing by packet';
   if (evidence.congestionMarked > evidence.lost || looksRateLimited(evidence)) {
@@ -97,8 +100,8 @@ function pacedAdvice(evidence: Evidence): string {
 }
 
 /** One fail decides, and a pass needs every test. */
-export function judgePath(verdicts: readonly Verdict[]): Verdict | undefined {
-  const withOutcome = (outcome: Verdict['outcome']): Verdict | undefined =>
+export function judgePath(verdicts: readonly CapacityVerdict[]): CapacityVerdict | undefined {
+  const withOutcome = (outcome: CapacityVerdict['outcome']): CapacityVerdict | undefined =>
     verdicts.find((verdict) => verdict.outcome === outcome);
   return withOutcome('fail') ?? withOutcome('inconclusive') ?? withOutcome('pass');
 }

@@ -1,5 +1,5 @@
 import { PeakHopperTimer, Rfc6298Timer, type TimerLimits } from '../../stats/index.js';
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import { DuplicateAcks, LimitedTransmit, RackEntry, SackEntry } from './recovery-entries.js';
 import type { RecoveryParts } from './recovery-parts.js';
 import { TcpTransfer, type TransferResult } from './tcp-transfer.js';
@@ -42,7 +42,7 @@ export interface ReplayOptions {
   /** The receiver's window, in segments. */
   readonly window: number;
   /** The floor of both timers. */
-  readonly minTimeout: Seconds;
+  readonly minTimeout: ElapsedSeconds;
 }
 
 export interface MethodResult extends RecoveryMethod, TransferResult {}

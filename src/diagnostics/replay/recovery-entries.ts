@@ -1,6 +1,6 @@
 // The ways of detecting loss from ACKs, and so of entering fast recovery.
 import { Rack } from '../../stats/index.js';
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import type { SenderView, RecoveryEntry } from './recovery-parts.js';
 import type { AckSummary, Scoreboard, Segment } from './scoreboard.js';
 import { TailLossProbe } from './tail-loss-probe.js';
@@ -36,7 +36,7 @@ export class DuplicateAcks implements RecoveryEntry {
     return scoreboard.inNetwork;
   }
 
-  nextLossAt(): Seconds {
+  nextLossAt(): ElapsedSeconds {
     return Infinity;
   }
 
@@ -97,7 +97,7 @@ export class RackEntry implements RecoveryEntry {
   private readonly rack = new Rack();
   private wasInRecovery = false;
 
-  connected(rtt: Seconds): void {
+  connected(rtt: ElapsedSeconds): void {
     this.rack.delivered({ sequence: -1, sentAt: -rtt }, 0);
   }
 
@@ -128,7 +128,7 @@ export class RackEntry implements RecoveryEntry {
     );
   }
 
-  nextLossAt(scoreboard: Scoreboard): Seconds {
+  nextLossAt(scoreboard: Scoreboard): ElapsedSeconds {
     return Math.min(...scoreboard.inNetwork.map((segment) => this.rack.lostAt(segment)));
   }
 

@@ -1,13 +1,13 @@
 // The three interchangeable parts of a TCP sender's loss recovery.
 import type { RetransmissionTimer } from '../../stats/index.js';
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import type { CongestionWindow } from './congestion-window.js';
 import type { AckSummary, Scoreboard, Segment } from './scoreboard.js';
 import type { TailLossProbe } from './tail-loss-probe.js';
 
 /** What the interchangeable parts see of the sender. */
 export interface SenderView {
-  readonly now: Seconds;
+  readonly now: ElapsedSeconds;
   readonly scoreboard: Scoreboard;
   readonly window: CongestionWindow;
   /** In fast recovery, or in recovery from a timeout. */
@@ -21,14 +21,14 @@ export interface SenderView {
 export interface RecoveryEntry {
   readonly tailLossProbe?: TailLossProbe;
   /** The handshake ended at time zero, and took `rtt`. */
-  connected?(rtt: Seconds): void;
+  connected?(rtt: ElapsedSeconds): void;
   observe(summary: AckSummary, sender: SenderView): void;
   /** The segments in the network that are lost by now. */
   lost(sender: SenderView): Segment[];
   /** The segments that a timeout shows to be lost. */
   lostOnTimeout(sender: SenderView): Segment[];
   /** When `lost` will report a further segment even if no ACK comes; Infinity for never. */
-  nextLossAt(scoreboard: Scoreboard): Seconds;
+  nextLossAt(scoreboard: Scoreboard): ElapsedSeconds;
   /** The segments that count against the congestion window outside recovery. */
   windowUsed(scoreboard: Scoreboard): number;
 }

@@ -1,10 +1,10 @@
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import { type TcpAck, blockContains } from './tcp-receiver.js';
 
 export interface Segment {
   readonly sequence: number;
   /** When the segment was last sent. */
-  sentAt: Seconds;
+  sentAt: ElapsedSeconds;
   retransmitted: boolean;
   sacked: boolean;
   /** Deemed lost, and not yet sent again. */
@@ -48,7 +48,7 @@ export class Scoreboard {
     return this.outstanding.filter((segment) => segment.sacked).length;
   }
 
-  add(now: Seconds): Segment {
+  add(now: ElapsedSeconds): Segment {
     const segment = {
       sequence: this.next,
       sentAt: now,

@@ -1,21 +1,21 @@
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import type { AckSummary, Segment } from './scoreboard.js';
 
 /** RFC 8985, section 7: sends one segment to elicit an ACK before the retransmission timeout. */
 export class TailLossProbe {
   /** When the probe timeout (PTO) expires. */
-  dueAt: Seconds = Infinity;
-  private smoothedRtt?: Seconds;
+  dueAt: ElapsedSeconds = Infinity;
+  private smoothedRtt?: ElapsedSeconds;
   private hasFreshSample = false;
   private inFlight?: { sequence: number; isRetransmission: boolean };
 
-  sample(rtt: Seconds): void {
+  sample(rtt: ElapsedSeconds): void {
     this.smoothedRtt = (7 * (this.smoothedRtt ?? rtt) + rtt) / 8;
     this.hasFreshSample = true;
   }
 
   /** Section 7.2. The receiver delays no ACK, so a lone segment gets no more time. */
-  schedule(now: Seconds, timeoutAt: Seconds): void {
+  schedule(now: ElapsedSeconds, timeoutAt: ElapsedSeconds): void {
     this.dueAt = Math.min(now + 2 * (this.smoothedRtt ?? Infinity), timeoutAt);
   }
 

@@ -1,4 +1,4 @@
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 
 /** Segments `start` up to but not including `end`. */
 export interface SackBlock {
@@ -16,7 +16,7 @@ export interface TcpAck {
   /** A segment that arrived again (D-SACK, RFC 2883). */
   readonly duplicate?: number;
   /** When the segment that caused this ACK was sent (the timestamp option). */
-  readonly echo: Seconds;
+  readonly echo: ElapsedSeconds;
 }
 
 /** The SACK blocks that fit in a TCP header beside the timestamp option (RFC 2018, section 3). */
@@ -28,7 +28,7 @@ export class TcpReceiver {
   /** The blocks above `next`, the most recently changed first (RFC 2018, section 4). */
   private blocks: SackBlock[] = [];
 
-  receive(segment: number, sentAt: Seconds): TcpAck {
+  receive(segment: number, sentAt: ElapsedSeconds): TcpAck {
     const isDuplicate =
       segment < this.next || this.blocks.some((block) => blockContains(block, segment));
     if (segment >= this.next) this.store(segment);

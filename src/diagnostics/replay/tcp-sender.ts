@@ -1,4 +1,4 @@
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import { CongestionWindow } from './congestion-window.js';
 import type { SenderView, RecoveryParts } from './recovery-parts.js';
 import type { TcpAck } from './tcp-receiver.js';
@@ -13,7 +13,7 @@ export interface TcpSenderListener {
 /** The sender's state when the handshake has ended. Windows are in segments. */
 export interface TcpSenderStart {
   /** The round trip of the handshake. */
-  readonly rtt: Seconds;
+  readonly rtt: ElapsedSeconds;
   readonly initialWindow: number;
   readonly slowStartThreshold: number;
   readonly receiveWindow: number;
@@ -21,18 +21,18 @@ export interface TcpSenderStart {
 
 /** A TCP sender that counts in whole segments. It has no clock: each call says what time it is. */
 export class TcpSender implements SenderView {
-  now: Seconds = 0;
+  now: ElapsedSeconds = 0;
   readonly scoreboard = new Scoreboard();
   readonly window: CongestionWindow;
   private readonly receiveWindow: number;
   /** Segments that the application has handed over so far. */
   private written = 0;
-  private timeoutAt: Seconds = Infinity;
+  private timeoutAt: ElapsedSeconds = Infinity;
   /** SND.UNA at the last timeout, to recognise a repeated timeout. */
   private timedOutOn?: number;
   /** Recovery ends once every segment below this one is acknowledged. */
   private recoveryPoint = 0;
-  private reducedAt: Seconds = -Infinity;
+  private reducedAt: ElapsedSeconds = -Infinity;
 
   constructor(
     private readonly parts: RecoveryParts,
@@ -54,17 +54,17 @@ export class TcpSender implements SenderView {
   }
 
   /** When to call `expire`. */
-  get deadline(): Seconds {
+  get deadline(): ElapsedSeconds {
     return Math.min(this.timeoutAt, this.probeAt, this.reorderingEndsAt);
   }
 
-  write(segments: number, now: Seconds): void {
+  write(segments: number, now: ElapsedSeconds): void {
     this.now = now;
     this.written += segments;
     this.fillWindow();
   }
 
-  receive(ack: TcpAck, now: Seconds): void {
+  receive(ack: TcpAck, now: ElapsedSeconds): void {
     const { scoreboard, window } = this;
     const { entry, afterTimeout } = this.parts;
     this.now = now;
@@ -88,7 +88,7 @@ export class TcpSender implements SenderView {
     this.recover(summary.delivered.length);
   }
 
-  expire(now: Seconds): void {
+  expire(now: ElapsedSeconds): void {
     this.now = now;
     if (now >= this.reorderingEndsAt) return this.recover(0);
     if (now >= this.probeAt) this.parts.entry.tailLossProbe?.fire(() => this.sendProbe());
@@ -110,11 +110,11 @@ export class TcpSender implements SenderView {
       : this.send(this.scoreboard.add(this.now));
   }
 
-  private get probeAt(): Seconds {
+  private get probeAt(): ElapsedSeconds {
     return this.parts.entry.tailLossProbe?.dueAt ?? Infinity;
   }
 
-  private get reorderingEndsAt(): Seconds {
+  private get reorderingEndsAt(): ElapsedSeconds {
     return this.parts.afterTimeout.isWaiting
       ? Infinity
       : this.parts.entry.nextLossAt(this.scoreboard);
@@ -124,7 +124,7 @@ export class TcpSender implements SenderView {
     return this.scoreboard.next < this.written && this.scoreboard.flightSize < this.receiveWindow;
   }
 
-  private sample(rtt: Seconds): void {
+  private sample(rtt: ElapsedSeconds): void {
     this.parts.timer.sample(rtt, this.scoreboard.flightSize);
     this.parts.entry.tailLossProbe?.sample(rtt);
   }

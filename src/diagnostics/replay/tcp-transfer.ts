@@ -1,4 +1,4 @@
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import type { RecoveryParts } from './recovery-parts.js';
 import { type TcpAck, TcpReceiver } from './tcp-receiver.js';
 import { TcpSender, type TcpSenderStart } from './tcp-sender.js';
@@ -6,17 +6,17 @@ import { TcpSender, type TcpSenderStart } from './tcp-sender.js';
 /** What the network does with one segment and its ACK. */
 export interface SegmentDelivery {
   /** When each copy's ACK is back at the sender; none if the segment is dropped. */
-  readonly returnsAt: readonly Seconds[];
+  readonly returnsAt: readonly ElapsedSeconds[];
   readonly losesAck?: boolean;
 }
 
-export type NetworkModel = (now: Seconds, sequence: number) => SegmentDelivery;
+export type NetworkModel = (now: ElapsedSeconds, sequence: number) => SegmentDelivery;
 
 export interface TransferResult {
   /** Absent if the sender gave up. */
-  readonly completionTime?: Seconds;
+  readonly completionTime?: ElapsedSeconds;
   /** From sending a segment that was dropped until the sender acted on it. */
-  readonly detectionTimes: readonly Seconds[];
+  readonly detectionTimes: readonly ElapsedSeconds[];
   readonly timeouts: number;
   /** Timeouts for a segment that had not been dropped. */
   readonly spuriousTimeouts: number;
@@ -29,7 +29,7 @@ export interface TransferResult {
 const maxTimeoutsInARow = 15;
 
 interface Arrival {
-  readonly at: Seconds;
+  readonly at: ElapsedSeconds;
   readonly deliver: () => TcpAck | undefined;
 }
 
@@ -39,9 +39,9 @@ export class TcpTransfer {
   private readonly receiver = new TcpReceiver();
   private readonly arrivals: Arrival[] = [];
   private readonly undropped = new Set<number>();
-  private readonly undetectedSince = new Map<number, Seconds>();
+  private readonly undetectedSince = new Map<number, ElapsedSeconds>();
   private readonly totals = {
-    detectionTimes: [] as Seconds[],
+    detectionTimes: [] as ElapsedSeconds[],
     timeouts: 0,
     spuriousTimeouts: 0,
     retransmissions: 0,

@@ -1,11 +1,11 @@
-import type { Seconds } from '../common/units.js';
+import type { ElapsedSeconds } from './time.js';
 import type { NetworkModel } from './tcp-transfer.js';
 
 /** A probe from a trace that the network either delivered or lost. */
 export interface TracedProbe {
-  readonly sentAt: Seconds;
+  readonly sentAt: ElapsedSeconds;
   /** Absent if the probe was lost. */
-  readonly roundTrip?: Seconds;
+  readonly roundTrip?: ElapsedSeconds;
   readonly lostDirection?: string;
   readonly reordered?: boolean;
 }
@@ -22,8 +22,8 @@ export function traceNetwork(probes: readonly TracedProbe[]): NetworkModel {
   const spanSeconds = (probes.at(-1)?.sentAt ?? 0) - (probes[0]?.sentAt ?? 0);
   const spacingSeconds = spanSeconds > 0 ? spanSeconds / (probes.length - 1) : Infinity;
   let position = -1;
-  let lastSentAt: Seconds = 0;
-  let lastReturn: Seconds = 0;
+  let lastSentAt: ElapsedSeconds = 0;
+  let lastReturn: ElapsedSeconds = 0;
 
   return (now) => {
     position += Math.max(1, Math.floor((now - lastSentAt) / spacingSeconds));

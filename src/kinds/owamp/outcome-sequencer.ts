@@ -1,4 +1,9 @@
-import { ntpNow, wallTimeOf, type Account, type Fate } from '../../control/index.js';
+import {
+  ntpNow,
+  wallTimeOf,
+  type PacketOutcomes,
+  type PacketOutcome,
+} from '../../control/index.js';
 import type { Arrival } from '../../engine/index.js';
 import { blankReply, second, type ProbeSink, type Reply } from '../../stats/index.js';
 import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
@@ -6,7 +11,7 @@ import { secondsBetween } from '../../wire/owamp/fixed-point.js';
 
 /** One test session's place in the stream. */
 interface TestSessionPart {
-  readonly account: Account;
+  readonly account: PacketOutcomes;
   /** The stream's number for its first packet. */
   readonly base: number;
   /** How many of its packets, and of its waiting arrivals, have been reported. */
@@ -46,7 +51,7 @@ export class OutcomeSequencer {
     return Math.max(this.sinkTimeNsOf(ntpNow()) - Math.max(this.watermarkNs, ...heard), 0);
   }
 
-  add(account: Account): void {
+  add(account: PacketOutcomes): void {
     this.parts.push({ account, base: this.added, packets: 0, arrivals: 0 });
     this.added += account.session.packets;
   }
@@ -94,7 +99,7 @@ export class OutcomeSequencer {
   private reportBelow(end: number): boolean {
     for (const part of this.parts) {
       for (; !isReported(part) && this.reported < end; part.packets++, this.reported++) {
-        const fate = part.account.fateOf(part.packets);
+        const fate = part.account.outcomeOf(part.packets);
         if (!fate) return false;
         this.reportDeparture(part, fate);
       }
@@ -109,13 +114,13 @@ export class OutcomeSequencer {
     }
   }
 
-  private reportDeparture({ account, packets: own }: TestSessionPart, fate: Fate): void {
+  private reportDeparture({ account, packets: own }: TestSessionPart, fate: PacketOutcome): void {
     const { sink, reported: sequence } = this;
     if (fate === 'unknown') return;
     const due = account.timetable.timeOf(own);
     const at = (this.lastDueNs = this.sinkTimeNsOf(due));
     if (fate === 'skipped') {
-      const obstacle = account.obstacleTo(own);
+      const obstacle = account.skipReasonOf(own);
       return obstacle === undefined ? sink.skipped(1, at) : sink.unsent(at, obstacle);
     }
 

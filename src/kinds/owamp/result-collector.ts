@@ -1,4 +1,4 @@
-import type { Account, Way } from '../../control/index.js';
+import type { PacketOutcomes, OwampDirection } from '../../control/index.js';
 import type { Measurement } from '../../session/results/index.js';
 import { ClockWatch } from '../../socket/index.js';
 import { SlotType } from '../../wire/owamp/schedule.js';
@@ -8,7 +8,7 @@ import type { OwampSenderConfig } from './sender-config.js';
 /** Takes the packet outcomes of one attempt's test sessions into the session's measurement. */
 export class ResultCollector {
   /** The key is a member link's name, or undefined in a session without micro sessions. */
-  private readonly byMember = new Map<string | undefined, Map<Way, OutcomeSequencer>>();
+  private readonly byMember = new Map<string | undefined, Map<OwampDirection, OutcomeSequencer>>();
   private readonly clock = new ClockWatch();
   private hasStepped = false;
 
@@ -19,9 +19,9 @@ export class ResultCollector {
     private readonly onClockStep: () => void,
   ) {}
 
-  began(account: Account): void {
+  began(account: PacketOutcomes): void {
     const sequencers = this.byMember.get(account.member) ?? this.begin(account);
-    sequencers.get(account.way)?.add(account);
+    sequencers.get(account.direction)?.add(account);
   }
 
   progressed(): void {
@@ -41,8 +41,8 @@ export class ResultCollector {
   }
 
   /** Returns how many packets in each direction have been accounted for. */
-  end(): [Way, number][] {
-    const most = new Map<Way, number>();
+  end(): [OwampDirection, number][] {
+    const most = new Map<OwampDirection, number>();
     for (const [way, sequencer] of this.sequencers) {
       sequencer.end(this.hasStepped);
       most.set(way, Math.max(most.get(way) ?? 0, sequencer.reported));
@@ -50,13 +50,17 @@ export class ResultCollector {
     return [...most];
   }
 
-  private get sequencers(): [Way, OutcomeSequencer][] {
+  private get sequencers(): [OwampDirection, OutcomeSequencer][] {
     return [...this.byMember.values()].flatMap((sequencers) => [...sequencers]);
   }
 
   /** A periodic stream begins when its first packet is due, so that equal intervals hold equal counts. */
-  private begin({ session, timetable, member }: Account): Map<Way, OutcomeSequencer> {
-    const sequencers = new Map<Way, OutcomeSequencer>();
+  private begin({
+    session,
+    timetable,
+    member,
+  }: PacketOutcomes): Map<OwampDirection, OutcomeSequencer> {
+    const sequencers = new Map<OwampDirection, OutcomeSequencer>();
     const sinks = this.measurementOf(member)?.beginEach(this.config.recording) ?? [];
     const { directions, timeoutSeconds } = this.config;
     const origin =

@@ -1,5 +1,5 @@
 // An entry of owamp/session in the terms of the control client.
-import type { ClientPolicy, Way } from '../../control/index.js';
+import type { ClientPolicy, OwampDirection } from '../../control/index.js';
 import { headerSize, type Stream } from '../../engine/index.js';
 import type { OwampSessionConfig, OwampSessionSettings } from '../../model/generated/types.js';
 import type { PacketTraits } from '../../model/stream-checks.js';
@@ -11,7 +11,7 @@ import { Mode } from '../../wire/control/modes.js';
 export interface OwampSenderConfig extends Destination {
   readonly port: number;
   readonly preferences: ClientPolicy['preferences'];
-  readonly directions: readonly Way[];
+  readonly directions: readonly OwampDirection[];
   readonly stream: Omit<Stream, 'peer' | 'format'>;
   readonly timeoutSeconds: number;
   readonly recording: Recording;

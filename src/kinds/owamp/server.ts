@@ -1,4 +1,4 @@
-import { OwampServer, type OwampPolicy } from '../../control/index.js';
+import { OwampServer, type OwampServerPolicy } from '../../control/index.js';
 import { AllowedPrefixes } from '../../engine/index.js';
 import { agentRoot } from '../../model/config-list.js';
 import type {
@@ -24,7 +24,8 @@ const count = 2 ** 15;
 export class OwampServerRunner implements RoleRunner {
   readonly refusals: RefusalLog;
   private agent: AgentSettings | undefined;
-  private running: { server: OwampServer; ports: ServerPorts; policy: OwampPolicy } | undefined;
+  private running:
+    { server: OwampServer; ports: ServerPorts; policy: OwampServerPolicy } | undefined;
   private stopped = Promise.resolve();
 
   constructor(private readonly context: RunnerContext) {
@@ -41,7 +42,7 @@ export class OwampServerRunner implements RoleRunner {
     const { sessions, reserved } = this.running.server;
     return {
       sessions,
-      octetsPerSecond: (reserved.bandwidth * 1000) / 8,
+      octetsPerSecond: (reserved.bandwidthKbps * 1000) / 8,
       records: reserved.records,
     };
   }
@@ -72,7 +73,7 @@ export class OwampServerRunner implements RoleRunner {
     const running = (this.running ??= this.start(policy));
     running.policy = policy;
     running.ports.listen(settings['server-tcp-port'], settings['listen-ip']);
-    running.server.listener.review();
+    running.server.listener.applyPolicy();
   }
 
   async stop(): Promise<void> {
@@ -84,7 +85,7 @@ export class OwampServerRunner implements RoleRunner {
     ));
   }
 
-  private start(policy: OwampPolicy): NonNullable<OwampServerRunner['running']> {
+  private start(policy: OwampServerPolicy): NonNullable<OwampServerRunner['running']> {
     const { engine, admission, log } = this.context;
     const server: OwampServer = new OwampServer({
       engine,
@@ -100,7 +101,7 @@ export class OwampServerRunner implements RoleRunner {
 function policyOf(
   { keyChains, linkGroups, limits: { value: limits } }: RunnerContext,
   settings: OwampServerSettings,
-): OwampPolicy {
+): OwampServerPolicy {
   const keys = keyChains.of(agentKeys);
   const allowed = new AllowedPrefixes(settings['allow-prefix']);
   const { 'lower-port': first, 'upper-port': last } = settings['test-port-range'];
@@ -115,8 +116,8 @@ function policyOf(
     linksTo: (local, peer) => linksTo(local, peer, { linkGroups }),
     servwaitMs: settings.servwait * 1000,
     portRange: { first, last },
-    bandwidth: limitOf(limits, 'max-one-way-bandwidth'),
-    maxDuration: limits['max-one-way-duration'],
+    bandwidthKbps: limitOf(limits, 'max-one-way-bandwidth'),
+    maxDurationSeconds: limits['max-one-way-duration'],
     records: limitOf(limits, 'max-stored-records'),
     recordLifetimeMs: limits['record-lifetime'] * 1000,
   };

@@ -1,10 +1,10 @@
 import { bareHost } from '../../common/address.js';
 import {
-  ClientPool,
+  OwampConnectionPool,
   Disconnected,
-  Series,
-  type SeriesOptions,
-  type Way,
+  SessionChain,
+  type SessionChainOptions,
+  type OwampDirection,
 } from '../../control/index.js';
 import { usualSpread, type Schedule } from '../../engine/index.js';
 import type { OwampSessionSettings } from '../../model/generated/types.js';
@@ -21,9 +21,9 @@ const maxCount = 2 ** 20;
 
 /** Runs an entry of owamp/session as the Control-Client, the Fetch-Client, a sender and a receiver. */
 class OwampPlan extends HostPlan<OwampSenderConfig> {
-  private pool: ClientPool | undefined;
+  private pool: OwampConnectionPool | undefined;
   /** The packets that the present run's attempts have accounted for. */
-  private done: Record<Way, number> = { to: 0, from: 0 };
+  private done: Record<OwampDirection, number> = { to: 0, from: 0 };
 
   get connections(): number {
     return this.pool?.size ?? 0;
@@ -43,7 +43,7 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
       config,
       restart,
     );
-    const series = new Series(
+    const series = new SessionChain(
       (this.pool = this.poolFor(address, config)),
       { ...this.optionsOf(config), links: fixedLinks?.links },
       collector,
@@ -70,30 +70,34 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
   private poolFor(
     address: string,
     { port, senderIp, keyId: id, preferences }: OwampSenderConfig,
-  ): ClientPool {
+  ): OwampConnectionPool {
     const route = { address, port, localAddress: senderIp && bareHost(senderIp), dscp: 0 };
     const key =
       id === undefined
         ? undefined
         : { id, secret: () => this.session.context.keyChains.of(agentKeys).require(id) };
-    return new ClientPool(route, { preferences, maxCount, key });
+    return new OwampConnectionPool(route, { preferences, maxCount, key });
   }
 
-  private optionsOf({ directions, stream, timeoutSeconds }: OwampSenderConfig): SeriesOptions {
+  private optionsOf({
+    directions,
+    stream,
+    timeoutSeconds,
+  }: OwampSenderConfig): SessionChainOptions {
     const { schedule, count = Infinity, padding = 0, dscp = 0, fill, spread } = stream;
     const spacingSeconds = spacingSecondsOf(schedule);
-    const left = (direction: Way): number =>
+    const left = (direction: OwampDirection): number =>
       directions.includes(direction) ? count - this.done[direction] : 0;
     return {
       engine: this.session.context.engine,
       packets: { to: left('to'), from: left('from') },
-      interval: spacingSeconds,
+      intervalSeconds: spacingSeconds,
       isPoisson: schedule.kind === 'poisson',
       paddingLength: padding,
-      timeout: timeoutSeconds,
+      timeoutSeconds,
       dscp,
       fill,
-      spread: spread ?? usualSpread(spacingSeconds),
+      startWindowSeconds: spread ?? usualSpread(spacingSeconds),
     };
   }
 }

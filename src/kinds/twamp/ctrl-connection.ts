@@ -1,4 +1,4 @@
-import { ConnectionPool, type ClientPolicy, type Route } from '../../control/index.js';
+import { TwampConnectionPool, type ClientPolicy, type ControlTarget } from '../../control/index.js';
 import type {
   ClientCtrlConnectionSettings,
   ClientCtrlConnectionState,
@@ -13,7 +13,7 @@ import { SharedBackoff, SilenceWatch } from './retries.js';
 
 /** All that shapes the TCP connections of a ctrl-connection. */
 export interface CtrlConnectionConfig extends Omit<ClientPolicy, 'key'> {
-  route: Route;
+  route: ControlTarget;
   keyId?: string;
 }
 
@@ -46,7 +46,7 @@ export function ctrlConnectionConfigOf(
 
 /** The TCP connections of one ctrl-connection entry. An edit of their settings replaces this. */
 export class CtrlConnection {
-  readonly pool: ConnectionPool;
+  readonly pool: TwampConnectionPool;
   /** Two backoffs, so that a session that is always refused does not slow a reconnection. */
   readonly reconnectBackoff = new SharedBackoff();
   readonly requestBackoff = new SharedBackoff();
@@ -64,7 +64,7 @@ export class CtrlConnection {
     const { route, keyId: id } = settings;
     const keys = context.keyChains.of(clientKeys);
     const key = id === undefined ? undefined : { id, secret: () => keys.require(id) };
-    this.pool = new ConnectionPool(route, { ...settings, key }, (error) => this.log(error));
+    this.pool = new TwampConnectionPool(route, { ...settings, key }, (error) => this.log(error));
     // A connection that is up has session keys of its own, so a new secret does not disturb it.
     if (id !== undefined) this.unwatchKey = keys.watch(id, () => this.reconnectBackoff.release());
     void this.connectOnce();

@@ -6,7 +6,7 @@ import {
   paddingFor,
   testFormatOf,
   variantOf,
-  type Seat,
+  type SessionHandle,
 } from '../../control/index.js';
 import type { Stream } from '../../engine/index.js';
 import type {
@@ -62,19 +62,19 @@ export class TwampPlan implements SessionPlan {
 
   /** Ends early if the server has dropped the session, or a long silence suggests that it has. */
   async run(attempt: Attempt): Promise<void> {
-    let handle: Seat | undefined;
+    let handle: SessionHandle | undefined;
     let sender: AnySender | undefined;
     this.progress.repeats = attempt.runIndex;
     try {
       await this.awaitStartTime(attempt.signal);
-      handle = await this.connection.pool.takeSeat(attempt.signal);
+      handle = await this.connection.pool.reserveSession(attempt.signal);
       sender = await this.queued(this.openSender.bind(this, handle));
       const { ended } = await this.begin(attempt, handle, sender);
       const beganMs = performance.now();
       await ended;
-      if (!handle.loss || performance.now() - beganMs > stableRunMs)
+      if (!handle.failure || performance.now() - beganMs > stableRunMs)
         this.connection.reconnectBackoff.reset();
-      if (handle.loss) throw handle.loss;
+      if (handle.failure) throw handle.failure;
       if (this.silentSender === sender) this.host.loop.interrupt();
     } catch (error) {
       if (error instanceof Declined && error.accept !== undefined) this.answered(error.accept);
@@ -82,7 +82,7 @@ export class TwampPlan implements SessionPlan {
     } finally {
       this.progress.isSending = false;
       if (sender) this.connection.silence.forget(sender);
-      handle?.leave();
+      handle?.release();
       await sender?.close();
     }
   }
@@ -111,7 +111,7 @@ export class TwampPlan implements SessionPlan {
     await pause(untilStartMs - leadMs, signal);
   }
 
-  private addressOn({ setup }: Seat): string {
+  private addressOn({ setup }: SessionHandle): string {
     return this.request['sender-ip'] ?? setup.connection.local.address;
   }
 
@@ -120,7 +120,7 @@ export class TwampPlan implements SessionPlan {
     return new Promise((resolve) => this.host.context.queue.add(() => resolve(work())));
   }
 
-  private openSender(handle: Seat): Promise<AnySender> {
+  private openSender(handle: SessionHandle): Promise<AnySender> {
     const wanted = this.request['sender-udp-port'];
     const port = wanted === 'autoallocate' ? undefined : wanted;
     const { address, isIPv4 } = Endpoint.parse(this.addressOn(handle));
@@ -129,7 +129,11 @@ export class TwampPlan implements SessionPlan {
     return openSenders(this.host.context, microPeer, { family, address, port });
   }
 
-  private async negotiate(handle: Seat, { port }: AnySender, signal: AbortSignal): Promise<Stream> {
+  private async negotiate(
+    handle: SessionHandle,
+    { port }: AnySender,
+    signal: AbortSignal,
+  ): Promise<Stream> {
     const { request, session, startTime, isMicro } = this;
     const { setup } = handle;
     const stream = streamOf(
@@ -163,18 +167,23 @@ export class TwampPlan implements SessionPlan {
   /** Resolves once the stream is under way, so that its description is not kept for all the run. */
   private async begin(
     attempt: Attempt,
-    handle: Seat,
+    handle: SessionHandle,
     sender: AnySender,
   ): Promise<{ ended: Promise<void> }> {
     const stream = await this.negotiate(handle, sender, attempt.signal);
     return this.queued(() => ({ ended: this.send(attempt, handle, sender, stream) }));
   }
 
-  private send(attempt: Attempt, handle: Seat, sender: AnySender, stream: Stream): Promise<void> {
+  private send(
+    attempt: Attempt,
+    handle: SessionHandle,
+    sender: AnySender,
+    stream: Stream,
+  ): Promise<void> {
     const { dscp = 0 } = stream;
     const pmIndexes = this.request['pm-reg-list'].map((entry) => entry['pm-index']);
     // What is in flight may meet a reflector that is gone, which is not the network's loss.
-    handle.whenLost(() => void sender.close());
+    handle.whenFailed(() => void sender.close());
     this.connection.silence.watch(sender, () => {
       if (this.host.measurement.status !== 'no-replies') return;
       this.silentSender = sender;

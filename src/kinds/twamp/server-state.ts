@@ -39,7 +39,7 @@ export function* reflectorStates(server: TwampServer): Iterable<SessionReflector
 
 function reflectorState(session: ReflectedSession): SessionReflectorTestSessionState {
   const { request, reflector, sid } = session;
-  const { local, remote } = session.parent.connection;
+  const { local, remote } = session.setup.connection;
   const { counters } = reflector;
   return {
     'sender-ip': request.sender.address,

@@ -1,4 +1,4 @@
-import { TwampServer, type ServerPolicy } from '../../control/index.js';
+import { TwampServer, type TwampServerPolicy } from '../../control/index.js';
 import { AllowedPrefixes, type ReflectorCounters } from '../../engine/index.js';
 import { settingsOf, twampRoot } from '../../model/config-list.js';
 import type {
@@ -21,7 +21,7 @@ import { connectionStates, reflectorStates } from './server-state.js';
 /** Runs ietf-twamp's `server` and `session-reflector`. */
 export class TwampServerRunner implements RoleRunner {
   readonly refusals: RefusalLog;
-  private policy: ServerPolicy;
+  private policy: TwampServerPolicy;
   private readonly server: TwampServer;
   private readonly ports: ServerPorts;
   private readonly unwatchLimits: () => void;
@@ -86,7 +86,7 @@ export class TwampServerRunner implements RoleRunner {
     this.policy = serverPolicyOf(this.context, this.twamp);
     if (this.isConfigured && server['admin-state']) {
       this.ports.listen(server['server-tcp-port'], server['twamp-agent:listen-ip']);
-      this.server.review();
+      this.server.applyPolicy();
     } else {
       this.ports.close();
       void this.server.closeConnections();
@@ -106,7 +106,7 @@ export class TwampServerRunner implements RoleRunner {
 
 const extensions = Mode.individualSessionControl | Mode.reflectOctets | Mode.symmetricalSize;
 
-function serverPolicyOf(context: RunnerContext, twamp: TwampSettings): ServerPolicy {
+function serverPolicyOf(context: RunnerContext, twamp: TwampSettings): TwampServerPolicy {
   const { engine, keyChains, limits, linkGroups } = context;
   const { server, 'session-reflector': reflector } = twamp;
   const allowed = new AllowedPrefixes(server['twamp-agent:allow-prefix']);

@@ -1,6 +1,6 @@
 // An aggregated group as the kernel and the configuration have it at this moment.
 import { networkInterfaces } from 'node:os';
-import { mostMembers } from '../../control/index.js';
+import { maxMemberLinks } from '../../control/index.js';
 import type { MemberLink } from '../../engine/index.js';
 import type { AgentLinkGroupSettings } from '../../model/generated/types.js';
 import { findLink, linksUnder, routeTo, type Endpoint, type Link } from '../../socket/index.js';
@@ -32,8 +32,8 @@ export function membersOf(device: string | number, configured: LinkGroups): Grou
   if (found.length === 0 || !mac) {
     throw new Error(`${master.name} is not an aggregated group: it has no Ethernet links under it`);
   }
-  if (found.length > mostMembers) {
-    throw new Error(`${master.name} has over ${mostMembers} links: name some in link-group`);
+  if (found.length > maxMemberLinks) {
+    throw new Error(`${master.name} has over ${maxMemberLinks} links: name some in link-group`);
   }
 
   const taken = new Set(listed.map(({ id }) => id));

@@ -1,7 +1,13 @@
 // Both state machines, in every mode, behind a relay that splits, alters and cuts their streams.
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { ClientPool, Declined, Disconnected, ntpNow, Refusal } from '../../../src/control/index.js';
+import {
+  OwampConnectionPool,
+  Declined,
+  Disconnected,
+  ntpNow,
+  Refusal,
+} from '../../../src/control/index.js';
 import { SessionPair } from '../../../src/control/owamp/client/session-pair.js';
 import { Engine } from '../../../src/engine/index.js';
 import { fixedPointOf } from '../../../src/wire/owamp/fixed-point.js';
@@ -24,7 +30,7 @@ async function runPair({ server, port, reasons }, security, damage) {
     maxCount: 4096,
     key: { id: 'probe', secret: () => secret },
   };
-  const pool = new ClientPool({ address: '127.0.0.1', port: relay.port, dscp: 0 }, policy);
+  const pool = new OwampConnectionPool({ address: '127.0.0.1', port: relay.port, dscp: 0 }, policy);
   const slots = [{ type: 0, parameter: fixedPointOf(0.01) }];
   const request = {
     slots,
@@ -46,7 +52,7 @@ async function runPair({ server, port, reasons }, security, damage) {
         await pair.start({ to: request, from: request });
         await pair.run();
         return pair.outcomes.flatMap((outcomes) =>
-          [0, 1, 2].map((sequence) => outcomes.fateOf(sequence)),
+          [0, 1, 2].map((sequence) => outcomes.outcomeOf(sequence)),
         );
       } finally {
         await pair.close();
@@ -58,7 +64,7 @@ async function runPair({ server, port, reasons }, security, damage) {
     pool.close();
     await relay.close();
     await expect.poll(() => server.listener.clients.size, { interval: 2 }).toBe(0);
-    expect([server.sessions, server.reserved.bandwidth, engine.openTasks]).toEqual([0, 0, 0]);
+    expect([server.sessions, server.reserved.bandwidthKbps, engine.openTasks]).toEqual([0, 0, 0]);
   }
 }
 

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { ClientPool } from '../../../src/control/index.js';
+import { OwampConnectionPool } from '../../../src/control/index.js';
 import { ntpNow } from '../../../src/control/common/clock.js';
 import { Engine } from '../../../src/engine/index.js';
 import { freePort } from '../../support/agent.js';
@@ -68,7 +68,7 @@ describe('a request', () => {
       expect(reasons).toEqual([reason]);
       expect([server.sessions, server.reserved, engine.openTasks]).toEqual([
         0,
-        { bandwidth: 0, records: 0 },
+        { bandwidthKbps: 0, records: 0 },
         0,
       ]);
       expect((await client.request()).accept).toBe(0);
@@ -82,7 +82,7 @@ describe('a request', () => {
   });
 
   test.each([
-    ['bandwidth', { bandwidth: limit(50) }],
+    ['bandwidth', { bandwidthKbps: limit(50) }],
     ['record', { records: limit(150) }],
   ])('gets Accept 5 while others hold the %s limit, and no longer', async (kind, policy) => {
     const { client, port, reasons, server } = await connect(policy);
@@ -95,14 +95,14 @@ describe('a request', () => {
   });
 
   test('with a key is not starved by open-mode requests', async () => {
-    const { client, port } = await connect({ bandwidth: limit(50) });
+    const { client, port } = await connect({ bandwidthKbps: limit(50) });
     await client.request();
     const policy = {
       preferences: [{ security: 4, extensions: 0 }],
       maxCount: 1024,
       key: { id: 'probe', secret: () => secret },
     };
-    const pool = new ClientPool({ address: '127.0.0.1', port, dscp: 0 }, policy);
+    const pool = new OwampConnectionPool({ address: '127.0.0.1', port, dscp: 0 }, policy);
     const slots = [{ type: 1, parameter: 2n ** 32n / 50n }];
     const session = {
       sid: Buffer.alloc(16),

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ntpNow } from '../../../src/control/index.js';
-import { Account } from '../../../src/control/owamp/account.js';
+import { PacketOutcomes } from '../../../src/control/owamp/client/packet-outcomes.js';
 import { OutcomeSequencer } from '../../../src/kinds/owamp/outcome-sequencer.js';
 import { fixedPointOf } from '../../../src/wire/owamp/fixed-point.js';
 import { openMeasurements } from '../../support/measurements.js';
@@ -22,7 +22,7 @@ const rounds = fc.array(fc.array(fate, { minLength: 1, maxLength: 25 }), {
 function* learn(way, sequencer, origin, fatesByRound) {
   let startTime = origin - gap;
   for (const fates of fatesByRound) {
-    const account = new Account(way, {
+    const account = new PacketOutcomes(way, {
       sid: Buffer.alloc(16),
       slots: [{ type: 1, parameter: gap }],
       packets: fates.length,

@@ -1,17 +1,17 @@
 import { fixedPointOf, secondsBetween, timeAfter } from '../../../wire/owamp/fixed-point.js';
 import { SlotType } from '../../../wire/owamp/schedule.js';
 import type { NtpTimestamp } from '../../../wire/timestamp.js';
-import type { Account } from '../account.js';
-import type { OwampSessionRequest, Way } from '../common/test-session.js';
+import type { PacketOutcomes } from './packet-outcomes.js';
+import type { OwampSessionRequest, OwampDirection } from '../common/test-session.js';
 
 /** The packets to send, however many, before they are divided into test sessions. */
 export interface OneWayStream {
   /** How many packets go in each direction: zero, a count or Infinity. */
-  packets: Record<Way, number>;
+  packets: Record<OwampDirection, number>;
   /** The time between packets, or its mean in a Poisson stream. */
-  interval: number;
+  intervalSeconds: number;
   isPoisson: boolean;
-  timeout: number;
+  timeoutSeconds: number;
   paddingLength: number;
   dscp: number;
 }
@@ -30,16 +30,16 @@ export class ChainPlan {
   readonly leadSeconds: number;
   /** The length of a session. Twice Timeout lets two connections take turns. */
   readonly sessionSeconds: number;
-  private readonly remaining: Record<Way, number>;
-  private readonly starts: Record<Way, NtpTimestamp>;
+  private readonly remaining: Record<OwampDirection, number>;
+  private readonly starts: Record<OwampDirection, NtpTimestamp>;
 
   constructor(
     private readonly stream: OneWayStream,
     startTime: NtpTimestamp,
   ) {
     this.sessionSeconds = Math.min(
-      Math.max(2 * stream.timeout, minSessionSeconds),
-      maxSessionPackets * stream.interval,
+      Math.max(2 * stream.timeoutSeconds, minSessionSeconds),
+      maxSessionPackets * stream.intervalSeconds,
     );
     this.leadSeconds = Math.max(this.sessionSeconds / 3, 1);
     this.remaining = { ...stream.packets };
@@ -58,18 +58,17 @@ export class ChainPlan {
    * The next request for each direction. Poisson schedules drift apart, so each direction gets the
    * number of packets that should make the two sessions end together.
    */
-  requests(start: NtpTimestamp): Partial<Record<Way, OwampSessionRequest>> {
-    const { interval: spacingSeconds, timeout: timeoutSeconds } = this.stream;
-    const { isPoisson, paddingLength, dscp } = this.stream;
+  requests(start: NtpTimestamp): Partial<Record<OwampDirection, OwampSessionRequest>> {
+    const { intervalSeconds, timeoutSeconds, isPoisson, paddingLength, dscp } = this.stream;
     const slot = {
       type: isPoisson ? SlotType.exponential : SlotType.fixed,
-      parameter: fixedPointOf(spacingSeconds),
+      parameter: fixedPointOf(intervalSeconds),
     };
-    const end = timeAfter(start, fixedPointOf(Math.max(this.sessionSeconds, spacingSeconds)));
-    const requestOf = (direction: Way): OwampSessionRequest | undefined => {
+    const end = timeAfter(start, fixedPointOf(Math.max(this.sessionSeconds, intervalSeconds)));
+    const requestOf = (direction: OwampDirection): OwampSessionRequest | undefined => {
       const startTime = this.starts[direction];
       const packets = Math.min(
-        Math.round(secondsBetween(startTime, end) / spacingSeconds),
+        Math.round(secondsBetween(startTime, end) / intervalSeconds),
         this.remaining[direction],
       );
       if (packets <= 0) return undefined;
@@ -86,8 +85,8 @@ export class ChainPlan {
   }
 
   /** Moves the plan past a session that has started or was skipped. */
-  advance(outcomes: Account): void {
-    this.remaining[outcomes.way] -= outcomes.session.packets;
-    this.starts[outcomes.way] = outcomes.endTime;
+  advance(outcomes: PacketOutcomes): void {
+    this.remaining[outcomes.direction] -= outcomes.session.packets;
+    this.starts[outcomes.direction] = outcomes.endTime;
   }
 }

@@ -12,7 +12,7 @@ import { skipRange, type SessionDescription } from '../../../wire/owamp/session-
 import type { ConnectionSetup } from '../../common/channel.js';
 import { sendCommand } from '../../common/client-handshake.js';
 import { Declined } from '../../common/errors.js';
-import { mostMembers } from '../../common/micro-sessions.js';
+import { maxMemberLinks } from '../../common/micro-sessions.js';
 import {
   encodeRequest,
   encodeStop,
@@ -21,7 +21,7 @@ import {
   type OwampStop,
 } from '../common/messages.js';
 import { recordCapacity } from '../common/session-receiver.js';
-import type { OwampSessionSpec, Way } from '../common/test-session.js';
+import type { OwampSessionSpec, OwampDirection } from '../common/test-session.js';
 
 /** Advice to append to the message when a server refuses a session. */
 const remedies: Partial<Record<Accept, string>> = {
@@ -46,7 +46,11 @@ export class OwampClient {
    * Requests a session for the local test port `port`. For a session `to` the server, the server
    * chooses the SID.
    */
-  async request(direction: Way, session: OwampSessionSpec, port: number): Promise<AcceptSession> {
+  async request(
+    direction: OwampDirection,
+    session: OwampSessionSpec,
+    port: number,
+  ): Promise<AcceptSession> {
     const { channel, connection } = this.setup;
     const own = { address: encodeAddress(connection.local.address), port };
     const server = { address: encodeAddress(connection.remote.address), port: 0 };
@@ -126,7 +130,7 @@ export class OwampClient {
     if (accept !== Accept.ok) return accept;
     if (
       ranges > packets ||
-      records > 2 * recordCapacity(packets) + (isMicro ? mostMembers * packets : 0)
+      records > 2 * recordCapacity(packets) + (isMicro ? maxMemberLinks * packets : 0)
     ) {
       throw new Declined(
         `the server announced ${records} records and ${ranges} skip ranges for ${packets} packets`,

@@ -9,20 +9,20 @@ import type { SessionDescription } from '../../../wire/owamp/session-description
 import type { WallTime } from '../../../wire/timestamp.js';
 import { ntpNow, wallTimeOf } from '../../common/clock.js';
 import { Declined } from '../../common/errors.js';
-import { Account } from '../account.js';
+import { PacketOutcomes } from './packet-outcomes.js';
 import { SessionSender, type SendingLink } from '../common/session-sender.js';
 import type { SessionSockets } from '../common/session-sockets.js';
 import type { OwampSessionRequest, OwampSessionSpec } from '../common/test-session.js';
 import type { OwampClient } from './client.js';
 import { serverLagSeconds } from './clock-offset.js';
-import type { ClientPool } from './pool.js';
+import type { OwampConnectionPool } from './pool.js';
 
 /** After this many failed partial fetches, the server is asked only for the whole session. */
 const maxFailedFetches = 3;
 
 interface ForwardLink {
   readonly sent: SendingLink;
-  readonly outcomes: Account;
+  readonly outcomes: PacketOutcomes;
   /** In a micro session, the time at which each packet was handed to the kernel. */
   readonly sendTimes: WallTime[];
   /** How many of `sent.dropped` have been matched with a packet that the server reports as lost. */
@@ -62,14 +62,14 @@ export class ForwardSession {
     });
     this.links = this.sender.links.map((sent) => ({
       sent,
-      outcomes: new Account('to', session, sent.member),
+      outcomes: new PacketOutcomes('to', session, sent.member),
       sendTimes: [],
       matchedDrops: 0,
     }));
   }
 
   /** One for each link. */
-  get outcomes(): Account[] {
+  get outcomes(): PacketOutcomes[] {
     return this.links.map(({ outcomes }) => outcomes);
   }
 
@@ -78,7 +78,7 @@ export class ForwardSession {
   }
 
   /** While the session runs, fetches the records of its undecided packets on another connection. */
-  async fetchPartial(pool: ClientPool): Promise<void> {
+  async fetchPartial(pool: OwampConnectionPool): Promise<void> {
     const { links } = this;
     for (const link of links) copySkips(link);
     const begin = Math.min(...links.map(({ outcomes }) => outcomes.firstUndecided));
@@ -160,7 +160,7 @@ function addRecords(link: ForwardLink, records: PacketRecord[]): void {
 }
 
 function copySkips({ sent, outcomes }: ForwardLink): void {
-  outcomes.refusal = sent.log.refusal;
+  outcomes.sendError = sent.log.refusal;
   outcomes.skip(sent.log);
 }
 

@@ -1,18 +1,18 @@
 import { setUpAsClient, type ClientPolicy } from '../../common/client-handshake.js';
-import { dial, type Route, type TcpConnection } from '../../common/tcp-connection.js';
+import { dial, type ControlTarget, type TcpConnection } from '../../common/tcp-connection.js';
 import { OwampClient } from './client.js';
 
 /**
  * The OWAMP-Control connections to one server. A connection can carry no other command while its
  * test runs, so each user gets a connection to itself.
  */
-export class ClientPool {
+export class OwampConnectionPool {
   private readonly connections = new Set<TcpConnection>();
   private readonly idle = new Map<TcpConnection, OwampClient>();
   private readonly closing = new AbortController();
 
   constructor(
-    private readonly route: Route,
+    private readonly target: ControlTarget,
     private readonly policy: ClientPolicy,
   ) {}
 
@@ -42,7 +42,7 @@ export class ClientPool {
   }
 
   private async connect(): Promise<OwampClient> {
-    const connection = await dial(this.route, this.closing.signal);
+    const connection = await dial(this.target, this.closing.signal);
     this.connections.add(connection);
     void connection.ended.then(() => {
       this.connections.delete(connection);

@@ -4,7 +4,7 @@ import { secondsBetween } from '../../../wire/owamp/fixed-point.js';
 import type { Sending } from '../../../wire/owamp/session-description.js';
 import { newSid } from '../../common/clock.js';
 import { Declined } from '../../common/errors.js';
-import { Account } from '../account.js';
+import { PacketOutcomes } from './packet-outcomes.js';
 import { SessionReceiver } from '../common/session-receiver.js';
 import type { SessionSockets } from '../common/session-sockets.js';
 import type { OwampSessionRequest, OwampSessionSpec } from '../common/test-session.js';
@@ -16,7 +16,7 @@ import { clockOffsetError } from './clock-offset.js';
  * until the server's Stop-Sessions says whether it was sent.
  */
 export class ReverseSession {
-  readonly outcomes: Account;
+  readonly outcomes: PacketOutcomes;
   private readonly receiver: SessionReceiver;
   /**
    * By sequence number, the apparent transit time of each packet whose timestamps are more than
@@ -44,7 +44,7 @@ export class ReverseSession {
   }
 
   private constructor(socket: Receiver, session: OwampSessionSpec, member: string | undefined) {
-    const outcomes = (this.outcomes = new Account('from', session, member));
+    const outcomes = (this.outcomes = new PacketOutcomes('from', session, member));
     this.receiver = new SessionReceiver(socket, session, outcomes.timetable, {
       arrived: (arrival) => {
         this.highest = Math.max(this.highest, arrival.sequence);
@@ -73,7 +73,7 @@ export class ReverseSession {
     outcomes.skip(sentPackets);
     let { dropped } = receiver;
     for (let sequence = outcomes.firstUndecided; receiver.hasTimedOut(sequence); sequence++) {
-      if (outcomes.fateOf(sequence)) continue;
+      if (outcomes.outcomeOf(sequence)) continue;
       if (sequence >= sentPackets.nextSequence) outcomes.decide(sequence, 'skipped');
       else if (this.untimely.has(sequence)) outcomes.decide(sequence, 'late');
       else outcomes.decide(sequence, dropped-- > 0 ? 'dropped' : 'lost');
@@ -90,7 +90,7 @@ export class ReverseSession {
     const { sid, startTime } = this.outcomes.session;
     const wasAskedInTime = secondsBetween(timeOfSid(sid), startTime) > 0;
     if (sentNone && wasAskedInTime) {
-      this.outcomes.refusal = 'the server sent none; check its clock, its route and its firewall';
+      this.outcomes.sendError = 'the server sent none; check its clock, its route and its firewall';
     }
   }
 }

@@ -3,10 +3,10 @@ import type { Engine, MemberLink, Stream } from '../../../engine/index.js';
 import { fixedPointOf, secondsBetween, timeAfter } from '../../../wire/owamp/fixed-point.js';
 import type { NtpTimestamp } from '../../../wire/timestamp.js';
 import { ntpNow } from '../../common/clock.js';
-import { Account } from '../account.js';
-import type { OwampSessionRequest, Way } from '../common/test-session.js';
+import { PacketOutcomes } from './packet-outcomes.js';
+import type { OwampSessionRequest, OwampDirection } from '../common/test-session.js';
 import { ChainPlan, type OneWayStream } from './chain-plan.js';
-import type { ClientPool } from './pool.js';
+import type { OwampConnectionPool } from './pool.js';
 import { SessionPair } from './session-pair.js';
 
 /** How often the records of running forward sessions are fetched. */
@@ -21,18 +21,18 @@ const firstLeadSeconds = 0.3;
 /** The resolution with which the wait for the server's answers is measured. */
 const tickMs = 100;
 
-export interface SeriesOptions extends OneWayStream {
+export interface SessionChainOptions extends OneWayStream {
   engine: Engine;
   fill: Stream['fill'];
   /** If set, each test session is a set of micro sessions on these links. */
   links?: readonly MemberLink[] | undefined;
   /** The stream starts at a random moment within this time. */
-  spread: number;
+  startWindowSeconds: number;
 }
 
-export interface SeriesListener {
+export interface SessionChainListener {
   /** A test session has begun on one link. The sessions of each direction are reported in order. */
-  began(outcomes: Account): void;
+  began(outcomes: PacketOutcomes): void;
   /** The outcomes of any session that has begun may have changed. */
   progressed(): void;
 }
@@ -41,7 +41,7 @@ export interface SeriesListener {
  * Runs one stream as a chain of short test sessions. OWAMP tells a receiver which packets were
  * skipped only at Stop-Sessions, so one long session could report no loss until it ended.
  */
-export class Series {
+export class SessionChain {
   /** The pairs that are running, each with the promise of its end. */
   private readonly pairs = new Map<SessionPair, Promise<void>>();
   private readonly ending = new AbortController();
@@ -50,9 +50,9 @@ export class Series {
   private failure: Error | undefined;
 
   constructor(
-    private readonly pool: ClientPool,
-    private readonly options: SeriesOptions,
-    private readonly listener: SeriesListener,
+    private readonly pool: OwampConnectionPool,
+    private readonly options: SessionChainOptions,
+    private readonly listener: SessionChainListener,
   ) {}
 
   /** Resolves when the stream is over or was stopped, with the pool and every port closed. */
@@ -79,7 +79,8 @@ export class Series {
     await this.pool.withClient(() => Promise.resolve());
     // A pair's commands take about as many round trips as Connection Setup.
     const commandsSeconds = (2 * (performance.now() - beganMs)) / 1000;
-    const leadSeconds = firstLeadSeconds + commandsSeconds + Math.random() * this.options.spread;
+    const leadSeconds =
+      firstLeadSeconds + commandsSeconds + Math.random() * this.options.startWindowSeconds;
     const plan = new ChainPlan(this.options, timeAfter(ntpNow(), fixedPointOf(leadSeconds)));
 
     for (let start = plan.nextStart; start !== undefined; start = plan.nextStart) {
@@ -96,16 +97,20 @@ export class Series {
   private async skipPair(plan: ChainPlan, start: NtpTimestamp): Promise<void> {
     const members = this.options.links?.map(({ name }) => name) ?? [undefined];
     const outcomes = Object.entries(plan.requests(start)).flatMap(([direction, request]) =>
-      request ? members.map((member) => Account.skipped(direction as Way, request, member)) : [],
+      request
+        ? members.map((member) =>
+            PacketOutcomes.skipped(direction as OwampDirection, request, member),
+          )
+        : [],
     );
     this.announce(plan, outcomes);
     this.listener.progressed();
     await this.pause(0);
   }
 
-  private announce(plan: ChainPlan, all: Account[]): void {
+  private announce(plan: ChainPlan, all: PacketOutcomes[]): void {
     // The links of a set of micro sessions share one session, which advances the plan once.
-    const byDirection = new Map(all.map((outcomes) => [outcomes.way, outcomes]));
+    const byDirection = new Map(all.map((outcomes) => [outcomes.direction, outcomes]));
     for (const outcomes of byDirection.values()) plan.advance(outcomes);
     for (const outcomes of all) {
       outcomes.stalledUntil = this.stalledUntil;
@@ -133,7 +138,7 @@ export class Series {
   }
 
   private launch(
-    requests: Partial<Record<Way, OwampSessionRequest>>,
+    requests: Partial<Record<OwampDirection, OwampSessionRequest>>,
     onStart: (pair: SessionPair) => void,
   ): Promise<void> {
     const { engine, fill, links } = this.options;

@@ -4,13 +4,13 @@ import { Accept, describeAccept } from '../../../wire/control/accept.js';
 import { secondsBetween, secondsOf } from '../../../wire/owamp/fixed-point.js';
 import { ntpNow } from '../../common/clock.js';
 import { Declined } from '../../common/errors.js';
-import type { Account } from '../account.js';
+import type { PacketOutcomes } from './packet-outcomes.js';
 import type { OwampStop } from '../common/messages.js';
 import { openSessionSockets, type SessionSockets } from '../common/session-sockets.js';
-import type { OwampSessionRequest, Way } from '../common/test-session.js';
+import type { OwampSessionRequest, OwampDirection } from '../common/test-session.js';
 import type { OwampClient } from './client.js';
 import { ForwardSession } from './forward-session.js';
-import type { ClientPool } from './pool.js';
+import type { OwampConnectionPool } from './pool.js';
 import { ReverseSession } from './reverse-session.js';
 
 const collectEveryMs = 250;
@@ -45,11 +45,11 @@ export class SessionPair {
     private readonly options: SessionPairOptions,
   ) {}
 
-  get outcomes(): Account[] {
+  get outcomes(): PacketOutcomes[] {
     return [...(this.forward?.outcomes ?? []), ...this.reverse.map(({ outcomes }) => outcomes)];
   }
 
-  async start({ to, from }: Partial<Record<Way, OwampSessionRequest>>): Promise<void> {
+  async start({ to, from }: Partial<Record<OwampDirection, OwampSessionRequest>>): Promise<void> {
     const { client } = this;
     const { engine, links } = this.options;
     const { address, isIPv4 } = client.setup.connection.local;
@@ -85,7 +85,7 @@ export class SessionPair {
     this.options.progressed();
   }
 
-  async fetchPartial(pool: ClientPool): Promise<void> {
+  async fetchPartial(pool: OwampConnectionPool): Promise<void> {
     await this.forward?.fetchPartial(pool);
   }
 

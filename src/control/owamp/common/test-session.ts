@@ -3,7 +3,7 @@ import { waitsOf, type Slot } from '../../../wire/owamp/schedule.js';
 import type { FixedPointSeconds, NtpTimestamp } from '../../../wire/timestamp.js';
 
 /** The direction of test packets: to the server, or from it. */
-export type Way = 'to' | 'from';
+export type OwampDirection = 'to' | 'from';
 
 /** The parameters of an OWAMP test session, as both ends have agreed them. */
 export interface OwampSessionSpec {

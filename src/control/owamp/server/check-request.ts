@@ -27,7 +27,7 @@ const headerOctets = { 4: 28, 6: 48 };
 
 export interface OwampRequestPolicy extends ThirdPartyPolicy {
   /** The longest time from a request to its last packet. */
-  maxDuration: number;
+  maxDurationSeconds: number;
 }
 
 /** An acceptable request, with zero addresses filled in. `own` is the server's test endpoint. */
@@ -92,7 +92,7 @@ function checkSchedule({ slots, packets }: OwampRequest): void {
 
 function checkTimes(
   { slots, packets, startTime, timeout }: OwampRequest,
-  { maxDuration: maxDurationSeconds }: OwampRequestPolicy,
+  { maxDurationSeconds }: OwampRequestPolicy,
 ): void {
   const leadSeconds = secondsBetween(ntpNow(), startTime);
   const whole = cycleOf(slots) * BigInt(Math.floor(packets / slots.length));

@@ -4,7 +4,11 @@ import { OwampCommand } from '../../../wire/control/commands.js';
 import { Quota, type QuotaLimit, type Release } from '../../common/admission.js';
 import type { ConnectionSetup } from '../../common/channel.js';
 import { newSid } from '../../common/clock.js';
-import { Listener, type ControlServerOptions, type ListenerPolicy } from '../../common/listener.js';
+import {
+  ControlListener,
+  type ControlServerOptions,
+  type ListenerPolicy,
+} from '../../common/listener.js';
 import {
   MicroSessionSets,
   refusalOfMicroSessions,
@@ -27,14 +31,13 @@ import {
   type OwampServerSession,
 } from './server-session.js';
 
-export interface OwampPolicy
+export interface OwampServerPolicy
   extends ListenerPolicy, OwampRequestPolicy, RecordStorePolicy, MemberPolicy {
   /** The links of `linksBetween` that can send, with their next hop. Throws if none can. */
   linksTo(local: Endpoint, peer: Endpoint): MemberLink[];
   servwaitMs: number;
   portRange: PortRange;
-  /** In kilobits a second. */
-  bandwidth: QuotaLimit;
+  bandwidthKbps: QuotaLimit;
 }
 
 /** A session's endpoints and, for micro sessions, its member links. */
@@ -50,7 +53,7 @@ interface ResourceClass {
 
 /** The OWAMP Server, with its senders, its receivers and their records. */
 export class OwampServer {
-  readonly listener: Listener;
+  readonly listener: ControlListener;
   /** Test sessions that are granted and not yet stopped. */
   sessions = 0;
   /** Separate, so that open-mode clients cannot starve keyed clients (RFC 4656 section 6.5). */
@@ -59,15 +62,15 @@ export class OwampServer {
   private readonly connections = new Set<Promise<never>>();
   private readonly microSessions = new MicroSessionSets(() => this.options.policy());
 
-  constructor(private readonly options: ControlServerOptions<OwampPolicy>) {
-    this.listener = new Listener({ ...options, serve: (setup) => this.serve(setup) });
+  constructor(private readonly options: ControlServerOptions<OwampServerPolicy>) {
+    this.listener = new ControlListener({ ...options, serve: (setup) => this.serve(setup) });
   }
 
-  /** What clients have reserved: bandwidth in kilobits a second, and a number of records. */
-  get reserved(): { bandwidth: number; records: number } {
+  /** The bandwidth and the number of records that clients have reserved. */
+  get reserved(): { bandwidthKbps: number; records: number } {
     const { open, keyed } = this;
     return {
-      bandwidth: open.bandwidth.total + keyed.bandwidth.total,
+      bandwidthKbps: open.bandwidth.total + keyed.bandwidth.total,
       records: open.store.records + keyed.store.records,
     };
   }
@@ -117,7 +120,7 @@ export class OwampServer {
       held.push(this.options.admission.admitSession(source), () => this.sessions--);
       this.sessions++;
       held.push(
-        bandwidth.take(source, policy.bandwidth, checked.bandwidthKbps * (links?.length ?? 1)),
+        bandwidth.take(source, policy.bandwidthKbps, checked.bandwidthKbps * (links?.length ?? 1)),
       );
       if (links) held.push(this.microSessions.claim());
       return await (request.confSender
@@ -209,7 +212,7 @@ export class OwampServer {
 function linksFor(
   request: OwampRequest,
   { own, peer }: CheckedOwampRequest,
-  policy: OwampPolicy,
+  policy: OwampServerPolicy,
 ): MemberLink[] | undefined {
   if (request.command !== OwampCommand.requestMicroSessions) return undefined;
   try {

@@ -1,9 +1,9 @@
 import type { ConnectionSetup } from '../../common/channel.js';
 import { setUpAsClient, type ClientPolicy } from '../../common/client-handshake.js';
 import { Disconnected } from '../../common/errors.js';
-import { dial, type Route, type TcpConnection } from '../../common/tcp-connection.js';
+import { dial, type ControlTarget, type TcpConnection } from '../../common/tcp-connection.js';
 import { SessionGroup } from './session-group.js';
-import { unlessAborted, type Seat } from './session-handle.js';
+import { unlessAborted, type SessionHandle } from './session-handle.js';
 
 /** How long `close` waits for the server to take Stop-Sessions. */
 const stopTimeoutMs = 2000;
@@ -13,7 +13,7 @@ const stopTimeoutMs = 2000;
  * sessions. Without RFC 5938 it accepts none after Start-Sessions, so later sessions get a new
  * connection.
  */
-export class ConnectionPool {
+export class TwampConnectionPool {
   /** One group of sessions for each connection, oldest first. */
   readonly groups = new Set<SessionGroup>();
   /** Why connecting last failed. Cleared by the next success. */
@@ -25,7 +25,7 @@ export class ConnectionPool {
   private readonly closing = new AbortController();
 
   constructor(
-    private readonly route: Route,
+    private readonly target: ControlTarget,
     private readonly policy: ClientPolicy,
     /** Called after each try at connecting, with the error if it failed. */
     private readonly onConnectResult: (error?: Error) => void,
@@ -40,14 +40,14 @@ export class ConnectionPool {
   }
 
   /** Reserves a place for one session, connecting first if necessary. */
-  async takeSeat(signal: AbortSignal): Promise<Seat> {
+  async reserveSession(signal: AbortSignal): Promise<SessionHandle> {
     signal.throwIfAborted();
     await unlessAborted(this.connect(), signal);
     const group = this.newest;
     if (!group?.acceptsSessions) {
       throw new Disconnected('the server closed the control connection at once');
     }
-    return group.takeSeat();
+    return group.reserveSession();
   }
 
   /** Stops every session at the server, and closes the connections. */
@@ -64,7 +64,7 @@ export class ConnectionPool {
 
   private async addGroup(): Promise<void> {
     try {
-      this.handshaking = await dial(this.route, this.closing.signal);
+      this.handshaking = await dial(this.target, this.closing.signal);
       this.closing.signal.throwIfAborted();
       const setup = await setUpAsClient(this.handshaking, this.policy);
       this.closing.signal.throwIfAborted();

@@ -4,7 +4,7 @@ import type { ConnectionSetup } from '../../common/channel.js';
 import { Declined, Disconnected } from '../../common/errors.js';
 import { TwampClient, type TwampSessionRequest } from './client.js';
 import { PortSharing } from './port-sharing.js';
-import { Seat, type SessionHandleOwner } from './session-handle.js';
+import { SessionHandle, type SessionHandleOwner } from './session-handle.js';
 
 /** Small enough that a list of SIDs fits one TCP segment. */
 const sidsPerCommand = 64;
@@ -16,7 +16,7 @@ const sidsPerCommand = 64;
 const sessionsOfLargeServer = 256;
 
 interface Accepted {
-  handle: Seat;
+  handle: SessionHandle;
   grant: AcceptSession;
 }
 
@@ -26,14 +26,14 @@ interface Accepted {
  * stopped when the last handle is released.
  */
 export class SessionGroup implements SessionHandleOwner {
-  private readonly handles = new Set<Seat>();
+  private readonly handles = new Set<SessionHandle>();
   /** The SID of each running session, in hex: a Buffer would keep a whole message in memory. */
-  private readonly running = new Map<Seat, string>();
-  private readonly toRequest = new Map<Seat, TwampSessionRequest>();
+  private readonly running = new Map<SessionHandle, string>();
+  private readonly toRequest = new Map<SessionHandle, TwampSessionRequest>();
   private readonly toStart: Accepted[] = [];
   private readonly toStop: Buffer[] = [];
   /** Handles on which `open` has not been called yet. */
-  private readonly unrequested = new Set<Seat>();
+  private readonly unrequested = new Set<SessionHandle>();
   /** How many sessions Start-Sessions covered, which Stop-Sessions must repeat. */
   private startedTogether = 0;
   private readonly sharing = new PortSharing();
@@ -54,8 +54,8 @@ export class SessionGroup implements SessionHandleOwner {
     return this.running.size > 0;
   }
 
-  takeSeat(): Seat {
-    const handle = new Seat(this);
+  reserveSession(): SessionHandle {
+    const handle = new SessionHandle(this);
     this.handles.add(handle);
     this.unrequested.add(handle);
     return handle;
@@ -72,12 +72,12 @@ export class SessionGroup implements SessionHandleOwner {
     void this.sendCommands();
   }
 
-  enqueue(handle: Seat, request: TwampSessionRequest): void {
+  enqueue(handle: SessionHandle, request: TwampSessionRequest): void {
     if (this.unrequested.delete(handle)) this.toRequest.set(handle, request);
     void this.sendCommands();
   }
 
-  remove(handle: Seat): void {
+  remove(handle: SessionHandle): void {
     const sid = this.running.get(handle);
     if (sid && this.client.isIndividual) this.toStop.push(Buffer.from(sid, 'hex'));
     for (const list of [this.handles, this.unrequested, this.toRequest, this.running]) {
@@ -133,7 +133,7 @@ export class SessionGroup implements SessionHandleOwner {
 
   private requestNext(): Promise<void> | undefined {
     const maxRequests = this.isLargeServer ? sidsPerCommand - this.toStart.length : 1;
-    const next = new Map<Seat, TwampSessionRequest>();
+    const next = new Map<SessionHandle, TwampSessionRequest>();
     for (const [handle, request] of this.toRequest) {
       this.toRequest.delete(handle);
       if (next.set(handle, request).size === maxRequests) break;
@@ -141,12 +141,15 @@ export class SessionGroup implements SessionHandleOwner {
     return next.size > 0 ? this.request([...next.keys()], [...next.values()]) : undefined;
   }
 
-  private async request(handles: Seat[], requests: TwampSessionRequest[]): Promise<void> {
+  private async request(handles: SessionHandle[], requests: TwampSessionRequest[]): Promise<void> {
     // Across NAT, a server could not tell apart the sessions that share a port.
     const shares = this.isLargeServer && !this.client.isBehindNat;
     const sent = shares ? requests.map((request) => this.sharing.apply(request)) : requests;
     for (const [index, grant] of (await this.client.requestEach(sent)).entries()) {
-      const [handle, request] = [handles[index] as Seat, requests[index] as TwampSessionRequest];
+      const [handle, request] = [
+        handles[index] as SessionHandle,
+        requests[index] as TwampSessionRequest,
+      ];
       this.sharing.answered(request, sent[index] as TwampSessionRequest, grant);
       if (grant.accept === Accept.ok) this.toStart.push({ handle, grant });
       else if (sent[index] === request) handle.fail(declined('the session', grant.accept));

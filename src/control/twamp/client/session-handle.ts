@@ -5,14 +5,14 @@ import type { TwampSessionRequest } from './client.js';
 /** What a handle needs from the `SessionGroup` of its connection. */
 export interface SessionHandleOwner {
   readonly setup: ConnectionSetup;
-  enqueue(handle: Seat, request: TwampSessionRequest): void;
-  remove(handle: Seat): void;
+  enqueue(handle: SessionHandle, request: TwampSessionRequest): void;
+  remove(handle: SessionHandle): void;
 }
 
 /** A caller's handle on one test session of a control connection, from request to stop. */
-export class Seat {
+export class SessionHandle {
   /** Set when the session is refused or its connection ends. */
-  loss?: Error;
+  failure?: Error;
   private onStart?: (grant: AcceptSession) => void;
   private onFailure?: (cause: Error) => void;
 
@@ -25,7 +25,7 @@ export class Seat {
   /** Requests the session, and resolves once the server has started it. */
   async open(request: TwampSessionRequest, signal: AbortSignal): Promise<AcceptSession> {
     signal.throwIfAborted();
-    if (this.loss) throw this.loss;
+    if (this.failure) throw this.failure;
     const answer = new Promise<AcceptSession>((resolve, reject) => {
       this.onStart = resolve;
       this.onFailure = reject;
@@ -35,13 +35,13 @@ export class Seat {
   }
 
   /** Registers a callback for a failure after `open`. Calls it at once if the session failed. */
-  whenLost(onFailure: () => void): void {
+  whenFailed(onFailure: () => void): void {
     this.onFailure = onFailure;
-    if (this.loss) onFailure();
+    if (this.failure) onFailure();
   }
 
   /** Must be called for every handle. The session is stopped as soon as the protocol allows. */
-  leave(): void {
+  release(): void {
     this.owner.remove(this);
   }
 
@@ -52,8 +52,8 @@ export class Seat {
   }
 
   fail(cause: Error): void {
-    this.loss ??= cause;
-    this.onFailure?.(this.loss);
+    this.failure ??= cause;
+    this.onFailure?.(this.failure);
   }
 }
 

@@ -12,11 +12,11 @@ export class ReflectedSession {
   phase: 'accepted' | 'started' | 'stopped' | 'closed' = 'accepted';
   private silentSinceMs = 0;
   private lastReceived = 0;
-  private timeout?: NodeJS.Timeout;
+  private closeTimer?: NodeJS.Timeout;
 
   constructor(
     readonly sid: Buffer,
-    readonly parent: ConnectionSetup,
+    readonly setup: ConnectionSetup,
     readonly request: RequestSession & CheckedTwampRequest,
     readonly reflector: SessionReflector,
     private readonly onClose: () => void,
@@ -45,13 +45,13 @@ export class ReflectedSession {
     if (this.phase !== 'started') return this.close();
     this.phase = 'stopped';
     const timeoutMs = (Number(this.request.timeout) / 2 ** 32) * 1000;
-    this.timeout = setTimeout(() => this.close(), Math.min(timeoutMs, maxTimeoutMs));
+    this.closeTimer = setTimeout(() => this.close(), Math.min(timeoutMs, maxTimeoutMs));
   }
 
   close(): void {
     if (this.phase === 'closed') return;
     this.phase = 'closed';
-    clearTimeout(this.timeout);
+    clearTimeout(this.closeTimer);
     void this.reflector.close();
     this.onClose();
   }

@@ -7,7 +7,11 @@ import type { RequestSession } from '../../../wire/control/request-session.js';
 import type { ConnectionSetup } from '../../common/channel.js';
 import { newSid } from '../../common/clock.js';
 import { Refusal } from '../../common/errors.js';
-import { Listener, type ControlServerOptions, type ListenerPolicy } from '../../common/listener.js';
+import {
+  ControlListener,
+  type ControlServerOptions,
+  type ListenerPolicy,
+} from '../../common/listener.js';
 import { MicroSessionSets, type MemberPolicy } from '../../common/micro-sessions.js';
 import { refusalOfBind, type ThirdPartyPolicy } from '../../common/request-checks.js';
 import { testFormatOf } from '../../common/test-format.js';
@@ -15,7 +19,7 @@ import { checkTwampRequest, isMicroRequest, type CheckedTwampRequest } from './c
 import { TwampServerConnection } from './connection.js';
 import { ReflectedSession } from './reflected-session.js';
 
-export interface ServerPolicy extends ListenerPolicy, ThirdPartyPolicy, MemberPolicy {
+export interface TwampServerPolicy extends ListenerPolicy, ThirdPartyPolicy, MemberPolicy {
   /** The Session-Reflector's admin-state. */
   reflects: boolean;
   servwaitMs: number;
@@ -27,15 +31,15 @@ export interface ServerPolicy extends ListenerPolicy, ThirdPartyPolicy, MemberPo
 
 /** The TWAMP Server, with its Session-Reflectors. */
 export class TwampServer {
-  readonly listener: Listener;
+  readonly listener: ControlListener;
   readonly reflectors: SessionReflectors;
   readonly sessions = new Set<ReflectedSession>();
   private readonly connections = new Map<ConnectionSetup, TwampServerConnection>();
   private readonly microSessions = new MicroSessionSets(() => this.options.policy());
 
-  constructor(private readonly options: ControlServerOptions<ServerPolicy>) {
+  constructor(private readonly options: ControlServerOptions<TwampServerPolicy>) {
     this.reflectors = new SessionReflectors(options.engine);
-    this.listener = new Listener({ ...options, serve: (setup) => this.serve(setup) });
+    this.listener = new ControlListener({ ...options, serve: (setup) => this.serve(setup) });
   }
 
   isTesting(setup: ConnectionSetup): boolean {
@@ -43,9 +47,9 @@ export class TwampServer {
   }
 
   /** Applies a changed policy to the connections and sessions that exist. */
-  review(): void {
+  applyPolicy(): void {
     const policy = this.options.policy();
-    this.listener.review();
+    this.listener.applyPolicy();
     for (const session of this.sessions) {
       if (policy.reflects) session.reflector.setMaxPacketRate(policy.maxPacketRate);
       else this.disconnect(session);
@@ -65,7 +69,7 @@ export class TwampServer {
    * loss.
    */
   private disconnect(session: ReflectedSession): void {
-    session.parent.connection.close();
+    session.setup.connection.close();
     session.close();
   }
 

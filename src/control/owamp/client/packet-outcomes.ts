@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import type { Arrival, Departure } from '../../engine/index.js';
-import { sidSize } from '../../wire/control/sid.js';
-import { isLost, type PacketRecord } from '../../wire/owamp/packet-record.js';
-import type { Sending } from '../../wire/owamp/session-description.js';
-import type { NtpTimestamp } from '../../wire/timestamp.js';
+import type { Arrival, Departure } from '../../../engine/index.js';
+import { sidSize } from '../../../wire/control/sid.js';
+import { isLost, type PacketRecord } from '../../../wire/owamp/packet-record.js';
+import type { Sending } from '../../../wire/owamp/session-description.js';
+import type { NtpTimestamp } from '../../../wire/timestamp.js';
 import {
   Timetable,
   type OwampSessionRequest,
   type OwampSessionSpec,
-  type Way,
-} from './common/test-session.js';
+  type OwampDirection,
+} from '../common/test-session.js';
 
 /**
  * What became of one test packet.
@@ -17,13 +17,13 @@ import {
  * `late`: it arrived after its Timeout, and so counts as lost. `dropped`: this host discarded it.
  * `skipped`: it was never sent. `unknown`: the session ended before anything was learnt of it.
  */
-export type Fate = 'arrived' | 'lost' | 'late' | 'dropped' | 'skipped' | 'unknown';
+export type PacketOutcome = 'arrived' | 'lost' | 'late' | 'dropped' | 'skipped' | 'unknown';
 
 /**
  * What a client knows of each packet of one test session on one link. A packet counts as lost only
  * once it is known to have been sent.
  */
-export class Account {
+export class PacketOutcomes {
   readonly timetable: Timetable;
   /**
    * Arrivals, duplicates included, in order of arrival. The reader removes those it has recorded.
@@ -32,7 +32,7 @@ export class Account {
   /** When each packet left, by sequence number. Empty unless this host is the sender. */
   readonly departures: Departure[] = [];
   /** Why packets could not be sent, if known. */
-  refusal: string | undefined;
+  sendError: string | undefined;
   /** Skipped packets that were due by this time were delayed by the control connection. */
   stalledUntil: NtpTimestamp | undefined;
   /**
@@ -42,13 +42,13 @@ export class Account {
   invalid = 0;
   /** Set when nothing more will be learnt. */
   isFinal = false;
-  private readonly outcomes: (Fate | undefined)[];
+  private readonly outcomes: (PacketOutcome | undefined)[];
   /** How many arrivals of each packet earlier fetches have reported. */
   private readonly copies: Uint32Array;
   private decided = 0;
 
   constructor(
-    readonly way: Way,
+    readonly direction: OwampDirection,
     readonly session: OwampSessionSpec,
     /** The member link's name, in a set of micro sessions. */
     readonly member?: string,
@@ -59,8 +59,16 @@ export class Account {
   }
 
   /** The outcomes of a session that was never requested: every packet is skipped. */
-  static skipped(direction: Way, request: OwampSessionRequest, member?: string): Account {
-    const skipped = new Account(direction, { ...request, sid: randomBytes(sidSize) }, member);
+  static skipped(
+    direction: OwampDirection,
+    request: OwampSessionRequest,
+    member?: string,
+  ): PacketOutcomes {
+    const skipped = new PacketOutcomes(
+      direction,
+      { ...request, sid: randomBytes(sidSize) },
+      member,
+    );
     skipped.outcomes.fill('skipped');
     skipped.isFinal = true;
     return skipped;
@@ -77,19 +85,19 @@ export class Account {
     return this.decided;
   }
 
-  fateOf(sequence: number): Fate | undefined {
+  outcomeOf(sequence: number): PacketOutcome | undefined {
     return this.outcomes[sequence] ?? (this.isFinal ? 'unknown' : undefined);
   }
 
   /** Why a skipped packet could not be sent. Undefined if its sender was only behind schedule. */
-  obstacleTo(sequence: number): string | undefined {
+  skipReasonOf(sequence: number): string | undefined {
     const { stalledUntil, timetable } = this;
     const isStalled = stalledUntil !== undefined && timetable.isDueBy(sequence, stalledUntil);
-    return isStalled ? 'the control connection stalled' : this.refusal;
+    return isStalled ? 'the control connection stalled' : this.sendError;
   }
 
   /** Sets a packet's outcome, unless the packet has one already. */
-  decide(sequence: number, outcome: Fate): void {
+  decide(sequence: number, outcome: PacketOutcome): void {
     this.outcomes[sequence] ??= outcome;
   }
 
@@ -110,7 +118,7 @@ export class Account {
    * Adds the records of one Fetch-Session. Fetches overlap, so arrivals that are known already are
    * ignored. `lossOf` gives the outcome of each packet that is newly reported as lost.
    */
-  merge(records: readonly PacketRecord[], lossOf: () => Fate): void {
+  merge(records: readonly PacketRecord[], lossOf: () => PacketOutcome): void {
     const seen = new Map<number, number>();
     for (const record of records.filter((each) => !isLost(each))) {
       const { sequence } = record;

@@ -1,2 +1,2 @@
 /** A duration, or a time since the start of a trace or a transfer. */
-export type Seconds = number;
+export type ElapsedSeconds = number;
