@@ -1,4 +1,4 @@
-import { openKeyed } from '../../dist/engine/keyed.js';
+import { openSessionCiphers } from '../../dist/engine/common/session-ciphers.js';
 import { readWallClock } from '../../dist/socket/index.js';
 import { twampLayout } from '../../dist/wire/layout.js';
 import { writeHeader, writeSendTime } from '../../dist/wire/test-packet.js';
@@ -11,17 +11,17 @@ const sequence = 5357;
 
 async function flood({ port, peerPort, format }, { short }) {
   const layout = twampLayout(format);
-  const keyed = openKeyed(format, layout);
+  const ciphers = openSessionCiphers(format, layout);
   const request = Buffer.alloc(layout.reflectorSize);
   writeHeader(layout, request, { sequence, errorEstimate: 1 });
   writeSendTime(layout, request, readWallClock(), 0);
-  keyed?.request.seal(request);
+  ciphers?.request.seal(request);
 
   const command = [bare('load'), port, peerPort, request.toString('hex'), short ? 0.5 : 1.5];
   const [rate, hex] = (await run(command, { core: cores.near })).split(' ');
   const reply = Buffer.from(hex, 'hex');
-  const isSound = reply.length === request.length && (keyed?.reply.open(reply) ?? true);
-  keyed?.close();
+  const isSound = reply.length === request.length && (ciphers?.reply.open(reply) ?? true);
+  ciphers?.close();
   if (!isSound || reply.readUInt32BE(layout.echo) !== sequence) {
     throw new Error(`the last reply is no answer to the request: "${hex}"`);
   }

@@ -1,20 +1,23 @@
 import type { DriverChoice, DriverName } from '../socket/index.js';
-import { Receiver } from './receiver/handle.js';
-import type { ReceiverOptions } from './receiver/task.js';
-import { Sender } from './sender/handle.js';
-import type { SenderOptions } from './sender/stream.js';
-import { TaskHandle } from './task-handle.js';
-import type { OptionsOf, TaskKind, TaskOf } from './tasks.js';
-import { Thread } from './thread.js';
+import { Receiver } from './receiver/receiver.js';
+import type { ReceiverOptions } from './receiver/receiver-task.js';
+import { Sender } from './sender/sender.js';
+import type { SenderOptions } from './common/stream.js';
+import type { TaskOptionsOf, TaskType, TaskOf } from './packet-loop.js';
+import { BatchingDispatcher } from './scale/index.js';
+import { TaskHandle, ThreadHandle } from './thread/thread-handle.js';
+
+// This path is right from src/engine, from dist/engine and from a bundle's chunk.
+const workerEntry = new URL('../../dist/engine/worker.js', import.meta.url);
 
 export interface EngineOptions {
   /** 1 unless given. */
   threads?: number | undefined;
-  /** The native one where it is built, unless given. */
+  /** Unless given, the native driver where its addon is built. */
   driver?: DriverName | undefined;
   /**
-   * A packet thread died, and its sessions with it. This must end the process; without it the
-   * error is thrown, which does.
+   * A packet thread died, and its sessions with it. The callback must end the process. Without
+   * a callback the error is thrown, which also ends it.
    */
   onDeath?: (error: Error) => void;
 }
@@ -23,13 +26,13 @@ export interface EngineOptions {
 export class Engine {
   private lastTask = 0;
 
-  private constructor(private readonly threads: [Thread, ...Thread[]]) {}
+  private constructor(private readonly threads: [ThreadHandle, ...ThreadHandle[]]) {}
 
   /** Resolves once every thread is serving. */
   static async start({ threads = 1, driver, onDeath }: EngineOptions = {}): Promise<Engine> {
     let hasStarted = false;
-    const startThread = (): Thread =>
-      new Thread(driver, (error) => {
+    const startThread = (): ThreadHandle =>
+      new ThreadHandle(workerEntry, driver, new BatchingDispatcher(), (error) => {
         if (!hasStarted) return;
         if (!onDeath) throw error;
         onDeath(error);
@@ -49,12 +52,12 @@ export class Engine {
     return this.threads[0].driver;
   }
 
-  /** Some thread has not been round its loop for seconds. Reading this waits for nothing. */
+  /** A thread has not finished an iteration of its loop for seconds. Reading this never blocks. */
   get isStalled(): boolean {
     return this.threads.some((thread) => thread.isStalled);
   }
 
-  /** Of the busiest thread's time; undefined with a driver that cannot tell. */
+  /** The share of its time that the busiest thread is awake; undefined if the driver cannot tell. */
   get busyShare(): number | undefined {
     const share = Math.max(...this.threads.map((thread) => thread.busyShare));
     return Number.isNaN(share) ? undefined : share;
@@ -62,7 +65,7 @@ export class Engine {
 
   /** Senders, reflectors and other tasks that are open. */
   get openTasks(): number {
-    return this.threads.reduce((sum, thread) => sum + thread.load, 0);
+    return this.threads.reduce((sum, thread) => sum + thread.openTasks, 0);
   }
 
   /** Binds a sender's socket. A failure has a `code`, and a message that says how to mend it. */
@@ -76,20 +79,20 @@ export class Engine {
     return new Receiver(await this.open('receiver', options));
   }
 
-  /** Tasks with the same `affinity` share a thread; others go to the one with the fewest. */
-  async open<Kind extends TaskKind>(
-    kind: Kind,
-    options: OptionsOf<Kind>,
+  /** Tasks with the same `affinity` share a thread; others go to the thread with the fewest tasks. */
+  async open<Type extends TaskType>(
+    type: Type,
+    options: TaskOptionsOf<Type>,
     affinity?: number,
-  ): Promise<TaskHandle<TaskOf<Kind>>> {
+  ): Promise<TaskHandle<TaskOf<Type>>> {
     const thread = this.chooseThread(affinity);
     const task = ++this.lastTask;
-    thread.load++;
+    thread.openTasks++;
     try {
-      const opened = await thread.ask({ verb: 'open', task, kind, options });
-      return new TaskHandle<TaskOf<Kind>>(thread, task, opened as TaskOf<Kind>['opened']);
+      const opened = await thread.ask({ verb: 'open', task, type, options });
+      return new TaskHandle<TaskOf<Type>>(thread, task, opened as TaskOf<Type>['opened']);
     } catch (error) {
-      thread.load--;
+      thread.openTasks--;
       throw error;
     }
   }
@@ -99,9 +102,11 @@ export class Engine {
     await Promise.all(this.threads.map((thread) => thread.stop()));
   }
 
-  private chooseThread(affinity: number | undefined): Thread {
+  private chooseThread(affinity: number | undefined): ThreadHandle {
     const pinned =
       affinity === undefined ? undefined : this.threads[affinity % this.threads.length];
-    return pinned ?? this.threads.reduce((best, next) => (next.load < best.load ? next : best));
+    return (
+      pinned ?? this.threads.reduce((best, next) => (next.openTasks < best.openTasks ? next : best))
+    );
   }
 }

@@ -1,10 +1,4 @@
-export { Engine, type EngineOptions } from './engine.js';
-export type { Arrival, Receiver } from './receiver/handle.js';
-export type { MemberLink } from './members/member-link.js';
-export * from './reflector/index.js';
-export { usualSpread } from './sender/cadence.js';
-export type { Sender } from './sender/handle.js';
-export { SendLog, type Departure, type SendListener } from './sender/send-log.js';
+export type { MemberLink } from './common/member-link.js';
 export {
   defaultPadding,
   headerSize,
@@ -16,5 +10,12 @@ export {
   type StampFormat,
   type Stream,
   type TwampFormat,
-} from './sender/stream.js';
-export type { ReflectorReport, SenderCounters } from './stream-player.js';
+} from './common/stream.js';
+export { Engine, type EngineOptions } from './engine.js';
+export type { ReflectorReport, SenderCounters } from './events/stream-consumer.js';
+export type { Arrival, Receiver } from './receiver/receiver.js';
+export * from './reflector/index.js';
+export { deliverHeldEvents, scaleThresholds } from './scale/index.js';
+export { SendLog, type Departure, type SendListener } from './sender/send-log.js';
+export { usualSpread } from './sender/send-schedule.js';
+export type { Sender } from './sender/sender.js';

@@ -25,7 +25,7 @@ export class Arrivals {
     sample.reordered = extent > 0;
     sample.congestionMarked =
       reply.ecn === congestionExperienced || reply.forwardEcn === congestionExperienced;
-    ledger.countReceived(probe.interval);
+    ledger.count(probe.interval, 'received');
     if (sample.reordered) ledger.count(probe.interval, 'reordered');
     if (sample.responseCode > 0) ledger.count(probe.interval, 'errorResponses');
 

@@ -1,6 +1,5 @@
 import type { Ledger } from './ledger.js';
 import { millisecond } from './settings.js';
-import { Spares } from './spares.js';
 import type { Summary } from './summary.js';
 import { Tally } from './tally.js';
 
@@ -13,8 +12,6 @@ class Interval {
 
   constructor(readonly tally: Tally) {}
 }
-
-const spares = new Spares<Interval>(512);
 
 /** The measurement intervals that are still open. One in which no probe was due never exists. */
 export class Intervals {
@@ -95,21 +92,10 @@ export class Intervals {
     tally.counts.unavailableTime = Math.min(tally.counts.unavailableTime, length);
     this.#closedUpTo = endAt;
     this.listener.intervalClosed?.(this.ledger.summarize(tally));
-    // A gap that is still to be judged holds on to the tally of its losses.
-    if (!this.#isUsual || tally.of(this.ledger.path).lost > 0) return;
-    tally.clear();
-    oldest.next = undefined;
-    spares.giveBack(oldest);
-  }
-
-  /** Registry entries need tallies of their own make. */
-  get #isUsual(): boolean {
-    return !this.ledger.stream.pmIndexes?.length;
   }
 
   #blank(): Interval {
-    const spare = this.#isUsual ? spares.take() : undefined;
-    return spare ?? new Interval(new Tally(this.ledger.stream));
+    return new Interval(new Tally(this.ledger.stream));
   }
 
   #wallMs(at: number): number {

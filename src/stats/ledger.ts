@@ -27,19 +27,6 @@ export class Ledger {
     if (what !== 'unavailableTime' || !this.stream.bothWays) this.counters[what] += amount;
   }
 
-  /** Every probe passes these two, and a count that is chosen by name is slow. */
-  countSent(interval: Tally): void {
-    interval.counts.sent++;
-    this.total.counts.sent++;
-    this.counters.sent++;
-  }
-
-  countReceived(interval: Tally): void {
-    interval.counts.received++;
-    this.total.counts.received++;
-    this.counters.received++;
-  }
-
   summarize(tally = this.total): Summary {
     return summarize(tally, this.stream, this.settings.percentiles);
   }

@@ -23,14 +23,6 @@ export class PathTally {
     this.delay = new Distribution(exactLimit);
   }
 
-  clear(): void {
-    this.lost = this.bursts = this.longestBurst = this.#burstLength = 0;
-    this.duplicates = this.reordered = this.maxExtent = this.hopChanges = 0;
-    this.ipdvCount = this.ipdvSum = this.ipdvMax = 0;
-    this.hops = this.remarked = this.congestionMarked = this.#burst = undefined;
-    this.delay.clear();
-  }
-
   /** Losses that name the same `burst` form one loss period (RFC 3357 section 4). */
   lose(count: number, burst: object): void {
     if (count === 0) return;

@@ -77,10 +77,10 @@ export interface ProbeSink {
   ended(watermark: number): void;
   /** Probes that are neither answered nor timed out. */
   readonly inFlight: number;
-  /** Given only if nothing hangs on single packets. Events that agree with it may come late. */
-  readonly verdict?: 'answering' | 'silent' | undefined;
-  /** Set by whoever feeds the sink: hands over, at once, the events that are being kept back. */
-  catchUp?: (() => void) | undefined;
+  /** Whether the peer answers, as of the last `advance`. Undefined until known, and if one-way. */
+  readonly isAnswering?: boolean | undefined;
+  /** The sink passes each packet on to a listener, which would notice if events came late. */
+  readonly reportsEachPacket?: boolean;
 }
 
 /** A reply that carries nothing yet. */

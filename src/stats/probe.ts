@@ -1,9 +1,6 @@
 import type { TimestampSource } from './probe-sink.js';
 import type { Sample } from './sample.js';
-import { Spares } from './spares.js';
 import type { Tally } from './tally.js';
-
-const spares = new Spares<Probe>(1024);
 
 /** One probe, from its sending until it is settled. */
 export class Probe {
@@ -35,23 +32,6 @@ export class Probe {
   forwardExtent = 0;
   overtakenBy = -1;
 
-  private constructor(public interval: Tally) {}
-
-  /** Whoever sends it fills in everything down to T1. */
-  static in(interval: Tally): Probe {
-    const probe = spares.take() ?? new Probe(interval);
-    probe.interval = interval;
-    return probe;
-  }
-
-  /** It is settled, and will serve as another. */
-  retire(): void {
-    this.sample?.retire();
-    this.source = 'user';
-    this.sample = undefined;
-    this.late = this.stepped = this.suspected = false;
-    this.overtakenAt = this.forwardExtent = 0;
-    this.position = this.overtakenBy = -1;
-    spares.giveBack(this);
-  }
+  /** The `Recorder` fills in everything down to T1. */
+  constructor(readonly interval: Tally) {}
 }

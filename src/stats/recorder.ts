@@ -34,7 +34,6 @@ export interface RecorderListener extends PacketListener {
 /** Turns the events of one stream of probes into figures. Time passes only as the events say. */
 export class Recorder implements ProbeSink {
   inFlight = 0;
-  catchUp: ProbeSink['catchUp'];
   readonly #sequences = { first: NaN, last: NaN };
   readonly #window = new ProbeWindow();
   readonly #givenUp = new GivenUp();
@@ -69,11 +68,12 @@ export class Recorder implements ProbeSink {
     this.#keepsSingletons = wantsSingletons(ledger.stream);
   }
 
-  get verdict(): ProbeSink['verdict'] {
-    const { ledger, listener } = this;
-    const { isAnswering } = this.#liveness;
-    if (ledger.path !== 'roundTrip' || listener.replied || listener.settled) return undefined;
-    return isAnswering === undefined ? undefined : isAnswering ? 'answering' : 'silent';
+  get isAnswering(): boolean | undefined {
+    return this.ledger.path === 'roundTrip' ? this.#liveness.isAnswering : undefined;
+  }
+
+  get reportsEachPacket(): boolean {
+    return this.listener.replied !== undefined || this.listener.settled !== undefined;
   }
 
   started(at: number, seconds: number, nanos: number): void {
@@ -87,7 +87,7 @@ export class Recorder implements ProbeSink {
     if (index === 0) sequences.first = sequences.last = number;
     const sequence = (sequences.last = this.#unwrap(number));
     this.#intervals.setWallClock(at, seconds, nanos);
-    const probe = Probe.in(this.#intervals.dueAt(at, sequence));
+    const probe = new Probe(this.#intervals.dueAt(at, sequence));
     probe.index = index;
     probe.sequence = sequence;
     probe.sentAt = at;
@@ -98,7 +98,7 @@ export class Recorder implements ProbeSink {
     this.#liveness.sent(probe);
     this.#unsent = undefined;
     this.inFlight++;
-    this.ledger.countSent(probe.interval);
+    this.ledger.count(probe.interval, 'sent');
   }
 
   transmitted(number: number, seconds: number, nanos: number, source: TimestampSource): void {
@@ -196,7 +196,7 @@ export class Recorder implements ProbeSink {
     this.#liveness.answered(probe, at);
     if (probe.suspected) ledger.count(probe.interval, 'falseSuspicions');
 
-    const sample = (probe.sample = Sample.of(probe, reply, ledger.settings));
+    const sample = (probe.sample = new Sample(probe, reply, ledger.settings));
     sample.measure(probe, reply, ledger.path, ledger.clocks);
     this.#order?.answered(probe, reply.reflectorSequence);
     this.#judge?.answered(probe);
@@ -256,7 +256,6 @@ export class Recorder implements ProbeSink {
     }
     if (!probe.sample) this.inFlight--;
     this.#window.shift();
-    probe.retire();
   }
 
   #report(probe: Probe, outcome: Outcome, lostDirection?: PacketRecord['lostDirection']): void {

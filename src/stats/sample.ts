@@ -1,7 +1,6 @@
 import type { OffsetWatch } from './offset-watch.js';
 import type { Reply, TimestampSource } from './probe-sink.js';
 import { type Direction, millisecond, type Path, second, type Settings } from './settings.js';
-import { Spares } from './spares.js';
 
 /** How far the wall clock may outrun the monotonic one during an exchange. */
 const tolerance = 5 * millisecond;
@@ -16,8 +15,6 @@ interface Departure {
   readonly source: TimestampSource;
   readonly stepped: boolean;
 }
-
-const spares = new Spares<Sample>(1024);
 
 /** What one reply measured. A delay that it does not give is NaN. */
 export class Sample {
@@ -45,30 +42,18 @@ export class Sample {
   #t3Seconds = NaN;
   #t3Nanos = NaN;
 
-  private constructor() {}
-
-  static of(probe: Departure, reply: Readonly<Reply>, settings: Settings): Sample {
-    const sample = spares.take() ?? new Sample();
-    const hops = (sample.hops = hopsFrom(reply.ttl));
+  constructor(probe: Departure, reply: Readonly<Reply>, settings: Settings) {
+    const hops = (this.hops = hopsFrom(reply.ttl));
     // A reflector that cannot read the TTL reports 255 (RFC 5357 section 4.2).
-    sample.forwardHops = reply.forwardTtl === 255 && hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
-    sample.source = worseOf(probe.source, reply.t4Source);
-    sample.clockError = reply.clockError;
-    sample.reflectorSequence = reply.reflectorSequence;
-    sample.responseCode = reply.responseCode;
-    sample.#claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
-    sample.#lossTimeout = settings.lossTimeout;
-    sample.#t3Seconds = reply.t3Seconds;
-    sample.#t3Nanos = reply.t3Nanos;
-    return sample;
-  }
-
-  /** Its probe is settled, and it will serve another. */
-  retire(): void {
-    this.roundTrip = this.forward = this.reverse = this.dwell = NaN;
-    this.discarded = this.followedUp = this.reordered = this.congestionMarked = this.farOff = false;
-    this.epoch = 0;
-    spares.giveBack(this);
+    this.forwardHops = reply.forwardTtl === 255 && hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
+    this.source = worseOf(probe.source, reply.t4Source);
+    this.clockError = reply.clockError;
+    this.reflectorSequence = reply.reflectorSequence;
+    this.responseCode = reply.responseCode;
+    this.#claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
+    this.#lossTimeout = settings.lossTimeout;
+    this.#t3Seconds = reply.t3Seconds;
+    this.#t3Nanos = reply.t3Nanos;
   }
 
   get isOneWay(): boolean {

@@ -14,7 +14,6 @@ export interface Singleton {
 }
 
 const singletonsKept = 256;
-const noCounts = new Counts();
 
 /** Everything known of the probes sent in one span of time. */
 export class Tally {
@@ -41,16 +40,6 @@ export class Tally {
 
   of(path: Path): PathTally {
     return path === 'roundTrip' ? this.roundTrip : path === 'forward' ? this.forward : this.reverse;
-  }
-
-  /** Makes it as new. */
-  clear(): void {
-    Object.assign(this.counts, noCounts);
-    for (const path of [this.roundTrip, this.forward, this.reverse]) path.clear();
-    this.startMs = this.endMs = NaN;
-    this.synchronized = this.clockError = this.singletons = undefined;
-    this.oneWayIsMeaningful = true;
-    this.#epoch = this.#sources.user = this.#sources.kernel = this.#sources.hardware = 0;
   }
 
   /** The best source that 99% of the samples reach, so that it holds for the 99th percentile. */

@@ -1,11 +1,4 @@
 import type { Probe } from './probe.js';
-import { Spares } from './spares.js';
-
-type Ring = (Probe | undefined)[];
-
-const noRing: Ring = [];
-const spareRings = new Spares<Ring>(64);
-const longestSpareRing = 1024;
 
 /** The probes that are not yet settled, in sending order. */
 export class ProbeWindow {
@@ -13,7 +6,7 @@ export class ProbeWindow {
   first = 0;
   next = 0;
   lastAnswered = -1;
-  #ring = noRing;
+  #ring = new Array<Probe | undefined>(4);
 
   get oldest(): Probe | undefined {
     return this.at(this.first);
@@ -25,16 +18,12 @@ export class ProbeWindow {
   }
 
   push(probe: Probe): void {
-    if (this.#ring === noRing) this.#ring = spareRings.take() ?? new Array<Probe | undefined>(4);
     if (this.next - this.first === this.#ring.length) this.#ring = this.#ring.concat(this.#ring);
     this.#ring[this.next++ & (this.#ring.length - 1)] = probe;
   }
 
   shift(): void {
     this.#ring[this.first++ & (this.#ring.length - 1)] = undefined;
-    if (this.first < this.next) return;
-    if (this.#ring.length <= longestSpareRing) spareRings.giveBack(this.#ring);
-    this.#ring = noRing;
   }
 
   find(sequence: number): Probe | undefined {

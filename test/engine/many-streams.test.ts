@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ProbeLog } from '../../src/engine/probe-log.js';
-import { Streams } from '../../src/engine/streams.js';
+import { EventLog } from '../../src/engine/events/event-log.js';
+import { BatchingDispatcher, deliverHeldEvents } from '../../src/engine/scale/index.js';
 import { blankReply, Ledger, Recorder } from '../../src/stats/index.js';
 import { every } from './drivers.js';
 import { Simulation } from './simulation.js';
@@ -21,7 +21,11 @@ const listener = () => ({ counters: { sentPackets: 0, receivedPackets: 0 }, onSe
 
 /** Each probe is answered after its delay or else lost, and read within `rest`. In milliseconds. */
 function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } = {}) {
-  const [streams, log, ledger] = [new Streams(), new ProbeLog(), new Ledger({}, settings)];
+  const [streams, log, ledger] = [
+    new BatchingDispatcher(),
+    new EventLog(),
+    new Ledger({}, settings),
+  ];
   const [intervals, verdicts, unread] = [[], [], []];
   let [tick, readUntil] = [0, 0];
   const sink = new Recorder(ledger, {
@@ -47,11 +51,11 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
       readUntil = at;
     }
     if (tick % 50 !== 0) continue;
-    streams.replay(log.take(), readUntil);
+    streams.dispatch(log.take(), readUntil);
     each?.({ tick, sink, ledger, dismiss: () => others.forEach((other) => streams.end(other)) });
   }
   for (const reply of unread) log.replied(id, reply);
-  streams.replay(log.take(), tick * ms);
+  streams.dispatch(log.take(), tick * ms);
   streams.end(id);
   const { counts, ...total } = ledger.summarize();
   return { figures: { intervals, total, counts: { ...counts, falseSuspicions: 0 } }, verdicts };
@@ -88,7 +92,7 @@ test('routine packets wait to be booked, but not for a reader', () => {
   const lags = (reads) => {
     const seen = [];
     const each = ({ tick, sink, ledger }) => {
-      if (reads) sink.catchUp();
+      if (reads) deliverHeldEvents(sink);
       if (tick < 10_000) seen.push(Math.ceil(tick / 100) - ledger.counters.received);
     };
     play(prompt(100), { bystanders: 2500, each });

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { alarmOf } from '../../src/engine/alarm.js';
-import { Pacer } from '../../src/engine/pacer.js';
+import { Ticks } from '../../src/engine/scale/index.js';
+import { CallbackAlarm, Pacer } from '../../src/engine/thread/pacer.js';
+
+const alarmOf = (ring) => new CallbackAlarm(ring);
 
 test('alarms ring once, in order, at the times they were last given', () => {
   const step = fc.tuple(fc.nat(20), fc.option(fc.nat(1000)));
@@ -19,7 +21,7 @@ test('alarms ring once, in order, at the times they were last given', () => {
       pacer.run(now);
       const sorted = [...dues.values()].sort((a, b) => a - b);
       expect(rung).toEqual(sorted.filter((due) => due <= now));
-      expect(pacer.deadline).toBe(sorted.find((due) => due > now) ?? Infinity);
+      expect(pacer.deadlineNs).toBe(sorted.find((due) => due > now) ?? Infinity);
     }),
     { numRuns: 500 },
   );
@@ -36,19 +38,20 @@ test('an alarm that is always due cannot keep the thread from its sockets', () =
 
 test('among thousands, alarms with leeway share a millisecond, and others keep their time', () => {
   const pacer = new Pacer();
+  const ticks = new Ticks(pacer);
   const [patient, exact] = [alarmOf(() => {}), alarmOf(() => {})];
-  pacer.set(patient, 1_200_000, 2e6);
-  expect(pacer.deadline).toBe(1_200_000);
+  ticks.set(patient, 1_200_000, 2e6);
+  expect(pacer.deadlineNs).toBe(1_200_000);
   for (let count = 0; count < 3000; count++) {
     pacer.set(
       alarmOf(() => {}),
       1e9,
     );
   }
-  pacer.set(patient, 1_200_000, 2e6);
-  expect(pacer.deadline).toBe(2_000_000);
-  pacer.set(exact, 1_300_000, 1e4);
-  expect(pacer.deadline).toBe(1_300_000);
+  ticks.set(patient, 1_200_000, 2e6);
+  expect(pacer.deadlineNs).toBe(2_000_000);
+  ticks.set(exact, 1_300_000, 1e4);
+  expect(pacer.deadlineNs).toBe(1_300_000);
 });
 
 test('alarms that share ticks ring once each, never early, and late by no more than their leeway', () => {
@@ -56,6 +59,7 @@ test('alarms that share ticks ring once each, never early, and late by no more t
   fc.assert(
     fc.property(fc.array(step, { size: 'medium' }), (steps) => {
       const pacer = new Pacer();
+      const ticks = new Ticks(pacer);
       for (let count = 0; count < 2000; count++) {
         pacer.set(
           alarmOf(() => {}),
@@ -73,12 +77,12 @@ test('alarms that share ticks ring once each, never early, and late by no more t
         }),
       );
       for (const [n, due, leeway] of steps) {
-        if (due === null) pacer.cancel(alarms[n]);
-        else pacer.set(alarms[n], due, leeway);
+        if (due === null) ticks.cancel(alarms[n]);
+        else ticks.set(alarms[n], due, leeway);
         if (due === null) wanted.delete(n);
         else wanted.set(n, { due, leeway });
       }
-      while ((now = pacer.deadline) < 1e9) pacer.run(now);
+      while ((now = pacer.deadlineNs) < 1e9) pacer.run(now);
       expect(wanted.size).toBe(0);
     }),
   );

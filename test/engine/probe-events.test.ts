@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { event, EventReader, eventSize } from '../../src/engine/probe-events.js';
-import { ProbeLog } from '../../src/engine/probe-log.js';
+import {
+  EventReader,
+  eventSize,
+  EventType,
+  streamIdOf,
+} from '../../src/engine/events/probe-events.js';
+import { EventLog } from '../../src/engine/events/event-log.js';
 import { blankReply } from '../../src/stats/index.js';
 
 const word = fc.oneof(fc.constantFrom(0, 2 ** 31, 2 ** 32 - 1), fc.nat(2 ** 31 - 1));
@@ -25,28 +30,23 @@ test('a reply crosses to the main thread whole, with what it lacks still absent'
   );
   fc.assert(
     fc.property(parts, (fields) => {
-      const [reply, log] = [Object.assign(blankReply(), ...fields), new ProbeLog()];
+      const [reply, log] = [Object.assign(blankReply(), ...fields), new EventLog()];
       log.replied(7, reply);
       const reader = new EventReader(new DataView(log.take().buffer));
       reader.word();
       expect(reader.reply(blankReply())).toEqual(reply);
-      expect(reader.at).toBe(eventSize[event.replied]);
+      expect(reader.offset).toBe(eventSize[EventType.replied]);
     }),
   );
 });
 
-test('a large batch stays as it is until it is taken back, and then serves again', () => {
-  const log = new ProbeLog();
-  const batchOf = (stream) => {
-    for (let count = 0; count < 3000; count++) log.skipped(stream, count, 0);
-    return log.take();
-  };
-  const first = batchOf(1);
-  const copy = first.slice();
-  const [second, third] = [batchOf(2), batchOf(3)];
-  expect(first).toEqual(copy);
-  log.takeBack(first);
-  batchOf(4);
-  expect(batchOf(5).buffer).toBe(first.buffer);
-  expect(new Set([first, second, third].map(({ buffer }) => buffer)).size).toBe(3);
+test('the log grows for a large batch, which later events leave as it is', () => {
+  const log = new EventLog();
+  for (let count = 0; count < 3000; count++) log.skipped(1, count, 0);
+  const reader = new EventReader(new DataView(log.take().buffer));
+  for (let count = 0; count < 3000; count++) log.skipped(2, -1, 0);
+  for (let count = 0; count < 3000; count++) {
+    const fields = [streamIdOf(reader.word()), reader.double(), reader.double()];
+    expect(fields).toEqual([1, count, 0]);
+  }
 });

@@ -1,8 +1,8 @@
 // The real loop, senders and Recorder on a make-believe driver, for what takes exact or long times.
 import { vi } from 'vitest';
-import { Loop } from '../../src/engine/loop.js';
-import { SharedState } from '../../src/engine/messages.js';
-import { Streams } from '../../src/engine/streams.js';
+import { PacketLoop } from '../../src/engine/packet-loop.js';
+import { SharedState } from '../../src/engine/thread/messages.js';
+import { BatchingDispatcher } from '../../src/engine/scale/index.js';
 import * as socket from '../../src/socket/index.js';
 import { lightReply, ntp, recording } from '../support/probes.js';
 
@@ -28,7 +28,7 @@ export class Simulation {
   readonly load = { busyShare: 0, isStrained: false };
   readonly batches = [];
   readonly shared = new SharedState();
-  readonly #streams = new Streams();
+  readonly #dispatcher = new BatchingDispatcher();
   readonly #arrivals = [];
   readonly #driver = {
     name: 'native',
@@ -50,15 +50,15 @@ export class Simulation {
     vi.spyOn(socket, 'monotonicNow').mockImplementation(() => this.now * ms);
     vi.spyOn(socket, 'readClockState').mockImplementation(() => this.kernel);
     vi.spyOn(socket, 'readWallClock').mockImplementation((time) => this.#wall(this.now, time));
-    this.#loop = new Loop(this.#driver, this.shared, (batch) => this.batches.push(batch));
+    this.#loop = new PacketLoop(this.#driver, this.shared, (batch) => this.batches.push(batch));
 
     const seen = recording({ lossTimeout: 3, stateful: true, ...settings });
     const counters = { sentPackets: 0, receivedPackets: 0 };
-    const listener = { counters, report: {}, onSettled: () => this.#streams.end(id) };
-    const id = this.#streams.add(listener, seen.sink);
+    const listener = { counters, report: {}, onSettled: () => this.#dispatcher.end(id) };
+    const id = this.#dispatcher.add(listener, seen.sink);
     const peer = { address: '192.0.2.2', port: 862 };
     const whole = { peer, format: { protocol: 'twamp', mode: 'open' }, spread: 0, ...stream };
-    this.#loop.onCommand({ verb: 'open', task: 1, kind: 'sender', options: { family: 'ipv4' } });
+    this.#loop.onCommand({ verb: 'open', task: 1, type: 'sender', options: { family: 'ipv4' } });
     this.#loop.onCommand({ verb: 'call', task: 1, method: 'start', args: [id, whole] });
     this.#round();
     return { ...seen, counters };
@@ -71,7 +71,7 @@ export class Simulation {
     const stream = { peer: { address: '192.0.2.3', port: 862 }, format, schedule, startAt: 1e13 };
     const { listener } = this;
     for (let task = 2; task < count + 2; task++) {
-      this.#loop.onCommand({ verb: 'open', task, kind: 'sender', options: { family: 'ipv4' } });
+      this.#loop.onCommand({ verb: 'open', task, type: 'sender', options: { family: 'ipv4' } });
       this.#loop.onCommand({ verb: 'call', task, method: 'start', args: [task, stream] });
     }
     this.listener = listener;
@@ -113,8 +113,8 @@ export class Simulation {
     this.#driver.drainedUntil = Math.min(this.now, this.#arrivals[0]?.at ?? Infinity) * ms;
     this.#loop.onRoundEnd(this.now * ms);
     while (this.#replayed < this.batches.length) {
-      const { events, watermark } = this.batches[this.#replayed++];
-      this.shared.wantedWatermark = this.#streams.replay(events, watermark);
+      const { events, watermarkNs } = this.batches[this.#replayed++];
+      this.shared.wantedWatermarkNs = this.#dispatcher.dispatch(events, watermarkNs);
       this.shared.takenBytes += events.byteLength;
     }
   }

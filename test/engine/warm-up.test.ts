@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { WarmUp } from '../../src/engine/warm-up.js';
+import { WarmUp } from '../../src/engine/thread/warm-up.js';
 import { Endpoint, Outgoing } from '../../src/socket/index.js';
 
 const ms = 1e6;

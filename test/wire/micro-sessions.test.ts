@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { LinkCheck } from '../../src/engine/sender/link-check.js';
-import { fault } from '../../src/engine/probe-events.js';
+import { LinkCheck } from '../../src/engine/codecs/link-check.js';
+import { ReplyFault } from '../../src/engine/events/probe-events.js';
 import { paddingForEqualSizes, stampLayout, twampLayout } from '../../src/wire/layout.js';
 import { findIds, fitsLink, readReplyIds, writeIds } from '../../src/wire/micro-session.js';
 import { mergeSentPackets } from '../../src/wire/owamp/session-description.js';
@@ -114,16 +114,18 @@ describe("STAMP's Micro-session ID TLV", () => {
 describe("a micro session's sender", () => {
   test("writes zero until a sound reply has taught it the reflector's ID", () => {
     const check = new LinkCheck({ id: 1 });
-    expect(check.judge({ sender: 1, reflector: 6 }, fault.unasked)).toBe(fault.unasked);
+    expect(check.judge({ sender: 1, reflector: 6 }, ReplyFault.unsolicited)).toBe(
+      ReplyFault.unsolicited,
+    );
     expect(check.next()).toEqual({ sender: 1, reflector: 0 });
     expect(check.judge({ sender: 1, reflector: 7 }, undefined)).toBeUndefined();
     expect(check.next()).toEqual({ sender: 1, reflector: 7 });
   });
 
   test.each([
-    [{ sender: 2, reflector: 7 }, fault.wrongLink],
-    [{ sender: 1, reflector: 8 }, fault.wrongLink],
-    [{ sender: 0, reflector: 0 }, fault.notMicro],
+    [{ sender: 2, reflector: 7 }, ReplyFault.wrongLink],
+    [{ sender: 1, reflector: 8 }, ReplyFault.wrongLink],
+    [{ sender: 0, reflector: 0 }, ReplyFault.notMicro],
   ])('drops a reply with %o', (found, reason) => {
     expect(new LinkCheck({ id: 1, peerId: 7 }).judge(found, undefined)).toBe(reason);
   });

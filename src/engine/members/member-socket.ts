@@ -20,7 +20,7 @@ import {
   writeHeaders,
 } from '../../wire/frame.js';
 import { clear } from '../../wire/test-packet.js';
-import type { MemberLink } from './member-link.js';
+import type { MemberLink } from '../common/member-link.js';
 
 const clockSize = 8;
 const groupBit = 1;
@@ -30,8 +30,8 @@ const framed = new Outgoing(frame);
 const datagram = { from: new Endpoint(), to: new Endpoint(), ttl: DEFAULT_TTL, tos: 0, length: 0 };
 
 /**
- * A UDP socket on one member link. Such a link has no address, so this frames its own packets. The
- * kernel still hands each one to the master device as well, where the port must be bound.
+ * A UDP socket on one member link. Such a link has no address, so the socket frames its own packets.
+ * The kernel still hands each packet to the master device as well, where the port must be bound.
  */
 export class MemberSocket implements Socket, SocketListener {
   private readonly socket: Socket;
@@ -76,7 +76,7 @@ export class MemberSocket implements Socket, SocketListener {
     framed.tag = outgoing.tag;
     framed.wantsTransmitStamp = outgoing.wantsTransmitStamp;
 
-    // The checksum covers the clock, so the driver cannot write it; it is still the last thing done.
+    // The checksum covers the clock, so the driver cannot write it. The clock is read last instead.
     readWallClock(outgoing.time);
     if (clockFormat) {
       writeClock(frame, payload + clockOffset, outgoing.time, clockFormat);
@@ -93,7 +93,7 @@ export class MemberSocket implements Socket, SocketListener {
     this.socket.close();
   }
 
-  /** Turns the frame into its datagram. A damaged one is lost, as it would be to the kernel. */
+  /** Turns the frame into its datagram. A damaged frame is dropped, as the kernel would drop it. */
   onPacket(packet: Packet): void {
     const { bytes } = packet;
     const payload = readFrame(bytes, packet.length, packet);

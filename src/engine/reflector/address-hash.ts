@@ -7,7 +7,7 @@ export const seedWords = 10;
 export class AddressHash {
   constructor(private readonly seed: Int32Array = randomFillSync(new Int32Array(seedWords))) {}
 
-  /** 30 bits, of which the upper are the best. `extra` is any 32 bits, such as a port. */
+  /** 30 bits, of which the upper bits are the best mixed. `extra` is any 32 bits, such as a port. */
   of({ word0, word1, word2, word3 }: Endpoint, extra = 0): number {
     const address = this.mix(word0, 0) + this.mix(word1, 2) + this.mix(word2, 4);
     return (address + this.mix(word3, 6) + this.mix(extra, 8)) >>> 2;
@@ -23,8 +23,8 @@ export class AddressHash {
 
 const none: readonly never[] = [];
 
-/** Items by their hash, so that finding one by address allocates no key. */
-export class Buckets<Item> {
+/** Items by their hash, so that finding an item by address allocates no key. */
+export class HashBuckets<Item> {
   private readonly buckets = new Map<number, Item[]>();
 
   at(hash: number): readonly Item[] {

@@ -25,7 +25,7 @@ export interface DropCount {
   count: number;
 }
 
-const cell = {
+const Cell = {
   received: 0,
   sent: 1,
   lastReceivedSequence: 2,
@@ -38,96 +38,96 @@ const cell = {
   drops: 12,
 } as const;
 
-const size = (cell.drops + dropReasons.length) * Float64Array.BYTES_PER_ELEMENT;
+const bufferBytes = (Cell.drops + dropReasons.length) * Float64Array.BYTES_PER_ELEMENT;
 
 /** One reflector's counters, in memory that its thread writes and the main thread reads. */
 export class ReflectorCounters {
   private readonly cells: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(size)) {
+  constructor(readonly buffer = new SharedArrayBuffer(bufferBytes)) {
     this.cells = new Float64Array(buffer);
   }
 
-  /** A Light reflector counts every packet that it reads; a session, its sender's valid ones. */
+  /** A Light reflector counts every packet that it reads; a session counts its sender's valid packets. */
   get received(): number {
-    return this.read(cell.received);
+    return this.read(Cell.received);
   }
 
   get sent(): number {
-    return this.read(cell.sent);
+    return this.read(Cell.sent);
   }
 
   get lastReceivedSequence(): number | undefined {
-    return this.received > 0 ? this.read(cell.lastReceivedSequence) : undefined;
+    return this.received > 0 ? this.read(Cell.lastReceivedSequence) : undefined;
   }
 
   get lastSentSequence(): number | undefined {
-    return this.sent > 0 ? this.read(cell.lastSentSequence) : undefined;
+    return this.sent > 0 ? this.read(Cell.lastSentSequence) : undefined;
   }
 
   /** The port that a session's packets really come from. */
   get senderPort(): number {
-    return this.read(cell.senderPort);
+    return this.read(Cell.senderPort);
   }
 
   set senderPort(port: number) {
-    this.cells[cell.senderPort] = port;
+    this.cells[Cell.senderPort] = port;
   }
 
   /** How many senders a stateful Light reflector remembers. */
   get senders(): number {
-    return this.read(cell.senders);
+    return this.read(Cell.senders);
   }
 
   set senders(count: number) {
-    this.cells[cell.senders] = count;
+    this.cells[Cell.senders] = count;
   }
 
   /** The reasons that have occurred. */
   get dropped(): DropCount[] {
     return dropReasons
-      .map((reason, index) => ({ reason, count: this.read(cell.drops + index) }))
+      .map((reason, index) => ({ reason, count: this.read(Cell.drops + index) }))
       .filter(({ count }) => count > 0);
   }
 
   /** The latest packet that was turned away, for the log. */
   get lastRefusal(): { reason: DropReason; from: string } | undefined {
-    const reason = dropReasons[this.read(cell.lastDropReason) - 1];
-    const [word0, word1, word2, word3, port] = this.cells.subarray(cell.lastDropSource);
+    const reason = dropReasons[this.read(Cell.lastDropReason) - 1];
+    const [word0, word1, word2, word3, port] = this.cells.subarray(Cell.lastDropSource);
     const from = Object.assign(new Endpoint(), { word0, word1, word2, word3, port });
     return reason && { reason, from: from.toString() };
   }
 
   countReceived(sequence = 0): void {
-    this.cells[cell.lastReceivedSequence] = sequence;
-    this.add(cell.received, 1);
+    this.cells[Cell.lastReceivedSequence] = sequence;
+    this.add(Cell.received, 1);
   }
 
   countSent(sequence: number): void {
-    this.cells[cell.lastSentSequence] = sequence;
-    this.add(cell.sent, 1);
+    this.cells[Cell.lastSentSequence] = sequence;
+    this.add(Cell.sent, 1);
   }
 
   countDrops(reason: DropReason, count: number): void {
-    this.add(cell.drops + dropReasons.indexOf(reason), count);
+    this.add(Cell.drops + dropReasons.indexOf(reason), count);
   }
 
   countRefusal(reason: DropReason, from: Endpoint): void {
     const { cells } = this;
-    cells[cell.lastDropSource] = from.word0;
-    cells[cell.lastDropSource + 1] = from.word1;
-    cells[cell.lastDropSource + 2] = from.word2;
-    cells[cell.lastDropSource + 3] = from.word3;
-    cells[cell.lastDropSource + 4] = from.port;
-    cells[cell.lastDropReason] = dropReasons.indexOf(reason) + 1;
+    cells[Cell.lastDropSource] = from.word0;
+    cells[Cell.lastDropSource + 1] = from.word1;
+    cells[Cell.lastDropSource + 2] = from.word2;
+    cells[Cell.lastDropSource + 3] = from.word3;
+    cells[Cell.lastDropSource + 4] = from.port;
+    cells[Cell.lastDropReason] = dropReasons.indexOf(reason) + 1;
     this.countDrops(reason, 1);
   }
 
   /** Adds another reflector's packets and drops to these. */
-  absorb(other: ReflectorCounters): void {
-    this.add(cell.received, other.received);
-    this.add(cell.sent, other.sent);
-    for (let at = cell.drops; at < this.cells.length; at++) this.add(at, other.read(at));
+  addAll(other: ReflectorCounters): void {
+    this.add(Cell.received, other.received);
+    this.add(Cell.sent, other.sent);
+    for (let at = Cell.drops; at < this.cells.length; at++) this.add(at, other.read(at));
   }
 
   private read(at: number): number {

@@ -1,9 +1,9 @@
 import { HardwareStamp, WallTime, type Outgoing, type Packet } from '../../socket/index.js';
 import { timestampMethod } from '../../wire/tlv.js';
-import type { Flow } from './flow.js';
+import type { Flow } from './flow-table.js';
 
-/** Replies whose transmit stamps may be under way at once. */
-const remembered = 1024;
+/** The most replies whose transmit stamps may be under way at once. */
+const rememberedReplies = 1024;
 
 class SentReply {
   tag = 0;
@@ -23,7 +23,7 @@ export class FollowUps {
   /** Has `outgoing` ask for its transmit stamp. */
   expect(outgoing: Outgoing, request: Packet, flow: Flow, sequence: number): void {
     const tag = (this.lastTag = (this.lastTag + 1) % 2 ** 30);
-    const reply = (this.replies[tag % remembered] ??= new SentReply());
+    const reply = (this.replies[tag % rememberedReplies] ??= new SentReply());
     reply.tag = outgoing.tag = tag;
     reply.flow = flow;
     reply.sequence = sequence;
@@ -33,24 +33,24 @@ export class FollowUps {
   }
 
   onTransmitStamp(tag: number, time: WallTime): void {
-    const reply = this.replies[tag % remembered];
-    if (reply?.tag === tag) note(reply, time, timestampMethod.software);
+    const reply = this.replies[tag % rememberedReplies];
+    if (reply?.tag === tag) recordFollowUp(reply, time, timestampMethod.software);
   }
 
   /** The NIC's clock gives only the dwell; it is added to the Receive Timestamp that was sent. */
   onHardwareTransmitStamp(tag: number, stamp: HardwareStamp): void {
-    const reply = this.replies[tag % remembered];
+    const reply = this.replies[tag % rememberedReplies];
     if (reply?.tag !== tag) return;
-    const dwell = stamp.nanosecondsSince(reply.requestHardware);
-    if (!(dwell >= 0)) return;
+    const dwellNs = stamp.nanosecondsSince(reply.requestHardware);
+    if (!(dwellNs >= 0)) return;
     departure.copyFrom(reply.requestTime);
-    departure.add(dwell);
-    note(reply, departure, timestampMethod.hardware);
+    departure.add(dwellNs);
+    recordFollowUp(reply, departure, timestampMethod.hardware);
   }
 }
 
-function note({ flow, sequence }: SentReply, time: WallTime, method: number): void {
-  // The number of a reply from before a restart has not been given out in this run.
+function recordFollowUp({ flow, sequence }: SentReply, time: WallTime, method: number): void {
+  // The number of a reply from before a restart has not been given out since the restart.
   if (!flow || ((flow.sent - 1 - sequence) | 0) < 0) return;
   const followUp = (flow.followUp ??= { sequence, time: new WallTime(), method });
   if (sequence === (flow.sent - 1) >>> 0) flow.awaitsStamp = false;

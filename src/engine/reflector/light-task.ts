@@ -6,23 +6,25 @@ import {
   type SocketListener,
   type WallTime,
 } from '../../socket/index.js';
-import type { MemberLink } from '../members/member-link.js';
+import type { MemberLink } from '../common/member-link.js';
 import type { MemberSocket } from '../members/member-socket.js';
-import { MemberSockets, type MemberListener } from '../members/member-sockets.js';
-import { alarmOf } from '../alarm.js';
-import type { Task, TaskContext } from '../task.js';
+import { MemberPort, type MemberListener } from '../members/member-port.js';
+import { CallbackAlarm } from '../thread/pacer.js';
+import type { Task, TaskContext } from '../thread/task.js';
 import { ReflectorCounters, type DropReason } from './counters.js';
 import { FollowUps } from './follow-ups.js';
-import { AllowedPrefixes } from './prefixes.js';
+import { AllowedPrefixes } from './allowed-prefixes.js';
 import { SharedRateLimits } from './rate-limit.js';
 import { Responder, type ReplyRules } from './responder.js';
-import { Senders } from './senders.js';
+import { FlowTable } from './flow-table.js';
+
+type Seconds = number;
 
 /** What can change while the port stays open and its senders keep their numbering. */
 export interface LightSettings extends ReplyRules {
   allowedPrefixes?: readonly string[] | undefined;
-  /** Without it the reflector is stateless. `refwait` is in seconds. */
-  stateful?: { refwait: number; maxSenders: number } | undefined;
+  /** Without this the reflector is stateless. */
+  stateful?: { refwait: Seconds; maxSenders: number } | undefined;
 }
 
 export interface LightTaskOptions {
@@ -37,14 +39,14 @@ export interface LightTaskOptions {
 export class LightReflectorTask implements Task<{ port: number }>, SocketListener, MemberListener {
   readonly opened: { port: number };
   private readonly socket: Socket;
-  private readonly members: MemberSockets;
+  private readonly members: MemberPort;
   private readonly counters: ReflectorCounters;
   private readonly rateLimits: SharedRateLimits;
   private readonly followUps = new FollowUps();
-  private readonly expiry = alarmOf(() => this.expireSenders());
+  private readonly expiry = new CallbackAlarm(() => this.expireFlows());
   private responder: Responder;
   private allowed: AllowedPrefixes;
-  private senders: Senders | undefined;
+  private flows: FlowTable | undefined;
 
   constructor(
     private readonly context: TaskContext,
@@ -60,7 +62,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
       this.responder.close();
       throw error;
     }
-    this.members = new MemberSockets(context.driver, this.socket.local, this);
+    this.members = new MemberPort(context.driver, this.socket.local, this);
     this.opened = { port: this.socket.local.port };
     this.keepState(settings.stateful);
   }
@@ -84,14 +86,14 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.keepState(undefined);
   }
 
-  /** A packet on a group comes twice. A micro session's is taken on its link, any other here. */
+  /** A packet on a group comes twice. A micro session's packet is taken on its link, any other here. */
   onPacket(packet: Packet): void {
     if (this.members.haveSeen(packet) && this.responder.stamp?.isMicro(packet)) return;
-    this.take(this.socket, packet);
+    this.receive(this.socket, packet);
   }
 
   onMemberPacket(socket: MemberSocket, packet: Packet): void {
-    if (this.responder.stamp?.isMicro(packet)) this.take(socket, packet, socket.link.id);
+    if (this.responder.stamp?.isMicro(packet)) this.receive(socket, packet, socket.link.id);
   }
 
   onDrops(count: number): void {
@@ -110,7 +112,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.followUps.onHardwareTransmitStamp(tag, stamp);
   }
 
-  private take(socket: Socket, packet: Packet, linkId?: number): void {
+  private receive(socket: Socket, packet: Packet, linkId?: number): void {
     this.counters.countReceived();
     const refusal = this.serve(socket, packet, linkId);
     if (refusal) this.counters.countRefusal(refusal, packet.from);
@@ -118,45 +120,45 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
 
   /** Only an authentic request is charged, so forgeries cannot use up a sender's rate. */
   private serve(socket: Socket, packet: Packet, linkId?: number): DropReason | undefined {
-    const { responder, senders } = this;
+    const { responder, flows } = this;
     if (!this.allowed.allows(packet.from)) return 'not-allowed';
     const fault =
       responder.inspect(packet) ?? (linkId ? responder.checkLink(packet, linkId) : undefined);
     if (fault) return fault;
 
-    const flow = senders?.flowOf(
+    const flow = flows?.flowOf(
       packet,
       responder.stamp?.ssidOf(packet) ?? 0,
       responder.layout,
       linkId,
     );
-    if (senders && senders.size !== this.counters.senders) this.watchSenders();
-    if (senders && !flow) return 'too-many-senders';
+    if (flows && flows.size !== this.counters.senders) this.watchFlows();
+    if (flows && !flow) return 'too-many-senders';
     const excess = this.rateLimits.charge(packet.from, packet.arrivedAt);
     if (!excess) responder.reply(socket, packet, flow, linkId);
     return excess;
   }
 
   private keepState(stateful: LightSettings['stateful']): void {
-    this.senders = stateful && (this.senders ?? new Senders());
-    if (this.senders && stateful) {
-      this.senders.capacity = stateful.maxSenders;
-      this.senders.refwait = stateful.refwait * 1e9;
+    this.flows = stateful && (this.flows ?? new FlowTable());
+    if (this.flows && stateful) {
+      this.flows.capacity = stateful.maxSenders;
+      this.flows.refwaitNs = stateful.refwait * 1e9;
     }
-    this.watchSenders();
+    this.watchFlows();
   }
 
-  private expireSenders(): void {
-    this.senders?.expire(monotonicNow());
-    this.watchSenders();
+  private expireFlows(): void {
+    this.flows?.expire(monotonicNow());
+    this.watchFlows();
   }
 
-  private watchSenders(): void {
-    const { senders, context, expiry } = this;
-    this.counters.senders = senders?.size ?? 0;
+  private watchFlows(): void {
+    const { flows, context, expiry } = this;
+    this.counters.senders = flows?.size ?? 0;
     // The pause lets packets through between two batches of expiries.
-    if (senders?.size) {
-      context.pacer.set(expiry, Math.max(senders.nextExpiry, monotonicNow() + 1e6));
+    if (flows?.size) {
+      context.pacer.set(expiry, Math.max(flows.nextExpiryNs, monotonicNow() + 1e6));
     } else context.pacer.cancel(expiry);
   }
 }

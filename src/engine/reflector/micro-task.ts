@@ -1,20 +1,20 @@
 import type { Packet } from '../../socket/index.js';
-import type { MemberLink } from '../members/member-link.js';
+import type { MemberLink } from '../common/member-link.js';
 import type { MemberSocket } from '../members/member-socket.js';
-import { MemberSockets, type MemberListener } from '../members/member-sockets.js';
-import type { TaskContext } from '../task.js';
-import { Senders } from './senders.js';
+import { MemberPort, type MemberListener } from '../members/member-port.js';
+import type { TaskContext } from '../thread/task.js';
+import { FlowTable } from './flow-table.js';
 import { SessionReflectorTask, type SessionTaskOptions } from './session-task.js';
 
 /** The Session-Reflectors of one set of micro sessions (RFC 9533 section 4.2.4). */
 export class MicroReflectorTask extends SessionReflectorTask implements MemberListener {
-  private readonly members: MemberSockets;
+  private readonly members: MemberPort;
   /** Each link's replies are numbered apart, and anew when its sender begins anew. */
-  private readonly flows = Object.assign(new Senders(), { capacity: Infinity });
+  private readonly flows = Object.assign(new FlowTable(), { capacity: Infinity });
 
   constructor(context: TaskContext, options: SessionTaskOptions) {
     super(context, options);
-    this.members = new MemberSockets(context.driver, this.port.socket.local, this);
+    this.members = new MemberPort(context.driver, this.port.socket.local, this);
   }
 
   setMembers(links: readonly MemberLink[]): void {

@@ -5,26 +5,26 @@ import { Endpoint } from '../../socket/index.js';
 import { AddressHash, seedWords } from './address-hash.js';
 import type { DropReason } from './counters.js';
 
-/** Packets may come this many nanoseconds ahead of their rate. */
-const burst = 250e6;
+/** Packets may come this far ahead of their rate. */
+const burstNs = 250e6;
 
-const advance = (meter: number, now: number, rate: number): number =>
-  Math.max(meter, now) + 1e9 / rate;
+const advanceNs = (meterNs: number, nowNs: number, rate: number): number =>
+  Math.max(meterNs, nowNs) + 1e9 / rate;
 
 /** The limit of one negotiated session. */
 export class RateLimit {
   private rate = Infinity;
-  private meter = 0;
+  private meterNs = 0;
 
-  /** Packets a second. */
+  /** `rate` is in packets a second. */
   set(rate: number): void {
     this.rate = rate;
-    this.meter = 0;
+    this.meterNs = 0;
   }
 
-  admits(now: number): boolean {
-    if (this.meter > now + burst) return false;
-    this.meter = advance(this.meter, now, this.rate);
+  admits(nowNs: number): boolean {
+    if (this.meterNs > nowNs + burstNs) return false;
+    this.meterNs = advanceNs(this.meterNs, nowNs, this.rate);
     return true;
   }
 }
@@ -36,30 +36,30 @@ export interface PacketRates {
 
 const slotBits = 15;
 const slots = 2 ** slotBits;
-const cell = {
+const Cell = {
   total: 0,
   perSource: 1,
-  totalMeter: 2,
-  now: 3,
+  totalMeterNs: 2,
+  nowNs: 3,
   limits: 4,
   shares: 4 + slots,
 } as const;
-const cellCount = cell.shares + slots;
+const cellCount = Cell.shares + slots;
 const seedBytes = seedWords * Int32Array.BYTES_PER_ELEMENT;
 
-/** A source below this part of its limit is modest. */
-const modestShare = 0.1;
+/** A source that sends less than this share of its limit counts as low-rate. */
+const lowRateShare = 0.1;
 
 /**
  * The limits that all Light and STAMP reflectors share, in memory of fixed size. A source's meter
- * is the lower of two slots, so it takes a flood that collides with both to disturb it. Threads
+ * is the lower of two slots, so it takes a flood that collides with both to disturb the source. Threads
  * update the meters without a lock, which can only let a few more packets through.
  */
 export class SharedRateLimits {
   private readonly cells: Float64Array;
   private readonly hashes: [AddressHash, AddressHash];
 
-  /** The last source and its two slots, since packets often come in runs. */
+  /** The last source and its two slots, since one source often sends several packets in a row. */
   private readonly source = new Endpoint();
   private first = 0;
   private second = 0;
@@ -83,32 +83,36 @@ export class SharedRateLimits {
   }
 
   set({ total, perSource }: PacketRates): void {
-    this.cells[cell.total] = total;
-    this.cells[cell.perSource] = perSource;
+    this.cells[Cell.total] = total;
+    this.cells[Cell.perSource] = perSource;
   }
 
   /** Counts a packet against the limits, or returns the one that it breaks. */
-  charge(source: Endpoint, arrivedAt: number): DropReason | undefined {
+  charge(source: Endpoint, arrivedAtNs: number): DropReason | undefined {
     // After a stall one port's queue is read ahead of another's, and time must not go back.
-    const now = (this.cells[cell.now] = Math.max(this.read(cell.now), arrivedAt));
+    const nowNs = (this.cells[Cell.nowNs] = Math.max(this.read(Cell.nowNs), arrivedAtNs));
     if (!source.hasAddressOf(this.source)) this.findSlotsOf(source);
     const { first, second } = this;
-    const own = this.lower(cell.limits + first, cell.limits + second);
-    if (own > now + burst) return 'source-rate';
+    const sourceMeterNs = this.lowerNs(Cell.limits + first, Cell.limits + second);
+    if (sourceMeterNs > nowNs + burstNs) return 'source-rate';
 
-    // Half of the common burst is kept for modest sources, so that floods cannot use it up.
-    const share = this.lower(cell.shares + first, cell.shares + second);
-    const isModest = share <= now + burst;
-    const total = this.read(cell.totalMeter);
-    if (total > now + (isModest ? burst : burst / 2)) return 'total-rate';
+    // Half of the common burst is kept for low-rate sources, so that floods cannot use it up.
+    const shareMeterNs = this.lowerNs(Cell.shares + first, Cell.shares + second);
+    const isLowRate = shareMeterNs <= nowNs + burstNs;
+    const totalMeterNs = this.read(Cell.totalMeterNs);
+    if (totalMeterNs > nowNs + (isLowRate ? burstNs : burstNs / 2)) return 'total-rate';
 
-    const totalRate = this.read(cell.total);
-    const sourceRate = Math.min(this.read(cell.perSource), totalRate);
-    this.cells[cell.totalMeter] = advance(total, now, totalRate);
-    this.raise(cell.limits + first, cell.limits + second, advance(own, now, sourceRate));
-    if (!isModest) return undefined;
-    const modestRate = sourceRate * modestShare;
-    this.raise(cell.shares + first, cell.shares + second, advance(share, now, modestRate));
+    const totalRate = this.read(Cell.total);
+    const sourceRate = Math.min(this.read(Cell.perSource), totalRate);
+    this.cells[Cell.totalMeterNs] = advanceNs(totalMeterNs, nowNs, totalRate);
+    this.raise(
+      Cell.limits + first,
+      Cell.limits + second,
+      advanceNs(sourceMeterNs, nowNs, sourceRate),
+    );
+    if (!isLowRate) return undefined;
+    const lowRate = sourceRate * lowRateShare;
+    this.raise(Cell.shares + first, Cell.shares + second, advanceNs(shareMeterNs, nowNs, lowRate));
     return undefined;
   }
 
@@ -122,12 +126,12 @@ export class SharedRateLimits {
     return this.cells[at] ?? 0;
   }
 
-  private lower(first: number, second: number): number {
+  private lowerNs(first: number, second: number): number {
     return Math.min(this.read(first), this.read(second));
   }
 
-  private raise(first: number, second: number, meter: number): void {
-    this.cells[first] = Math.max(this.read(first), meter);
-    this.cells[second] = Math.max(this.read(second), meter);
+  private raise(first: number, second: number, meterNs: number): void {
+    this.cells[first] = Math.max(this.read(first), meterNs);
+    this.cells[second] = Math.max(this.read(second), meterNs);
   }
 }

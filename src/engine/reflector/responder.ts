@@ -10,14 +10,14 @@ import { stampLayout, twampLayout, type Layout } from '../../wire/layout.js';
 import { findIds, fitsLink } from '../../wire/micro-session.js';
 import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/test-packet.js';
 import type { TimestampFormat } from '../../wire/timestamp.js';
-import type { HostClock } from '../host-clock.js';
-import { openKeyed, type Keyed } from '../keyed.js';
-import { isAuthenticated, type StampFormat, type TwampFormat } from '../sender/stream.js';
-import type { TaskContext } from '../task.js';
-import type { WarmUp } from '../warm-up.js';
-import { isBounce } from './bounce.js';
+import type { HostClock } from '../thread/host-clock.js';
+import { openSessionCiphers, type SessionCiphers } from '../common/session-ciphers.js';
+import { isAuthenticated, type StampFormat, type TwampFormat } from '../common/stream.js';
+import type { TaskContext } from '../thread/task.js';
+import type { WarmUp } from '../thread/warm-up.js';
+import { isLooped } from './loop-detection.js';
 import type { DropReason, ReflectorCounters } from './counters.js';
-import type { Flow } from './flow.js';
+import type { Flow } from './flow-table.js';
 import type { FollowUps } from './follow-ups.js';
 import { StampExtensions } from './stamp-extensions.js';
 
@@ -26,7 +26,7 @@ export type ReflectedFormat =
 
 export interface ReplyRules {
   format: ReflectedFormat;
-  /** Without it, a reply has the DSCP that its request asks for or came with. */
+  /** Unless given, a reply has the DSCP that its request asks for or came with. */
   dscp?: number | undefined;
 }
 
@@ -37,13 +37,13 @@ const reflection = Object.assign(blankReflection(), { linkId: 0 });
 const outgoing = new Outgoing(Buffer.alloc(0));
 const now = new WallTime();
 
-/** The reflect path that every kind of reflector shares. A request becomes its reply in place. */
+/** The reflect path that every type of reflector shares. A request becomes its reply in place. */
 export class Responder {
   readonly layout: Layout;
   readonly stamp: StampExtensions | undefined;
   private readonly clock: HostClock;
   private readonly warmUp: WarmUp;
-  private readonly keyed: Keyed | undefined;
+  private readonly ciphers: SessionCiphers | undefined;
   private readonly timestampFormat: TimestampFormat;
   private readonly dscp: number | undefined;
   private readonly countSent = (sequence: number): void => this.counters.countSent(sequence);
@@ -60,23 +60,23 @@ export class Responder {
     this.timestampFormat = format.timestampFormat ?? 'ntp';
     const isStamp = format.protocol === 'stamp';
     this.layout = isStamp ? stampLayout(isAuthenticated(format)) : twampLayout(format);
-    this.keyed = openKeyed(format, this.layout);
+    this.ciphers = openSessionCiphers(format, this.layout);
     this.stamp = isStamp
-      ? new StampExtensions(this.layout, clock, this.keyed?.mac, dscp === undefined)
+      ? new StampExtensions(this.layout, clock, this.ciphers?.mac, dscp === undefined)
       : undefined;
   }
 
-  /** Decrypts and checks a packet. Returns why it is no request, if it is none. */
+  /** Decrypts and checks a packet. Returns the reason to drop it, if it is not a valid request. */
   inspect(packet: Packet): DropReason | undefined {
     const { layout, clock, timestampFormat } = this;
     if (packet.toGroup) return 'not-unicast';
     if (packet.length < layout.shortestRequest) return 'too-short';
-    if (this.keyed && !this.keyed.request.open(packet.bytes)) return 'bad-hmac';
-    // A keyed TWAMP reply has its HMAC elsewhere than a request, and so has failed already.
-    if (this.keyed && !this.stamp) return undefined;
+    if (this.ciphers && !this.ciphers.request.open(packet.bytes)) return 'bad-hmac';
+    // A keyed TWAMP reply has its HMAC at another offset than a request, so a looped reply has failed above.
+    if (this.ciphers && !this.stamp) return undefined;
     const seconds = (packet.time.seconds + clock.format[timestampFormat].epochOffset) | 0;
     const errorEstimate = clock.errorEstimate[timestampFormat];
-    return isBounce(layout, packet, errorEstimate, seconds) ? 'loop' : undefined;
+    return isLooped(layout, packet, errorEstimate, seconds) ? 'loop' : undefined;
   }
 
   /** The further check of a request that came on the member link with this ID. */
@@ -85,7 +85,7 @@ export class Responder {
     return idsAt !== undefined && fitsLink(bytes, idsAt, linkId) ? undefined : 'wrong-link';
   }
 
-  /** Answers a request that `inspect` has passed. Without a flow, it answers statelessly. */
+  /** Answers a request that `inspect` has passed. Without a flow, the answer is stateless. */
   reply(socket: Socket, request: Packet, flow: Flow | undefined, linkId?: number): void {
     const { layout, clock, stamp } = this;
     // The last reply's stamp has not been read if its request came in the same batch.
@@ -120,12 +120,12 @@ export class Responder {
   }
 
   close(): void {
-    this.keyed?.close();
+    this.ciphers?.close();
   }
 
   /** The driver takes the Timestamp at the last moment, unless the seal has to cover it. */
   private stampAndSeal(reply: Buffer): void {
-    const protection = this.keyed?.reply;
+    const protection = this.ciphers?.reply;
     if (protection?.coversTimestamp) {
       outgoing.clockFormat = undefined;
       writeSendTime(this.layout, reply, readWallClock(now), this.clock.taiOffset);

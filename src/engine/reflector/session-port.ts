@@ -6,7 +6,7 @@ import {
   type SocketListener,
   type SocketOptions,
 } from '../../socket/index.js';
-import { AddressHash, Buckets } from './address-hash.js';
+import { AddressHash, HashBuckets } from './address-hash.js';
 import type { DropReason, ReflectorCounters } from './counters.js';
 
 /** A session, as its port sees it. */
@@ -15,7 +15,7 @@ export interface PortSession {
   readonly sender: Endpoint;
   readonly dscp: number;
   readonly counters: ReflectorCounters;
-  /** Decrypts the packet in place, and returns why it is not a request of this session's. */
+  /** Decrypts the packet in place, and returns why it is not a request of this session. */
   inspect(packet: Packet): DropReason | undefined;
   /** Numbers replies from 0, for the sender at this port. */
   beginWith(senderPort: number): void;
@@ -29,11 +29,11 @@ interface Route {
   isInUse: boolean;
 }
 
-/** A packet from an unknown port is tried on so many sessions, so that its cost is bounded. */
-const mostCandidates = 16;
+/** A packet from an unknown port is tried on at most this many sessions, so that its cost is bounded. */
+const maxCandidates = 16;
 
-/** The part of a packet that `inspect` may decrypt. */
-const untouched = Buffer.alloc(96);
+/** A copy of the part of a packet that `inspect` may decrypt. */
+const undecrypted = Buffer.alloc(96);
 
 const hash = new AddressHash();
 const keyOf = (endpoint: Endpoint): number => hash.of(endpoint, endpoint.port);
@@ -46,11 +46,11 @@ const keyOf = (endpoint: Endpoint): number => hash.of(endpoint, endpoint.port);
 export class SessionPort implements SocketListener {
   readonly socket: Socket;
   private readonly isBusy: boolean;
-  /** For each session the route that was asked for, then perhaps one that was learnt. */
+  /** For each session the route that was asked for, then perhaps a route that was learnt. */
   private readonly sessions = new Map<PortSession, Route[]>();
-  private readonly routes = new Buckets<Route>();
-  private readonly unheard = new Buckets<PortSession>();
-  /** Where drops go that belong to no one session. */
+  private readonly routes = new HashBuckets<Route>();
+  private readonly awaitingFirstPacket = new HashBuckets<PortSession>();
+  /** Takes the drops that belong to no particular session. */
   private counters: ReflectorCounters | undefined;
 
   constructor(
@@ -66,7 +66,7 @@ export class SessionPort implements SocketListener {
     return this.routeFrom(sender) !== undefined;
   }
 
-  /** It was opened for several sessions, and its oldest is from this address. */
+  /** The port was opened for several sessions, and its oldest session is from this address. */
   isSharedWith(address: Endpoint): boolean {
     const [oldest] = this.sessions.keys();
     return this.isBusy && (oldest?.sender.hasAddressOf(address) ?? false);
@@ -79,16 +79,16 @@ export class SessionPort implements SocketListener {
   }
 
   awaitFirstPacket(session: PortSession): void {
-    this.unheard.add(hash.of(session.sender), session);
+    this.awaitingFirstPacket.add(hash.of(session.sender), session);
   }
 
   leave(session: PortSession): void {
     this.removeRoutes(session, 0);
-    this.unheard.remove(hash.of(session.sender), session);
+    this.awaitingFirstPacket.remove(hash.of(session.sender), session);
     this.sessions.delete(session);
-    const [heir] = this.sessions.keys();
-    this.counters = heir?.counters;
-    if (heir) return;
+    const [oldest] = this.sessions.keys();
+    this.counters = oldest?.counters;
+    if (oldest) return;
     this.socket.close();
     this.onClosed();
   }
@@ -119,24 +119,24 @@ export class SessionPort implements SocketListener {
   }
 
   private learn(packet: Packet): void {
-    const session = this.claimantOf(packet);
+    const session = this.sessionFor(packet);
     if (!session) return this.counters?.countRefusal('unknown-sender', packet.from);
     this.use(this.addRoute(session, new Endpoint().copyFrom(packet.from)));
     session.serve(this.socket, packet);
   }
 
-  /** Keys tell keyed sessions apart. Open ones differ only in their DSCP, so that goes first. */
-  private claimantOf(packet: Packet): PortSession | undefined {
-    const waiting = this.unheard.at(hash.of(packet.from));
+  /** Keys tell keyed sessions apart. Open sessions differ only in their DSCP, so a match is tried first. */
+  private sessionFor(packet: Packet): PortSession | undefined {
+    const waiting = this.awaitingFirstPacket.at(hash.of(packet.from));
     if (waiting.length === 0) return undefined;
     const mismatch = ({ dscp }: PortSession): number => Number(dscp !== packet.tos >> 2);
-    packet.bytes.copy(untouched);
+    packet.bytes.copy(undecrypted);
     return waiting
-      .slice(0, mostCandidates)
+      .slice(0, maxCandidates)
       .filter(({ sender }) => sender.hasAddressOf(packet.from))
       .sort((a, b) => mismatch(a) - mismatch(b))
       .find((session) => {
-        untouched.copy(packet.bytes);
+        undecrypted.copy(packet.bytes);
         return session.inspect(packet) === undefined;
       });
   }
@@ -144,7 +144,7 @@ export class SessionPort implements SocketListener {
   private use(route: Route): void {
     const { session, from } = route;
     route.isInUse = true;
-    this.unheard.remove(hash.of(from), session);
+    this.awaitingFirstPacket.remove(hash.of(from), session);
     session.beginWith(from.port);
   }
 

@@ -1,20 +1,20 @@
 import { Endpoint, type Packet, type Socket } from '../../socket/index.js';
 import { sequenceOf } from '../../wire/test-packet.js';
-import type { TwampFormat } from '../sender/stream.js';
-import type { Task, TaskContext } from '../task.js';
+import type { TwampFormat } from '../common/stream.js';
+import type { Task, TaskContext } from '../thread/task.js';
 import { ReflectorCounters, type DropReason } from './counters.js';
-import { Flow } from './flow.js';
+import { Flow } from './flow-table.js';
 import { RateLimit } from './rate-limit.js';
 import { Responder } from './responder.js';
 import type { PortSession, SessionPort } from './session-port.js';
-import { sessionPortsOf, type PortWish } from './session-ports.js';
+import { portAllocatorOf, type PortRequest } from './port-allocator.js';
 
-export interface SessionOptions extends PortWish {
+export interface SessionOptions extends PortRequest {
   senderAddress: string;
   senderPort: number;
   dscp: number;
   format: Omit<TwampFormat, 'protocol'>;
-  /** Packets a second. Without it there is no limit. */
+  /** Packets a second. Unless given, there is no limit. */
   maxPacketRate?: number | undefined;
 }
 
@@ -42,7 +42,7 @@ export class SessionReflectorTask implements Task<{ port: number }>, PortSession
     const rules = { dscp, format: { ...format, protocol: 'twamp' as const } };
     this.responder = new Responder(rules, context, this.counters);
     try {
-      this.port = sessionPortsOf(context.driver).find(options, this.sender);
+      this.port = portAllocatorOf(context.driver).find(options, this.sender);
     } catch (error) {
       this.responder.close();
       throw error;

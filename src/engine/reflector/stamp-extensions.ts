@@ -17,8 +17,8 @@ import {
   tlvFlag,
   tlvHeaderSize,
 } from '../../wire/tlv.js';
-import type { HostClock } from '../host-clock.js';
-import type { Flow } from './flow.js';
+import type { HostClock } from '../thread/host-clock.js';
+import type { Flow } from './flow-table.js';
 
 const answers: TlvAnswers = {
   tos: 0,
@@ -89,7 +89,7 @@ export class StampExtensions {
     return answers;
   }
 
-  /** Zeros are no TLV, but a TWAMP Light sender's padding. */
+  /** Zeros are not a TLV, but a TWAMP Light sender's padding. */
   private hasTlvs(request: Packet): boolean {
     const { senderSize } = this.layout;
     const hasRoom = request.length >= senderSize + tlvHeaderSize;
@@ -98,12 +98,12 @@ export class StampExtensions {
 
   /**
    * A TWAMP Light sender has padding where STAMP has its SSID, MBZ and TLVs (RFC 8762 section 4.6).
-   * Random padding must neither split its session nor be answered. It shows in the MBZ field, but
-   * that must be ignored where well-formed TLVs follow.
+   * Random padding must neither split its session nor be answered as TLVs. Such padding shows in
+   * the MBZ field, but that field must be ignored where well-formed TLVs follow.
    */
   private isStamp({ view, bytes, length }: Packet): boolean {
     const { ssid, senderSize, shortestRequest } = this.layout;
-    // The authenticated layout takes nothing shorter, so no TWAMP Light.
+    // The authenticated layout accepts no shorter request, so the sender cannot be TWAMP Light.
     if (shortestRequest === senderSize) return true;
     if (length < senderSize) return false;
     // Later extensions may take some of the field, so one word of zeros is enough.

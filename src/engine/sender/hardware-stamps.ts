@@ -1,10 +1,10 @@
 import { HardwareStamp, WallTime } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 
-const remembered = 256;
+const rememberedRequests = 256;
 const arrival = new WallTime();
 
-interface Departure {
+interface StampedRequest {
   sequence: number;
   system: WallTime;
   nic: HardwareStamp;
@@ -15,27 +15,27 @@ interface Departure {
  * the kernel's, and T4 is put that long after it.
  */
 export class HardwareStamps {
-  private readonly departures: Departure[] = [];
+  private readonly requests: StampedRequest[] = [];
 
   departed(sequence: number, system: WallTime, nic: HardwareStamp): void {
-    const departure = (this.departures[sequence % remembered] ??= {
+    const request = (this.requests[sequence % rememberedRequests] ??= {
       sequence,
       system: new WallTime(),
       nic: new HardwareStamp(),
     });
-    departure.sequence = sequence;
-    departure.system.copyFrom(system);
-    departure.nic.copyFrom(nic);
+    request.sequence = sequence;
+    request.system.copyFrom(system);
+    request.nic.copyFrom(nic);
   }
 
-  /** Replaces the reply's T4, if one NIC stamped both it and its request. */
+  /** Replaces the reply's T4, if one NIC stamped both the reply and its request. */
   refine(reply: Reply, nic: HardwareStamp): void {
-    const departure = this.departures[reply.sequence % remembered];
-    if (departure?.sequence !== reply.sequence) return;
-    const elapsed = nic.nanosecondsSince(departure.nic);
-    if (!(elapsed >= 0)) return;
-    arrival.copyFrom(departure.system);
-    arrival.add(elapsed);
+    const request = this.requests[reply.sequence % rememberedRequests];
+    if (request?.sequence !== reply.sequence) return;
+    const elapsedNs = nic.nanosecondsSince(request.nic);
+    if (!(elapsedNs >= 0)) return;
+    arrival.copyFrom(request.system);
+    arrival.add(elapsedNs);
     reply.t4Seconds = arrival.seconds;
     reply.t4Nanos = arrival.nanoseconds;
     reply.t4Source = 'hardware';

@@ -2,21 +2,21 @@ import type { ProbeSink, TimestampSource } from '../../stats/index.js';
 import type { Sending, SkipRange } from '../../wire/owamp/session-description.js';
 import type { WallTime } from '../../wire/timestamp.js';
 
-/** When a packet left, and who says so. */
+/** When a packet left, and where that time was taken. */
 export interface Departure extends WallTime {
   source: TimestampSource;
 }
 
 export interface SendListener {
-  /** It may come again for the same packet, with a better time. */
+  /** This may be called again for the same packet, with a better time. */
   departed?(sequence: number, departure: Departure): void;
-  /** Packets failed to leave, and it was learnt too late to say which. */
+  /** Packets failed to leave, and that was learnt too late to say which packets. */
   dropped?(count: number): void;
   /** The log holds as many skip ranges as it may, so the stream should end. */
   filled?(): void;
 }
 
-const mostSkipRanges = 65_536;
+const maxSkipRanges = 65_536;
 
 /** Takes the events of an OWAMP sender, to which nothing replies, and keeps what it skipped. */
 export class SendLog implements ProbeSink, Sending {
@@ -28,7 +28,7 @@ export class SendLog implements ProbeSink, Sending {
 
   constructor(private readonly listener: SendListener) {}
 
-  sent(sequence: number, _at: number, seconds: number, nanoseconds: number): void {
+  sent(sequence: number, _atNs: number, seconds: number, nanoseconds: number): void {
     this.nextSequence = sequence + 1;
     this.transmitted(sequence, seconds, nanoseconds, 'user');
   }
@@ -39,7 +39,7 @@ export class SendLog implements ProbeSink, Sending {
     nanoseconds: number,
     source: TimestampSource,
   ): void {
-    // A NIC's stamp serves only a round trip; the time that comes with it is the kernel's.
+    // A NIC's stamp serves only a round trip; the time in its event is the kernel's again.
     if (source !== 'hardware') this.listener.departed?.(sequence, { seconds, nanoseconds, source });
   }
 
@@ -49,10 +49,10 @@ export class SendLog implements ProbeSink, Sending {
     const last = (this.nextSequence += count) - 1;
     const newest = this.skipRanges.at(-1);
     if (newest?.last === first - 1) newest.last = last;
-    else if (this.skipRanges.push({ first, last }) === mostSkipRanges) this.listener.filled?.();
+    else if (this.skipRanges.push({ first, last }) === maxSkipRanges) this.listener.filled?.();
   }
 
-  unsent(_at: number, reason: string): void {
+  unsent(_atNs: number, reason: string): void {
     this.refusal = reason;
     this.skipped(1);
   }

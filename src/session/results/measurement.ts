@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { deliverHeldEvents } from '../../engine/index.js';
 import type {
   MeasurementSettings,
   ResultsState,
@@ -234,7 +235,7 @@ export class Measurement implements SessionReference {
 
   /** Brings the figures up to date. Call it before reading them. */
   refresh(): void {
-    for (const sink of this.sinks ?? []) sink.catchUp?.();
+    for (const sink of this.sinks ?? []) deliverHeldEvents(sink);
     this.countUnreachableTime();
   }
 

@@ -10,7 +10,7 @@ import {
 } from '../../../src/control/owamp/common/messages.js';
 import { Timetable } from '../../../src/control/owamp/common/test-session.js';
 import { testFormatOf } from '../../../src/control/common/test-format.js';
-import { openKeyed } from '../../../src/engine/keyed.js';
+import { openSessionCiphers } from '../../../src/engine/common/session-ciphers.js';
 import { acceptSession } from '../../../src/wire/control/accept-session.js';
 import { serverGreeting } from '../../../src/wire/control/server-greeting.js';
 import { serverStart } from '../../../src/wire/control/server-start.js';
@@ -116,7 +116,7 @@ describe.each(captures)('$name', (capture) => {
 
       const format = testFormatOf(client, session.sid);
       const layout = twampLayout(format);
-      const keyed = openKeyed(format, layout);
+      const keyed = openSessionCiphers(format, layout);
       const lateness = recorded.packets.map(({ wire }, sequence) => {
         const packet = Buffer.from(wire);
         expect(keyed?.request.open(packet) ?? capture.mode === 1).toBe(true);

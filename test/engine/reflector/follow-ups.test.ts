@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Flow } from '../../../src/engine/reflector/flow.js';
+import { Flow } from '../../../src/engine/reflector/flow-table.js';
 import { FollowUps } from '../../../src/engine/reflector/follow-ups.js';
 import { HardwareStamp, Outgoing, Packet, WallTime } from '../../../src/socket/index.js';
 

@@ -1,9 +1,9 @@
 import { BlockList } from 'node:net';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { AllowedPrefixes } from '../../../src/engine/reflector/prefixes.js';
+import { AllowedPrefixes } from '../../../src/engine/reflector/allowed-prefixes.js';
 import { SharedRateLimits } from '../../../src/engine/reflector/rate-limit.js';
-import { Senders } from '../../../src/engine/reflector/senders.js';
+import { FlowTable } from '../../../src/engine/reflector/flow-table.js';
 import { Endpoint, Packet } from '../../../src/socket/index.js';
 import { twampLayout } from '../../../src/wire/layout.js';
 
@@ -49,7 +49,7 @@ test('after a stall, a queue that is read behind a newer one breaks no limit', (
 });
 
 test('a full table gives up a sender only after a minute of silence', () => {
-  const senders = Object.assign(new Senders(), { capacity: 2, refwait: 900 * second });
+  const senders = Object.assign(new FlowTable(), { capacity: 2, refwaitNs: 900 * second });
   const hear = (index: number, seconds: number) => {
     const packet = Object.assign(new Packet(Buffer.alloc(14)), { arrivedAt: seconds * second });
     packet.from.copyFrom(source(index));

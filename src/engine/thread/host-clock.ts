@@ -1,0 +1,39 @@
+import { readClockState, type ClockFormat, type ClockState } from '../../socket/index.js';
+import { encodeErrorEstimate, type ClockQuality } from '../../wire/error-estimate.js';
+import { ntpEpochOffset, type TimestampFormat } from '../../wire/timestamp.js';
+
+type Seconds = number;
+
+/** TAI minus UTC since 2017, for the many hosts on which no daemon tells the kernel. */
+const defaultTaiOffsetSeconds = 37;
+
+/** The kernel keeps its error in whole microseconds. */
+const minErrorSeconds = 1e-6;
+
+/** What test packets say about this host's clock. The thread refreshes it each second. */
+export class HostClock implements ClockQuality {
+  synchronized = false;
+  error: Seconds = 0;
+  taiOffset: Seconds = defaultTaiOffsetSeconds;
+  /** The Error Estimate field for timestamps of each format. */
+  readonly errorEstimate: Record<TimestampFormat, number> = { ntp: 0, ptp: 0 };
+  /** How the driver is to write timestamps of each format. */
+  readonly format = {
+    ntp: { epochOffset: ntpEpochOffset, binaryFraction: true },
+    ptp: { epochOffset: defaultTaiOffsetSeconds, binaryFraction: false },
+  } satisfies Record<TimestampFormat, ClockFormat>;
+
+  constructor(private readonly readState: () => ClockState = readClockState) {
+    this.refresh();
+  }
+
+  refresh(): void {
+    const { synchronized, estimatedError, maximumError, taiOffset } = this.readState();
+    this.synchronized = synchronized;
+    // Some daemons maintain only one of the two errors, and leave the other at 16 s.
+    this.error = Math.max(Math.min(estimatedError, maximumError), minErrorSeconds);
+    this.taiOffset = this.format.ptp.epochOffset = taiOffset || defaultTaiOffsetSeconds;
+    this.errorEstimate.ntp = encodeErrorEstimate(this, 'ntp');
+    this.errorEstimate.ptp = encodeErrorEstimate(this, 'ptp');
+  }
+}
