@@ -77,7 +77,7 @@ drainSeconds: 10
 extraArgs: []
 extraEnv: []
 
-# From the use that docs/operations.md reports for 16 peers. A dual-stack pod has 32 sessions.
+# From the use that docs/scale.md reports for 16 peers. A dual-stack pod has 32 sessions.
 resources:
   requests: { cpu: 80m, memory: 128Mi }
   # No CPU limit: a throttled agent skips probes.

@@ -22,7 +22,11 @@ test.each(['README.md', 'CONTRIBUTING.md', ...manual])(
       const target = path ? join(dirname(page), path) : page;
       return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
     });
-    const named = [...read(page).matchAll(/`((?:src|test|bench|docs|examples)\/[\w./-]*)`/g)];
+    const named = [
+      ...read(page).matchAll(
+        /`((?:src|test|bench|docs|examples|yang|helm|docker|scripts)\/[\w./-]*)`/g,
+      ),
+    ];
     const missingFiles = named.filter(([, path]) => !existsSync(path));
     expect([...brokenLinks, ...missingFiles].map(([text]) => text)).toEqual([]);
   },
