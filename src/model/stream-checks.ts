@@ -3,7 +3,13 @@ import type { Refuse } from './config-list.js';
 import type { MeasurementConfig, StreamConfig } from './generated/types.js';
 
 /** What packets a stream has, which decides the registry entries that fit it. */
-export type PacketTraits = Pick<ConfiguredStream, 'probe' | 'unpaddedLength' | 'statefulReflector'>;
+export interface PacketTraits extends Pick<
+  ConfiguredStream,
+  'probe' | 'unpaddedLength' | 'statefulReflector'
+> {
+  /** A periodic-interval of 0 is allowed, and sends each packet when the last is answered. */
+  readonly allowsZeroSpacing?: boolean;
+}
 
 const numberOf = (decimal: string | undefined): number | undefined =>
   decimal === undefined ? undefined : Number(decimal);
@@ -27,7 +33,7 @@ export function registeredStream(
 
 type Spacing = Pick<StreamConfig, 'periodic-interval' | 'lambda' | 'max-interval'>;
 
-/** Only RFC 8912's ICMP stream may have a spacing of zero, as each packet waits for a reply. */
+/** Refuses a time between packets that is not above zero. `mayBeZero` exempts periodic-interval. */
 export function checkSpacing(stream: Spacing, refuse: Refuse, mayBeZero = false): void {
   for (const leaf of ['periodic-interval', 'lambda', 'max-interval'] as const) {
     const seconds = Number(stream[leaf] ?? 1);
@@ -41,7 +47,7 @@ export function checkStream(
   traits: PacketTraits,
   refuse: Refuse,
 ): void {
-  checkSpacing(stream, refuse, traits.probe === 'icmp');
+  checkSpacing(stream, refuse, traits.allowsZeroSpacing);
   if (stream['number-of-packets'] === 0) {
     refuse(
       'number-of-packets is 0: give 1 or more, or leave it out to send until removed',

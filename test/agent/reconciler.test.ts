@@ -67,6 +67,27 @@ describe('an edit', () => {
     await agent.reaches(at('switched'), 'running');
   });
 
+  test('that changes the kind of a probe, either way, leaves one session of its name', async () => {
+    const cases = { dns: { 'query-name': 'a.test' }, icmp: {} };
+    for (const protocol of ['dns', 'icmp', 'dns']) {
+      const probe = {
+        name: 'moved',
+        target: '127.0.0.1',
+        enabled: false,
+        [protocol]: cases[protocol],
+      };
+      await agent.put(paths.probe('moved'), { 'twamp-agent:probe': [probe] });
+      await agent.reaches(paths.probe('moved'), 'stopped');
+      const series = (await agent.metrics()).filter(
+        ({ name, labels }) => name === 'twamp_packets_sent_total' && labels.session === 'moved',
+      );
+      expect(series.map(({ labels }) => labels.protocol)).toEqual([protocol]);
+      await expect(agent.invoke('start-session', { name: 'moved' })).rejects.toThrow(
+        'cannot start: enabled is false',
+      );
+    }
+  });
+
   test('that is refused in part changes nothing', async () => {
     const sessions = [stampSession(port, 'good'), stampSession(port, 'bad', { reflector: 'a b' })];
     const { status, body } = await agent.request('PATCH', '/restconf/data', {

@@ -27,6 +27,30 @@ describe('twamp-agent status', () => {
     expect(sessions[1]).toMatchObject({ name: 'full', protocol: 'twamp', peer: '127.0.0.1' });
   });
 
+  it('shows each session of every kind once, though two kinds share the probe list', async () => {
+    const off = { enabled: false };
+    const dns = { 'query-name': 'a.test' };
+    const kinds = {
+      light: { session: [{ name: 'a', reflector: '127.0.0.1', ...off }] },
+      owamp: { session: [{ name: 'b', server: '127.0.0.2', ...off }] },
+      probe: [
+        { name: 'c', target: '127.0.0.3', icmp: {}, ...off },
+        { name: 'd', target: '127.0.0.4', dns, ...off },
+      ],
+      mesh: [{ name: 'e', peer: ['127.0.0.5'], ...off }],
+    };
+    const { url } = await startAgent({ config: { 'twamp-agent:agent': kinds } });
+    const rows = async () => JSON.parse((await status([url, '--json'])).stdout).sessions;
+    await expect.poll(rows).toMatchObject([
+      { name: 'a', protocol: 'twamp-light', peer: '127.0.0.1', status: 'stopped' },
+      { name: 'b', protocol: 'owamp', peer: '127.0.0.2', status: 'stopped' },
+      { name: 'c', protocol: 'icmp', peer: '127.0.0.3', status: 'stopped' },
+      { name: 'd', protocol: 'dns', peer: '127.0.0.4', status: 'stopped' },
+      { name: 'e', protocol: 'stamp', peer: '127.0.0.5', member: '127.0.0.5' },
+    ]);
+    for (const row of await rows()) expect(row).not.toHaveProperty('display');
+  });
+
   it('names a reflector that cannot bind its port', async () => {
     const reflector = [{ name: 'lost', 'listen-ip': '192.0.2.1', 'udp-port': await freePort() }];
     const agent = await startAgent({ config: { 'twamp-agent:agent': { light: { reflector } } } });

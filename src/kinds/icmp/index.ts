@@ -5,10 +5,15 @@ import { checkProbe, probeConfigOf, probeList } from '../../session/probe-list.j
 import type { ProbeSettings } from '../../session/probe-list.js';
 import { sessionListKind } from '../../session/session-runner.js';
 
-const traits = { probe: 'icmp' } as const;
+/** In RFC 8912's ICMP stream each request waits for the last reply, so it needs no spacing. */
+const traits = { probe: 'icmp', allowsZeroSpacing: true } as const;
 
 function configOf(settings: ProbeSettings<'icmp'>): SenderConfig {
-  return { ...probeConfigOf(settings, traits), format: { protocol: 'icmp' } };
+  return {
+    ...probeConfigOf(settings, traits),
+    socketProtocol: 'icmp',
+    format: { protocol: 'icmp' },
+  };
 }
 
 const session = hostSessionType({

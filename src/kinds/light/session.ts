@@ -1,23 +1,37 @@
 // An entry of light/session in the engine's terms, and what a STAMP reflector says of itself.
+import { randomInt } from 'node:crypto';
 import { headerSize } from '../../engine/index.js';
-import type { ReflectorReport, StampFormat, TwampFormat } from '../../engine/index.js';
+import type { ProbeFormat, ReflectorReport, StampFormat, TwampFormat } from '../../engine/index.js';
 import type {
   LightSessionConfig,
   LightSessionSettings,
   StampReflectorState,
 } from '../../model/generated/types.js';
+import { agentKeys } from '../../model/key-lists.js';
 import type { PacketTraits } from '../../model/stream-checks.js';
 import { DirectPlan, type SenderConfig } from '../../session/direct-plan.js';
 import { hostSessionType } from '../../session/host-plan.js';
 import type { SessionType } from '../../session/session-runner.js';
 import { ecnBits, streamOf } from '../../session/stream.js';
 
+/** Gives each attempt of a STAMP session the present key and, unless configured, a new SSID. */
+class LightPlan extends DirectPlan {
+  protected override formatOfAttempt(): ProbeFormat {
+    const { format, keyId } = this.config;
+    if (format.protocol !== 'stamp') return format;
+    const keys = this.session.context.keyChains.of(agentKeys);
+    const key = keyId === undefined ? undefined : keys.require(keyId);
+    // A new identifier makes a stateful reflector count each run from zero (RFC 8972 section 3).
+    return { key, ...format, ssid: format.ssid ?? randomInt(1, 2 ** 16) };
+  }
+}
+
 export const lightSession: SessionType<LightSessionSettings> = {
   ...hostSessionType({
     protocolOf: ({ protocol }) => protocol,
     peerOf: ({ reflector }) => reflector,
     configOf: senderConfigOf,
-    Plan: DirectPlan,
+    Plan: LightPlan,
   }),
   stateOf(path, session) {
     if (path.length === 0) return session.resultsState();
