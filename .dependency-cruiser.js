@@ -15,7 +15,7 @@ const layers = {
   session: [...packetLayers, 'common', 'model', 'store', 'yang'],
   kinds: [...packetLayers, 'common', 'model', 'session', 'yang'],
   agent: [...packetLayers, 'common', 'diagnostics', 'kinds', 'model', 'session', 'store', 'yang'],
-  management: ['yang'],
+  management: ['common', 'yang'],
   restconf: ['management', 'yang'],
   telemetry: ['agent', 'common', 'model', 'session', 'stats', 'yang'],
   web: ['kinds', 'model'],

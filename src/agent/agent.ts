@@ -3,7 +3,7 @@ import { Engine } from '../engine/index.js';
 import { schema } from '../model/generated/schema.js';
 import { createContext } from '../session/context.js';
 import type { Resolver } from '../session/resolver.js';
-import { Measurements } from '../session/results/index.js';
+import { MeasurementSet } from '../session/results/index.js';
 import { openConfigStore, StateDirectory } from '../store/index.js';
 import type { Datastore, Notification, Origin } from '../yang/datastore.js';
 import { YangError } from '../yang/index.js';
@@ -15,7 +15,7 @@ import { SystemMonitor } from './system-monitor.js';
 
 export interface AgentOptions {
   readonly log: Log;
-  /** The host name unless given. */
+  /** This agent's name among others. The default is the host name. */
   readonly nodeName?: string;
   /** Without a directory, configuration and history are kept in memory. */
   readonly stateDir?: string;
@@ -31,10 +31,10 @@ export interface AgentOptions {
 
 type Subscriber = (notification: Notification) => void;
 
-interface Parts {
+interface AgentParts {
   readonly directory: StateDirectory;
   readonly configuration: Configuration;
-  readonly measurements: Measurements;
+  readonly measurements: MeasurementSet;
   readonly engine: Engine;
   readonly listeners: Set<Subscriber>;
   readonly log: Log;
@@ -44,12 +44,12 @@ interface Parts {
 export class Agent implements Datastore {
   readonly schema = schema;
   readonly engine: Engine;
-  readonly measurements: Measurements;
+  readonly measurements: MeasurementSet;
   readonly nodeName: string;
   readonly system: SystemMonitor;
   readonly reconciler: Reconciler;
   private readonly operations: OperationHandlers;
-  /** Every edit is logged, so this has no rate limit. */
+  /** Every edit is logged, so this log has no rate limit. */
   private readonly editLog: Log;
   private stopped: Promise<void> | undefined;
 
@@ -64,7 +64,7 @@ export class Agent implements Datastore {
         for (const listener of listeners) listener({ name, time: new Date(), body });
       };
       const hasSubscribers = (): boolean => listeners.size > 0;
-      const measurements = new Measurements({ directory, log, notify, hasSubscribers });
+      const measurements = new MeasurementSet({ directory, log, notify, hasSubscribers });
       await configuration.restore(options.configFile);
       const { engineThreads: threads, onEngineDeath: onDeath } = options;
       const engine = await Engine.start({ threads, onDeath });
@@ -77,7 +77,7 @@ export class Agent implements Datastore {
 
   private constructor(
     options: AgentOptions,
-    private readonly parts: Parts,
+    private readonly parts: AgentParts,
   ) {
     const context = createContext({ ...options, ...parts });
     this.editLog = options.log;
@@ -109,7 +109,7 @@ export class Agent implements Datastore {
     this.reconciler.apply(next);
   }
 
-  /** Follows a new version of the configuration file. Returns whether it differed from the last version. */
+  /** Applies a new version of the configuration file. Returns whether it differed from the last version. */
   async mergeFile(file: ConfigFile): Promise<boolean> {
     this.refuseIfStopped();
     const differs = await this.parts.configuration.mergeFile(file);

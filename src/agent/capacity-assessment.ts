@@ -16,10 +16,10 @@ import type {
 } from '../diagnostics/index.js';
 import { headerSize, type Engine, type Schedule } from '../engine/index.js';
 import type { AssessCapacityOutput, AssessCapacityTestState } from '../model/generated/types.js';
-import type { OneOffLeaves, OneOffPeer } from '../session/one-off.js';
+import type { OneOffLeaves, OneOffPeer } from '../session/one-off-support.js';
 import { second, type Summary } from '../stats/index.js';
 import { decimal64 } from '../yang/index.js';
-import { measureOnce, oneOffTree } from './one-off.js';
+import { measureOnce, oneOffTree } from './measure-once.js';
 
 export interface AssessmentProgress {
   readonly pattern: BurstPattern;

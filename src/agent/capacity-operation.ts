@@ -3,11 +3,11 @@ import { packetRateOf, planTests, type CapacityPlan } from '../diagnostics/index
 import { schema } from '../model/generated/schema.js';
 import type { AssessCapacityInput, AssessCapacityOutput } from '../model/generated/types.js';
 import type { RunnerContext } from '../session/context.js';
-import type { OneOffPeer } from '../session/one-off.js';
+import type { OneOffPeer } from '../session/one-off-support.js';
 import { decodeMessage, quote, withDefaults, YangError } from '../yang/index.js';
 import { documentOf } from '../yang/parse/object.js';
 import { Assessment } from './capacity-assessment.js';
-import { addressOf, oneOffSupportOf } from './one-off.js';
+import { addressOf, oneOffSupportOf } from './measure-once.js';
 
 /** With the model's cap on target-rate, these bound what an assessment may send. */
 const maxPacketsPerSecond = 100_000;

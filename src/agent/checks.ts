@@ -7,11 +7,11 @@ import { checkKeys } from './key-checks.js';
 
 /** Throws a YangError that says how to mend the first fault. It opens no file and no socket. */
 export function checkConfiguration(after: DataObject, before?: DataObject): void {
-  atOnce(checkingConfiguration(after, before));
+  atOnce(checkConfigurationSliced(after, before));
 }
 
 /** As `checkConfiguration`, in steps between which other work can run. */
-export function* checkingConfiguration(after: DataObject, before: DataObject = {}): Steps {
+export function* checkConfigurationSliced(after: DataObject, before: DataObject = {}): Steps {
   const change: ConfigChange = { before, after };
   checkNames(change);
   yield;
@@ -37,8 +37,8 @@ function checkNames({ before, after }: ConfigChange): void {
 
   for (const holder of lists) {
     for (const { name } of holder.entries(after)) {
-      const newcomer = addedTo.get(name)?.find((list) => !mayShareName(list, holder));
-      newcomer?.refuseAt(name)(
+      const clashing = addedTo.get(name)?.find((list) => !mayShareName(list, holder));
+      clashing?.refuseAt(name)(
         `the name ${quote(name)} is taken by a ${holder.noun}; ` +
           'names of sessions are unique across the agent, so choose another',
       );

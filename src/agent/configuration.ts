@@ -3,15 +3,15 @@ import { schema } from '../model/generated/schema.js';
 import { StoreError, type ConfigStore, type SavedConfig } from '../store/index.js';
 import {
   atOnce,
-  fillingEntries,
+  fillEntriesSliced,
   formatPath,
   inTurns,
   mergeChanges,
-  validating,
+  validateSliced,
   YangError,
 } from '../yang/index.js';
 import type { ConfigFile, DataObject, Steps } from '../yang/index.js';
-import { checkingConfiguration } from './checks.js';
+import { checkConfigurationSliced } from './checks.js';
 import { checkKeyFiles, type KeyFileAccess } from './key-checks.js';
 
 /** The running configuration. A change is checked and stored, or else refused whole. */
@@ -33,7 +33,7 @@ export class Configuration {
   async restore(file: ConfigFile | undefined): Promise<void> {
     if (file && (await this.mergeFile(file))) return;
     try {
-      await inTurns(this.checking(this.running));
+      await inTurns(this.checkSliced(this.running));
     } catch (error) {
       if (!(error instanceof YangError)) throw error;
       const place = formatPath(error.path ?? []);
@@ -43,7 +43,7 @@ export class Configuration {
 
   /** Does most of a coming `commit`, in turns with other work. */
   prepare(next: DataObject): Promise<void> {
-    return inTurns(this.preparing(this.edited(next), { folder: this.keyDir }));
+    return inTurns(this.prepareSliced(this.edited(next), { folder: this.keyDir }));
   }
 
   commit(next: DataObject): void {
@@ -57,7 +57,7 @@ export class Configuration {
     try {
       const merged = mergeChanges(schema, { before: appliedFile, after: file.config, running });
       const next = { running: merged, appliedFile: file.config };
-      await inTurns(this.preparing(next, 'any'));
+      await inTurns(this.prepareSliced(next, 'any'));
       if (running !== this.running) return await this.mergeFile(file);
       this.save(next, 'any');
       return true;
@@ -66,28 +66,28 @@ export class Configuration {
     }
   }
 
-  private *checking(next: DataObject): Steps {
+  private *checkSliced(next: DataObject): Steps {
     const { checkedTrees, running } = this;
     if (checkedTrees.has(next)) return;
     const previous = checkedTrees.has(running) ? running : undefined;
-    yield* validating(schema, next, previous);
+    yield* validateSliced(schema, next, previous);
     // The checks and the reconciler both want the defaults.
-    yield* fillingEntries(schema.root, next, previous);
-    yield* checkingConfiguration(next, previous);
+    yield* fillEntriesSliced(schema.root, next, previous);
+    yield* checkConfigurationSliced(next, previous);
     checkedTrees.add(next);
   }
 
   /** Stops early if another edit was committed meanwhile, since this change will not be saved. */
-  private *preparing(next: SavedConfig, access: KeyFileAccess): Steps {
+  private *prepareSliced(next: SavedConfig, access: KeyFileAccess): Steps {
     const { running } = this;
-    yield* this.checking(next.running);
+    yield* this.checkSliced(next.running);
     if (running !== this.running) return;
     checkKeyFiles({ before: running, after: next.running }, access);
     yield* this.store.drafting(next);
   }
 
   private save(next: SavedConfig, access: KeyFileAccess): void {
-    atOnce(this.preparing(next, access));
+    atOnce(this.prepareSliced(next, access));
     this.store.save(next);
     this.lastModified = new Date();
   }

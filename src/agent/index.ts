@@ -1,2 +1,2 @@
 export { Agent, type AgentOptions } from './agent.js';
-export { ConfigFollower } from './config-follower.js';
+export { ConfigReloader } from './config-reloader.js';

@@ -9,13 +9,13 @@ import type { KeyUsers } from '../session/kind.js';
 import { diffList, quote } from '../yang/index.js';
 
 /** Every key-chain of the model. */
-export const keyLists = [agentKeys, ...kinds.flatMap((kind) => kind.keyLists ?? [])];
+export const allKeyLists = [agentKeys, ...kinds.flatMap((kind) => kind.keyLists ?? [])];
 
 /** The room for a KeyID in the Set-Up-Response (RFC 4656 section 3.1). */
 const keyIdOctets = 80;
 
 export function checkKeys(change: ConfigChange): void {
-  for (const chain of keyLists) {
+  for (const chain of allKeyLists) {
     for (const key of touched(chain.entries(change.before), chain.entries(change.after), keyIdOf)) {
       checkKey(key, chain);
     }
@@ -57,7 +57,7 @@ export type KeyFileAccess = 'any' | { readonly folder: string | undefined };
  * content. So an edit from the network stays inside one folder, and learns nothing of the rest.
  */
 export function checkKeyFiles({ before, after }: ConfigChange, access: KeyFileAccess): void {
-  for (const chain of keyLists) {
+  for (const chain of allKeyLists) {
     const { added, changed } = diffList(chain.entries(before), chain.entries(after), keyIdOf);
     for (const key of changed) checkNotShadowed(key, chain.refuseAt(keyIdOf(key.after)));
     const moved = changed.filter((key) => keyFileOf(key.before) !== keyFileOf(key.after));

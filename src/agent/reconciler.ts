@@ -5,14 +5,14 @@ import type { RunnerContext } from '../session/context.js';
 import type { RoleRunner, RunningKind } from '../session/kind.js';
 import type { Metric } from '../session/metrics.js';
 import type { DataObject, Path, ViewObject } from '../yang/index.js';
-import { keyLists } from './key-checks.js';
+import { allKeyLists } from './key-checks.js';
 
 /** Hands the configuration to the runners of every kind, which change only what differs. */
 export class Reconciler {
   private readonly running: readonly RunningKind[];
   private readonly responders: readonly RoleRunner[];
   private readonly senders: readonly RoleRunner[];
-  /** Responders come first, for an agent that measures itself. */
+  /** Responders come before senders, so that an agent that measures itself finds them ready. */
   private readonly roles: readonly RoleRunner[];
 
   constructor(private readonly context: RunnerContext) {
@@ -26,7 +26,7 @@ export class Reconciler {
     return this.running.flatMap(({ metrics }) => metrics ?? []);
   }
 
-  /** Whether other agents wait for this agent's goodbye. */
+  /** Whether other agents must be told before this agent stops reflecting. */
   get needsDrain(): boolean {
     return this.running.some((kind) => kind.needsDrain?.());
   }
@@ -55,13 +55,13 @@ export class Reconciler {
   async stop(): Promise<void> {
     await Promise.all(this.senders.map((role) => role.stop()));
     await Promise.all(this.responders.map((role) => role.stop()));
-    for (const list of keyLists) this.context.keyChains.of(list).update([]);
+    for (const list of allKeyLists) this.context.keyChains.of(list).update([]);
   }
 
   private updateContext(settings: RootSettings): void {
     const { keyChains, limits, linkGroups, measurements } = this.context;
     const agent = settings[agentRoot];
-    for (const list of keyLists) keyChains.of(list).update(list.settings(settings));
+    for (const list of allKeyLists) keyChains.of(list).update(list.settings(settings));
     limits.set(agent.limits);
     linkGroups.set(agent['link-group']);
     measurements.configure(agent);

@@ -1,4 +1,4 @@
-export { reasonOf } from '../yang/error.js';
+export { reasonOf } from '../yang/common/error.js';
 
 type Level = 'debug' | 'info' | 'warn' | 'error';
 

@@ -4,7 +4,7 @@ import { SerialQueue } from './serial-queue.js';
 import type { Requester } from './users.js';
 
 /** A new running configuration, and what the audit log says about the edit. */
-export interface ConfigChange {
+export interface PreparedEdit {
   readonly tree: DataObject;
   /** The protocol's name for the edit, such as `PUT`. */
   readonly action: string;
@@ -22,7 +22,7 @@ export class Editor {
    * edit starts. `build` runs again if a commit from elsewhere, such as a reloaded file,
    * intervened.
    */
-  edit<C extends ConfigChange>(
+  edit<C extends PreparedEdit>(
     requester: Requester,
     build: (running: DataObject) => C | Promise<C>,
     answer: (change: C) => void,

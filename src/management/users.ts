@@ -1,6 +1,6 @@
 // Users, their roles, and the users file that lists them.
 import { decodeText, YangError } from '../yang/index.js';
-import type { ManagementLog } from './log.js';
+import type { Log } from '../common/log.js';
 import { matchesToken, parseSecret, type StoredSecret } from './secrets.js';
 import { loadWatchedFiles, SettingsError, type WatchedFiles } from './watched-files.js';
 
@@ -25,7 +25,7 @@ export interface Requester {
   /** Null until the requester is authenticated. */
   readonly user: User | null;
   readonly ip: string;
-  readonly log: ManagementLog;
+  readonly log: Log;
 }
 
 export function requireWriter({ user }: Requester): void {

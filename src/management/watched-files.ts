@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { reasonOf } from '../yang/index.js';
-import type { ManagementLog } from './log.js';
+import type { Log } from '../common/log.js';
 
 const pollPeriodMs = 1000;
 
@@ -13,7 +13,7 @@ export class SettingsError extends Error {
 export interface WatchedFiles<T> {
   readonly initial: T;
   /** Content that does not parse is logged and ignored. Returns a function that stops watching. */
-  watch(log: ManagementLog, onChange: (value: T) => void): () => void;
+  watch(log: Log, onChange: (value: T) => void): () => void;
 }
 
 /**

@@ -1,4 +1,5 @@
-// Where lists lie in the configuration, and what an edit did to them.
+// Where lists lie in the configuration, and what an edit did to them. Among the generated types, a
+// `Config` holds what the user gave, `Settings` has the defaults too, and `State` is read-only data.
 import { diffList, pathOf, withDefaults, YangError } from '../yang/index.js';
 import type { DataObject, Steps } from '../yang/index.js';
 import { schema } from './generated/schema.js';
@@ -23,6 +24,7 @@ export type StepName = Parameters<typeof pathOf>[1];
 /** Refuses the edit, for a fault at a node or at some steps below that node. */
 export type Refuse = (message: string, ...below: StepName[]) => never;
 
+/** A Refuse for the node that these steps lead to from the root. */
 export const refuseAt =
   (...steps: StepName[]): Refuse =>
   (message, ...below) => {
@@ -60,6 +62,7 @@ type EntryAt<Tree, Members> = Members extends readonly [infer First, ...infer Re
 
 const noEntries: readonly never[] = [];
 
+/** The list at `path`. `noun` is what messages call one of its entries. */
 export function configList<const Members extends readonly string[]>(
   noun: string,
   ...path: Members
@@ -86,13 +89,14 @@ export function touched<Entry>(
   return [...changed.map((change) => change.after), ...added];
 }
 
+/** The entries of a list that an edit added or changed. */
 export const touchedIn = <Entry extends Named>(
   { before, after }: ConfigChange,
   list: StoredList<Entry>,
 ): Entry[] => touched(list.entries(before), list.entries(after), nameOf);
 
 /** Checks each entry that an edit added or changed, and yields after each. */
-export function* checkingEach<Entry extends Named>(
+export function* checkEachEntry<Entry extends Named>(
   change: ConfigChange,
   list: StoredList<Entry>,
   check: (entry: Entry, refuse: Refuse) => void,

@@ -57,11 +57,11 @@ export function checkFamilies(
 
 export function checkPortRange(
   range: { 'lower-port': number; 'upper-port': number },
-  member: string,
+  jsonName: string,
   refuse: Refuse,
 ): void {
   if (range['lower-port'] <= range['upper-port']) return;
-  refuse('lower-port is above upper-port, which leaves no port: swap them', member);
+  refuse('lower-port is above upper-port, which leaves no port: swap them', jsonName);
 }
 
 export const wildcardAddresses = { ipv4: '0.0.0.0', ipv6: '::' };

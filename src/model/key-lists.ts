@@ -18,7 +18,7 @@ export interface KeyList extends ConfigList<KeyEntry> {
   readonly owner: string;
 }
 
-/** Messages name a key-chain by its path, as there are several. */
+/** Marks a list as a key-chain. Messages name it by its path, as the model has several. */
 export function keyList(owner: string, list: ConfigList<KeyEntry>): KeyList {
   return { ...list, owner, noun: list.path.join('/') };
 }

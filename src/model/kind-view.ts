@@ -24,7 +24,7 @@ export interface ViewedSession {
   readonly isOneWay?: boolean;
 }
 
-/** Each kind's view.ts exports one as `view`. */
+/** Each kind's view.ts exports a KindView as `view`. */
 export interface KindView {
   /** The top-level container that holds the kind's nodes. */
   readonly root: keyof RootConfig;

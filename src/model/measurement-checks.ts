@@ -1,24 +1,24 @@
 import type { Refuse } from './config-list.js';
 import type { LabelConfig, ThresholdsConfig } from './generated/types.js';
 
-/** The agent or Prometheus sets these labels. */
+/** The labels that the agent or Prometheus sets. */
 const reservedLabels = [
   ...['session', 'protocol', 'peer', 'family', 'source_node', 'peer_node', 'member'],
   ...['le', 'direction', 'job', 'instance'],
 ];
 
-/** `member` is the list's JSON name, which has a prefix where the list augments another module. */
+/** Refuses reserved label names. `jsonName` is the list's name, which has a prefix where the list augments another module. */
 export function checkLabels(
   labels: readonly LabelConfig[] = [],
   refuse: Refuse,
-  member = 'label',
+  jsonName = 'label',
 ): void {
   for (const { name } of labels) {
     if (!reservedLabels.includes(name) && !name.startsWith('__')) continue;
     refuse(
       `the label name ${name} is reserved: choose one that does not begin with __ ` +
         `and is none of ${reservedLabels.join(', ')}`,
-      [member, name],
+      [jsonName, name],
     );
   }
 }
@@ -30,14 +30,14 @@ export function checkThresholds(
   thresholds: ThresholdsConfig = {},
   oneWay: OneWayFigures,
   refuse: Refuse,
-  member = 'thresholds',
+  jsonName = 'thresholds',
 ): void {
   for (const metric of ['loss-ratio', 'delay', 'delay-variation'] as const) {
     const threshold = thresholds[metric];
     if (!threshold) continue;
     const { raise, clear = 0, direction = 'round-trip' } = threshold;
     const refuseLeaf = (leaf: string, message: string): never =>
-      refuse(message, member, metric, leaf);
+      refuse(message, jsonName, metric, leaf);
 
     if (Number(raise) < 0) refuseLeaf('raise', 'raise must be zero or more');
     if (Number(clear) < 0 || Number(clear) > Number(raise)) {

@@ -7,25 +7,26 @@ import type { Engine, Stream } from '../engine/index.js';
 import { agentRoot, settingsOf } from '../model/config-list.js';
 import type { AgentLimitsSettings, AgentLinkGroupSettings } from '../model/generated/types.js';
 import { controlLimitsOf } from './control-server.js';
-import { KeyChains } from './key-chain.js';
+import { KeyChainSet } from './key-chain.js';
 import { SessionRegistry } from './loop/session-registry.js';
 import { Resolver } from './resolver.js';
-import type { Measurements } from './results/index.js';
+import type { MeasurementSet } from './results/index.js';
 
 /** What every runner is given. Keys and limits are up to date before any runner sees an edit. */
 export interface RunnerContext {
   readonly engine: Engine;
-  readonly measurements: Measurements;
+  readonly measurements: MeasurementSet;
   readonly sessions: SessionRegistry;
-  readonly keyChains: KeyChains;
+  readonly keyChains: KeyChainSet;
   readonly limits: WatchedValue<AgentLimitsSettings>;
   /** All control servers draw on the same limits. */
   readonly admission: Admission;
+  /** The configured aggregated groups (LAGs), for micro sessions (RFC 9533). */
   readonly linkGroups: WatchedValue<readonly AgentLinkGroupSettings[]>;
   readonly resolver: Resolver;
-  /** For work that grows with the number of sessions. */
+  /** Takes work that grows with the number of sessions, so that the event loop keeps turning. */
   readonly queue: TimeSlicedQueue;
-  /** Rate-limited for each message. */
+  /** This log limits the rate of each message. */
   readonly log: Log;
   readonly nodeName: string;
   /** Changes each stream just before it is sent, for what the model cannot say, such as bursts. */
@@ -45,7 +46,7 @@ export function createContext(options: ContextOptions): RunnerContext {
     log,
     adjustStream,
     sessions: new SessionRegistry(),
-    keyChains: new KeyChains(log),
+    keyChains: new KeyChainSet(log),
     limits,
     admission: new Admission(() => controlLimitsOf(limits.value)),
     linkGroups: new WatchedValue<readonly AgentLinkGroupSettings[]>([]),

@@ -32,12 +32,12 @@ export function controlLimitsOf(limits: AgentLimitsSettings): ControlLimits {
 /** The connections and requests that one control server turned away. */
 export class RefusalLog {
   private readonly byReason = new Map<RefusalReason, number>();
-  /** For `last-error`. */
+  /** The last refusal, worded for `last-error`. */
   latest: string | undefined;
 
   constructor(private readonly log: Log) {}
 
-  note({ reason, message }: Refusal, peer: Endpoint): void {
+  record({ reason, message }: Refusal, peer: Endpoint): void {
     this.byReason.set(reason, (this.byReason.get(reason) ?? 0) + 1);
     this.latest = `turned ${peer.address} away: ${message}`;
     this.log.warn({ peer: peer.address, reason, detail: message }, 'control peer refused');
@@ -58,8 +58,8 @@ export class RefusalLog {
   }
 }
 
-/** One address and port, tried until it is bound. */
-class ServerPort {
+/** One address and port, which is tried again and again until it is bound. */
+class RetryingPort {
   error?: string;
   open?: ListeningPort;
   private readonly closing = new AbortController();
@@ -99,7 +99,7 @@ class ServerPort {
 
 /** Keeps a control server listening where it is configured to. */
 export class ServerPorts {
-  private readonly ports = new Map<string, ServerPort>();
+  private readonly ports = new Map<string, RetryingPort>();
 
   constructor(
     private readonly listener: ControlListener,
@@ -121,7 +121,7 @@ export class ServerPorts {
     this.closeAllBut(wanted);
     for (const [key, address] of wanted) {
       if (this.ports.has(key)) continue;
-      this.ports.set(key, new ServerPort(this.listener, this.log, port, address));
+      this.ports.set(key, new RetryingPort(this.listener, this.log, port, address));
     }
   }
 

@@ -6,7 +6,7 @@ import type { MeasurementSettings, StreamSettings } from '../model/generated/typ
 import { agentKeys } from '../model/key-lists.js';
 import { Unreachable, type Attempt, type SessionPlan } from './loop/session-loop.js';
 import type { Resolution } from './resolver.js';
-import type { PlanHost, SessionType } from './session-runner.js';
+import type { RunningSession, SessionType } from './session-runner.js';
 import { settingsOfRun } from './stream.js';
 
 /** The far end of a session, and what it takes to get there. */
@@ -32,7 +32,7 @@ export abstract class HostPlan<Config extends Destination> implements SessionPla
   private resolution: Resolution = {};
 
   constructor(
-    protected readonly session: PlanHost,
+    protected readonly session: RunningSession,
     settings: StreamSettings,
     protected readonly config: Config,
   ) {
@@ -54,11 +54,11 @@ export abstract class HostPlan<Config extends Destination> implements SessionPla
     const { context, loop } = this.session;
     const { host, family, senderIp, keyId } = this.config;
     const wanted = senderIp === undefined ? family : familyOf(senderIp);
-    const unfollow = context.resolver.follow(host, wanted, (answer) => this.resolved(answer));
-    if (keyId === undefined) return unfollow;
+    const unwatchHost = context.resolver.watch(host, wanted, (answer) => this.resolved(answer));
+    if (keyId === undefined) return unwatchHost;
     const unwatchKey = context.keyChains.of(agentKeys).watch(keyId, () => loop.interrupt());
     return () => {
-      unfollow();
+      unwatchHost();
       unwatchKey();
     };
   }
@@ -71,7 +71,7 @@ export abstract class HostPlan<Config extends Destination> implements SessionPla
     return pause(Infinity, attempt.signal);
   }
 
-  /** Makes one attempt, now that the host's address is known. */
+  /** Makes one attempt. It is called only once the host's address is known. */
   protected abstract runAt(address: string, attempt: Attempt): Promise<void>;
 
   private resolved(resolution: Resolution): void {
@@ -86,7 +86,7 @@ export abstract class HostPlan<Config extends Destination> implements SessionPla
 
 /**
  * The SessionType of a list entry that a HostPlan runs. `configOf` must give all that shapes the
- * packets: an edit begins a new run if, and only if, that or the timing of runs differs.
+ * packets: an edit begins a new run if, and only if, its result or the timing of runs differs.
  */
 export function hostSessionType<
   Settings extends StreamSessionSettings,
@@ -96,11 +96,17 @@ export function hostSessionType<
   protocolOf(settings: Settings): string;
   peerOf(settings: Settings): string;
   configOf(settings: Settings): Config;
-  Plan: new (session: PlanHost, settings: Settings, config: Config) => Plan;
+  Plan: new (session: RunningSession, settings: Settings, config: Config) => Plan;
 }): SessionType<Settings, Plan> {
   const runIdentityOf = (settings: Settings): unknown[] => {
-    const { enabled, repeat, 'repeat-interval': restSeconds } = settings;
-    return [enabled, repeat, restSeconds, parts.configOf(settings), settingsOfRun(settings)];
+    const { enabled, repeat, 'repeat-interval': repeatIntervalSeconds } = settings;
+    return [
+      enabled,
+      repeat,
+      repeatIntervalSeconds,
+      parts.configOf(settings),
+      settingsOfRun(settings),
+    ];
   };
   return {
     describe: (settings) => ({

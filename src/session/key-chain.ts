@@ -5,7 +5,7 @@ import { diffList, quote } from '../yang/index.js';
 import { readKeyFile } from './key-file.js';
 
 /** An agent's KeyChain for each key-chain list. */
-export class KeyChains {
+export class KeyChainSet {
   private readonly byList = new Map<KeyList, KeyChain>();
 
   constructor(private readonly log: Log) {}

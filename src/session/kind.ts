@@ -4,7 +4,7 @@ import type { KeyList } from '../model/key-lists.js';
 import type { Steps } from '../yang/index.js';
 import type { RunnerContext } from './context.js';
 import type { Metric } from './metrics.js';
-import type { OneOffSupport } from './one-off.js';
+import type { OneOffSupport } from './one-off-support.js';
 import type { Runner } from './runner.js';
 
 /**
@@ -25,15 +25,17 @@ export interface Kind {
   check(change: ConfigChange): Steps;
   /** Called once for each agent, before there is any configuration. It opens nothing yet. */
   start(context: RunnerContext): RunningKind;
-  /** For a kind that `ping` and `capacity` can run. */
+  /** Present if `ping` and `capacity` can run this kind. */
   readonly oneOff?: OneOffSupport;
 }
 
+/** A list whose entries are sessions, or halves of sessions. */
 export interface SessionNames extends StoredList<Named> {
   /** A list in which an entry of the same name is the other half of the same session. */
   readonly otherHalf?: StoredList<Named>;
 }
 
+/** A list whose entries may have a `key-id`, and the key-chain in which that is looked up. */
 export interface KeyUsers {
   readonly list: StoredList<Named & { readonly 'key-id'?: string }>;
   readonly keys: KeyList;
@@ -48,7 +50,7 @@ export interface RunningConfig {
 }
 
 /**
- * Runs one role of a kind. `update` is called after every edit, and `stateOf` with paths from the
+ * Runs one role of a kind: its responders or its senders. `update` is called after every edit, and `stateOf` with paths from the
  * root: it returns undefined for a node that is not the role's.
  */
 export interface RoleRunner extends Runner<RunningConfig> {
@@ -58,11 +60,12 @@ export interface RoleRunner extends Runner<RunningConfig> {
 
 /** A kind in one agent. */
 export interface RunningKind {
-  /** Servers and reflectors. These start before any kind's senders, and stop after them. */
+  /** Servers and reflectors. Responders start before any kind's senders, and stop after them. */
   readonly responder?: RoleRunner;
+  /** The kind's sessions, with any control clients that they need. */
   readonly sender?: RoleRunner;
   /** Series besides those that every session has. */
   readonly metrics?: readonly Metric[];
-  /** True while other agents wait for this one's goodbye, so that SIGTERM must drain first. */
+  /** True while other agents probe this agent and must be told before it stops reflecting. */
   needsDrain?(): boolean;
 }

@@ -13,9 +13,9 @@ export interface Resolution {
 export type Lookup = (name: string, family?: IpFamily) => Promise<string[]>;
 type ResolutionListener = (resolution: Resolution) => void;
 
-interface FollowedName {
+interface WatchedName {
   listeners: Set<ResolutionListener>;
-  unfollowed: AbortController;
+  unwatched: AbortController;
   latest?: Resolution;
 }
 
@@ -24,9 +24,9 @@ const systemLookup: Lookup = async (name, family) => {
   return answers.map(({ address }) => bareHost(address));
 };
 
-/** Follows host names as they move. Sessions that share a name share its look-ups. */
+/** Looks host names up again and again, as their addresses may change. Sessions that share a name share its look-ups. */
 export class Resolver {
-  private readonly names = new Map<string, FollowedName>();
+  private readonly names = new Map<string, WatchedName>();
 
   constructor(
     readonly lookup: Lookup = systemLookup,
@@ -35,43 +35,43 @@ export class Resolver {
 
   /**
    * Calls the listener with the first answer (at once if known) and with each change. Returns a
-   * function that stops following.
+   * function that stops watching.
    */
-  follow(host: string, family: IpFamily | undefined, listener: ResolutionListener): () => void {
+  watch(host: string, family: IpFamily | undefined, listener: ResolutionListener): () => void {
     if (familyOf(host)) {
       listener({ address: bareHost(host) });
       return () => {};
     }
     const key = `${family} ${host}`;
-    const followed = this.names.get(key) ?? this.begin(key, host, family);
-    followed.listeners.add(listener);
-    if (followed.latest) listener(followed.latest);
+    const watched = this.names.get(key) ?? this.begin(key, host, family);
+    watched.listeners.add(listener);
+    if (watched.latest) listener(watched.latest);
     return () => {
-      if (!followed.listeners.delete(listener) || followed.listeners.size > 0) return;
-      followed.unfollowed.abort();
+      if (!watched.listeners.delete(listener) || watched.listeners.size > 0) return;
+      watched.unwatched.abort();
       this.names.delete(key);
     };
   }
 
-  private begin(key: string, name: string, family?: IpFamily): FollowedName {
-    const followed = {
+  private begin(key: string, name: string, family?: IpFamily): WatchedName {
+    const watched = {
       listeners: new Set<ResolutionListener>(),
-      unfollowed: new AbortController(),
+      unwatched: new AbortController(),
     };
-    this.names.set(key, followed);
-    void this.refresh(followed, name, family);
-    return followed;
+    this.names.set(key, watched);
+    void this.refresh(watched, name, family);
+    return watched;
   }
 
-  private async refresh(followed: FollowedName, name: string, family?: IpFamily): Promise<void> {
-    const { signal } = followed.unfollowed;
+  private async refresh(watched: WatchedName, name: string, family?: IpFamily): Promise<void> {
+    const { signal } = watched.unwatched;
     const backoff = new Backoff(Math.min(1000, this.refreshMs), this.refreshMs);
     while (!signal.aborted) {
-      const previous = followed.latest;
+      const previous = watched.latest;
       const next = await this.resolve(name, family, previous?.address);
-      followed.latest = next;
+      watched.latest = next;
       if (next.address !== previous?.address || next.problem !== previous?.problem) {
-        for (const listener of followed.listeners) listener(next);
+        for (const listener of watched.listeners) listener(next);
       }
       if (!next.problem) backoff.reset();
       await pause(next.problem ? backoff.nextMs() : this.refreshMs, signal);

@@ -5,7 +5,7 @@ import { diffList, type Path, type ViewObject } from '../yang/index.js';
 
 /** Keeps one configured thing running. It takes its first configuration in its constructor. */
 export interface Runner<Config> {
-  /** The parts of the configuration that have not changed are identical. Never throws. */
+  /** Takes a new configuration, in which unchanged parts are the same objects. Never throws. */
   update(config: Config): void;
   /** The config-false members of a node; the empty path is the runner's own node. */
   stateOf(path: Path): ViewObject | undefined;
@@ -27,7 +27,7 @@ export class PendingStops {
   }
 }
 
-/** Runners by name. */
+/** Keeps one runner for each name, and waits for removed runners when it stops. */
 export class RunnerMap<Config, R extends Runner<Config>> {
   private readonly runners = new Map<string, R>();
   private readonly stopping = new PendingStops();
@@ -72,7 +72,7 @@ export class ListRunner<Entry extends Named, R extends Runner<Entry>> {
   }
 
   update({ settings }: { readonly settings: RootSettings }): void {
-    this.follow(this.list.settings(settings));
+    this.setEntries(this.list.settings(settings));
   }
 
   values(): R[] {
@@ -86,12 +86,12 @@ export class ListRunner<Entry extends Named, R extends Runner<Entry>> {
   }
 
   async stop(): Promise<void> {
-    this.follow([]);
+    this.setEntries([]);
     await this.queue.drained();
     await this.runners.stop();
   }
 
-  private follow(entries: readonly Entry[]): void {
+  private setEntries(entries: readonly Entry[]): void {
     const { queue, runners } = this;
     const changes = changedEntries(this.entries, entries);
     this.entries = entries;

@@ -1,5 +1,5 @@
 import { familyOf, type IpFamily } from '../common/address.js';
-import { checkingEach, type ConfigList, type Named, type Refuse } from '../model/config-list.js';
+import { checkEachEntry, type ConfigList, type Named, type Refuse } from '../model/config-list.js';
 import type { MeasurementSettings, ResultsState } from '../model/generated/types.js';
 import type { Path, ViewObject } from '../yang/index.js';
 import type { RunnerContext } from './context.js';
@@ -9,7 +9,7 @@ import type { Labels, Measurement, MeasurementTraits } from './results/index.js'
 import { ListRunner, type Runner } from './runner.js';
 
 /** The session that a plan runs in. */
-export interface PlanHost {
+export interface RunningSession {
   readonly context: RunnerContext;
   readonly measurement: Measurement;
   readonly loop: SessionLoop;
@@ -17,7 +17,8 @@ export interface PlanHost {
   resolvedTo?(family: IpFamily): void;
 }
 
-export interface SessionDescription {
+/** What a session's Measurement needs of its configuration. */
+export interface SessionInfo {
   readonly name: string;
   /** The values of the `protocol` and `peer` labels. */
   readonly protocol: string;
@@ -28,17 +29,18 @@ export interface SessionDescription {
 /** What a kind must supply for a SessionRunner to run its sessions. */
 export interface SessionType<Config, Plan extends SessionPlan = SessionPlan> {
   readonly traits?: MeasurementTraits;
-  describe(config: Config): SessionDescription;
+  describe(config: Config): SessionInfo;
   /** False if the packets or their timing differ, so that an edit must begin a new run. */
   isSameRun(one: Config, other: Config): boolean;
-  plan(host: PlanHost, config: Config): Plan;
-  /** For a session whose state is other than its `results` and its `member` list. */
+  /** Called for the first configuration, and for each edit that begins a new run. */
+  plan(session: RunningSession, config: Config): Plan;
+  /** Replaces the usual state, which is the session's `results` and its `member` list. */
   stateOf?(path: Path, session: SessionRunner<Config, Plan>): ViewObject | undefined;
 }
 
 /** Runs one session of any kind: it owns the session's name, measurement and loop. */
 export class SessionRunner<Config, Plan extends SessionPlan = SessionPlan>
-  implements Runner<Config>, PlanHost
+  implements Runner<Config>, RunningSession
 {
   readonly measurement: Measurement;
   readonly loop: SessionLoop;
@@ -58,7 +60,7 @@ export class SessionRunner<Config, Plan extends SessionPlan = SessionPlan>
     this.loop = new SessionLoop(context, this.measurement);
     this.unregister = context.sessions.register(name, this.loop);
     this.plan = type.plan(this, config);
-    this.loop.follow(this.plan);
+    this.loop.setPlan(this.plan);
   }
 
   update(config: Config): void {
@@ -69,7 +71,7 @@ export class SessionRunner<Config, Plan extends SessionPlan = SessionPlan>
     this.measurement.update({ labels: this.labelsOf(description), settings: description.settings });
     if (type.isSameRun(config, before)) return;
     this.plan = type.plan(this, config);
-    this.loop.follow(this.plan);
+    this.loop.setPlan(this.plan);
   }
 
   resolvedTo(family: IpFamily): void {
@@ -83,7 +85,7 @@ export class SessionRunner<Config, Plan extends SessionPlan = SessionPlan>
     return path.length === 0 ? this.resultsState() : undefined;
   }
 
-  /** The `results` and `member` nodes. They are getters, as many reads want neither. */
+  /** The `results` and `member` nodes, as getters, since many reads want neither. */
   resultsState(): ViewObject {
     const { measurement, plan } = this;
     return {
@@ -102,7 +104,7 @@ export class SessionRunner<Config, Plan extends SessionPlan = SessionPlan>
     return this.loop.close();
   }
 
-  private labelsOf({ protocol, peer }: SessionDescription): Labels {
+  private labelsOf({ protocol, peer }: SessionInfo): Labels {
     return { protocol, peer, family: this.family ?? familyOf(peer) ?? '' };
   }
 }
@@ -123,7 +125,7 @@ export function sessionListKind<Config extends Named, Settings extends Named>(
 ): Kind {
   return {
     sessionLists: () => [list],
-    check: (change) => checkingEach(change, list, check),
+    check: (change) => checkEachEntry(change, list, check),
     start: (context) => ({ sender: sessionListRunner(context, list, type) }),
   };
 }

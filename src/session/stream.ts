@@ -8,17 +8,17 @@ import type {
 import { registeredStream, type PacketTraits } from '../model/stream-checks.js';
 import type { EffectiveStream } from '../stats/index.js';
 
-/** RFC 3168 section 5. */
+/** The values of the ECN field (RFC 3168 section 5). */
 export const ecnBits: Record<EcnCodepoint, number> = { 'not-ect': 0, ect1: 1, ect0: 2 };
 
 const defaultSpacingSeconds = 0.1;
 
-/** Throws if the pm-indexes do not fit the stream. */
+/** The schedule, count and marking of a session's packets. Throws if its pm-indexes do not fit. */
 export function streamOf(
   settings: StreamSettings & Pick<MeasurementSettings, 'loss-timeout'>,
   traits: PacketTraits,
 ): Omit<Stream, 'peer' | 'format'> {
-  // These two leaves always have a value, by default, so they must not count as set by the user.
+  // fill-mode and loss-timeout have defaults, which must not conflict with a registry entry.
   const { 'fill-mode': fill, 'loss-timeout': lossTimeout, ...leaves } = settings;
   const answer = registeredStream(leaves, traits);
   if ('refusal' in answer) throw new Error(answer.refusal);

@@ -1,6 +1,6 @@
 // The series that describe the agent and its process, and no session or kind.
 import { readdirSync, readFileSync } from 'node:fs';
-import type { Agent, ConfigFollower } from '../agent/index.js';
+import type { Agent, ConfigReloader } from '../agent/index.js';
 import { version } from '../common/version.js';
 import type { SessionStatus } from '../model/generated/types.js';
 import { counter, gauge, metric, type Metric } from '../session/metrics.js';
@@ -56,20 +56,20 @@ export function agentMetrics(agent: Agent, isDraining: () => boolean): Metric[] 
   ];
 }
 
-export const reloadMetrics = (file: ConfigFollower): Metric[] => [
+export const reloadMetrics = (reloader: ConfigReloader): Metric[] => [
   metric(
     gauge(
       'twamp_config_reload_successful',
       '0 while the configuration file holds something that was refused.',
     ),
-    () => file.problem === undefined,
+    () => reloader.problem === undefined,
   ),
   metric(counter('twamp_config_reloads_total', 'Reloads of the file.', 'result'), () =>
-    Object.entries(file.reloads).map(([result, count]) => [count, { result }]),
+    Object.entries(reloader.reloads).map(([result, count]) => [count, { result }]),
   ),
   metric(
     gauge('twamp_config_reload_timestamp_seconds', 'When the file was last applied, in Unix time.'),
-    () => file.appliedAt.getTime() / 1000,
+    () => reloader.appliedAt.getTime() / 1000,
   ),
 ];
 

@@ -29,7 +29,7 @@ const gauge = (name: string, help: string, samples: SessionFamily['samples']): S
 });
 
 /** The last closed interval, unless the session has ceased to measure. */
-const current = (measurement: Measurement): Measurement['latest'] =>
+const currentInterval = (measurement: Measurement): Measurement['latest'] =>
   measurement.up === 1 ? measurement.latest : undefined;
 
 let lastBounds = { seconds: [] as readonly number[], labels: [] as string[] };
@@ -109,18 +109,18 @@ export const sessionFamilies: readonly SessionFamily[] = [
   gauge(
     'twamp_round_trip_pdv_seconds',
     'The 99th percentile of delay above the least, in the last interval.',
-    (measurement, emit) => emit(seconds(current(measurement)?.roundTrip.pdv?.p99)),
+    (measurement, emit) => emit(seconds(currentInterval(measurement)?.roundTrip.pdv?.p99)),
   ),
   gauge(
     'twamp_round_trip_ipdv_seconds',
     'The mean change in delay from one packet to the next, in the last interval.',
-    (measurement, emit) => emit(seconds(current(measurement)?.roundTrip.ipdv?.mean)),
+    (measurement, emit) => emit(seconds(currentInterval(measurement)?.roundTrip.ipdv?.mean)),
   ),
   gauge(
     'twamp_one_way_delay_seconds',
     'The median one-way delay in the last interval, if both clocks were synchronised.',
     (measurement, emit) => {
-      const summary = current(measurement);
+      const summary = currentInterval(measurement);
       if (summary?.synchronized) eachDirection(summary, emit, ({ delay }) => seconds(delay?.p50));
     },
   ),
@@ -129,12 +129,12 @@ export const sessionFamilies: readonly SessionFamily[] = [
     "The 99th percentile of an OWAMP session's delay above the least, in the last interval.",
     (measurement, emit) => {
       if (measurement.traits.isOneWay) {
-        eachDirection(current(measurement), emit, ({ pdv }) => seconds(pdv?.p99));
+        eachDirection(currentInterval(measurement), emit, ({ pdv }) => seconds(pdv?.p99));
       }
     },
   ),
   gauge('twamp_hops', 'Routers on the path, in the last interval.', (measurement, emit) =>
-    eachDirection(current(measurement), emit, ({ hops }) => hops),
+    eachDirection(currentInterval(measurement), emit, ({ hops }) => hops),
   ),
   gauge(
     'twamp_thresholds_exceeded',

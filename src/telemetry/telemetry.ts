@@ -1,17 +1,17 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Registry } from 'prom-client';
-import type { Agent, ConfigFollower } from '../agent/index.js';
+import type { Agent, ConfigReloader } from '../agent/index.js';
 import type { Measurement } from '../session/results/index.js';
 import { streamInTurns } from '../yang/index.js';
 import { agentMetrics, processMetrics, reloadMetrics } from './agent-metrics.js';
 import { gzipped } from './gzip.js';
 import { registryOf } from './registry.js';
-import { sessionMetrics } from './session-metrics.js';
+import { sessionExposition } from './session-exposition.js';
 
 const maxWaiting = 1000;
 
-/** The time between SIGTERM and the end. Peers wait at /identity for it to begin, and stop probing. */
+/** The time between SIGTERM and the end. Peers wait at /identity for the drain to begin, and stop probing. */
 export class Drain {
   hasBegun = false;
   private readonly waiting = new Set<() => void>();
@@ -27,17 +27,17 @@ export class Drain {
    */
   wait(timeoutMs: number, onEnd: () => void): () => void {
     const mayWait = !this.hasBegun && this.waiting.size < maxWaiting;
-    const undo = (): void => {
+    const cancel = (): void => {
       clearTimeout(timer);
       this.waiting.delete(wake);
     };
     const wake = (): void => {
-      undo();
+      cancel();
       onEnd();
     };
     const timer = setTimeout(wake, mayWait ? timeoutMs : 0);
     this.waiting.add(wake);
-    return undo;
+    return cancel;
   }
 }
 
@@ -52,12 +52,12 @@ export class Telemetry {
 
   constructor(
     private readonly agent: Agent,
-    configFile?: ConfigFollower,
+    reloader?: ConfigReloader,
   ) {
     this.registry = registryOf([
       ...agentMetrics(agent, () => this.drain.hasBegun),
       ...agent.reconciler.metrics,
-      ...(configFile ? reloadMetrics(configFile) : []),
+      ...(reloader ? reloadMetrics(reloader) : []),
       ...processMetrics,
     ]);
   }
@@ -84,20 +84,23 @@ export class Telemetry {
     return streamInTurns(gzipped(chunks));
   }
 
-  /** `Prefer: wait=N` (RFC 7240) holds the answer until the goodbye, or for N seconds. */
+  /** `Prefer: wait=N` (RFC 7240) holds the answer until the drain begins, or for N seconds. */
   private identify({ headers }: FastifyRequest, reply: FastifyReply): void {
     const wantedSeconds = Number(/\bwait=(\d+)/i.exec(String(headers.prefer))?.[1] ?? 0);
-    const undo = this.drain.wait(Math.min(wantedSeconds, longestIdentityWaitSeconds) * 1000, () => {
-      reply.send({ version: 1, node: this.agent.nodeName, draining: this.drain.hasBegun });
-    });
-    reply.raw.once('close', undo);
+    const cancel = this.drain.wait(
+      Math.min(wantedSeconds, longestIdentityWaitSeconds) * 1000,
+      () => {
+        reply.send({ version: 1, node: this.agent.nodeName, draining: this.drain.hasBegun });
+      },
+    );
+    reply.raw.once('close', cancel);
   }
 }
 
-/** Each chunk is overwritten by the next. */
-function* exposition(ofAgent: string, measurements: Iterable<Measurement>): Generator<Buffer> {
-  yield Buffer.from(ofAgent);
-  yield* sessionMetrics(measurements);
+/** The whole scrape. Each chunk is overwritten by the next. */
+function* exposition(agentSeries: string, measurements: Iterable<Measurement>): Generator<Buffer> {
+  yield Buffer.from(agentSeries);
+  yield* sessionExposition(measurements);
 }
 
 function* copies(chunks: Iterable<Buffer>): Generator<Buffer> {

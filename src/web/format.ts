@@ -1,12 +1,14 @@
-export type Seconds = number;
+// Formats figures for the page and for the commands.
 
-export const absent = '–';
+export type DelaySeconds = number;
+
+export const notMeasured = '–';
 
 const threeDigits = (value: number): number => Number(value.toPrecision(3));
 
 /** Seconds, to three digits, in the unit that suits them. */
 export function formatTime(seconds: number | undefined): string {
-  if (seconds === undefined) return absent;
+  if (seconds === undefined) return notMeasured;
   if (seconds === 0) return '0';
   const size = Math.abs(threeDigits(seconds));
   if (size < 1e-3) return `${threeDigits(seconds * 1e6)} µs`;
@@ -15,14 +17,14 @@ export function formatTime(seconds: number | undefined): string {
 
 /** Some loss never reads as 0%, nor nearly all as 100%. */
 export function formatPercent(percent: number | undefined): string {
-  if (percent === undefined) return absent;
+  if (percent === undefined) return notMeasured;
   if (percent > 0 && percent < 0.01) return '<0.01%';
   if (percent > 99.9 && percent < 100) return '>99.9%';
   return `${Number(percent.toFixed(percent < 1 ? 2 : 1))}%`;
 }
 
 export const formatCount = (count: number | undefined): string =>
-  count === undefined ? absent : count.toLocaleString('en');
+  count === undefined ? notMeasured : count.toLocaleString('en');
 
 /** RFC 7951 writes decimals and 64-bit counts as strings. What was not measured stays absent. */
 export const numberOf = (value: string | number | undefined): number | undefined =>

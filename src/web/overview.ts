@@ -11,7 +11,7 @@ import { outcomeOf, resultFields, titleOf, type SessionRow } from './session-row
 /** Everything that the page and `twamp-agent status` show of one agent. */
 export interface Overview {
   system: AgentSystemState;
-  /** In order of their titles. */
+  /** The rows, in order of their titles. */
   sessions: SessionRow[];
   /** What is wrong besides sessions: a port that is not bound, a look-up that fails. */
   problems: string[];

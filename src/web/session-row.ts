@@ -1,18 +1,18 @@
 // A row of the table that the page and `twamp-agent status` both show: its figures, words and order.
 import type { ResultsState, SessionStatus, SummaryState } from '../model/generated/types.js';
-import { formatPercent, formatTime, numberOf, type Seconds } from './format.js';
+import { formatPercent, formatTime, numberOf, type DelaySeconds } from './format.js';
 
-/** Loss is in percent. */
+/** The figures of one row. Loss is in percent. */
 export interface Figures {
   loss?: number;
   forwardLoss?: number;
   reverseLoss?: number;
-  median?: Seconds;
-  p99?: Seconds;
-  variation?: Seconds;
+  median?: DelaySeconds;
+  p99?: DelaySeconds;
+  variation?: DelaySeconds;
 }
 
-/** Which session: its name, and in a session with several rows, a peer's address or a link's name. */
+/** Identifies a row by its session's name, and in a session with several rows, a peer's address or a link's name. */
 export interface RowKey {
   name: string;
   member?: string;
@@ -25,7 +25,7 @@ export interface SessionRow extends RowKey {
   isLink?: true;
   protocol: string;
   peer: string;
-  /** The RESTCONF path of its results. */
+  /** The RESTCONF path of the row's results. */
   resource: string;
   status: SessionStatus;
   reason?: string;
@@ -38,7 +38,7 @@ export interface SessionRow extends RowKey {
   };
 }
 
-/** From worst to best. */
+/** The classes of health, from worst to best. */
 export const healths = ['down', 'degraded', 'healthy', 'idle'] as const;
 export type Health = (typeof healths)[number];
 
@@ -48,7 +48,7 @@ export function healthOf({ status, crossed, figures }: SessionRow): Health {
   return ['no-replies', 'unreachable', 'failed'].includes(status) ? 'down' : 'idle';
 }
 
-export const keyOf = ({ name, member }: RowKey): string => JSON.stringify([name, member]);
+export const rowKeyText = ({ name, member }: RowKey): string => JSON.stringify([name, member]);
 
 export const titleOf = ({ name, member, node }: SessionRow): string =>
   member === undefined ? name : `${name} / ${node ?? member}`;
@@ -79,7 +79,7 @@ function variationOf({
   reverse,
 }: SummaryState): number | undefined {
   const values = (roundTrip ? [roundTrip] : [forward, reverse]).flatMap(
-    (way) => numberOf(way?.pdv?.p99) ?? [],
+    (direction) => numberOf(direction?.pdv?.p99) ?? [],
   );
   return values.length > 0 ? Math.max(...values) : undefined;
 }
@@ -102,7 +102,7 @@ const figureFields =
 /** What `outcomeOf` reads, as a `fields` expression (RFC 8040, section 4.8.3). */
 export const resultFields = `results(status;last-error;crossed-threshold;latest(${figureFields});total(${figureFields}))`;
 
-/** The total stands in until the first interval has closed. */
+/** A row's status and figures. The total stands in until the first interval has closed. */
 export function outcomeOf(
   results: ResultsState = {},
 ): Pick<SessionRow, 'status' | 'reason' | 'crossed' | 'figures'> {
@@ -145,7 +145,7 @@ export interface SortOrder {
 export const worstFirst: SortOrder = { by: 'status', descending: false };
 
 /** Sorts rows that are in title order, which ties keep. Rows without the figure come last. */
-export function sorted(sessions: SessionRow[], { by, descending }: SortOrder): SessionRow[] {
+export function sortRows(sessions: SessionRow[], { by, descending }: SortOrder): SessionRow[] {
   if (by === 'title') return descending ? sessions.toReversed() : sessions;
   const rankOf = (session: SessionRow): number => {
     const value = by === 'status' ? healths.indexOf(healthOf(session)) : session.figures[by];

@@ -1,7 +1,7 @@
 import { textOf, type DataObject } from './common/data.js';
 import type { ChoiceCase, ParentNode, SchemaNode, WhenComparison } from './common/schema.js';
 
-export const hasAny = (object: DataObject, members: readonly string[]): boolean =>
+export const hasAnyMember = (object: DataObject, members: readonly string[]): boolean =>
   members.some((member) => object[member] !== undefined);
 
 /** Whether a node's `when` holds. A sibling that `object` lacks counts with its default. */
@@ -18,10 +18,10 @@ export function whenHolds(parent: ParentNode, object: DataObject, node: SchemaNo
 
 /** Whether a case is chosen, or is the default of an unset choice (RFC 7950, section 7.9.3). */
 export function caseInEffect(object: DataObject, choiceCase: ChoiceCase | undefined): boolean {
-  if (!choiceCase || hasAny(object, choiceCase.members)) return true;
+  if (!choiceCase || hasAnyMember(object, choiceCase.members)) return true;
   return (
     !!choiceCase.isDefault &&
-    !hasAny(object, choiceCase.excluded) &&
+    !hasAnyMember(object, choiceCase.excluded) &&
     caseInEffect(object, choiceCase.outer)
   );
 }

@@ -10,7 +10,7 @@ import { decodeText } from './parse/charset.js';
 import type { Element } from './parse/document-builder.js';
 import { formatPath } from './path.js';
 import { atOnce, inTurns } from './sliced-work.js';
-import { validating } from './validate.js';
+import { validateSliced } from './validate.js';
 
 /** A fault in a configuration file, as one line: `file:line: cause (at path)`. */
 export class ConfigFileError extends Error {
@@ -42,7 +42,7 @@ export async function readConfigFile(schema: Schema, file: string): Promise<Conf
     const text = withoutPasteArtifacts(decodeText(await readBytes(file)));
     document = await parseDocument(text, languageOf(file, text), true);
     const config = await inTurns(decodeTreeSliced(schema, document, { lenient: true }));
-    await inTurns(validating(schema, config));
+    await inTurns(validateSliced(schema, config));
     return { config, locate };
   } catch (error) {
     throw error instanceof YangError ? locate(error) : error;

@@ -69,7 +69,7 @@ export function decodeObject(schema: Schema, object: object, options?: DecodeOpt
 }
 
 /** Decodes the node at `path` from the body of PUT or PATCH, or a YANG Patch value. */
-export function* decodingTarget(schema: Schema, document: Element, path: Path): Steps<Data> {
+export function* decodeTargetSliced(schema: Schema, document: Element, path: Path): Steps<Data> {
   const target = path.at(-1);
   if (!target) return yield* decodeTreeSliced(schema, document);
   const { node, keys } = target;
@@ -87,7 +87,7 @@ export function* decodingTarget(schema: Schema, document: Element, path: Path): 
 }
 
 /** Decodes one new child of the node at `parentPath` from the body of POST. */
-export function* decodingChild(
+export function* decodeChildSliced(
   schema: Schema,
   document: Element,
   parentPath: Path,

@@ -31,15 +31,15 @@ export function withDefaults(node: ParentNode, object: DataObject): DataObject {
 }
 
 /** Caches `withDefaults` for each list entry that differs from `previous`, so later calls are quick. */
-export function* fillingEntries(node: ParentNode, object: DataObject, previous?: Data): Steps {
+export function* fillEntriesSliced(node: ParentNode, object: DataObject, previous?: Data): Steps {
   for (const child of node.children) {
     const [before, after] = [asObject(previous)[child.member], object[child.member]];
     if (after === undefined || after === before) continue;
-    if (child.kind === 'container') yield* fillingEntries(child, asObject(after), before);
+    if (child.kind === 'container') yield* fillEntriesSliced(child, asObject(after), before);
     if (child.kind !== 'list') continue;
     const key = (entry: DataObject): string => keyOf(child, entry);
     for (const pair of addedOrChanged<DataObject>(asEntries(before), asEntries(after), key)) {
-      yield* fillingEntries(child, pair.after, pair.before);
+      yield* fillEntriesSliced(child, pair.after, pair.before);
       withDefaults(child, pair.after);
       yield;
     }

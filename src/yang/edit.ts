@@ -21,7 +21,7 @@ import type {
   Schema,
   SchemaNode,
 } from './common/schema.js';
-import { hasAny, whenHolds } from './conditions.js';
+import { hasAnyMember, whenHolds } from './conditions.js';
 import { formatPath, nodeAt } from './path.js';
 
 /** Where an entry goes in a user-ordered list. `point` is the path of another entry. */
@@ -220,7 +220,7 @@ function replaceValue(node: SchemaNode, before: Data | undefined, given: Data): 
 function replaceMember(node: SchemaNode, old: DataObject, incoming: DataObject): Data | undefined {
   const [before, given] = [old[node.member], incoming[node.member]];
   if (given === undefined) {
-    return node.secret && !hasAny(incoming, node.case?.excluded ?? []) ? before : undefined;
+    return node.secret && !hasAnyMember(incoming, node.case?.excluded ?? []) ? before : undefined;
   }
   return isCollection(node)
     ? replaceEntries(node, before, given)

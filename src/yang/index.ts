@@ -25,10 +25,10 @@ export {
   decodeMessage,
   decodeObject,
   decodeTree,
-  decodingChild,
-  decodingTarget,
+  decodeChildSliced,
+  decodeTargetSliced,
 } from './decode.js';
-export { defaultOf, fillingEntries, withDefaults } from './defaults.js';
+export { defaultOf, fillEntriesSliced, withDefaults } from './defaults.js';
 export { diffList, type ListDiff } from './diff.js';
 export { applyEdit, type Edit, type Position } from './edit.js';
 export { encodeJson, encodeXml, type EncodeOptions, type View, type ViewObject } from './encode.js';
@@ -40,4 +40,4 @@ export type { Element } from './parse/document-builder.js';
 export { formatPath, formatResource, nodeAt, parsePath, pathOf } from './path.js';
 export { atOnce, inTurns, streamInTurns, type Steps } from './sliced-work.js';
 export { nearMiss, unknownChild } from './suggestions.js';
-export { validate, validateMessage, validating } from './validate.js';
+export { validate, validateMessage, validateSliced } from './validate.js';

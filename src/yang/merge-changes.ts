@@ -3,7 +3,7 @@ import { asEntries, asObject, byKey, isEmpty, reuseEntries } from './common/data
 import type { Data, DataObject, Entry } from './common/data.js';
 import { isCollection, isNonPresence, isParent } from './common/schema.js';
 import type { LeafListNode, ListNode, ParentNode, Schema, SchemaNode } from './common/schema.js';
-import { hasAny } from './conditions.js';
+import { hasAnyMember } from './conditions.js';
 import { undefinedIfEmpty, withMembers } from './edit.js';
 
 /** One node in the old and new versions of a source, such as a file, and in the running tree. */
@@ -44,7 +44,9 @@ function mergeObject(node: ParentNode, versions: MergeVersions): DataObject {
   // A value in a case that the running tree lacks restores the whole case, since a part may be invalid.
   const restored = [...updates].flatMap(([child, value]) => {
     const members = child.case?.members ?? [];
-    return undefinedIfEmpty(child, value) === undefined || hasAny(running, members) ? [] : members;
+    return undefinedIfEmpty(child, value) === undefined || hasAnyMember(running, members)
+      ? []
+      : members;
   });
   for (const child of node.children) {
     if (restored.includes(child.member)) updates.set(child, after[child.member]);

@@ -11,7 +11,7 @@ import type {
   Schema,
   SchemaNode,
 } from './common/schema.js';
-import { applies, caseInEffect, hasAny, whenHolds } from './conditions.js';
+import { applies, caseInEffect, hasAnyMember, whenHolds } from './conditions.js';
 import { defaultOf } from './defaults.js';
 import { addedOrChanged } from './diff.js';
 import { atOnce, type Steps } from './sliced-work.js';
@@ -20,12 +20,12 @@ import { atOnce, type Steps } from './sliced-work.js';
  * Checks the constraints between nodes (RFC 7950, section 8.1); decoding has checked each value
  * and key. Subtrees that `tree` shares with the valid tree `previous` are skipped.
  */
-export function validating(schema: Schema, tree: DataObject, previous?: DataObject): Steps {
+export function validateSliced(schema: Schema, tree: DataObject, previous?: DataObject): Steps {
   return checkObject(schema.root, tree, previous, []);
 }
 
 export function validate(schema: Schema, tree: DataObject, previous?: DataObject): void {
-  atOnce(validating(schema, tree, previous));
+  atOnce(validateSliced(schema, tree, previous));
 }
 
 /** Validates a message that is not part of the datastore, such as an operation's input. */
@@ -49,7 +49,7 @@ function* checkObject(
     else if (child.config && applies(node, object, child)) checkAbsent(child, path);
   }
   for (const { name, members, outer } of node.mandatoryChoices ?? []) {
-    if (!hasAny(object, members) && caseInEffect(object, outer)) {
+    if (!hasAnyMember(object, members) && caseInEffect(object, outer)) {
       const message = `the choice ${name} needs one of ${alternatives(members)}`;
       throw new YangError('data-missing', message, { path, appTag: 'missing-choice' });
     }

@@ -41,7 +41,7 @@ describe('a session with member links', () => {
     const { measurements, open, notified } = openMeasurements();
     const whole = open({ thresholds: { 'loss-ratio': { raise: '1' } } });
     play(whole.begin(), { count: 10 });
-    const members = whole.split(['eth0', 'eth1']);
+    const members = whole.splitByLink(['eth0', 'eth1']);
     play(members.get('eth0').begin(), { count: 100 });
     play(members.get('eth1').begin(), { count: 100, forward: losing([10, 14]) });
 
@@ -55,12 +55,12 @@ describe('a session with member links', () => {
 
   test('is down only when all of them are, and they share its end', () => {
     const whole = openMeasurements().open();
-    const [first, second] = whole.split(['eth0', 'eth1']).values();
+    const [first, second] = whole.splitByLink(['eth0', 'eth1']).values();
     first.unreachable('the link eth0 is down');
     play(second.begin(), { count: 10 });
     expect(whole.status).toBe('running');
 
-    whole.split(['eth0']);
+    whole.splitByLink(['eth0']);
     expect(whole.results()).toEqual({
       status: 'unreachable',
       'last-error': 'no member link works: the link eth0 is down',

@@ -10,7 +10,7 @@ const lookup = vi.fn(async () => {
 
 function follow(resolver: Resolver, host = 'peer.test') {
   const heard = [];
-  stops.push(resolver.follow(host, undefined, (resolution) => heard.push(resolution)));
+  stops.push(resolver.watch(host, undefined, (resolution) => heard.push(resolution)));
   return heard;
 }
 

@@ -1,4 +1,4 @@
-import { Measurements } from '../../src/session/results/index.js';
+import { MeasurementSet } from '../../src/session/results/index.js';
 import { settingsOf } from '../../src/model/config-list.js';
 import { StateDirectory } from '../../src/store/index.js';
 import { agentWith, sessions, treeOf } from './model.js';
@@ -9,12 +9,12 @@ const agentSettings = (document) => settingsOf(treeOf(document))['twamp-agent:ag
 export const measurementSettings = (leaves = {}) =>
   agentSettings(sessions(leaves)).light.session[0];
 
-/** Measurements with an in-memory history, and what they announce. */
+/** A MeasurementSet with an in-memory history, and what they announce. */
 export function openMeasurements() {
   const notifications = [];
   const logs = [];
   const logAt = (level) => (fields, message) => logs.push({ level, message, ...fields });
-  const measurements = new Measurements({
+  const measurements = new MeasurementSet({
     directory: new StateDirectory(),
     notify: (name, body) => notifications.push({ name, body }),
     log: { debug: logAt('debug'), info: logAt('info'), warn: logAt('warn'), error: logAt('error') },

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { Counters } from '../../src/stats/index.js';
 import { gzipped } from '../../src/telemetry/gzip.js';
-import { sessionMetrics } from '../../src/telemetry/session-metrics.js';
+import { sessionExposition } from '../../src/telemetry/session-exposition.js';
 import { streamInTurns } from '../../src/yang/index.js';
 import { freePort, parseMetrics, paths, sumOf, type TestAgent } from '../support/agent.js';
 import {
@@ -128,7 +128,7 @@ describe('the series of sessions', () => {
     latest: { synchronized, roundTrip: {}, forward: { delay }, reverse: { delay } },
   });
 
-  const chunksOf = (measurements) => Array.from(sessionMetrics(measurements), String);
+  const chunksOf = (measurements) => Array.from(sessionExposition(measurements), String);
 
   test('have one-way delay only while clocks are synchronised and replies come', () => {
     const all = [measured('in step', true), measured('adrift', false), measured('down', true, 0)];
@@ -153,7 +153,7 @@ describe('the series of sessions', () => {
       }
     }
     const all = Array.from({ length: 2000 }, (_, n) => measured(`${n}`, true));
-    await once(streamInTurns(noting(sessionMetrics(all))).resume(), 'end');
+    await once(streamInTurns(noting(sessionExposition(all))).resume(), 'end');
     clearImmediate(next);
     expect(turns.length).toBeGreaterThan(4);
     expect(new Set(turns).size).toBe(turns.length);
@@ -164,7 +164,7 @@ describe('the series of sessions', () => {
     const chunks = chunksOf(all);
     expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThan(420_000);
     expect(chunks.filter(Boolean).length).toBeGreaterThan(10);
-    const input = Buffer.concat([...gzipped(sessionMetrics(all))]);
+    const input = Buffer.concat([...gzipped(sessionExposition(all))]);
     const unpacked = execFileSync('gzip', ['-d'], { input, maxBuffer: Infinity }).toString();
     expect(unpacked === chunks.join('')).toBe(true);
   });

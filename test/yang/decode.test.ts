@@ -2,10 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { schema } from '../../src/model/generated/schema.js';
 import {
   atOnce,
-  decodingChild,
+  decodeChildSliced,
   decodeMessage,
   decodeObject,
-  decodingTarget,
+  decodeTargetSliced,
   decodeTree,
   formatResource,
   limits,
@@ -151,7 +151,7 @@ describe('request bodies', () => {
     'a list entry may be %j',
     (entry) => {
       expect(
-        atOnce(decodingTarget(schema, json({ 'twamp-agent:session': entry }), sessionA)),
+        atOnce(decodeTargetSliced(schema, json({ 'twamp-agent:session': entry }), sessionA)),
       ).toEqual({
         name: 'a',
         reflector: 'x',
@@ -170,13 +170,13 @@ describe('request bodies', () => {
     [{}, /must hold "twamp-agent:session"/],
   ])('%j does not fit its target', (body, cause) => {
     expect(
-      yangErrorOf(() => atOnce(decodingTarget(schema, json(body), sessionA)))?.message,
+      yangErrorOf(() => atOnce(decodeTargetSliced(schema, json(body), sessionA)))?.message,
     ).toMatch(cause);
   });
 
   it('a new child is returned with its path', () => {
     const { path } = atOnce(
-      decodingChild(schema, json({ 'twamp-agent:session': [{ name: 'a/b' }] }), light),
+      decodeChildSliced(schema, json({ 'twamp-agent:session': [{ name: 'a/b' }] }), light),
     );
     expect(formatResource(path)).toBe('/twamp-agent:agent/light/session=a%2Fb');
   });
@@ -190,7 +190,9 @@ describe('request bodies', () => {
     const merge = decodeMessage(schema, await parseDocument(patch('merge'), 'xml'), node);
     validateMessage(node, merge);
     expect(
-      atOnce(decodingTarget(schema, merge.edit[0].value, parsePath(schema, 'repeat', sessionA))),
+      atOnce(
+        decodeTargetSliced(schema, merge.edit[0].value, parsePath(schema, 'repeat', sessionA)),
+      ),
     ).toBe(2);
 
     const removal = decodeMessage(schema, parseXml(patch('remove')), node);

@@ -1,10 +1,10 @@
 // What the one-off measurements, ping and capacity, share: the far end, the engine and Ctrl-C.
-import { addressOf } from '../../agent/one-off.js';
+import { addressOf } from '../../agent/measure-once.js';
 import { familyOf } from '../../common/address.js';
 import { reasonOf } from '../../common/log.js';
 import { Engine } from '../../engine/index.js';
 import { readKeyFile } from '../../session/key-file.js';
-import type { OneOffPeer } from '../../session/one-off.js';
+import type { OneOffPeer } from '../../session/one-off-support.js';
 import { Resolver } from '../../session/resolver.js';
 import { YangError } from '../../yang/index.js';
 import type { HostPort } from './arguments.js';

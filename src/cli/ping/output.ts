@@ -1,7 +1,7 @@
 // What ping prints: a line for each packet, and the summary.
 import type { DirectionSummaryState, SummaryState } from '../../model/generated/types.js';
 import { type PacketRecord, second } from '../../stats/index.js';
-import { absent, formatCount, formatPercent, formatTime } from '../../web/format.js';
+import { notMeasured, formatCount, formatPercent, formatTime } from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';
 import type { DelayHistograms } from './histogram.js';
 
@@ -138,7 +138,7 @@ function tableLines(total: SummaryState): string[] {
   const paths = columns.map(({ path }) => path);
   const rows = rowsOf(paths)
     .map(([name, cell]) => [name, ...paths.map(cell)])
-    .filter(([, ...cells]) => cells.some((cell) => cell !== absent && cell !== '0'));
+    .filter(([, ...cells]) => cells.some((cell) => cell !== notMeasured && cell !== '0'));
   const widened = (row: string[]): string[] =>
     row.map((cell, column) => (column > 0 ? cell.padStart(10) : cell));
   return alignColumns([['', ...columns.map(({ heading }) => heading)], ...rows].map(widened), 1);
@@ -147,7 +147,7 @@ function tableLines(total: SummaryState): string[] {
 function registeredMetricLines(total: SummaryState): string[] {
   return [...(total['registered-metric'] ?? [])].map(
     ({ name, value, units }) =>
-      `${name} = ${value === undefined ? absent : `${Number(value)} ${units}`}`,
+      `${name} = ${value === undefined ? notMeasured : `${Number(value)} ${units}`}`,
   );
 }
 

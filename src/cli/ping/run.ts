@@ -1,9 +1,9 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
-import { measureOnce, oneOffTree } from '../../agent/one-off.js';
+import { measureOnce, oneOffTree } from '../../agent/measure-once.js';
 import { joinHostPort } from '../../common/address.js';
 import { reasonOf } from '../../common/log.js';
 import { traceLine } from '../../diagnostics/trace.js';
-import type { OneOffLeaves, OneOffPeer } from '../../session/one-off.js';
+import type { OneOffLeaves, OneOffPeer } from '../../session/one-off-support.js';
 import type { PacketListener, PacketRecord } from '../../stats/index.js';
 import type { HostPort, SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';

@@ -8,7 +8,7 @@ import {
   TraceError,
 } from '../../diagnostics/index.js';
 import { formatCount, formatTime } from '../../web/format.js';
-import { YangError } from '../../yang/error.js';
+import { YangError } from '../../yang/common/error.js';
 import { decodeText } from '../../yang/parse/charset.js';
 import type { SecondsFlag } from '../common/arguments.js';
 import { alignColumns } from '../common/columns.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Logger } from 'pino';
-import { Agent, ConfigFollower, type AgentOptions } from '../../agent/index.js';
+import { Agent, ConfigReloader, type AgentOptions } from '../../agent/index.js';
 import { pause } from '../../common/backoff.js';
 import { version } from '../../common/version.js';
 import { SettingsError } from '../../management/index.js';
@@ -64,8 +64,8 @@ async function start(
   log: Logger,
   stops: StopFunctions,
 ): Promise<{ agent: Agent; telemetry: Telemetry }> {
-  const follower = flags.config === undefined ? undefined : new ConfigFollower(flags.config, log);
-  process.on('SIGHUP', () => follower?.reload());
+  const reloader = flags.config === undefined ? undefined : new ConfigReloader(flags.config, log);
+  process.on('SIGHUP', () => reloader?.reload());
   const api = await createServer({ ...flags, host: flags.listen.host || '::', log });
 
   const agentOptions: AgentOptions = {
@@ -77,19 +77,19 @@ async function start(
       process.exit(exitStatus.failed);
     },
   };
-  const agent = await startAgent(agentOptions, follower);
+  const agent = await startAgent(agentOptions, reloader);
   prioritiseFurtherAtScale(agent.engine);
   stops.push(
     () => agent.stop(),
-    () => follower?.stop(),
+    () => reloader?.stop(),
   );
-  follower?.attach(agent);
+  reloader?.attach(agent);
   if (flags.stateDir === undefined) {
     log.warn('without --state-dir, edits and history last only as long as this process');
   }
   await agent.settled();
 
-  const telemetry = new Telemetry(agent, follower);
+  const telemetry = new Telemetry(agent, reloader);
   await addApiRoutes(api, agent, telemetry, packageRoot);
   stops.push(() => api.close());
   const origin = await listen(api, flags.listen, '--listen');
@@ -109,8 +109,8 @@ async function start(
 }
 
 /** A function of its own, so that no long-lived closure keeps the large parsed file in memory. */
-async function startAgent(options: AgentOptions, follower?: ConfigFollower): Promise<Agent> {
-  const configFile = await follower?.read();
+async function startAgent(options: AgentOptions, reloader?: ConfigReloader): Promise<Agent> {
+  const configFile = await reloader?.read();
   return prioritisePacketThreads(() => Agent.start({ ...options, configFile }));
 }
 

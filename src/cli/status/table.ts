@@ -3,7 +3,7 @@ import { formatCount } from '../../web/format.js';
 import { describeSystem, type Overview } from '../../web/overview.js';
 import {
   figureColumns,
-  sorted,
+  sortRows,
   worstFirst,
   hasCurrentFigures,
   healthOf,
@@ -26,7 +26,7 @@ export function statusTable({ system, sessions, problems }: Overview, isColoured
   return [
     ...heading,
     '',
-    ...tableOf(sorted(sessions, worstFirst), isColoured),
+    ...tableOf(sortRows(sessions, worstFirst), isColoured),
     '',
     tallyOf(sessions),
   ].join('\n');

@@ -9,7 +9,7 @@ import { sessionListKind } from '../../session/session-runner.js';
 
 const traits = { probe: 'dns' } as const;
 
-/** RFC 1035 section 3.2.2 and RFC 3596 section 2.1. */
+/** The QTYPE values, from RFC 1035 section 3.2.2 and RFC 3596 section 2.1. */
 const recordTypes = { A: 1, AAAA: 28 };
 
 function configOf(settings: ProbeSettings<'dns'>): SenderConfig {

@@ -1,5 +1,5 @@
 import { familyOf } from '../../common/address.js';
-import { agentRoot, checkingEach, configList, touchedIn } from '../../model/config-list.js';
+import { agentRoot, checkEachEntry, configList, touchedIn } from '../../model/config-list.js';
 import type { ConfigChange, Refuse, StoredList } from '../../model/config-list.js';
 import type { LightReflectorConfig, LightSessionConfig } from '../../model/generated/types.js';
 import {
@@ -13,12 +13,12 @@ import { checkStream } from '../../model/stream-checks.js';
 import { quote, type Steps } from '../../yang/index.js';
 import { lightTraitsOf } from './session.js';
 
-export const lightSessions = configList('light session', agentRoot, 'light', 'session');
-export const lightReflectors = configList('reflector', agentRoot, 'light', 'reflector');
+export const lightSessionList = configList('light session', agentRoot, 'light', 'session');
+export const reflectorList = configList('reflector', agentRoot, 'light', 'reflector');
 
 export function* checkLight(change: ConfigChange): Steps {
-  yield* checkingEach(change, lightSessions, checkSession);
-  yield* checkingEach(change, lightReflectors, checkReflector);
+  yield* checkEachEntry(change, lightSessionList, checkSession);
+  yield* checkEachEntry(change, reflectorList, checkReflector);
   checkPorts(change);
 }
 
@@ -66,20 +66,20 @@ const wellKnownPort = 862;
 
 /** No two reflectors or senders may ask for one UDP port of one address. */
 function checkPorts(change: ConfigChange): void {
-  const fresh = [
-    ...touchedIn(change, lightReflectors).flatMap(portOfReflector),
-    ...touchedIn(change, lightSessions).flatMap(portOfSession),
+  const edited = [
+    ...touchedIn(change, reflectorList).flatMap(portOfReflector),
+    ...touchedIn(change, lightSessionList).flatMap(portOfSession),
   ];
-  if (fresh.length === 0) return;
+  if (edited.length === 0) return;
 
-  const byPort = new Map<number, PortUse[]>(fresh.map(({ port }) => [port, []]));
+  const byPort = new Map<number, PortUse[]>(edited.map(({ port }) => [port, []]));
   const all = [
-    ...lightReflectors.entries(change.after).flatMap(portOfReflector),
-    ...lightSessions.entries(change.after).flatMap(portOfSession),
+    ...reflectorList.entries(change.after).flatMap(portOfReflector),
+    ...lightSessionList.entries(change.after).flatMap(portOfSession),
   ];
   for (const use of all) byPort.get(use.port)?.push(use);
 
-  for (const { list, name, leaf, port, address } of fresh.reverse()) {
+  for (const { list, name, leaf, port, address } of edited.reverse()) {
     const holder = byPort
       .get(port)
       ?.find(
@@ -97,9 +97,7 @@ function checkPorts(change: ConfigChange): void {
 
 function portOfReflector(reflector: LightReflectorConfig): PortUse[] {
   const { name, enabled, 'udp-port': port = wellKnownPort, 'listen-ip': address } = reflector;
-  return enabled === false
-    ? []
-    : [{ list: lightReflectors, name, leaf: 'udp-port', port, address }];
+  return enabled === false ? [] : [{ list: reflectorList, name, leaf: 'udp-port', port, address }];
 }
 
 function portOfSession(session: LightSessionConfig): PortUse[] {
@@ -107,5 +105,5 @@ function portOfSession(session: LightSessionConfig): PortUse[] {
   if (enabled === false || port === undefined) return [];
   const family = familyOf(session.reflector) ?? session['address-family'];
   const address = session['sender-ip'] ?? (family && wildcardAddresses[family]);
-  return [{ list: lightSessions, name, leaf: 'sender-udp-port', port, address }];
+  return [{ list: lightSessionList, name, leaf: 'sender-udp-port', port, address }];
 }

@@ -5,26 +5,26 @@ import { agentKeys } from '../../model/key-lists.js';
 import type { RunnerContext } from '../../session/context.js';
 import type { Kind, RunningKind } from '../../session/kind.js';
 import { reflectorMetrics } from '../../session/metrics.js';
-import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off.js';
+import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off-support.js';
 import { ListRunner } from '../../session/runner.js';
 import { sessionListRunner } from '../../session/session-runner.js';
-import { checkLight, lightReflectors, lightSessions } from './checks.js';
+import { checkLight, reflectorList, lightSessionList } from './checks.js';
 import { LightReflectorRunner, openReflectors } from './reflector.js';
-import { lightSession } from './session.js';
+import { lightSessionType } from './session.js';
 
 export const kind: Kind = {
-  sessionLists: () => [lightSessions],
-  keyUsers: [lightSessions, lightReflectors].map((list) => ({ list, keys: agentKeys })),
+  sessionLists: () => [lightSessionList],
+  keyUsers: [lightSessionList, reflectorList].map((list) => ({ list, keys: agentKeys })),
   check: checkLight,
   start,
   oneOff: { protocols: ['twamp-light', 'stamp'], keys: agentKeys, documentOf: oneOffDocument },
 };
 
-class ReflectorList extends ListRunner<LightReflectorSettings, LightReflectorRunner> {
+class LightResponder extends ListRunner<LightReflectorSettings, LightReflectorRunner> {
   constructor(context: RunnerContext) {
-    // Made with the first reflector, so that an agent without any sets no memory aside for them.
+    // The shared tables are made with the first reflector, to save memory in an agent that has none.
     let shared: LightReflectors | undefined;
-    super(context.queue, lightReflectors, (entry) => {
+    super(context.queue, reflectorList, (entry) => {
       return new LightReflectorRunner(context, (shared ??= openReflectors(context)), entry);
     });
   }
@@ -35,10 +35,10 @@ class ReflectorList extends ListRunner<LightReflectorSettings, LightReflectorRun
 }
 
 function start(context: RunnerContext): RunningKind {
-  const responder = new ReflectorList(context);
+  const responder = new LightResponder(context);
   return {
     responder,
-    sender: sessionListRunner(context, lightSessions, lightSession),
+    sender: sessionListRunner(context, lightSessionList, lightSessionType),
     metrics: reflectorMetrics(() =>
       responder.values().map(({ config: { name, protocol }, counters }) => ({
         labels: { reflector: name, protocol },

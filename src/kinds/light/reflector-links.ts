@@ -17,7 +17,7 @@ export class ReflectorLinks {
     private readonly name: string,
   ) {}
 
-  async follow(reflector: LightReflector, devices: readonly string[]): Promise<void> {
+  async watch(reflector: LightReflector, devices: readonly string[]): Promise<void> {
     clearInterval(this.timer);
     const review = (): Promise<void> => this.review(reflector, devices);
     if (devices.length > 0) this.timer = setInterval(() => void review(), memberPollMs);

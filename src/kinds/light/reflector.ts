@@ -88,7 +88,7 @@ export class LightReflectorRunner implements Runner<LightReflectorSettings> {
     try {
       await (this.config.enabled && !this.isStopped ? this.serve(this.options()) : this.close());
       if (this.open) {
-        await this.links.follow(this.open.reflector, this.config['micro-sessions-on']);
+        await this.links.watch(this.open.reflector, this.config['micro-sessions-on']);
       }
       this.lastError = undefined;
       this.backoff.reset();
@@ -163,14 +163,17 @@ export function logDrops(log: Log, name: string, counters: ReflectorCounters): (
   function report(): void {
     const dropped: Record<string, number> = {};
     for (const { reason, count } of counters.dropped) {
-      const fresh = count - (reported.get(reason) ?? 0);
-      if (fresh > 0) dropped[reason] = fresh;
+      const increase = count - (reported.get(reason) ?? 0);
+      if (increase > 0) dropped[reason] = increase;
       reported.set(reason, count);
     }
     if (Object.keys(dropped).length === 0) return;
     const latest = counters.lastRefusal;
-    const isFresh = latest !== undefined && latest.reason in dropped;
-    log.warn({ reflector: name, dropped, ...(isFresh && { latest }) }, 'reflector dropped packets');
+    const isFromThisPeriod = latest !== undefined && latest.reason in dropped;
+    log.warn(
+      { reflector: name, dropped, ...(isFromThisPeriod && { latest }) },
+      'reflector dropped packets',
+    );
   }
 
   const timer = setInterval(report, dropLogPeriodMs).unref();

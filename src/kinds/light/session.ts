@@ -26,7 +26,7 @@ class LightPlan extends DirectPlan {
   }
 }
 
-export const lightSession: SessionType<LightSessionSettings> = {
+export const lightSessionType: SessionType<LightSessionSettings> = {
   ...hostSessionType({
     protocolOf: ({ protocol }) => protocol,
     peerOf: ({ reflector }) => reflector,
@@ -103,7 +103,7 @@ export function lightTraitsOf(
 const syncSources = ['ntp', 'ptp', 'ssu', 'gnss', 'free-running'] as const;
 const timestampMethods = ['hardware', 'software', 'control-plane'] as const;
 
-const named = <Name>(names: readonly Name[], value: number): Name | number =>
+const registryName = <Name>(names: readonly Name[], value: number): Name | number =>
   names[value - 1] ?? value;
 
 function reflectorState(report: ReflectorReport): StampReflectorState {
@@ -111,9 +111,9 @@ function reflectorState(report: ReflectorReport): StampReflectorState {
   return {
     'rcv-packets': counters?.receivedPackets,
     'sent-packets': counters?.sentPackets,
-    'sync-source-in': clock && named(syncSources, clock.syncSourceIn),
-    'timestamp-method-in': clock && named(timestampMethods, clock.methodIn),
-    'sync-source-out': clock && named(syncSources, clock.syncSourceOut),
-    'timestamp-method-out': clock && named(timestampMethods, clock.methodOut),
+    'sync-source-in': clock && registryName(syncSources, clock.syncSourceIn),
+    'timestamp-method-in': clock && registryName(timestampMethods, clock.methodIn),
+    'sync-source-out': clock && registryName(syncSources, clock.syncSourceOut),
+    'timestamp-method-out': clock && registryName(timestampMethods, clock.methodOut),
   };
 }

@@ -22,7 +22,7 @@ interface Answer {
   error?: NodeJS.ErrnoException;
 }
 
-export const families = ['ipv4', 'ipv6'] as const;
+export const ipFamilies = ['ipv4', 'ipv6'] as const;
 
 /** Lists a mesh's peers. A look-up that fails leaves its part of the list as it was. */
 export class PeerDiscovery {
@@ -49,7 +49,7 @@ export class PeerDiscovery {
     if (literal) return { peers: [{ address: canonical(host), family: literal, host }] };
 
     // Each family has its own look-up: in a joint one, a lost query would read as no addresses.
-    const answers = await Promise.all(families.map((family) => this.ask(host, family)));
+    const answers = await Promise.all(ipFamilies.map((family) => this.ask(host, family)));
     const isFound = answers.some(({ addresses }) => addresses);
     const listing: PeerListing = { peers: [] };
     for (const { family, addresses, error } of answers) {

@@ -1,5 +1,5 @@
 // A mesh: STAMP sessions to peers that are listed in DNS or in the configuration.
-import { agentRoot, checkingEach, configList, type Refuse } from '../../model/config-list.js';
+import { agentRoot, checkEachEntry, configList, type Refuse } from '../../model/config-list.js';
 import type { AgentMeshConfig } from '../../model/generated/types.js';
 import { checkHost } from '../../model/host-checks.js';
 import { agentKeys } from '../../model/key-lists.js';
@@ -18,7 +18,7 @@ const meshes = configList('mesh', agentRoot, 'mesh');
 export const kind: Kind = {
   sessionLists: () => [meshes],
   keyUsers: [{ list: meshes, keys: agentKeys }],
-  check: (change) => checkingEach(change, meshes, checkMesh),
+  check: (change) => checkEachEntry(change, meshes, checkMesh),
   start,
 };
 

@@ -3,14 +3,14 @@ import type { RunnerContext } from '../../session/context.js';
 import { SessionLoop } from '../../session/loop/session-loop.js';
 import type { SessionControl } from '../../session/loop/session-registry.js';
 import type { Measurement } from '../../session/results/index.js';
-import { lightSession } from '../light/session.js';
+import { lightSessionType } from '../light/session.js';
 import type { MeshPeer } from './discovery.js';
 
 /** The STAMP session to one named peer. Its series last until it is closed, probed or not. */
 export class MemberSession implements SessionControl {
   readonly measurement: Measurement;
   private loop?: SessionLoop;
-  private paused: Promise<unknown> = Promise.resolve();
+  private probingStopped: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly context: RunnerContext,
@@ -33,15 +33,15 @@ export class MemberSession implements SessionControl {
     return this.loop !== undefined;
   }
 
-  probe(): void {
+  startProbing(): void {
     if (this.loop) return;
     this.loop = new SessionLoop(this.context, this.measurement);
-    this.follow(this.loop);
+    this.setPlan(this.loop);
   }
 
   /** Stops probing at once. The probes that are in flight do not count as lost. */
-  pause(): void {
-    if (this.loop) this.paused = this.loop.close();
+  stopProbing(): void {
+    if (this.loop) this.probingStopped = this.loop.close();
     this.loop = undefined;
   }
 
@@ -49,7 +49,7 @@ export class MemberSession implements SessionControl {
     const isSame = isSameMeshRun(mesh, this.mesh);
     this.mesh = mesh;
     this.measurement.update({ settings: mesh });
-    if (this.loop && !isSame) this.follow(this.loop);
+    if (this.loop && !isSame) this.setPlan(this.loop);
   }
 
   start(): void {
@@ -61,22 +61,23 @@ export class MemberSession implements SessionControl {
   }
 
   async close(): Promise<void> {
-    this.pause();
+    this.stopProbing();
     this.measurement.close();
-    await this.paused;
+    await this.probingStopped;
   }
 
-  private follow(loop: SessionLoop): void {
+  private setPlan(loop: SessionLoop): void {
     const { context, measurement, mesh, peer } = this;
-    loop.follow(
-      lightSession.plan({ context, measurement, loop }, stampSettingsOf(mesh, peer.address)),
+    loop.setPlan(
+      lightSessionType.plan({ context, measurement, loop }, stampSettingsOf(mesh, peer.address)),
     );
   }
 }
 
 export const isSameMeshRun = (one: AgentMeshSettings, other: AgentMeshSettings): boolean =>
-  lightSession.isSameRun(stampSettingsOf(one, ''), stampSettingsOf(other, ''));
+  lightSessionType.isSameRun(stampSettingsOf(one, ''), stampSettingsOf(other, ''));
 
+/** A member's session is a Light session with the mesh's leaves and these fixed leaves. */
 const stampSettingsOf = (mesh: AgentMeshSettings, reflector: string): LightSessionSettings => ({
   ...mesh,
   reflector,

@@ -11,10 +11,10 @@ import { askIdentity, NotAnAgent, type Identity } from './identity.js';
 import { MemberSession } from './member-session.js';
 
 /** The mesh, as its members see it. */
-export interface MemberHost {
+export interface MemberOwner {
   readonly context: RunnerContext;
   readonly config: AgentMeshSettings;
-  /** Halted by stop-session. */
+  /** The mesh was halted by stop-session. */
   readonly isStopped: boolean;
   /** A member has opened a session, because its node's name is new or has changed. */
   sessionOpened(): void;
@@ -34,6 +34,7 @@ const startUpMs = 3000;
 /** One chosen peer, from the first request for its /identity until it drains or disappears. */
 export class MeshMember {
   session?: MemberSession;
+  /** False once DNS has dropped the peer, while it is still reported as down. */
   isListed = true;
   /** The peer's last answer at /identity. */
   private identity?: Identity;
@@ -41,10 +42,10 @@ export class MeshMember {
   private problem?: string;
   /** The monotonic time from which the peer is probed even if it gives no identity. */
   private probeAnywayAtMs: number;
-  private watching = new AbortController();
+  private polling = new AbortController();
 
   constructor(
-    private readonly mesh: MemberHost,
+    private readonly mesh: MemberOwner,
     readonly peer: MeshPeer,
   ) {
     const { 'dns-name': name, 'refresh-interval': refreshSeconds } = mesh.config;
@@ -57,10 +58,10 @@ export class MeshMember {
     return { address: this.peer.address, node: this.identity?.node, results };
   }
 
-  /** Follows the peer's identity from now on, and probes it while it is there. */
+  /** Begins to poll the peer's /identity, and probes the peer while it is there. */
   watch(): void {
     this.isListed = true;
-    const signal = this.restartWatching();
+    const signal = this.restartPolling();
     const port = this.mesh.config['identity-port'];
     if (port === undefined) this.probe();
     else void this.pollIdentity(port, signal);
@@ -69,7 +70,7 @@ export class MeshMember {
   /** DNS has dropped the peer. It is forgotten if it drained first, and otherwise reported as down. */
   async withdraw(): Promise<void> {
     this.isListed = false;
-    const signal = this.restartWatching();
+    const signal = this.restartPolling();
     if (await this.hasVanished(signal)) {
       if (signal.aborted) return;
       this.session?.measurement.unreachable('it vanished: DNS dropped it, and it said no goodbye');
@@ -79,7 +80,7 @@ export class MeshMember {
   }
 
   async close(): Promise<void> {
-    this.watching.abort();
+    this.polling.abort();
     await this.session?.close();
   }
 
@@ -93,10 +94,10 @@ export class MeshMember {
     return Number(this.mesh.config['grace-time']) * 1000;
   }
 
-  private restartWatching(): AbortSignal {
-    this.watching.abort();
-    this.watching = new AbortController();
-    return this.watching.signal;
+  private restartPolling(): AbortSignal {
+    this.polling.abort();
+    this.polling = new AbortController();
+    return this.polling.signal;
   }
 
   private async pollIdentity(port: number, signal: AbortSignal): Promise<void> {
@@ -127,7 +128,7 @@ export class MeshMember {
     if (identity.node === this.mesh.context.nodeName) return this.mesh.foundSelf(this);
     if (!identity.draining) return this.probe();
     this.probeAnywayAtMs = performance.now() + this.graceMs;
-    this.session?.pause();
+    this.session?.stopProbing();
     this.session?.measurement.stopped(goodbye);
   }
 
@@ -147,16 +148,17 @@ export class MeshMember {
     }
     if (this.session.isProbed) return;
     this.probeAnywayAtMs = 0;
-    this.session.probe();
+    this.session.startProbing();
     if (this.mesh.isStopped) this.session.stop();
   }
 
+  /** Stops probing a peer that DNS has dropped. Returns whether it left without draining. */
   private async hasVanished(signal: AbortSignal): Promise<boolean> {
     const { session, identity } = this;
     const port = this.mesh.config['identity-port'];
     if (!session?.isProbed || this.mesh.hasSuccessor(this)) return false;
     const { status, up } = session.measurement;
-    session.pause();
+    session.stopProbing();
     if (status === 'stopped' || status === 'finished') return false;
     if (!identity || port === undefined) return up === 0;
     return askIdentity(this.peer.address, port, 0, signal).then(

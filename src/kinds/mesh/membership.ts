@@ -2,13 +2,13 @@ import type { IpFamily } from '../../common/address.js';
 import type { AgentMeshSettings, MeshMemberState } from '../../model/generated/types.js';
 import type { RunnerContext } from '../../session/context.js';
 import type { SessionControl } from '../../session/loop/session-registry.js';
-import { families, type MeshPeer } from './discovery.js';
+import { ipFamilies, type MeshPeer } from './discovery.js';
 import { isSameMeshRun } from './member-session.js';
-import { MeshMember, type MemberHost } from './member.js';
+import { MeshMember, type MemberOwner } from './member.js';
 import { choosePeers, ownAddresses } from './selection.js';
 
 /** Keeps a member for each peer that this agent has chosen from the list, or has seen vanish. */
-export class Membership implements MemberHost, SessionControl {
+export class Membership implements MemberOwner, SessionControl {
   isStopped = false;
   private listed = new Map<string, MeshPeer>();
   private readonly members = new Map<string, MeshMember>();
@@ -24,7 +24,7 @@ export class Membership implements MemberHost, SessionControl {
     return [...this.members.values()].map((member) => member.state());
   }
 
-  follow(peers: readonly MeshPeer[]): void {
+  setPeers(peers: readonly MeshPeer[]): void {
     this.listed = new Map(peers.map((peer) => [peer.address, peer]));
     for (const address of this.ownListed)
       if (!this.listed.has(address)) this.ownListed.delete(address);
@@ -93,7 +93,7 @@ export class Membership implements MemberHost, SessionControl {
   }
 
   private choose(): void {
-    const chosen = new Set(families.flatMap((family) => this.chooseIn(family)));
+    const chosen = new Set(ipFamilies.flatMap((family) => this.chooseIn(family)));
     for (const member of this.members.values()) {
       const { address, host } = member.peer;
       const peer = this.listed.get(address);

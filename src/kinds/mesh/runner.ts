@@ -55,7 +55,7 @@ export class MeshRunner implements Runner<AgentMeshSettings> {
       if (signal.aborted) return;
       this.report(listing);
       this.listing = listing;
-      this.membership.follow(listing.peers);
+      this.membership.setPeers(listing.peers);
       if (!listing.problem) backoff.reset();
       // Jittered, or a whole fleet that started together would ask together.
       await pause(

@@ -1,6 +1,6 @@
 import {
   agentRoot,
-  checkingEach,
+  checkEachEntry,
   configList,
   refuseAt,
   settingsOf,
@@ -24,7 +24,7 @@ export const owampSessions = configList('OWAMP session', agentRoot, 'owamp', 'se
 const measuredDirections = { to: ['forward'], from: ['reverse'], both: ['forward', 'reverse'] };
 
 export function* checkOwamp(change: ConfigChange): Steps {
-  yield* checkingEach(change, owampSessions, checkSession);
+  yield* checkEachEntry(change, owampSessions, checkSession);
   checkServer(change.after, refuseAt(agentRoot, 'owamp', 'server'));
 }
 

@@ -30,7 +30,7 @@ export class FixedLinks {
     restart: () => void,
   ): Promise<FixedLinks> {
     return new FixedLinks(
-      await new LagRoute(context, peer, source).settled(),
+      await new LagRoute(context, peer, source).awaitNextHop(),
       measurement,
       restart,
     );
@@ -78,7 +78,7 @@ export class FixedLinks {
   }
 
   private splitMeasurement(): ReadonlyMap<string, Measurement> {
-    const byLink = this.measurement.split(this.members.map(({ name }) => name));
+    const byLink = this.measurement.splitByLink(this.members.map(({ name }) => name));
     for (const { name, problem } of this.members) {
       if (problem) byLink.get(name)?.unreachable(problem);
     }

@@ -3,7 +3,7 @@ import { agentKeys } from '../../model/key-lists.js';
 import type { RunnerContext } from '../../session/context.js';
 import type { Kind, RunningKind } from '../../session/kind.js';
 import { controlConnections, controlRefusals, gauge, metric } from '../../session/metrics.js';
-import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off.js';
+import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off-support.js';
 import { sessionListRunner } from '../../session/session-runner.js';
 import { checkOwamp, owampSessions } from './checks.js';
 import { OwampServerRunner } from './server.js';

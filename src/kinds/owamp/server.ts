@@ -91,7 +91,7 @@ export class OwampServerRunner implements RoleRunner {
       engine,
       admission,
       policy: () => running.policy,
-      onRefusal: (refusal, peer) => this.refusals.note(refusal, peer),
+      onRefusal: (refusal, peer) => this.refusals.record(refusal, peer),
     });
     const running = { server, ports: new ServerPorts(server.listener, log), policy };
     return running;

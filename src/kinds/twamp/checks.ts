@@ -1,6 +1,6 @@
 import { familyOf } from '../../common/address.js';
 import {
-  checkingEach,
+  checkEachEntry,
   nameOf,
   refuseAt,
   settingsOf,
@@ -30,7 +30,7 @@ const noIkev2 =
   'IKEv2-derived keys (RFC 7717) are not supported: remove IKEv2Derived and use key-chain';
 
 export function* checkTwamp(change: ConfigChange): Steps {
-  yield* checkingEach(change, testSessions, checkTestSession);
+  yield* checkEachEntry(change, testSessions, checkTestSession);
   const before = settingsOf(change.before)[twampRoot];
   const { client, server } = settingsOf(change.after)[twampRoot];
   if (server !== before.server) checkServer(server, refuseAt(twampRoot, 'server'));

@@ -8,7 +8,7 @@ import {
   metric,
   reflectorMetrics,
 } from '../../session/metrics.js';
-import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off.js';
+import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off-support.js';
 import { checkTwamp } from './checks.js';
 import { TwampClientRunner } from './client.js';
 import { clientKeys, ctrlConnections, requestLists, serverKeys, testSessions } from './lists.js';

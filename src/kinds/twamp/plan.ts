@@ -16,7 +16,7 @@ import type {
 import { openSenders } from '../../session/lag/micro-senders.js';
 import { Unreachable } from '../../session/loop/session-loop.js';
 import type { AnySender, Attempt, SessionPlan } from '../../session/loop/session-loop.js';
-import type { PlanHost } from '../../session/session-runner.js';
+import type { RunningSession } from '../../session/session-runner.js';
 import { ecnBits, streamOf } from '../../session/stream.js';
 import { Endpoint } from '../../socket/index.js';
 import { Accept } from '../../wire/control/accept.js';
@@ -45,7 +45,7 @@ export class TwampPlan implements SessionPlan {
   private silentSender: AnySender | undefined;
 
   constructor(
-    private readonly host: PlanHost,
+    private readonly host: RunningSession,
     private readonly connection: CtrlConnection,
     private readonly request: CtrlConnectionTestSessionRequestSettings,
     private readonly session: SessionSenderTestSessionSettings,

@@ -36,7 +36,7 @@ export class TwampServerRunner implements RoleRunner {
       engine: context.engine,
       admission: context.admission,
       policy: () => this.policy,
-      onRefusal: (refusal, peer) => this.refusals.note(refusal, peer),
+      onRefusal: (refusal, peer) => this.refusals.record(refusal, peer),
     });
     this.ports = new ServerPorts(this.server.listener, context.log);
     this.unwatchLimits = context.limits.watch(() => this.apply());

@@ -9,7 +9,7 @@ import type {
   SessionSenderTestSessionState,
 } from '../../model/generated/types.js';
 import type { SessionPlan } from '../../session/loop/session-loop.js';
-import type { PlanHost, SessionRunner, SessionType } from '../../session/session-runner.js';
+import type { RunningSession, SessionRunner, SessionType } from '../../session/session-runner.js';
 import { settingsOfRun } from '../../session/stream.js';
 import type { CtrlConnection } from './ctrl-connection.js';
 import { TwampPlan, type RequestProgress } from './plan.js';
@@ -63,7 +63,7 @@ function runIdentityOf({ disabledBy, request, sender }: TwampSessionConfig): unk
   ];
 }
 
-function waitingPlan({ measurement }: PlanHost, config: TwampSessionConfig): SessionPlan {
+function waitingPlan({ measurement }: RunningSession, config: TwampSessionConfig): SessionPlan {
   return {
     disabledBy: config.disabledBy,
     isMicro: config.sender['twamp-agent:micro-sessions'],

@@ -2,8 +2,8 @@ import type { FastifyReply } from 'fastify';
 import type { Editor } from '../../management/index.js';
 import {
   applyEdit,
-  decodingChild,
-  decodingTarget,
+  decodeChildSliced,
+  decodeTargetSliced,
   formatResource,
   getAt,
   inTurns,
@@ -35,8 +35,8 @@ export async function handlePost(
   const isTarget = bodyIsTarget(document, path);
   const created =
     isTarget && !isWholeList(path)
-      ? { path, value: await inTurns(decodingTarget(schema, document, path)) }
-      : await inTurns(decodingChild(schema, document, isTarget ? path.slice(0, -1) : path));
+      ? { path, value: await inTurns(decodeTargetSliced(schema, document, path)) }
+      : await inTurns(decodeChildSliced(schema, document, isTarget ? path.slice(0, -1) : path));
   await commitEdit(
     editor,
     target,
@@ -113,9 +113,9 @@ export async function handleDelete(
 
 /** Terraform sends a list entry as a bare object, not in an array, even to the URL of the list. */
 function decodingValue(schema: Schema, document: Element, path: Path): Steps<Data> {
-  if (!isWholeList(path)) return decodingTarget(schema, document, path);
+  if (!isWholeList(path)) return decodeTargetSliced(schema, document, path);
   const children = document.children.map((child) => ({ ...child, inArray: true }));
-  return decodingTarget(schema, { ...document, children }, path);
+  return decodeTargetSliced(schema, { ...document, children }, path);
 }
 
 /**

@@ -1,9 +1,9 @@
 import type { FastifyReply } from 'fastify';
-import type { ConfigChange, Editor } from '../../management/index.js';
+import type { PreparedEdit, Editor } from '../../management/index.js';
 import {
   applyEdit,
   decodeMessage,
-  decodingTarget,
+  decodeTargetSliced,
   inTurns,
   parsePath,
   validateMessage,
@@ -69,7 +69,7 @@ export async function handleYangPatch(
     sendData(schema, reply, node, { 'patch-id': patch['patch-id'], ...status });
   };
 
-  const build = (running: DataObject): Promise<ConfigChange> => {
+  const build = (running: DataObject): Promise<PreparedEdit> => {
     if (!isPresent(schema, running, path)) throw doesNotExist(path);
     checkPreconditions(datastore, request, path, true);
     return inTurns(applyAll(schema, running, patch, path));
@@ -108,7 +108,7 @@ function* applyAll(
   tree: DataObject,
   patch: Patch,
   base: Path,
-): Steps<ConfigChange> {
+): Steps<PreparedEdit> {
   const paths: Path[] = [];
   for (const patchEdit of patch.edit ?? []) {
     try {
@@ -141,6 +141,6 @@ function* toEdit(schema: Schema, patchEdit: PatchEdit, base: Path): Steps<Edit> 
     operation: operation === 'insert' ? 'create' : operation,
     path,
     position,
-    value: yield* decodingTarget(schema, value, path),
+    value: yield* decodeTargetSliced(schema, value, path),
   };
 }

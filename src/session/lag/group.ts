@@ -1,4 +1,4 @@
-// An aggregated group as the kernel and the configuration have it at this moment.
+// The member links of an aggregated group (LAG), read from the kernel and the configuration.
 import { networkInterfaces } from 'node:os';
 import { maxMemberLinks } from '../../control/index.js';
 import type { MemberLink } from '../../engine/index.js';
@@ -19,7 +19,7 @@ export interface GroupMember {
 
 const largestId = 0xffff;
 
-/** Throws if the device does not exist, or is not an aggregated group. */
+/** The device's member links. Throws if the device does not exist, or is not an aggregated group. */
 export function membersOf(device: string | number, configured: LinkGroups): GroupMember[] {
   const master = findLink(device);
   if (!master) throw new Error(`there is no interface named ${device}`);
@@ -64,11 +64,11 @@ function linksOf(members: GroupMember[]): MemberLink[] {
   return links;
 }
 
-/** For a server: the links of the group that joins it to a client. */
+/** The links of the group that joins a server to a client. */
 export const linksBetween = (local: Endpoint, peer: Endpoint, groups: LinkGroups): MemberLink[] =>
   linksOf(membersOf(routeTo(peer, local).linkIndex, groups));
 
-/** For a reflector, which also answers for the addresses on `lo`, where routers keep theirs. */
+/** The links on which a reflector listens. It also answers for `lo`, where routers keep their addresses. */
 export function linksOn(device: string, groups: LinkGroups): MemberLink[] {
   const links = linksOf(membersOf(device, groups));
   const addresses = Object.entries(networkInterfaces())

@@ -17,7 +17,7 @@ export const holdDownMs = 3 * memberPollMs;
 
 const discardPort = 9;
 const firstAnswerMs = 1000;
-const lookEveryMs = 20;
+const lookUpPeriodMs = 20;
 
 /** The route from this host to a peer across an aggregated group, as a sender needs to know it. */
 export class LagRoute {
@@ -37,10 +37,10 @@ export class LagRoute {
   }
 
   /** Gives the next hop a moment to answer, so that a first run does not begin as unreachable. */
-  async settled(): Promise<this> {
+  async awaitNextHop(): Promise<this> {
     this.members();
-    for (let waitedMs = 0; !this.nextHop && waitedMs < firstAnswerMs; waitedMs += lookEveryMs) {
-      await setTimeout(lookEveryMs);
+    for (let waitedMs = 0; !this.nextHop && waitedMs < firstAnswerMs; waitedMs += lookUpPeriodMs) {
+      await setTimeout(lookUpPeriodMs);
       this.lookUpNextHop(this.route(this.source));
     }
     return this;

@@ -32,10 +32,11 @@ interface LinkSender {
 class MicroSenders implements SplitSender {
   private readonly linkSenders = new Map<string, LinkSender>();
   private readonly ending = new AbortController();
-  private readonly past = { sentPackets: 0, receivedPackets: 0, due: 0 };
-  private readonly endings = new Set<Promise<void>>();
+  /** The totals of senders whose links have gone or changed. */
+  private readonly retired = { sentPackets: 0, receivedPackets: 0, due: 0 };
+  private readonly linkRuns = new Set<Promise<void>>();
   private failure: Error | undefined;
-  private following: Promise<unknown> = Promise.resolve();
+  private polling: Promise<unknown> = Promise.resolve();
 
   /** `portHolder` never sends: it keeps the port, so that the kernel turns no reply away. */
   private constructor(
@@ -50,7 +51,7 @@ class MicroSenders implements SplitSender {
     peer: string,
     wanted: SenderOptions,
   ): Promise<MicroSenders> {
-    const route = await new LagRoute(context, peer, wanted.address).settled();
+    const route = await new LagRoute(context, peer, wanted.address).awaitNextHop();
     const options = { ...wanted, address: route.source.address };
     const portHolder = await context.engine.openSender(options);
     return new MicroSenders(context, route, portHolder, { ...options, port: portHolder.port });
@@ -60,9 +61,12 @@ class MicroSenders implements SplitSender {
     return this.portHolder.port;
   }
 
-  /** Summed over all links. Each link numbers its own packets, so there is no last number. */
+  /** The counters, summed over all links. Each link numbers its own packets, so there is no last number. */
   get counters(): SenderCounters {
-    const all = [this.past, ...[...this.linkSenders.values()].map(({ sender }) => sender.counters)];
+    const all = [
+      this.retired,
+      ...[...this.linkSenders.values()].map(({ sender }) => sender.counters),
+    ];
     return {
       sentPackets: all.reduce((sum, { sentPackets }) => sum + sentPackets, 0),
       receivedPackets: all.reduce((sum, { receivedPackets }) => sum + receivedPackets, 0),
@@ -73,13 +77,13 @@ class MicroSenders implements SplitSender {
 
   /** The packets of the stream that have fallen due, on the link that has come furthest. */
   get due(): number {
-    return Math.max(this.past.due, ...[...this.linkSenders.values()].map((run) => run.due()));
+    return Math.max(this.retired.due, ...[...this.linkSenders.values()].map((each) => each.due()));
   }
 
   async runEach(stream: Stream, measurement: Measurement, recording: Recording): Promise<void> {
     try {
-      await (this.following = this.follow(stream, measurement, recording));
-      await Promise.all(this.endings);
+      await (this.polling = this.pollLinks(stream, measurement, recording));
+      await Promise.all(this.linkRuns);
       if (this.failure) throw this.failure;
     } finally {
       await this.close();
@@ -98,11 +102,12 @@ class MicroSenders implements SplitSender {
     this.ending.abort(null);
     const endAll = (): Promise<unknown> =>
       Promise.all([...this.linkSenders.values()].map(({ sender }) => endOne(sender)));
-    await Promise.allSettled([endAll(), this.following]);
+    await Promise.allSettled([endAll(), this.polling]);
     await this.portHolder.close();
   }
 
-  private async follow(
+  /** Starts a sender on each link that works, and retires the others, until the stream ends. */
+  private async pollLinks(
     stream: Stream,
     measurement: Measurement,
     recording: Recording,
@@ -113,7 +118,7 @@ class MicroSenders implements SplitSender {
       const members = this.route.members();
       await this.retireAllBut(members);
       if (signal.aborted) return;
-      const byLink = measurement.split(members.map(({ name }) => name));
+      const byLink = measurement.splitByLink(members.map(({ name }) => name));
       const { due } = this;
       for (const member of members) {
         const linkMeasurement = byLink.get(member.name);
@@ -135,12 +140,12 @@ class MicroSenders implements SplitSender {
 
   /** What is in flight on a link that goes is neither received nor lost. */
   private async retireAllBut(members: GroupMember[]): Promise<void> {
-    for (const [name, run] of this.linkSenders) {
-      if (members.some((member) => isDeepStrictEqual(member, run.member))) continue;
-      await run.sender.close();
-      this.past.due = this.due;
-      this.past.sentPackets += run.sender.counters.sentPackets;
-      this.past.receivedPackets += run.sender.counters.receivedPackets;
+    for (const [name, linkSender] of this.linkSenders) {
+      if (members.some((member) => isDeepStrictEqual(member, linkSender.member))) continue;
+      await linkSender.sender.close();
+      this.retired.due = this.due;
+      this.retired.sentPackets += linkSender.sender.counters.sentPackets;
+      this.retired.receivedPackets += linkSender.sender.counters.receivedPackets;
       this.linkSenders.delete(name);
     }
   }
@@ -161,18 +166,18 @@ class MicroSenders implements SplitSender {
     if (!sender || this.ending.signal.aborted) return sender?.close();
 
     const offset = due - linkMeasurement.counters.due;
-    const run = { member, sender, due: () => offset + linkMeasurement.counters.due };
+    const linkSender = { member, sender, due: () => offset + linkMeasurement.counters.due };
     const count = stream.count === undefined ? undefined : Math.max(0, stream.count - due);
-    const own = { ...stream, count, microSession: { id: link.id, peerId } };
-    this.linkSenders.set(name, run);
+    const linkStream = { ...stream, count, microSession: { id: link.id, peerId } };
+    this.linkSenders.set(name, linkSender);
     const ended = sender
-      .run(own, linkMeasurement.begin(recording))
+      .run(linkStream, linkMeasurement.begin(recording))
       .catch((error: Error) => void (this.failure ??= error))
       .then(() => {
-        this.endings.delete(ended);
-        if (this.failure ?? run.due() >= (stream.count ?? Infinity)) this.ending.abort(null);
+        this.linkRuns.delete(ended);
+        if (this.failure ?? linkSender.due() >= (stream.count ?? Infinity)) this.ending.abort(null);
       });
-    this.endings.add(ended);
+    this.linkRuns.add(ended);
   }
 }
 

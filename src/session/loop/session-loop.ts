@@ -1,3 +1,5 @@
+// A session makes a first run and then its repeats. A run takes one attempt, or more if attempts
+// fail or are interrupted; each attempt sends the packets that earlier attempts left.
 import { Backoff, pause } from '../../common/backoff.js';
 import { reasonOf } from '../../common/log.js';
 import type { Sender, Stream } from '../../engine/index.js';
@@ -21,8 +23,8 @@ export interface SessionPlan {
   /** Takes the place of the loop's own backoff after a throw. */
   awaitRetry?(error: unknown, signal: AbortSignal): Promise<void>;
   /**
-   * Begins to follow what can change without an edit, such as a host's address or a key. Returns a
-   * function that stops following.
+   * Begins to watch what can change without an edit, such as a host's address or a key. Returns a
+   * function that stops watching.
    */
   watch?(): () => void;
 }
@@ -58,15 +60,15 @@ const forever = 2 ** 32 - 1;
 export class SessionLoop implements SessionControl {
   /** The sender of the present or last attempt. */
   sender: AnySender | undefined;
-  /** Packets that have fallen due in micro sessions, which the session's own counters leave out. */
+  /** Packets whose send time has come in micro sessions, which the session's own counters leave out. */
   dueOnMembers = 0;
   private plan: SessionPlan | undefined;
   private unwatch: (() => void) | undefined;
-  /** Counts starts and stops. `runAll` goes on only while it is the same as when it began. */
+  /** Counts starts and stops. `runAll` goes on only while this count is what it began with. */
   private generation = 0;
   private attempt: AbortController | undefined;
   /** Ends the wait between two runs. */
-  private rest: AbortController | undefined;
+  private repeatWait: AbortController | undefined;
   private ended = Promise.resolve();
 
   constructor(
@@ -75,7 +77,7 @@ export class SessionLoop implements SessionControl {
   ) {}
 
   /** Drops what is under way, and begins the plan's first run. */
-  follow(plan: SessionPlan): void {
+  setPlan(plan: SessionPlan): void {
     const { unwatch } = this;
     this.plan = plan;
     if (!plan.isMicro) this.measurement.closeMembers();
@@ -124,7 +126,7 @@ export class SessionLoop implements SessionControl {
   private abort(): number {
     // Without a reason, each abort would build an error with a stack trace.
     this.attempt?.abort(null);
-    this.rest?.abort(null);
+    this.repeatWait?.abort(null);
     return ++this.generation;
   }
 
@@ -147,21 +149,25 @@ export class SessionLoop implements SessionControl {
       }
       if (signal.aborted) continue;
       if (plan.repeat !== forever && runIndex >= plan.repeat) return this.measurement.finished();
-      this.measurement.resting();
-      await pause(plan.repeatIntervalSeconds * 1000, (this.rest = new AbortController()).signal);
+      this.measurement.awaitingRepeat();
+      await pause(
+        plan.repeatIntervalSeconds * 1000,
+        (this.repeatWait = new AbortController()).signal,
+      );
       [runIndex, dueBeforeRun] = [runIndex + 1, this.due];
       backoff.reset();
     }
   }
 
-  /** `done` is how many of the run's packets fell due in earlier attempts. */
-  private attemptAt(runIndex: number, done: number, signal: AbortSignal): Attempt {
+  /** `dueEarlier` is how many of the run's packets fell due in earlier attempts. */
+  private attemptAt(runIndex: number, dueEarlier: number, signal: AbortSignal): Attempt {
     return {
       runIndex,
-      isResumed: done > 0,
+      isResumed: dueEarlier > 0,
       signal,
       send: (sender, stream, recording) => {
-        const count = stream.count === undefined ? undefined : Math.max(0, stream.count - done);
+        const count =
+          stream.count === undefined ? undefined : Math.max(0, stream.count - dueEarlier);
         if (signal.aborted || count === 0) return sender.close();
         return this.send(sender, { ...stream, count }, recording);
       },

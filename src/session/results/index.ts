@@ -1,4 +1,4 @@
 export type { Labels, Measurement, MeasurementOptions } from './measurement.js';
-export { Measurements } from './measurements.js';
+export { MeasurementSet } from './measurement-set.js';
 export type { Notify } from './publisher.js';
 export type { MeasurementTraits } from './status.js';

@@ -31,8 +31,8 @@ export interface MeasurementOptions extends SessionReference {
   readonly onStatus?: () => void;
 }
 
-/** What a Measurement needs of the Measurements that it is part of. */
-export interface MeasurementHost {
+/** What a Measurement needs of the MeasurementSet that it is part of. */
+export interface MeasurementOwner {
   readonly publisher: ResultPublisher;
   readonly bucketsSeconds: readonly number[];
   readonly packetListener: PacketListener | undefined;
@@ -57,7 +57,7 @@ export class Measurement implements SessionReference {
   /** The value of twamp_session_up. */
   up: 0 | 1 | undefined;
   crossedThresholds: readonly ThresholdMetric[] = [];
-  /** With micro sessions, a Measurement for each member link. They hold all the figures. */
+  /** With micro sessions, a Measurement for each member link. The members hold all figures. */
   members: ReadonlyMap<string, Measurement> = noMembers;
   private readonly onStatus: (() => void) | undefined;
   /** The member links are being probed, so the session's status follows from theirs. */
@@ -74,13 +74,13 @@ export class Measurement implements SessionReference {
   private unreachableSinceMs: number | undefined;
 
   constructor(
-    private readonly host: MeasurementHost,
+    private readonly owner: MeasurementOwner,
     options: MeasurementOptions,
   ) {
     this.name = options.name;
     this.member = options.member;
     this.traits = options.traits ?? noTraits;
-    this.counters = new Counters(host.bucketsSeconds);
+    this.counters = new Counters(owner.bucketsSeconds);
     this.ownLabels = options.labels;
     this.settings = options.settings;
     this.onStatus = options.onStatus;
@@ -101,18 +101,18 @@ export class Measurement implements SessionReference {
     if (!isDeepStrictEqual(labels, this.labels)) this.labels = labels;
     this.runResults?.configure(recorderSettings(settings, this.runResults.stream));
     for (const metric of this.crossedThresholds) {
-      if (!settings.thresholds[metric]) this.cross({ metric, crossed: false });
+      if (!settings.thresholds[metric]) this.applyCrossing({ metric, crossed: false });
     }
     this.members.forEach((member, name) => member.update(this.optionsOfMember(name)));
   }
 
-  /** Probes are about to flow on these member links. The series of any other link are removed. */
-  split(names: readonly string[]): ReadonlyMap<string, Measurement> {
+  /** Gives each of these member links a Measurement, and removes the series of any other link. */
+  splitByLink(names: readonly string[]): ReadonlyMap<string, Measurement> {
     const former = this.members;
-    const open = (name: string): Measurement => this.host.open(this.optionsOfMember(name));
+    const open = (name: string): Measurement => this.owner.open(this.optionsOfMember(name));
     this.members = new Map(names.map((name) => [name, former.get(name) ?? open(name)]));
     this.lastInterval.summary = this.runResults = this.unreachableSinceMs = undefined;
-    for (const metric of this.crossedThresholds) this.cross({ metric, crossed: false });
+    for (const metric of this.crossedThresholds) this.applyCrossing({ metric, crossed: false });
     this.followsMembers = true;
     for (const [name, member] of former) {
       if (this.members.has(name)) continue;
@@ -137,10 +137,10 @@ export class Measurement implements SessionReference {
 
   /** As `begin`, with a sink for each direction of a one-way session that measures both. */
   beginEach(stream: Stream): Sinks {
-    if (this.status !== 'no-replies') this.resting();
+    if (this.status !== 'no-replies') this.awaitingRepeat();
     const runResults = this.runResultsFor(stream);
     const sinks = runResults.record({
-      ...this.host.packetListener,
+      ...this.owner.packetListener,
       intervalClosed: (summary) => this.intervalClosed(summary, runResults),
       livenessChanged: (silent, cause) => {
         if (this.sinks !== sinks) return;
@@ -161,42 +161,46 @@ export class Measurement implements SessionReference {
 
   /** The session waits for something other than the next repeat. */
   pending(why?: string): void {
-    this.halt('pending', why);
+    this.endProbing('pending', why);
     this.members.forEach((member) => member.pending(why));
   }
 
   /** The session waits for its next repeat. twamp_session_up keeps its value meanwhile. */
-  resting(): void {
+  awaitingRepeat(): void {
     const { up } = this;
-    this.halt('pending', up === 0 ? this.lastError : undefined);
+    this.endProbing('pending', up === 0 ? this.lastError : undefined);
     this.up = up;
-    this.members.forEach((member) => member.resting());
+    this.members.forEach((member) => member.awaitingRepeat());
   }
 
+  /** There is no address or no control connection. The time counts as unavailable. */
   unreachable(why: string): void {
-    this.halt('unreachable', why);
+    this.endProbing('unreachable', why);
     this.members.forEach((member) => member.unreachable(why));
   }
 
-  /** For an outage that a plan learns of only afterwards. */
+  /** Counts unavailable time. A plan calls this for an outage that it learns of afterwards. */
   wasUnreachableFor(durationNs: number): void {
     this.counters.unavailableTime += durationNs;
     if (!this.isOver) this.runResults?.addUnreachableTime(durationNs, Date.now());
   }
 
+  /** An attempt threw, as when its port is taken or the server refuses the session. */
   failed(why: string): void {
-    this.halt('failed', why);
+    this.endProbing('failed', why);
     this.members.forEach((member) => member.failed(why));
   }
 
+  /** The last repeat has ended. */
   finished(): void {
-    this.halt('finished', this.up === 0 ? this.lastError : undefined);
+    this.endProbing('finished', this.up === 0 ? this.lastError : undefined);
     this.members.forEach((member) => member.finished());
     this.endRun();
   }
 
+  /** The session was disabled or halted. Its results stay. */
   stopped(why?: string): void {
-    this.halt('stopped', why);
+    this.endProbing('stopped', why);
     this.members.forEach((member) => member.stopped(why));
     this.endRun();
   }
@@ -205,7 +209,7 @@ export class Measurement implements SessionReference {
   close(): void {
     this.isClosed = true;
     this.closeMembers();
-    this.host.remove(this);
+    this.owner.remove(this);
   }
 
   /** The present run's figures, or undefined until it has sent or skipped a probe. */
@@ -261,7 +265,8 @@ export class Measurement implements SessionReference {
     this.setStatus(status, lastError);
   }
 
-  private halt(status: SessionStatus, why?: string): void {
+  /** Sets a status that stays until the next `begin`, whatever replies still come. */
+  private endProbing(status: SessionStatus, why?: string): void {
     this.followsMembers = false;
     this.sinks = undefined;
     this.countUnreachableTime();
@@ -276,7 +281,7 @@ export class Measurement implements SessionReference {
     this.up = upByStatus[status];
     this.onStatus?.();
     if (status === previous || this.isClosed) return;
-    this.host.publisher.statusChanged(this, { status, 'last-error': lastError }, previous);
+    this.owner.publisher.statusChanged(this, { status, 'last-error': lastError }, previous);
   }
 
   private countUnreachableTime(): void {
@@ -288,17 +293,17 @@ export class Measurement implements SessionReference {
   }
 
   private intervalClosed(summary: Summary, runResults: Books): void {
-    this.host.publisher.intervalClosed(this, summary, runResults.stream);
+    this.owner.publisher.intervalClosed(this, summary, runResults.stream);
     if (runResults !== this.runResults || this.isClosed) return;
     this.lastInterval.summary = summary;
     const crossings = crossingsOf(summary, this.settings.thresholds, this.crossedThresholds);
-    for (const crossing of crossings) this.cross(crossing);
+    for (const crossing of crossings) this.applyCrossing(crossing);
   }
 
-  private cross(crossing: Crossing): void {
+  private applyCrossing(crossing: Crossing): void {
     const others = this.crossedThresholds.filter((metric) => metric !== crossing.metric);
     this.crossedThresholds = crossing.crossed ? [...others, crossing.metric] : others;
-    this.host.publisher.thresholdCrossed(this, crossing);
+    this.owner.publisher.thresholdCrossed(this, crossing);
   }
 }
 

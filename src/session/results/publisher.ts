@@ -17,7 +17,7 @@ export interface SessionReference {
   readonly member?: string;
 }
 
-/** Reused for each interval, as it is turned into text at once. */
+/** One buffer serves every interval, as its content is turned into text at once. */
 const packBuffer: number[] = [];
 
 /** Tells subscribers, the history and the log what has happened to a session. */

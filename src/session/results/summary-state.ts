@@ -15,12 +15,12 @@ import {
 } from '../../stats/index.js';
 import { decimal64 } from '../../yang/index.js';
 
-type Maybe = number | undefined;
+type OptionalNumber = number | undefined;
 
-const uint64 = (count: Maybe): string | undefined => count?.toString();
-const decimal = (value: Maybe): string | undefined =>
+const uint64 = (count: OptionalNumber): string | undefined => count?.toString();
+const decimal = (value: OptionalNumber): string | undefined =>
   value === undefined ? undefined : decimal64(value, 9);
-const seconds = (timeNs: Maybe): string | undefined =>
+const seconds = (timeNs: OptionalNumber): string | undefined =>
   timeNs === undefined ? undefined : decimal64(Math.round(timeNs) / second, 9);
 const dateAndTime = (ms: number): string => new Date(ms).toISOString();
 const listOf = <Item>(items: Item[] | undefined): Item[] | undefined =>

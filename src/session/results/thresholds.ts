@@ -5,16 +5,17 @@ import type {
 } from '../../model/generated/types.js';
 import { second, type Summary } from '../../stats/index.js';
 
+/** A threshold that has just been raised or cleared. */
 export interface Crossing {
   readonly metric: ThresholdMetric;
   readonly crossed: boolean;
-  /** Both are undefined for a threshold that clears because it is no longer configured. */
+  /** `value` and `level` are undefined if the threshold clears because an edit removed it. */
   readonly value?: number;
   readonly level?: number;
 }
 
 /** The bounds within which an interval's figure lies, in the threshold's units. */
-interface Reading {
+interface Bounds {
   readonly least: number;
   readonly most: number;
 }
@@ -31,23 +32,23 @@ export function crossingsOf(
 ): Crossing[] {
   return metrics.flatMap((metric): Crossing[] => {
     const threshold = thresholds[metric];
-    const reading = threshold && read(summary, metric, threshold.direction);
-    if (!reading) return [];
+    const bounds = threshold && boundsOf(summary, metric, threshold.direction);
+    if (!bounds) return [];
     const raise = Number(threshold.raise);
     if (!crossed.includes(metric)) {
-      const value = reading.least;
+      const value = bounds.least;
       return value > raise ? [{ metric, crossed: true, value, level: raise }] : [];
     }
     const level = Number(threshold.clear ?? (defaultClearShare * raise).toFixed(9));
-    return reading.most <= level ? [{ metric, crossed: false, value: reading.least, level }] : [];
+    return bounds.most <= level ? [{ metric, crossed: false, value: bounds.least, level }] : [];
   });
 }
 
-function read(
+function boundsOf(
   summary: Summary,
   metric: ThresholdMetric,
   direction: DelaySettings['direction'],
-): Reading | undefined {
+): Bounds | undefined {
   const isRoundTrip = direction === 'round-trip';
   const path = summary[isRoundTrip ? 'roundTrip' : direction];
   switch (metric) {
@@ -58,11 +59,11 @@ function read(
       return { least: path.lossRatio, most: path.lossRatio + doubtful };
     }
     case 'delay':
-      return isRoundTrip || summary.synchronized ? timeReading(path.delay?.p95) : undefined;
+      return isRoundTrip || summary.synchronized ? timeBounds(path.delay?.p95) : undefined;
     case 'delay-variation':
-      return timeReading(path.pdv?.p99);
+      return timeBounds(path.pdv?.p99);
   }
 }
 
-const timeReading = (timeNs: number | undefined): Reading | undefined =>
+const timeBounds = (timeNs: number | undefined): Bounds | undefined =>
   timeNs === undefined ? undefined : { least: timeNs / second, most: timeNs / second };

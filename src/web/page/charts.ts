@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { absent, formatPercent, formatTime } from '../format.js';
+import { notMeasured, formatPercent, formatTime } from '../format.js';
 import { byId } from './dom.js';
 import { withGaps, type ChartPoint } from './history.js';
 
@@ -28,26 +28,27 @@ export class Charts {
   });
 
   private readonly loss = this.chart('loss-chart', 1, formatPercent, {
-    colours: losses.map((way) => `loss-${way}`),
-    series: losses.map((way) => ({
-      label: lossLabels[way],
-      fill: colour(`loss-${way}`),
+    colours: losses.map((direction) => `loss-${direction}`),
+    series: losses.map((direction) => ({
+      label: lossLabels[direction],
+      fill: colour(`loss-${direction}`),
       width: 0,
       paths: uPlot.paths.bars?.({ size: [0.85, Infinity, 1], align: -1 }),
       points: { show: false },
-      value: this.legend(way, formatPercent),
+      value: this.legend(direction, formatPercent),
     })),
   });
 
   show(points: ChartPoint[]): void {
     this.points = withGaps(points);
-    const times = this.points.map(({ end }) => end);
+    const times = this.points.map(({ endSeconds }) => endSeconds);
     const line = (figure: keyof ChartPoint): (number | null)[] =>
       this.points.map((point) => point[figure] ?? null);
     // Each bar is drawn over the one before, so each includes the values of the later bars.
     const bars = losses.map((_, index) =>
       this.points.map(
-        (point) => losses.slice(index).reduce((sum, way) => sum + (point[way] ?? 0), 0) || null,
+        (point) =>
+          losses.slice(index).reduce((sum, direction) => sum + (point[direction] ?? 0), 0) || null,
       ),
     );
     this.delay.setData([times, ...delays.map(line)]);
@@ -87,7 +88,12 @@ export class Charts {
         legend: { markers: { width: 0, fill: (_, index) => `var(--${colours[index - 1]})` } },
         cursor: { y: false, points: { show: false }, drag: { x: false }, sync: { key: 'session' } },
         scales: {
-          x: { range: () => [this.points[0]?.start ?? null, this.points.at(-1)?.end ?? null] },
+          x: {
+            range: () => [
+              this.points[0]?.startSeconds ?? null,
+              this.points.at(-1)?.endSeconds ?? null,
+            ],
+          },
           y: { range: (_, __, most) => [0, Math.max(leastTop, most * 1.1)] },
         },
         axes: [
@@ -111,7 +117,9 @@ export class Charts {
         series: [
           {
             label: 'at',
-            value: this.legend('end', (end) => (end ? clockTime(end, true) : absent)),
+            value: this.legend('endSeconds', (seconds) =>
+              seconds ? clockTime(seconds, true) : notMeasured,
+            ),
           },
           ...series,
         ],
@@ -130,8 +138,8 @@ export class Charts {
 const clockTime = (seconds: number, toTheSecond: boolean): string =>
   new Date(seconds * 1000).toTimeString().slice(0, toTheSecond ? 8 : 5);
 
-const timeTicks: uPlot.Axis.DynamicValues = (_, ticks, __, ___, step) =>
-  ticks.map((tick) => clockTime(tick, step < 60));
+const timeTicks: uPlot.Axis.DynamicValues = (_, ticks, __, ___, stepSeconds) =>
+  ticks.map((tick) => clockTime(tick, stepSeconds < 60));
 
 /** A canvas cannot read a CSS variable, so an element of the page resolves it at each drawing. */
 const colour = (name: string) => (): string => {

@@ -4,12 +4,19 @@ import type {
   SummaryState,
 } from '../../model/generated/types.js';
 import { formatCount, formatPercent, formatTime, numberOf } from '../format.js';
-import { healthOf, keyOf, reasonText, statusText, subtitleOf, titleOf } from '../session-row.js';
+import {
+  healthOf,
+  rowKeyText,
+  reasonText,
+  statusText,
+  subtitleOf,
+  titleOf,
+} from '../session-row.js';
 import type { SessionRow } from '../session-row.js';
 import { Charts } from './charts.js';
-import { byId, element, fill, say, segments } from './dom.js';
+import { byId, element, setChildren, showText, buttonGroup } from './dom.js';
 import { pointOf, readHistory, type ChartPoint } from './history.js';
-import { agentNowMs, read } from './restconf.js';
+import { agentNowMs, readResource } from './restconf.js';
 
 const minuteMs = 60_000;
 const settleMs = 80;
@@ -18,7 +25,7 @@ const delayHeading = ({ display }: SessionRow): string =>
   display.isOneWay ? 'One-way delay (the slower way, if synchronised)' : 'Round trip';
 
 /** The selected session: its history as charts, and its figures in each direction. */
-export class Detail {
+export class DetailPanel {
   readonly charts = new Charts();
   private session?: SessionRow;
   private rangeMs = 15 * minuteMs;
@@ -29,29 +36,30 @@ export class Detail {
 
   constructor() {
     const ranges = { '15 min': 15, '1 h': 60, '6 h': 360, '24 h': 1440 };
-    segments(byId('ranges'), Object.entries(ranges), (minutes) => {
+    buttonGroup(byId('ranges'), Object.entries(ranges), (minutes) => {
       this.rangeMs = minutes * minuteMs;
       this.reload();
     });
     const spans = { 'Last interval': 'latest', 'Whole run': 'total' } as const;
-    segments(byId('spans'), Object.entries(spans), (span) => {
+    buttonGroup(byId('spans'), Object.entries(spans), (span) => {
       this.span = span;
       this.showResults();
     });
   }
 
   show(session?: SessionRow): void {
-    const isAnother = (session && keyOf(session)) !== (this.session && keyOf(this.session));
+    const isAnother =
+      (session && rowKeyText(session)) !== (this.session && rowKeyText(this.session));
     this.session = session;
     byId('detail').hidden = !session;
     if (isAnother) this.reload();
     if (!session) return;
-    fill(byId('title'), titleOf(session));
-    fill(byId('subtitle'), subtitleOf(session));
-    fill(byId('delay-heading'), delayHeading(session));
-    fill(byId('status'), statusText(session));
+    setChildren(byId('title'), titleOf(session));
+    setChildren(byId('subtitle'), subtitleOf(session));
+    setChildren(byId('delay-heading'), delayHeading(session));
+    setChildren(byId('status'), statusText(session));
     byId('status').className = `status ${healthOf(session)}`;
-    say(byId('reason'), reasonText(session));
+    showText(byId('reason'), reasonText(session));
     byId('reason').className = healthOf(session);
   }
 
@@ -68,7 +76,7 @@ export class Detail {
     this.results = {};
     this.charts.show([]);
     this.showResults();
-    say(byId('no-history'), undefined);
+    showText(byId('no-history'), undefined);
     // The read waits a moment, as a held arrow key passes over many sessions.
     setTimeout(() => void this.load(signal), settleMs);
   }
@@ -79,12 +87,12 @@ export class Detail {
       await this.readResults(this.session, signal);
       this.add(await readHistory(this.session, agentNowMs() - this.rangeMs, signal));
     } catch (error) {
-      if (!signal.aborted) say(byId('no-history'), `No history: ${(error as Error).message}.`);
+      if (!signal.aborted) showText(byId('no-history'), `No history: ${(error as Error).message}.`);
     }
   }
 
   private async readResults({ resource }: SessionRow, signal: AbortSignal): Promise<void> {
-    const reply = (await read(resource, signal)) as
+    const reply = (await readResource(resource, signal)) as
       { 'twamp-agent:results': ResultsState } | undefined;
     this.results = reply?.['twamp-agent:results'] ?? {};
     this.showResults();
@@ -96,13 +104,13 @@ export class Detail {
 
   /** An interval may come both from history and from the event stream, and in either order. */
   private add(points: ChartPoint[]): void {
-    const byEnd = new Map([...this.points, ...points].map((point) => [point.end, point]));
+    const byEnd = new Map([...this.points, ...points].map((point) => [point.endSeconds, point]));
     const oldestSeconds = (agentNowMs() - this.rangeMs) / 1000;
     this.points = [...byEnd.values()]
-      .filter(({ end }) => end > oldestSeconds)
-      .sort((a, b) => a.end - b.end);
+      .filter(({ endSeconds }) => endSeconds > oldestSeconds)
+      .sort((a, b) => a.endSeconds - b.endSeconds);
     this.charts.show(this.points);
-    say(
+    showText(
       byId('no-history'),
       this.points.length > 0 ? undefined : 'No interval has closed in this time.',
     );
@@ -136,19 +144,22 @@ const lines: FigureLine[] = [
 
 /** Shows one summary as a table, with a column for each direction. */
 function showFigures(summary: SummaryState = {}): void {
-  const isDoubtful =
+  const hasClockOffset =
     !summary.synchronized && Boolean(summary.forward?.delay ?? summary.reverse?.delay);
   const headings = Object.values(directions).map((text) => element('th', { scope: 'col' }, text));
   const rows = lines.map(({ heading, text, needsClocks }) => {
-    const cells = (Object.keys(directions) as (keyof typeof directions)[]).map((way) => {
-      const isMarked = isDoubtful && needsClocks && way !== 'round-trip';
-      return element('td', isMarked ? { class: 'doubtful' } : {}, text(summary[way] ?? {}));
+    const cells = (Object.keys(directions) as (keyof typeof directions)[]).map((direction) => {
+      const isMarked = hasClockOffset && needsClocks && direction !== 'round-trip';
+      return element('td', isMarked ? { class: 'doubtful' } : {}, text(summary[direction] ?? {}));
     });
     return element('tr', {}, element('th', { scope: 'row' }, heading), ...cells);
   });
-  fill(byId('figures'), element('tr', {}, element('td'), ...headings), ...rows);
+  setChildren(byId('figures'), element('tr', {}, element('td'), ...headings), ...rows);
   const warning = '* The clocks are not synchronised: one-way delay includes their offset.';
-  fill(byId('footnote'), [countsOf(summary), isDoubtful && warning].filter(Boolean).join('\n'));
+  setChildren(
+    byId('footnote'),
+    [countsOf(summary), hasClockOffset && warning].filter(Boolean).join('\n'),
+  );
 }
 
 function countsOf(summary: SummaryState): string {

@@ -17,7 +17,7 @@ export function byId(id: string): HTMLElement {
 }
 
 /** Sets an element's children. Equal children stay, and so do the user's selection and tooltip. */
-export function fill(parent: Element, ...children: (Node | string)[]): void {
+export function setChildren(parent: Element, ...children: (Node | string)[]): void {
   children.forEach((child, index) => {
     const wanted = typeof child === 'string' ? new Text(child) : child;
     const present = parent.childNodes[index];
@@ -28,13 +28,13 @@ export function fill(parent: Element, ...children: (Node | string)[]): void {
 }
 
 /** Shows the text, or hides the element when there is none. */
-export function say(target: HTMLElement, text: string | undefined): void {
+export function showText(target: HTMLElement, text: string | undefined): void {
   target.hidden = !text;
-  fill(target, text ?? '');
+  setChildren(target, text ?? '');
 }
 
 /** A row of buttons of which one is pressed at a time. The first starts pressed. */
-export function segments<Value>(
+export function buttonGroup<Value>(
   group: HTMLElement,
   choices: [label: Node | string, value: Value][],
   onChoose: (value: Value) => void,

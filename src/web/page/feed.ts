@@ -1,7 +1,7 @@
 import type { Notifications, SummaryState } from '../../model/generated/types.js';
 import { readOverview, type Overview } from '../overview.js';
-import { figuresOf, keyOf, type SessionRow } from '../session-row.js';
-import { read, urlOf } from './restconf.js';
+import { figuresOf, rowKeyText, type SessionRow } from '../session-row.js';
+import { readResource, urlOf } from './restconf.js';
 
 /** An event of the stream has one of these members. */
 type Notification = {
@@ -18,15 +18,15 @@ export interface FeedListener {
 const retryMs = 2000;
 
 /** The agent's overview, read whole from time to time and kept current by its event stream. */
-export class Feed {
+export class OverviewFeed {
   overview?: Overview;
   contact: 'connecting' | 'live' | 'polling' | 'lost' = 'connecting';
   private byKey = new Map<string, SessionRow>();
   private stream?: EventSource;
   private streamNotBeforeMs = 0;
-  /** What arrives during a read, which may be newer than what the read returns. */
-  private held?: Notification[];
-  private reading?: { timer: number; atMs: number };
+  /** The events that arrive during a read, which may be newer than what the read returns. */
+  private duringRead?: Notification[];
+  private nextRead?: { timer: number; atMs: number };
 
   constructor(private readonly listener: FeedListener) {
     // A tab that no one looks at should cost the agent nothing.
@@ -60,7 +60,7 @@ export class Feed {
     };
     this.stream.onmessage = ({ data }: MessageEvent<string>) => {
       const event = JSON.parse(data) as { 'ietf-restconf:notification': Notification };
-      this.held?.push(event['ietf-restconf:notification']);
+      this.duringRead?.push(event['ietf-restconf:notification']);
       this.apply(event['ietf-restconf:notification'], true);
     };
     // The agent may be gone, or have cut off a browser that could not keep up. A read tells which.
@@ -79,20 +79,20 @@ export class Feed {
 
   private readWithin(delayMs: number): void {
     const atMs = performance.now() + delayMs;
-    if (this.reading && this.reading.atMs <= atMs) return;
-    clearTimeout(this.reading?.timer);
-    this.reading = { atMs, timer: setTimeout(() => void this.readAll(), delayMs) };
+    if (this.nextRead && this.nextRead.atMs <= atMs) return;
+    clearTimeout(this.nextRead?.timer);
+    this.nextRead = { atMs, timer: setTimeout(() => void this.readAll(), delayMs) };
   }
 
   private async readAll(): Promise<void> {
-    this.reading = undefined;
+    this.nextRead = undefined;
     if (document.hidden) return;
-    if (this.held) return this.readWithin(retryMs);
-    this.held = [];
+    if (this.duringRead) return this.readWithin(retryMs);
+    this.duringRead = [];
     try {
-      this.overview = await readOverview(read);
-      this.byKey = new Map(this.overview.sessions.map((session) => [keyOf(session), session]));
-      for (const notification of this.held) this.apply(notification, false);
+      this.overview = await readOverview(readResource);
+      this.byKey = new Map(this.overview.sessions.map((session) => [rowKeyText(session), session]));
+      for (const notification of this.duringRead) this.apply(notification, false);
       this.setContact(this.stream?.readyState === EventSource.OPEN ? 'live' : 'polling');
       this.openStream();
       // No event tells of a removed session.
@@ -103,7 +103,7 @@ export class Feed {
       this.streamNotBeforeMs = 0;
       this.readWithin(retryMs);
     }
-    this.held = undefined;
+    this.duringRead = undefined;
   }
 
   private apply(notification: Notification, isFirstTime: boolean): void {
@@ -114,7 +114,7 @@ export class Feed {
     } = notification;
     const { name, member } = interval ?? change ?? crossing ?? {};
     if (name === undefined) return;
-    const session = this.find(keyOf({ name, member }));
+    const session = this.find(rowKeyText({ name, member }));
     if (!session) return this.readWithin(this.soonMs);
 
     if (interval) session.figures = figuresOf(interval);
@@ -129,7 +129,7 @@ export class Feed {
     this.listener.changed();
   }
 
-  private setContact(contact: Feed['contact']): void {
+  private setContact(contact: OverviewFeed['contact']): void {
     this.contact = contact;
     this.listener.changed();
   }

@@ -7,7 +7,7 @@ import {
   type Health,
   type SessionRow,
 } from '../session-row.js';
-import { byId, element, fill, segments } from './dom.js';
+import { byId, element, setChildren, buttonGroup } from './dom.js';
 
 /** The counts by health, which are also buttons, and the search box. */
 export class Filters {
@@ -23,7 +23,7 @@ export class Filters {
       element('span', { class: `tally ${health}` }, count, ' ', element('span', {}, health)),
       health,
     ]);
-    segments(byId('filters'), choices, (health) => {
+    buttonGroup(byId('filters'), choices, (health) => {
       this.health = health;
       onChange();
     });
@@ -35,7 +35,7 @@ export class Filters {
     const found = sessions.map(healthOf);
     for (const { health, count } of this.tallies) {
       const { length } = found.filter((each) => health === 'all' || each === health);
-      fill(count, formatCount(length));
+      setChildren(count, formatCount(length));
       count.classList.toggle('none', length === 0);
     }
   }

@@ -3,17 +3,17 @@ import type {
   GetHistoryOutput,
   SummaryState,
 } from '../../model/generated/types.js';
-import { numberOf, type Seconds } from '../format.js';
+import { numberOf, type DelaySeconds } from '../format.js';
 import { figuresOf, type RowKey } from '../session-row.js';
-import { invoke } from './restconf.js';
+import { invokeOperation } from './restconf.js';
 
-/** One closed interval, as the charts draw it. Loss is in percent. */
+/** One closed interval, as the charts draw it. Start and end are Unix times; loss is in percent. */
 export interface ChartPoint {
-  start: Seconds;
-  end: Seconds;
-  min?: Seconds;
-  median?: Seconds;
-  p99?: Seconds;
+  startSeconds: number;
+  endSeconds: number;
+  min?: DelaySeconds;
+  median?: DelaySeconds;
+  p99?: DelaySeconds;
   /** These three stack up to the round-trip loss. One-way streams each have their own ratio. */
   forward?: number;
   reverse?: number;
@@ -23,8 +23,8 @@ export interface ChartPoint {
 export function pointOf(interval: SummaryState): ChartPoint {
   const { delay } = interval['round-trip'] ?? slowerDirection(interval);
   return {
-    start: Date.parse(interval['start-time'] ?? '') / 1000,
-    end: Date.parse(interval['end-time'] ?? '') / 1000,
+    startSeconds: Date.parse(interval['start-time'] ?? '') / 1000,
+    endSeconds: Date.parse(interval['end-time'] ?? '') / 1000,
     min: numberOf(delay?.min),
     median: numberOf(delay?.p50),
     p99: numberOf(delay?.p99),
@@ -46,8 +46,8 @@ function slowerDirection({
 function lossesOf(interval: SummaryState): Pick<ChartPoint, 'forward' | 'reverse' | 'unknown'> {
   const { loss, forwardLoss, reverseLoss } = figuresOf(interval);
   if (!interval['round-trip']) return { forward: forwardLoss, reverse: reverseLoss };
-  const lost = (way: 'round-trip' | 'forward' | 'reverse'): number =>
-    Number(interval[way]?.['lost-packets'] ?? 0);
+  const lost = (direction: 'round-trip' | 'forward' | 'reverse'): number =>
+    Number(interval[direction]?.['lost-packets'] ?? 0);
   const share = (packets: number): number | undefined =>
     loss && (loss * packets) / lost('round-trip');
   return {
@@ -67,7 +67,7 @@ export async function readHistory(
   let cursor: string | undefined;
   do {
     const input = { name, member, since, cursor, limit: 1000 };
-    const page = (await invoke('get-history', input, signal)) as GetHistoryOutput;
+    const page = (await invokeOperation('get-history', input, signal)) as GetHistoryOutput;
     for (const interval of page.interval ?? []) points.push(pointOf(interval));
     cursor = page['next-cursor'];
   } while (cursor !== undefined);
@@ -77,7 +77,9 @@ export async function readHistory(
 /** Puts an empty point wherever nothing was measured for a while, so no line is drawn across. */
 export const withGaps = (points: ChartPoint[]): ChartPoint[] =>
   points.flatMap((point, index) => {
-    const before = points[index - 1]?.end ?? point.start;
-    const isApart = point.start - before > point.end - point.start;
-    return isApart ? [{ start: before, end: point.start }, point] : point;
+    const previousEndSeconds = points[index - 1]?.endSeconds ?? point.startSeconds;
+    const isApart = point.startSeconds - previousEndSeconds > point.endSeconds - point.startSeconds;
+    return isApart
+      ? [{ startSeconds: previousEndSeconds, endSeconds: point.startSeconds }, point]
+      : point;
   });

@@ -1,14 +1,14 @@
 import { formatCount, formatPercent, formatTime } from '../format.js';
 import {
-  sorted,
+  sortRows,
   worstFirst,
   healthOf,
-  keyOf,
+  rowKeyText,
   reasonText,
   statusText,
   type SessionRow,
 } from '../session-row.js';
-import { byId, element, fill } from './dom.js';
+import { byId, element, setChildren } from './dom.js';
 
 const maxTiles = 96;
 
@@ -75,29 +75,29 @@ function showGroup(
   if (!heading || !grid) return;
   const noun = members[0]?.display.groupNoun;
   const isCut = members.length > maxTiles;
-  const shown = isCut ? sorted(members, worstFirst).slice(0, maxTiles) : members;
+  const shown = isCut ? sortRows(members, worstFirst).slice(0, maxTiles) : members;
   const count = `${isCut ? `worst ${maxTiles} of ` : ''}${formatCount(members.length)} probed`;
-  fill(heading, `${name} `, element('span', { class: 'aside' }, `${noun} · ${count}`));
-  const hasBothFamilies = new Set(members.map(familyOf)).size > 1;
-  fill(grid, ...shown.map((member) => tileOf(member, member === selected, hasBothFamilies)));
+  setChildren(heading, `${name} `, element('span', { class: 'aside' }, `${noun} · ${count}`));
+  const hasBothFamilies = new Set(members.map(familyTagOf)).size > 1;
+  setChildren(grid, ...shown.map((member) => tileOf(member, member === selected, hasBothFamilies)));
   const longest = Math.max(...shown.map(({ node, peer }) => (node ?? peer).length));
   (grid as HTMLElement).style.setProperty('--longest-name', `${longest * 7}px`);
   grid.ariaLabel = `Peers of ${noun} ${name}`;
   grid.setAttribute('aria-activedescendant', grid.querySelector('[aria-selected=true]')?.id ?? '');
 }
 
-const familyOf = ({ peer }: SessionRow): string => (peer.includes(':') ? 'v6' : 'v4');
+const familyTagOf = ({ peer }: SessionRow): string => (peer.includes(':') ? 'v6' : 'v4');
 
 function tileOf(member: SessionRow, isSelected: boolean, showsFamily: boolean): HTMLElement {
   const { node, peer } = member;
   return element(
     'div',
     {
-      id: `tile-${encodeURIComponent(keyOf(member))}`,
+      id: `tile-${encodeURIComponent(rowKeyText(member))}`,
       role: 'option',
       class: `tile ${healthOf(member)}`,
       title: [node, peer, reasonText(member)].filter(Boolean).join('\n'),
-      'data-key': keyOf(member),
+      'data-key': rowKeyText(member),
       'aria-selected': isSelected,
     },
     element('strong', {}, node ?? peer),
@@ -105,7 +105,7 @@ function tileOf(member: SessionRow, isSelected: boolean, showsFamily: boolean): 
       'span',
       {},
       headlineOf(member),
-      element('small', {}, showsFamily ? familyOf(member) : ''),
+      element('small', {}, showsFamily ? familyTagOf(member) : ''),
     ),
   );
 }

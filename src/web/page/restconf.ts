@@ -1,6 +1,6 @@
 const mediaType = 'application/yang-data+json';
 
-/** Relative to the page, for proxies that add a prefix, and without a user name, which fetch refuses. */
+/** The URL is relative to the page, for proxies that add a prefix, and without a user name, which fetch refuses. */
 export const urlOf = (path: string): URL =>
   new URL(`restconf/${path}`, location.origin + location.pathname);
 
@@ -18,10 +18,16 @@ async function send(path: string, request: RequestInit): Promise<unknown> {
   return response.json();
 }
 
-export const read = (path: string, signal = AbortSignal.timeout(60_000)): Promise<unknown> =>
-  send(path, { signal });
+export const readResource = (
+  path: string,
+  signal = AbortSignal.timeout(60_000),
+): Promise<unknown> => send(path, { signal });
 
-export async function invoke(rpc: string, input: object, signal: AbortSignal): Promise<unknown> {
+export async function invokeOperation(
+  rpc: string,
+  input: object,
+  signal: AbortSignal,
+): Promise<unknown> {
   const body = JSON.stringify({ 'twamp-agent:input': input });
   const reply = await send(`operations/twamp-agent:${rpc}`, { method: 'POST', body, signal });
   return (reply as { 'twamp-agent:output'?: unknown } | undefined)?.['twamp-agent:output'] ?? {};

@@ -1,25 +1,25 @@
 import {
   figureColumns,
-  sorted,
+  sortRows,
   worstFirst,
   type SortOrder,
   hasCurrentFigures,
   healthOf,
-  keyOf,
+  rowKeyText,
   reasonText,
   statusText,
   subtitleOf,
   titleOf,
   type SessionRow,
 } from '../session-row.js';
-import { byId, element, fill } from './dom.js';
+import { byId, element, setChildren } from './dom.js';
 
-const rowHeight = 48;
+const rowHeightPx = 48;
 const extraRows = 4;
 
-/** The sessions. Only the rows in view exist, so ten thousand cost no more than twenty. */
-export class Table {
-  /** In the order shown. */
+/** The table of sessions. Only the rows in view exist, so ten thousand cost no more than twenty. */
+export class SessionTable {
+  /** The rows in the order shown. */
   sessions: SessionRow[] = [];
   private unsorted: SessionRow[] = [];
   private selected?: SessionRow;
@@ -34,7 +34,7 @@ export class Table {
     for (const { figure, heading, meaning } of figureColumns) {
       this.addHeading(figure, heading, meaning);
     }
-    this.grid.style.setProperty('--row-height', `${rowHeight}px`);
+    this.grid.style.setProperty('--row-height', `${rowHeightPx}px`);
     this.grid.addEventListener('scroll', () => this.draw());
     this.grid.addEventListener('keydown', (event) => this.onKey(event));
     this.rows.addEventListener('pointerdown', ({ target }) => {
@@ -47,9 +47,9 @@ export class Table {
 
   show(sessions: SessionRow[]): void {
     this.unsorted = sessions;
-    this.sessions = sorted(sessions, this.order);
+    this.sessions = sortRows(sessions, this.order);
     this.grid.ariaRowCount = String(sessions.length + 1);
-    this.rows.style.height = `${sessions.length * rowHeight}px`;
+    this.rows.style.height = `${sessions.length * rowHeightPx}px`;
     for (const [by, heading] of this.headings) {
       const direction = this.order.descending ? 'descending' : 'ascending';
       heading.ariaSort = by === this.order.by ? direction : null;
@@ -63,8 +63,8 @@ export class Table {
   }
 
   scrollTo(session: SessionRow): void {
-    const top = this.sessions.indexOf(session) * rowHeight;
-    const least = top + rowHeight - this.visibleHeight;
+    const top = this.sessions.indexOf(session) * rowHeightPx;
+    const least = top + rowHeightPx - this.visibleHeight;
     if (top >= 0) this.grid.scrollTop = Math.min(top, Math.max(least, this.grid.scrollTop));
   }
 
@@ -90,17 +90,20 @@ export class Table {
   }
 
   private draw(): void {
-    const first = Math.max(0, Math.floor(this.grid.scrollTop / rowHeight) - extraRows);
-    const count = Math.ceil(this.visibleHeight / rowHeight) + 2 * extraRows;
+    const first = Math.max(0, Math.floor(this.grid.scrollTop / rowHeightPx) - extraRows);
+    const count = Math.ceil(this.visibleHeight / rowHeightPx) + 2 * extraRows;
     const inView = this.sessions.slice(first, first + count);
-    this.rows.style.paddingTop = `${first * rowHeight}px`;
-    fill(this.rows, ...inView.map((each, n) => rowOf(each, first + n, each === this.selected)));
+    this.rows.style.paddingTop = `${first * rowHeightPx}px`;
+    setChildren(
+      this.rows,
+      ...inView.map((each, n) => rowOf(each, first + n, each === this.selected)),
+    );
     const active = this.rows.querySelector('[aria-selected=true]');
     this.grid.setAttribute('aria-activedescendant', active?.id ?? '');
   }
 
   private onKey(event: KeyboardEvent): void {
-    const page = Math.floor(this.visibleHeight / rowHeight);
+    const page = Math.floor(this.visibleHeight / rowHeightPx);
     const steps: Record<string, number> = {
       ArrowDown: 1,
       ArrowUp: -1,
@@ -124,7 +127,7 @@ function rowOf(session: SessionRow, index: number, isSelected: boolean): HTMLEle
   return element(
     'div',
     {
-      id: `row-${encodeURIComponent(keyOf(session))}`,
+      id: `row-${encodeURIComponent(rowKeyText(session))}`,
       role: 'row',
       class: `row ${health}`,
       'aria-rowindex': index + 2,
@@ -145,5 +148,5 @@ function outcomeCells(session: SessionRow): HTMLElement[] {
   });
 }
 
-const cell = (look: string, ...content: (Node | string)[]): HTMLElement =>
-  element('div', { role: 'gridcell', class: look }, ...content);
+const cell = (className: string, ...content: (Node | string)[]): HTMLElement =>
+  element('div', { role: 'gridcell', class: className }, ...content);

@@ -1,6 +1,6 @@
 // The client against a scripted server, which can skip, lose and misbehave at will.
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { checkedTree, measureOnce } from '../../../src/agent/one-off.js';
+import { checkedTree, measureOnce } from '../../../src/agent/measure-once.js';
 import { Engine } from '../../../src/engine/index.js';
 import { countsOf, owampDocument } from '../../support/owamp.js';
 import { acceptSession, scriptedServer, startAck, welcome } from '../../support/raw-control.js';

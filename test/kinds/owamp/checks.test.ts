@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkedTree } from '../../../src/agent/one-off.js';
+import { checkedTree } from '../../../src/agent/measure-once.js';
 import { owampDocument } from '../../support/owamp.js';
 
 const session = (leaves, more) =>

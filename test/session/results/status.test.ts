@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { lightSession } from '../../../src/kinds/light/session.js';
+import { lightSessionType } from '../../../src/kinds/light/session.js';
 import { twampSession } from '../../../src/kinds/twamp/session.js';
 import { openMeasurements } from '../../support/measurements.js';
 import { losing, ms, play } from '../../support/simulated-path.js';
@@ -33,7 +33,7 @@ test('each change of status is announced once, with its cause', () => {
 
 test.each([
   ['twamp', twampSession.traits, /^the control connection is open and no replies come/],
-  ['stamp', lightSession.traits, /the peer is down/],
+  ['stamp', lightSessionType.traits, /the peer is down/],
 ])('silence over %s is explained by what is known of the peer', (_protocol, traits, reason) => {
   const measurement = openMeasurements().open({}, { traits });
   play(measurement.begin(), { count: 10, forward: () => [] });
@@ -46,10 +46,10 @@ test('up is 1 when running, 0 when down, unchanged between repeats and otherwise
   const steps = [
     () => measurement.begin(),
     () => play(measurement.begin(), { count: 3 }),
-    () => measurement.resting(),
+    () => measurement.awaitingRepeat(),
     () => measurement.begin(),
     () => play(measurement.begin(), { count: 3, forward: () => [] }),
-    () => measurement.resting(),
+    () => measurement.awaitingRepeat(),
     () => measurement.pending('waiting'),
     () => measurement.unreachable('no address'),
     () => measurement.stopped(),

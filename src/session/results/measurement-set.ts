@@ -12,11 +12,11 @@ import type { PackedSummary, PacketListener } from '../../stats/index.js';
 import { History } from '../../store/history.js';
 import type { StateDirectory } from '../../store/index.js';
 import { quote, YangError } from '../../yang/index.js';
-import { Measurement, type MeasurementHost, type MeasurementOptions } from './measurement.js';
+import { Measurement, type MeasurementOwner, type MeasurementOptions } from './measurement.js';
 import { ResultPublisher, type Notify } from './publisher.js';
 import { summaryState } from './summary-state.js';
 
-export interface MeasurementsOptions {
+export interface MeasurementSetOptions {
   /** Without a directory there is no history. */
   readonly directory?: StateDirectory;
   readonly notify: Notify;
@@ -30,16 +30,16 @@ const defaultBucketsSeconds = [
 ];
 
 /** Every session's Measurement, and the history that they write. */
-export class Measurements implements MeasurementHost, Iterable<Measurement> {
+export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
   readonly publisher: ResultPublisher;
   bucketsSeconds: readonly number[] = defaultBucketsSeconds;
-  /** Is told of each packet of the streams that begin from now on. */
+  /** Hears of each packet of the streams that begin after it is set. `ping` prints from it. */
   packetListener: PacketListener | undefined;
   private readonly all = new Set<Measurement>();
   private readonly history: History | undefined;
 
   /** Throws a StoreError if the history on disk cannot be used. */
-  constructor({ directory, notify, hasSubscribers, log }: MeasurementsOptions) {
+  constructor({ directory, notify, hasSubscribers, log }: MeasurementSetOptions) {
     this.history =
       directory &&
       new History(directory, {

@@ -9,8 +9,8 @@ const sessionsPerTurn = 200;
 const longestText = 8000;
 
 /** The sessions' series in Prometheus's text format. Each chunk is overwritten by the next. */
-export function* sessionMetrics(all: Iterable<Measurement>): Generator<Buffer> {
-  const sessions = yield* refreshing(all);
+export function* sessionExposition(all: Iterable<Measurement>): Generator<Buffer> {
+  const sessions = yield* refreshAll(all);
   if (sessions.length === 0) return;
   const chunk = new Chunk();
   let labels = '';
@@ -35,7 +35,7 @@ interface LabelledSession {
 }
 
 /** Brings each measurement up to date. It yields empty chunks, only to let the event loop turn. */
-function* refreshing(all: Iterable<Measurement>): Generator<Buffer, LabelledSession[]> {
+function* refreshAll(all: Iterable<Measurement>): Generator<Buffer, LabelledSession[]> {
   const sessions: LabelledSession[] = [];
   for (const measurement of [...all]) {
     measurement.refresh();
@@ -45,6 +45,7 @@ function* refreshing(all: Iterable<Measurement>): Generator<Buffer, LabelledSess
   return sessions;
 }
 
+/** Collects text as UTF-8 in one buffer, which it uses again after each `take`. */
 class Chunk {
   /** The octets so far, without the text that is not yet encoded. */
   size = 0;

@@ -7,10 +7,10 @@ import { kinds } from '../kinds/index.js';
 import { schema } from '../model/generated/schema.js';
 import type { SessionStatus } from '../model/generated/types.js';
 import { createContext } from '../session/context.js';
-import { oneOffName } from '../session/one-off.js';
-import type { OneOffLeaves, OneOffPeer, OneOffSupport } from '../session/one-off.js';
+import { oneOffName } from '../session/one-off-support.js';
+import type { OneOffLeaves, OneOffPeer, OneOffSupport } from '../session/one-off-support.js';
 import type { Resolution, Resolver } from '../session/resolver.js';
-import { Measurements, type Measurement } from '../session/results/index.js';
+import { MeasurementSet, type Measurement } from '../session/results/index.js';
 import type { PacketListener } from '../stats/index.js';
 import { decodeObject, validate, type DataObject } from '../yang/index.js';
 import { checkConfiguration } from './checks.js';
@@ -21,7 +21,7 @@ export interface OneOffOptions {
   readonly adjustStream?: (stream: Stream) => Stream;
   /** Ends the session early. */
   readonly signal: AbortSignal;
-  /** How long packets in flight are then waited for. */
+  /** How long packets in flight are awaited after `signal` aborts. */
   readonly graceMs?: number;
 }
 
@@ -63,7 +63,7 @@ export async function measureOnce(
 ): Promise<Measurement> {
   const { listener, adjustStream, signal, graceMs = 0 } = options;
   const ended = new AbortController();
-  const measurements = new Measurements({
+  const measurements = new MeasurementSet({
     log: silent,
     notify: (_name, body) => {
       if ('status' in body && finalStatuses.has(body.status)) ended.abort();
@@ -103,11 +103,11 @@ export async function addressOf(
   family?: IpFamily,
   senderIp?: string,
 ): Promise<string> {
-  let unfollow = (): void => {};
+  let unwatch = (): void => {};
   const { address, problem } = await new Promise<Resolution>((resolve) => {
-    unfollow = resolver.follow(host, senderIp === undefined ? family : familyOf(senderIp), resolve);
+    unwatch = resolver.watch(host, senderIp === undefined ? family : familyOf(senderIp), resolve);
   });
-  unfollow();
+  unwatch();
   if (address === undefined) throw new Error(problem);
   if (family && familyOf(address) !== family) {
     throw new Error(`${address} is no IPv${family.at(-1)} address`);

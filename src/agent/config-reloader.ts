@@ -8,23 +8,23 @@ import type { Agent } from './agent.js';
 const retryMs = 10_000;
 
 /** Keeps an agent in step with its configuration file. A bad version changes nothing. */
-export class ConfigFollower {
+export class ConfigReloader {
   readonly reloads = { success: 0, failure: 0 };
-  /** Why the file, as it is now, is not applied. */
+  /** Why the file's present content is not applied. */
   problem: string | undefined;
   appliedAt = new Date();
   private work: Promise<Agent>;
-  private begin: (agent: Agent) => void = () => {};
+  private resolveAgent: (agent: Agent) => void = () => {};
   private retry: NodeJS.Timeout | undefined;
   private isStopped = false;
   private readonly unwatch: () => void;
 
-  /** The file is watched from now on. Changes are applied once `attach` gives an agent. */
+  /** Begins to watch the file. Changes are applied once `attach` gives an agent. */
   constructor(
     private readonly file: string,
     private readonly log: Log,
   ) {
-    this.work = new Promise((resolve) => (this.begin = resolve));
+    this.work = new Promise((resolve) => (this.resolveAgent = resolve));
     this.unwatch = watchFile(file, () => this.reload());
   }
 
@@ -33,7 +33,7 @@ export class ConfigFollower {
   }
 
   attach(agent: Agent): void {
-    this.begin(agent);
+    this.resolveAgent(agent);
   }
 
   reload(isRetry = false): void {

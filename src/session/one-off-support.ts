@@ -20,7 +20,7 @@ export interface OneOffPeer {
   readonly modes?: string;
   /** For full TWAMP: the UDP port to ask for. */
   readonly testPort?: number;
-  /** For OWAMP. */
+  /** For OWAMP: which way the packets go. */
   readonly direction?: OwampSessionConfig['direction'];
 }
 
@@ -34,6 +34,7 @@ export interface OneOffLeaves {
 
 export const oneOffName = 'one-off';
 
+/** How a kind runs a session for `ping` and `capacity`. */
 export interface OneOffSupport {
   readonly protocols: readonly OneOffPeer['protocol'][];
   /** The key-chain in which the `assess-capacity` operation looks a `key-id` up. */
