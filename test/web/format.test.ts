@@ -40,7 +40,11 @@ describe('figures as they are shown', () => {
   });
 
   it('draws no line across a time in which nothing was measured', () => {
-    const points = [0, 10, 100].map((start) => ({ start, end: start + 10, median: 1 }));
+    const points = [0, 10, 100].map((start) => ({
+      startSeconds: start,
+      endSeconds: start + 10,
+      median: 1,
+    }));
     expect(withGaps(points).map(({ median }) => median)).toEqual([1, 1, undefined, 1]);
   });
 });

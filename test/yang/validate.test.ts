@@ -65,7 +65,7 @@ describe('validation', () => {
     );
   });
 
-  it('gives the same verdict on an edit's difference as on the whole tree', () => {
+  it("gives the same verdict on an edit's difference as on the whole tree", () => {
     const verdicts = new Set();
     fc.assert(
       fc.property(arbitraryConfig(schema), (tree) => {
