@@ -7,13 +7,16 @@ import { every } from './drivers.js';
 import { Simulation } from './simulation.js';
 
 const [ms, second] = [1e6, 1e9];
+const intervalMs = 2000;
+const lossTimeoutMs = 1000;
+const minTimeoutMs = 200;
 const settings = {
-  interval: 2 * second,
-  lossTimeout: second,
+  interval: intervalMs * ms,
+  lossTimeout: lossTimeoutMs * ms,
   assumeSynchronized: true,
   percentiles: [],
   timer: 'rfc6298',
-  minTimeout: 200 * ms,
+  minTimeout: minTimeoutMs * ms,
   missedProbes: 3,
 };
 const wall = (at) => ({ seconds: 1000 + Math.floor(at / second), nanoseconds: at % second });
@@ -29,9 +32,7 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
   const [intervals, verdicts, unread] = [[], [], []];
   let [tick, readUntil] = [0, 0];
   const sink = new Recorder(ledger, {
-    // A late reply counts in its own interval only while that is open, so only its total is fixed.
-    intervalClosed: (summary) =>
-      intervals.push({ ...summary, counts: { ...summary.counts, late: 0, falseSuspicions: 0 } }),
+    intervalClosed: (summary) => intervals.push(summary),
     livenessChanged: (silent) => verdicts.push({ tick, isSilent: silent !== undefined }),
   });
   const others = Array.from({ length: bystanders }, () => streams.add(listener(), {}));
@@ -57,38 +58,95 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
   for (const reply of unread) log.replied(id, reply);
   streams.dispatch(log.take(), tick * ms);
   streams.end(id);
-  const { counts, ...total } = ledger.summarize();
-  return { figures: { intervals, total, counts: { ...counts, falseSuspicions: 0 } }, verdicts };
+  return { intervals, total: ledger.summarize(), verdicts };
 }
 
-const crowd = { bystanders: 2500, rest: 700 };
+const atScale = { bystanders: 2500, rest: 700 };
 const prompt = (count) => Array(count).fill(5);
 
-test('among thousands of streams the figures are the same, however late replies are read', () => {
-  const delay = fc.oneof(
-    fc.option(fc.integer({ min: 1, max: 1300 })),
-    fc.nat(9).map((n) => n + 1),
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** When each answered probe was sent and when its reply arrived. */
+const exchangesOf = (delays, gap) =>
+  delays.flatMap((delay, sequence) =>
+    delay === null ? [] : { delay, sentAt: sequence * gap, arrivedAt: sequence * gap + delay },
   );
-  const delays = fc.array(delay, { minLength: 10, maxLength: 120, size: 'max' });
+
+/**
+ * A late reply counts in its probe's interval while that is open, and else in the interval in which
+ * the reply is read. Returns the range of the late replies counted in the intervals up to `endMs`.
+ */
+function lateRange(exchanges, endMs, rest) {
+  const late = exchanges.filter(({ delay }) => delay > lossTimeoutMs);
+  return [
+    late.filter(({ arrivedAt }) => arrivedAt + rest < endMs).length,
+    late.filter(({ sentAt }) => sentAt < endMs).length,
+  ];
+}
+
+/**
+ * A probe's adaptive timeout depends on which replies had been read when it was sent. Whatever that
+ * timeout, only a probe that outlasts the least timeout or is overtaken can be suspected.
+ */
+function suspectable(exchanges, fromMs, endMs) {
+  const isOvertaken = ({ sentAt, arrivedAt }) =>
+    exchanges.some((other) => other.sentAt > sentAt && other.arrivedAt < arrivedAt);
+  return exchanges
+    .filter(({ sentAt, delay }) => sentAt >= fromMs && sentAt < endMs && delay <= lossTimeoutMs)
+    .filter((exchange) => exchange.delay > minTimeoutMs || isOvertaken(exchange)).length;
+}
+
+const within = (least, most) =>
+  expect.toSatisfy((count) => count >= least && count <= most, `from ${least} to ${most}`);
+
+const withCounts = (summary, counts) => ({ ...summary, counts: { ...summary.counts, ...counts } });
+
+test('among thousands of streams the figures are the same, except for two bounded counts', () => {
+  const quick = fc.integer({ min: 1, max: 10 });
+  const any = fc.option(fc.integer({ min: 1, max: 1300 }));
+  // On a path with few slow replies, the bounds leave little or no room.
+  const delays = fc.constantFrom(1, 30).chain((weight) =>
+    fc.array(fc.oneof(any, { arbitrary: quick, weight }), {
+      minLength: 10,
+      maxLength: 120,
+      size: 'max',
+    }),
+  );
   fc.assert(
     fc.property(
       delays,
       fc.constantFrom(1, 700, 1500),
       fc.constantFrom(5, 100),
       (all, rest, gap) => {
-        expect(play(all, { ...crowd, rest, gap }).figures).toEqual(play(all, { gap }).figures);
+        const [alone, batched] = [play(all, { gap }), play(all, { ...atScale, rest, gap })];
+        const exchanges = exchangesOf(all, gap);
+        const lateBefore = (index) =>
+          sum(batched.intervals.slice(0, index).map(({ counts }) => counts.late));
+
+        expect(batched.intervals).toEqual(
+          alone.intervals.map((summary, index) => {
+            const [fromMs, endMs] = [index * intervalMs, (index + 1) * intervalMs];
+            const [least, most] = lateRange(exchanges, endMs, rest);
+            return withCounts(summary, {
+              late: within(least - lateBefore(index), most - lateBefore(index)),
+              falseSuspicions: within(0, suspectable(exchanges, fromMs, endMs)),
+            });
+          }),
+        );
+        const falseSuspicions = sum(batched.intervals.map(({ counts }) => counts.falseSuspicions));
+        expect(batched.total).toEqual(withCounts(alone.total, { falseSuspicions }));
       },
     ),
-    { numRuns: 40 },
+    { numRuns: 60 },
   );
 });
 
-test('a fast stream that gets no replies overflows its room, and loses no event', () => {
-  const { counts, total } = play(Array(600).fill(null), { ...crowd, gap: 1 }).figures;
-  expect([counts.sent, total.roundTrip.lost]).toEqual([600, 600]);
+test('a fast stream that gets no replies overflows its slot, and loses no event', () => {
+  const { counts, roundTrip } = play(Array(600).fill(null), { ...atScale, gap: 1 }).total;
+  expect([counts.sent, roundTrip.lost]).toEqual([600, 600]);
 });
 
-test('routine packets wait to be booked, but not for a reader', () => {
+test('a steady stream’s events are held, but not from a reader', () => {
   const lags = (reads) => {
     const seen = [];
     const each = ({ tick, sink, ledger }) => {
@@ -106,14 +164,14 @@ test('routine packets wait to be booked, but not for a reader', () => {
 test('an outage and its end show as soon as the socket has been read', () => {
   const delays = [...prompt(52), ...Array(60).fill(null), ...prompt(60)];
   const changes = (options) => play(delays, options).verdicts.slice(0, 3);
-  const [alone, crowded] = [changes({}), changes(crowd)];
-  expect(crowded.map(({ isSilent }) => isSilent)).toEqual([false, true, false]);
-  for (const [index, { tick }] of crowded.entries()) {
-    expect(tick - alone[index].tick).toBeLessThanOrEqual(crowd.rest);
+  const [alone, batched] = [changes({}), changes(atScale)];
+  expect(batched.map(({ isSilent }) => isSilent)).toEqual([false, true, false]);
+  for (const [index, { tick }] of batched.entries()) {
+    expect(tick - alone[index].tick).toBeLessThanOrEqual(atScale.rest);
   }
 });
 
-test('when the crowd has gone, nothing waits any more', () => {
+test('when the other streams have ended, no event is held', () => {
   const received = new Map();
   const each = ({ tick, ledger, dismiss }) => {
     if (tick === 3000) dismiss();
@@ -128,7 +186,7 @@ test.each([
   [0, true, 'kernel'],
   [2500, false, 'kernel'],
   [2500, true, 'user'],
-])('among %i others, with strain %s, T1 is the %s’s', (others, isStrained, source) => {
+])('among %i others, with overload %s, T1 is the %s’s', (others, isStrained, source) => {
   const path = new Simulation();
   path.load.isStrained = isStrained;
   const { total } = path.start({ schedule: every(0.2), count: 20 });
