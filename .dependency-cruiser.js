@@ -49,6 +49,22 @@ const kindRules = [
   },
 ];
 
+/** The files that put the tuning for thousands of sessions in place, or pass on its thresholds. */
+const scaleSeam = '^src/engine/(engine|packet-loop|index|reflector/session-reflector)\\.ts$';
+
+const scaleRules = [
+  {
+    name: 'only-the-seam-imports-scale',
+    from: { path: '^src/', pathNot: ['^src/engine/scale/', scaleSeam] },
+    to: { path: '^src/engine/scale/' },
+  },
+  {
+    name: 'the-seam-imports-only-the-index-of-scale',
+    from: { path: scaleSeam },
+    to: { path: '^src/engine/scale/', pathNot: '^src/engine/scale/index\\.ts$' },
+  },
+];
+
 export default {
   forbidden: [
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
@@ -65,7 +81,7 @@ export default {
       from: { path: '^src/(wire|stats|diagnostics)/' },
       to: { path: '^(node:)?(fs|net|dgram|dns|https?|child_process|worker_threads|timers)(/|$)' },
     },
-    ...kindRules.map((rule) => ({ severity: 'error', ...rule })),
+    ...[...kindRules, ...scaleRules].map((rule) => ({ severity: 'error', ...rule })),
     ...Object.entries(layers).map(([layer, allowed]) => ({
       name: `${layer}-imports`,
       severity: 'error',

@@ -1,3 +1,4 @@
+import { scaleThresholds } from '../../../engine/index.js';
 import { Accept, describeAccept } from '../../../wire/control/accept.js';
 import type { AcceptSession } from '../../../wire/control/accept-session.js';
 import type { ConnectionSetup } from '../../common/channel.js';
@@ -8,12 +9,6 @@ import { SessionHandle, type SessionHandleOwner } from './session-handle.js';
 
 /** Small enough that a list of SIDs fits one TCP segment. */
 const sidsPerCommand = 64;
-
-/**
- * Small devices treat each TCP segment as one command, so requests are sent singly until a server
- * holds this many sessions, which no small device does.
- */
-const sessionsOfLargeServer = 256;
 
 interface Accepted {
   handle: SessionHandle;
@@ -128,7 +123,7 @@ export class SessionGroup implements SessionHandleOwner {
   }
 
   private get isLargeServer(): boolean {
-    return this.client.isIndividual && this.running.size >= sessionsOfLargeServer;
+    return this.client.isIndividual && this.running.size >= scaleThresholds.sessionsForPipelining;
   }
 
   private requestNext(): Promise<void> | undefined {
