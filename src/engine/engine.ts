@@ -1,10 +1,10 @@
 import type { DriverChoice, DriverName } from '../socket/index.js';
-import { Receiver } from './receiver/receiver.js';
-import type { ReceiverOptions } from './receiver/receiver-task.js';
-import { Sender } from './sender/sender.js';
 import type { SenderOptions } from './common/stream.js';
 import type { TaskOptionsOf, TaskType, TaskOf } from './packet-loop.js';
+import type { ReceiverOptions } from './receiver/receiver-task.js';
+import { Receiver } from './receiver/receiver.js';
 import { BatchingDispatcher } from './scale/index.js';
+import { Sender } from './sender/sender.js';
 import { TaskHandle, ThreadHandle } from './thread/thread-handle.js';
 
 // This path is right from src/engine, from dist/engine and from a bundle's chunk.
@@ -57,7 +57,9 @@ export class Engine {
     return this.threads.some((thread) => thread.isStalled);
   }
 
-  /** The share of its time that the busiest thread is awake; undefined if the driver cannot tell. */
+  /**
+   * The share of its time that the busiest thread is awake; undefined if the driver cannot tell.
+   */
   get busyShare(): number | undefined {
     const share = Math.max(...this.threads.map((thread) => thread.busyShare));
     return Number.isNaN(share) ? undefined : share;
@@ -79,7 +81,9 @@ export class Engine {
     return new Receiver(await this.open('receiver', options));
   }
 
-  /** Tasks with the same `affinity` share a thread; others go to the thread with the fewest tasks. */
+  /**
+   * Tasks with the same `affinity` share a thread; others go to the thread with the fewest tasks.
+   */
   async open<Type extends TaskType>(
     type: Type,
     options: TaskOptionsOf<Type>,

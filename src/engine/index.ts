@@ -17,5 +17,5 @@ export type { Arrival, Receiver } from './receiver/receiver.js';
 export * from './reflector/index.js';
 export { deliverHeldEvents, scaleThresholds } from './scale/index.js';
 export { SendLog, type Departure, type SendListener } from './sender/send-log.js';
-export { usualSpread } from './sender/send-schedule.js';
+export { usualSpreadSeconds } from './sender/send-schedule.js';
 export type { Sender } from './sender/sender.js';

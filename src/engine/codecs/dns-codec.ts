@@ -8,9 +8,9 @@ import {
   responseCodeOf,
   writeQueryId,
 } from '../../wire/dns.js';
+import type { DnsFormat } from '../common/stream.js';
 import { ReplyFault } from '../events/probe-events.js';
 import { widenSequence, type ProbeCodec } from './probe-codec.js';
-import type { DnsFormat } from '../common/stream.js';
 
 /** DNS queries, told apart by an ID that counts up from a random one (RFC 8912 section 6). */
 export class DnsCodec implements ProbeCodec {

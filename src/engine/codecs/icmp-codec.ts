@@ -1,9 +1,9 @@
 import type { Outgoing, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import { echoSequenceOf, encodeEchoRequest, isEchoOf, writeEchoSequence } from '../../wire/icmp.js';
+import type { Stream } from '../common/stream.js';
 import { ReplyFault } from '../events/probe-events.js';
 import { fillPadding, widenSequence, type ProbeCodec } from './probe-codec.js';
-import type { Stream } from '../common/stream.js';
 
 /** RFC 8912 section 9.2.2. */
 const defaultDataSize = 32;

@@ -2,7 +2,9 @@ import type { MicroIds } from '../../wire/micro-session.js';
 import type { MicroSession } from '../common/member-link.js';
 import { ReplyFault } from '../events/probe-events.js';
 
-/** After this many requests with no reply, a learnt ID is forgotten: the far link may have a new ID. */
+/**
+ * After this many requests with no reply, a learnt ID is forgotten: the far link may have a new ID.
+ */
 const maxUnanswered = 32;
 
 /** A micro session's IDs, by which its sender knows that replies kept to its link. */

@@ -1,8 +1,8 @@
 import { randomFillSync } from 'node:crypto';
 import type { Outgoing, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
-import type { ReplyFault } from '../events/probe-events.js';
 import type { Stream } from '../common/stream.js';
+import type { ReplyFault } from '../events/probe-events.js';
 
 /** Writes the requests of one stream and reads its replies. Sequence numbers have 32 bits. */
 export interface ProbeCodec {

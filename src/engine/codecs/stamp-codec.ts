@@ -4,12 +4,12 @@ import type { Reply } from '../../stats/index.js';
 import { stampLayout } from '../../wire/layout.js';
 import { ssidOf } from '../../wire/test-packet.js';
 import { SenderTlvs, TlvFindings } from '../../wire/tlv-sender.js';
-import type { HostClock } from '../thread/host-clock.js';
 import { openSessionCiphers } from '../common/session-ciphers.js';
+import { isAuthenticated, type StampFormat, type Stream } from '../common/stream.js';
 import { ReplyFault } from '../events/probe-events.js';
+import type { HostClock } from '../thread/host-clock.js';
 import { LinkCheck } from './link-check.js';
 import { fillPadding } from './probe-codec.js';
-import { isAuthenticated, type StampFormat, type Stream } from '../common/stream.js';
 import { setForwardTos, TestPacketCodec } from './test-packet-codec.js';
 
 const largestSsid = 0xffff;

@@ -4,11 +4,11 @@ import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
 import type { Layout } from '../../wire/layout.js';
 import { blankReflection, readReply, writeHeader, writeSendTime } from '../../wire/test-packet.js';
 import { isUnsetTimestamp, readTimestamp, type TimestampFormat } from '../../wire/timestamp.js';
-import type { HostClock } from '../thread/host-clock.js';
 import type { SessionCiphers } from '../common/session-ciphers.js';
-import { ReplyFault } from '../events/probe-events.js';
-import type { ProbeCodec } from './probe-codec.js';
 import type { Schedule } from '../common/stream.js';
+import { ReplyFault } from '../events/probe-events.js';
+import type { HostClock } from '../thread/host-clock.js';
+import type { ProbeCodec } from './probe-codec.js';
 
 /** Replies to this many of the latest requests must return the very Timestamp that was sent. */
 const rememberedRequests = (schedule: Schedule): number =>
@@ -94,7 +94,9 @@ export class TestPacketCodec implements ProbeCodec {
     this.ciphers?.close();
   }
 
-  /** Tells this stream's replies from those of an earlier stream on the same port, and from guesses. */
+  /**
+   * Tells this stream's replies from those of an earlier stream on the same port, and from guesses.
+   */
   private echoesTimestamp(reply: Buffer, sequence: number, lastSequence: number): boolean {
     if ((lastSequence - sequence) >>> 0 >= this.sentNanoseconds.length) return true;
     const { echo, timestamp } = this.layout;

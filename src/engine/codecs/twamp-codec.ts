@@ -1,14 +1,14 @@
-import { twampLayout } from '../../wire/layout.js';
-import type { HostClock } from '../thread/host-clock.js';
-import { openSessionCiphers } from '../common/session-ciphers.js';
-import { fillPadding } from './probe-codec.js';
-import { defaultPadding, type Stream, type TwampFormat } from '../common/stream.js';
 import type { Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
+import { twampLayout } from '../../wire/layout.js';
 import { readReplyIds, writeIds, type MicroIds } from '../../wire/micro-session.js';
 import type { MicroSession } from '../common/member-link.js';
+import { openSessionCiphers } from '../common/session-ciphers.js';
+import { defaultPadding, type Stream, type TwampFormat } from '../common/stream.js';
 import { ReplyFault } from '../events/probe-events.js';
+import type { HostClock } from '../thread/host-clock.js';
 import { LinkCheck } from './link-check.js';
+import { fillPadding } from './probe-codec.js';
 import { TestPacketCodec, type TestPacketOptions } from './test-packet-codec.js';
 
 const found: MicroIds = { sender: 0, reflector: 0 };

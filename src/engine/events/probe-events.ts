@@ -1,8 +1,11 @@
-// Probe events cross to the main thread as octets: a word for the type and the stream's ID, then the fields.
+// Probe events cross to the main thread as octets: a word for the type and the stream's ID, then
+// the fields.
 import { constants } from 'node:os';
 import { sourcesWorstFirst, type Reply, type TimestampSource } from '../../stats/index.js';
 
-/** Each comment lists the fields. They are 32-bit words, except that `atNs` and counts are doubles. */
+/**
+ * Each comment lists the fields. They are 32-bit words, except that `atNs` and counts are doubles.
+ */
 export const EventType = {
   /** atNs, seconds, nanoseconds */
   started: 0,

@@ -30,8 +30,9 @@ const framed = new Outgoing(frame);
 const datagram = { from: new Endpoint(), to: new Endpoint(), ttl: DEFAULT_TTL, tos: 0, length: 0 };
 
 /**
- * A UDP socket on one member link. Such a link has no address, so the socket frames its own packets.
- * The kernel still hands each packet to the master device as well, where the port must be bound.
+ * A UDP socket on one member link. Such a link has no address, so the socket frames its own
+ * packets. The kernel still hands each packet to the master device as well, where the port must be
+ * bound.
  */
 export class MemberSocket implements Socket, SocketListener {
   private readonly socket: Socket;

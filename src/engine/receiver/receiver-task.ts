@@ -16,11 +16,11 @@ import {
 } from '../../wire/owamp/packet-record.js';
 import { errorEstimateOf } from '../../wire/test-packet.js';
 import { zeroTime } from '../../wire/timestamp.js';
-import { openSessionCiphers, type SessionCiphers } from '../common/session-ciphers.js';
 import type { MemberLink } from '../common/member-link.js';
-import { MemberSocket } from '../members/member-socket.js';
 import { bindWithin, type PortRange } from '../common/port-range.js';
+import { openSessionCiphers, type SessionCiphers } from '../common/session-ciphers.js';
 import type { TwampFormat } from '../common/stream.js';
+import { MemberSocket } from '../members/member-socket.js';
 import type { Task, TaskContext } from '../thread/task.js';
 
 export interface ReceiverOptions {
@@ -33,7 +33,9 @@ export interface ReceiverOptions {
   port?: number;
 }
 
-/** The packets that a receiver is to take. OWAMP's test packets have the format of TWAMP's requests. */
+/**
+ * The packets that a receiver is to take. OWAMP's test packets have the format of TWAMP's requests.
+ */
 export interface ExpectedPackets {
   /** A port of zero matches any port. */
   sources: { address: string; port: number }[];
@@ -51,7 +53,7 @@ export interface ReceivedPackets {
   /** Packets that reached this host and have no entry. */
   dropped: number;
   /** All that arrived before this monotonic time has been taken. */
-  watermark: number;
+  watermarkNs: number;
   errorEstimate: number;
 }
 
@@ -99,8 +101,14 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
     const { invalid, dropped, context } = this;
     const entries = Uint8Array.prototype.slice.call(this.entries, 0, this.length);
     this.length = this.invalid = this.dropped = 0;
-    const watermark = Math.min(context.driver.drainedUntil, monotonicNow());
-    return { entries, invalid, dropped, watermark, errorEstimate: context.clock.errorEstimate.ntp };
+    const watermarkNs = Math.min(context.driver.drainedUntil, monotonicNow());
+    return {
+      entries,
+      invalid,
+      dropped,
+      watermarkNs,
+      errorEstimate: context.clock.errorEstimate.ntp,
+    };
   }
 
   close(): void {
@@ -117,9 +125,9 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
       length >= layout.shortestRequest &&
       (ciphers?.request.open(bytes) ?? true) &&
       errorOf(errorEstimateOf(layout, bytes)) > 0;
-    const isTimed = this.context.stalls.arrivalTimeNs(packet) === packet.arrivedAt;
+    const hasTrueTime = this.context.stalls.arrivalTimeNs(packet) === packet.arrivedAt;
     if (!isValid) this.invalid++;
-    else if (!isTimed || this.length >= capacity * entrySize) this.dropped++;
+    else if (!hasTrueTime || this.length >= capacity * entrySize) this.dropped++;
     else this.record(packet, layout);
   }
 

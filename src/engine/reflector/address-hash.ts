@@ -7,7 +7,9 @@ export const seedWords = 10;
 export class AddressHash {
   constructor(private readonly seed: Int32Array = randomFillSync(new Int32Array(seedWords))) {}
 
-  /** 30 bits, of which the upper bits are the best mixed. `extra` is any 32 bits, such as a port. */
+  /**
+   * 30 bits, of which the upper bits are the best mixed. `extra` is any 32 bits, such as a port.
+   */
   of({ word0, word1, word2, word3 }: Endpoint, extra = 0): number {
     const address = this.mix(word0, 0) + this.mix(word1, 2) + this.mix(word2, 4);
     return (address + this.mix(word3, 6) + this.mix(extra, 8)) >>> 2;

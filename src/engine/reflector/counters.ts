@@ -48,7 +48,10 @@ export class ReflectorCounters {
     this.cells = new Float64Array(buffer);
   }
 
-  /** A Light reflector counts every packet that it reads; a session counts its sender's valid packets. */
+  /**
+   * A Light reflector counts every packet that it reads; a session counts its sender's valid
+   * packets.
+   */
   get received(): number {
     return this.read(Cell.received);
   }

@@ -1,7 +1,7 @@
 import { Endpoint, type Packet } from '../../socket/index.js';
 import type { Layout } from '../../wire/layout.js';
-import { AddressHash, HashBuckets } from './address-hash.js';
 import type { TlvAnswers } from '../../wire/tlv-reflector.js';
+import { AddressHash, HashBuckets } from './address-hash.js';
 
 /** What a stateful reflector knows of one sender's stream. */
 export class Flow {

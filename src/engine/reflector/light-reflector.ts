@@ -27,7 +27,10 @@ export class LightReflector {
     return this.task.call('configure', settings);
   }
 
-  /** The links on which STAMP micro sessions are answered. Rejects if a link's socket cannot be opened. */
+  /**
+   * The links on which STAMP micro sessions are answered. Rejects if a link's socket cannot be
+   * opened.
+   */
   setMembers(links: readonly MemberLink[]): Promise<void> {
     return this.task.call('setMembers', links);
   }
@@ -52,7 +55,9 @@ export class LightReflectors {
     this.limits.set(rates);
   }
 
-  /** Rejects with the reason of a failed bind. Pass a closed reflector's counters to continue them. */
+  /**
+   * Rejects with the reason of a failed bind. Pass a closed reflector's counters to continue them.
+   */
   async open(
     { address, port, ...settings }: LightOptions,
     counters = new ReflectorCounters(),

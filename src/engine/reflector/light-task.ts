@@ -7,16 +7,16 @@ import {
   type WallTime,
 } from '../../socket/index.js';
 import type { MemberLink } from '../common/member-link.js';
-import type { MemberSocket } from '../members/member-socket.js';
 import { MemberPort, type MemberListener } from '../members/member-port.js';
+import type { MemberSocket } from '../members/member-socket.js';
 import { CallbackAlarm } from '../thread/pacer.js';
 import type { Task, TaskContext } from '../thread/task.js';
-import { ReflectorCounters, type DropReason } from './counters.js';
-import { FollowUps } from './follow-ups.js';
 import { AllowedPrefixes } from './allowed-prefixes.js';
+import { ReflectorCounters, type DropReason } from './counters.js';
+import { FlowTable } from './flow-table.js';
+import { FollowUps } from './follow-ups.js';
 import { SharedRateLimits } from './rate-limit.js';
 import { Responder, type ReplyRules } from './responder.js';
-import { FlowTable } from './flow-table.js';
 
 type Seconds = number;
 
@@ -86,7 +86,9 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.keepState(undefined);
   }
 
-  /** A packet on a group comes twice. A micro session's packet is taken on its link, any other here. */
+  /**
+   * A packet on a group comes twice. A micro session's packet is taken on its link, any other here.
+   */
   onPacket(packet: Packet): void {
     if (this.members.haveSeen(packet) && this.responder.stamp?.isMicro(packet)) return;
     this.receive(this.socket, packet);

@@ -1,7 +1,7 @@
 import type { Packet } from '../../socket/index.js';
 import type { MemberLink } from '../common/member-link.js';
-import type { MemberSocket } from '../members/member-socket.js';
 import { MemberPort, type MemberListener } from '../members/member-port.js';
+import type { MemberSocket } from '../members/member-socket.js';
 import type { TaskContext } from '../thread/task.js';
 import { FlowTable } from './flow-table.js';
 import { SessionReflectorTask, type SessionTaskOptions } from './session-task.js';

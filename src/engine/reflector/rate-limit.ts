@@ -52,8 +52,8 @@ const lowRateShare = 0.1;
 
 /**
  * The limits that all Light and STAMP reflectors share, in memory of fixed size. A source's meter
- * is the lower of two slots, so it takes a flood that collides with both to disturb the source. Threads
- * update the meters without a lock, which can only let a few more packets through.
+ * is the lower of two slots, so it takes a flood that collides with both to disturb the source.
+ * Threads update the meters without a lock, which can only let a few more packets through.
  */
 export class SharedRateLimits {
   private readonly cells: Float64Array;

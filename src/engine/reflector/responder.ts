@@ -10,15 +10,15 @@ import { stampLayout, twampLayout, type Layout } from '../../wire/layout.js';
 import { findIds, fitsLink } from '../../wire/micro-session.js';
 import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/test-packet.js';
 import type { TimestampFormat } from '../../wire/timestamp.js';
-import type { HostClock } from '../thread/host-clock.js';
 import { openSessionCiphers, type SessionCiphers } from '../common/session-ciphers.js';
 import { isAuthenticated, type StampFormat, type TwampFormat } from '../common/stream.js';
+import type { HostClock } from '../thread/host-clock.js';
 import type { TaskContext } from '../thread/task.js';
 import type { WarmUp } from '../thread/warm-up.js';
-import { isLooped } from './loop-detection.js';
 import type { DropReason, ReflectorCounters } from './counters.js';
 import type { Flow } from './flow-table.js';
 import type { FollowUps } from './follow-ups.js';
+import { isLooped } from './loop-detection.js';
 import { StampExtensions } from './stamp-extensions.js';
 
 export type ReflectedFormat =
@@ -37,7 +37,7 @@ const reflection = Object.assign(blankReflection(), { linkId: 0 });
 const outgoing = new Outgoing(Buffer.alloc(0));
 const now = new WallTime();
 
-/** The reflect path that every type of reflector shares. A request becomes its reply in place. */
+/** The reflection path that every type of reflector shares. A request becomes its reply in place. */
 export class Responder {
   readonly layout: Layout;
   readonly stamp: StampExtensions | undefined;
@@ -72,7 +72,8 @@ export class Responder {
     if (packet.toGroup) return 'not-unicast';
     if (packet.length < layout.shortestRequest) return 'too-short';
     if (this.ciphers && !this.ciphers.request.open(packet.bytes)) return 'bad-hmac';
-    // A keyed TWAMP reply has its HMAC at another offset than a request, so a looped reply has failed above.
+    // A keyed TWAMP reply has its HMAC at another offset than a request, so a looped reply has
+    // failed above.
     if (this.ciphers && !this.stamp) return undefined;
     const seconds = (packet.time.seconds + clock.format[timestampFormat].epochOffset) | 0;
     const errorEstimate = clock.errorEstimate[timestampFormat];

@@ -29,7 +29,10 @@ interface Route {
   isInUse: boolean;
 }
 
-/** A packet from an unknown port is tried on at most this many sessions, so that its cost is bounded. */
+/**
+ * A packet from an unknown port is tried on at most this many sessions, so that its cost is
+ * bounded.
+ */
 const maxCandidates = 16;
 
 /** A copy of the part of a packet that `inspect` may decrypt. */
@@ -125,7 +128,10 @@ export class SessionPort implements SocketListener {
     session.serve(this.socket, packet);
   }
 
-  /** Keys tell keyed sessions apart. Open sessions differ only in their DSCP, so a match is tried first. */
+  /**
+   * Keys tell keyed sessions apart. Open sessions differ only in their DSCP, so a match is tried
+   * first.
+   */
   private sessionFor(packet: Packet): PortSession | undefined {
     const waiting = this.awaitingFirstPacket.at(hash.of(packet.from));
     if (waiting.length === 0) return undefined;

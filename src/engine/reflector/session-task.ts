@@ -4,10 +4,10 @@ import type { TwampFormat } from '../common/stream.js';
 import type { Task, TaskContext } from '../thread/task.js';
 import { ReflectorCounters, type DropReason } from './counters.js';
 import { Flow } from './flow-table.js';
+import { portAllocatorOf, type PortRequest } from './port-allocator.js';
 import { RateLimit } from './rate-limit.js';
 import { Responder } from './responder.js';
 import type { PortSession, SessionPort } from './session-port.js';
-import { portAllocatorOf, type PortRequest } from './port-allocator.js';
 
 export interface SessionOptions extends PortRequest {
   senderAddress: string;

@@ -10,7 +10,9 @@ const maxHoldNs = 4e9;
 
 const deliveries = new WeakMap<ProbeSink, () => void>();
 
-/** Brings a sink up to date with the events that are held for it. Call it before reading figures. */
+/**
+ * Brings a sink up to date with the events that are held for it. Call it before reading figures.
+ */
 export function deliverHeldEvents(sink: ProbeSink): void {
   deliveries.get(sink)?.();
 }

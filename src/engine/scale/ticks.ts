@@ -14,7 +14,9 @@ export interface TickableAlarm extends Alarm {
   tickIndex: number;
 }
 
-/** Alarms that are due together, as one alarm of the pacer. They ring in the order of their setting. */
+/**
+ * Alarms that are due together, as one alarm of the pacer. They ring in the order of their setting.
+ */
 export class Tick extends Alarm {
   size = 0;
   /** An alarm that has rung or was cancelled leaves a hole. */
@@ -51,8 +53,8 @@ export class Tick extends Alarm {
 }
 
 /**
- * Among thousands of alarms, a wake-up for each would cost more than its work. So alarms that may be
- * a millisecond or two late ring together, and the thread sleeps from one such tick to the next.
+ * Among thousands of alarms, a wake-up for each would cost more than its work. So alarms that may
+ * be a millisecond or two late ring together, and the thread sleeps from one such tick to the next.
  */
 export class Ticks {
   private readonly byNumber = new Map<number, Tick>();
@@ -60,7 +62,9 @@ export class Ticks {
 
   constructor(readonly pacer: Pacer) {}
 
-  /** Sets or moves an alarm that may ring up to `leewayNs` late. Returns whether it is on a tick. */
+  /**
+   * Sets or moves an alarm that may ring up to `leewayNs` late. Returns whether it is on a tick.
+   */
   set(alarm: TickableAlarm, dueAtNs: number, leewayNs: number): boolean {
     this.cancel(alarm);
     const otherAlarms = this.pacer.size - this.byNumber.size + this.alarmsOnTicks;

@@ -8,7 +8,7 @@ const nsPerSecond = 1e9;
 const minToleranceNs = 100e6;
 
 /** The time within which a stream starts, so that streams configured together are out of step. */
-export const usualSpread = (meanSpacingSeconds: number): number =>
+export const usualSpreadSeconds = (meanSpacingSeconds: number): number =>
   Math.min(meanSpacingSeconds, 0.5);
 
 /** RFC 8912 lets a send-on-receive stream have no spacing; this caps it at 1,000 a second. */
@@ -93,7 +93,9 @@ export class SendSchedule {
   private readonly toleranceNs: number;
   private readonly skippedAtOnce: number = Infinity;
   private readonly timerSlackNs: number;
-  /** For send-on-receive: the longest wait for a reply, and the due time if the reply is in time. */
+  /**
+   * For send-on-receive: the longest wait for a reply, and the due time if the reply is in time.
+   */
   private readonly replyTimeoutNs: number;
   private dueOnReplyNs = NaN;
 
@@ -109,7 +111,7 @@ export class SendSchedule {
     if (!(this.spacings.meanNs >= minMeanSpacingNs))
       throw new Error('packets must be 1 µs or more apart');
     const windowNs =
-      (spreadSeconds ?? usualSpread(this.spacings.meanNs / nsPerSecond)) * nsPerSecond;
+      (spreadSeconds ?? usualSpreadSeconds(this.spacings.meanNs / nsPerSecond)) * nsPerSecond;
     this.wakeAtNs = this.dueAtNs = startNs + random() * windowNs;
     this.remaining = count;
     this.toleranceNs = Math.max(minToleranceNs, this.spacings.meanNs / 2);

@@ -7,13 +7,15 @@ import {
   type Urgency,
   type WallTime,
 } from '../../socket/index.js';
-import { MemberSocket } from '../members/member-socket.js';
 import { bindWithin } from '../common/port-range.js';
+import type { SenderOptions, Stream } from '../common/stream.js';
+import { MemberSocket } from '../members/member-socket.js';
 import type { Task, TaskContext } from '../thread/task.js';
 import { StreamSender } from './stream-sender.js';
-import type { SenderOptions, Stream } from '../common/stream.js';
 
-/** A sender's socket. It is bound before its stream begins, since TWAMP-Control must name its port. */
+/**
+ * A sender's socket. It is bound before its stream begins, since TWAMP-Control must name its port.
+ */
 export class SenderTask implements Task<{ port: number }>, SocketListener {
   readonly opened: { port: number };
   private readonly socket: Socket;

@@ -1,7 +1,7 @@
 import type { ProbeSink } from '../../stats/index.js';
+import type { Stream } from '../common/stream.js';
 import type { ReflectorReport, SenderCounters, StreamListener } from '../events/stream-consumer.js';
 import type { TaskHandle } from '../thread/thread-handle.js';
-import type { Stream } from '../common/stream.js';
 import type { SenderTask } from './sender-task.js';
 
 /** A bound socket on a packet thread, good for one stream of probes. */

@@ -9,7 +9,9 @@ const smallBatchBytes = 16_000;
 /** Batches become less frequent when no fast stream has sent for this long. */
 const slowAfterNs = 1e9;
 
-/** Some seconds' worth at the highest rates. Beyond it, senders skip so that memory stays bounded. */
+/**
+ * Some seconds' worth at the highest rates. Beyond it, senders skip so that memory stays bounded.
+ */
 const maxUnreadBytes = 20 << 20;
 
 /** Decides when a packet thread's events and answers go to the main thread. */

@@ -5,7 +5,9 @@ const maxSleepNs = 1e9;
 /** Lateness up to here is ordinary scheduling, and beyond it a stall. */
 const maxJitterNs = 100e6;
 
-/** When a packet's timeout begins. If the thread stalled in mid-send, the packet may have left late. */
+/**
+ * When a packet's timeout begins. If the thread stalled in mid-send, the packet may have left late.
+ */
 export const departureTimeNs = (beforeSendNs: number, afterSendNs: number): number =>
   afterSendNs - beforeSendNs > maxJitterNs ? afterSendNs : beforeSendNs;
 

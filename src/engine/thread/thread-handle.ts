@@ -14,7 +14,9 @@ const maxHeartbeatGapNs = 5e9;
 /** The packet path makes almost no garbage, and a small nursery keeps its collections short. */
 const resourceLimits = { maxYoungGenerationSizeMb: 6 };
 
-/** Batches yield to I/O after this long: Node would deliver a thousand before it polled a socket. */
+/**
+ * Batches yield to I/O after this long: Node would deliver a thousand before it polled a socket.
+ */
 const timeSliceMs = 30;
 
 /** With this many bytes of events waiting, batches get a longer slice, or senders would skip. */
@@ -82,7 +84,9 @@ export class ThreadHandle {
     return this.thread.stop();
   }
 
-  /** Each batch has its own callback, so that code which awaits its answers runs before the next. */
+  /**
+   * Each batch has its own callback, so that code which awaits its answers runs before the next.
+   */
   private takeBatch(): void {
     if (this.sliceEndsAtMs === undefined) {
       const isFarBehind = this.inboxBytes >= farBehind.bytes;

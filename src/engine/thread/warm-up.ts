@@ -9,7 +9,8 @@ const ignoreAll: SocketListener = { onPacket() {}, onDrops() {}, onSendError() {
 /**
  * A Timestamp is read before the system call, so the time that the kernel takes to send the packet
  * counts as the network's. After a sleep that code is out of the caches, and several times slower.
- * A datagram to a loopback socket of this thread's own brings the code back before the clock is read.
+ * A datagram to a loopback socket of this thread's own brings the code back before the clock is
+ * read.
  */
 export class WarmUp {
   private sentAtNs = -Infinity;

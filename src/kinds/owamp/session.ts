@@ -6,7 +6,7 @@ import {
   type SessionChainOptions,
   type OwampDirection,
 } from '../../control/index.js';
-import { usualSpread, type Schedule } from '../../engine/index.js';
+import { usualSpreadSeconds, type Schedule } from '../../engine/index.js';
 import type { OwampSessionSettings } from '../../model/generated/types.js';
 import { agentKeys } from '../../model/key-lists.js';
 import { HostPlan, hostSessionType } from '../../session/host-plan.js';
@@ -97,7 +97,7 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
       timeoutSeconds,
       dscp,
       fill,
-      startWindowSeconds: spread ?? usualSpread(spacingSeconds),
+      startWindowSeconds: spread ?? usualSpreadSeconds(spacingSeconds),
     };
   }
 }

@@ -52,13 +52,13 @@ export class SessionReceiver {
   /** Passes the listener every packet that arrived before this call. */
   async collect(): Promise<void> {
     const [beganNs, now] = [monotonicNow(), ntpNow()];
-    for (let watermark = 0; watermark < beganNs;) {
+    for (let watermarkNs = 0; watermarkNs < beganNs;) {
       const intake = await this.receiver.take();
       for (const arrival of intake.arrivals) this.check(arrival);
       this.invalid += intake.invalid;
       this.dropped += intake.dropped;
       this.errorEstimate = intake.errorEstimate;
-      watermark = intake.watermark;
+      watermarkNs = intake.watermarkNs;
     }
     this.timedOutUpTo = timeAfter(now, -this.session.timeout);
   }
