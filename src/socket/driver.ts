@@ -32,7 +32,7 @@ export interface ThreadLoad {
   /** The share of the last half second in which the thread was awake. */
   readonly busyShare: number;
   /** The thread is so near its limit that optional work should be left out. */
-  readonly isStrained: boolean;
+  readonly isOverloaded: boolean;
 }
 
 export interface LoopListener {

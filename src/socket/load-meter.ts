@@ -15,7 +15,7 @@ export class LoadMeter implements ThreadLoad {
   /** Packets arrive so fast that a wake-up for each would cost more than handling the packet. */
   hasHighPacketRate = false;
   busyShare = 0;
-  isStrained = false;
+  isOverloaded = false;
   private packets = 0;
   private packetsSinceNs = 0;
   private sleptNs = 0;
@@ -39,8 +39,8 @@ export class LoadMeter implements ThreadLoad {
     }
     if (nowNs - this.sleptSinceNs < busyWindowNs) return;
     this.busyShare = 1 - this.sleptNs / (nowNs - this.sleptSinceNs);
-    this.isStrained =
-      this.busyShare >= (this.isStrained ? recoveredBelowShare : overloadedFromShare);
+    this.isOverloaded =
+      this.busyShare >= (this.isOverloaded ? recoveredBelowShare : overloadedFromShare);
     this.sleptNs = 0;
     this.sleptSinceNs = nowNs;
   }

@@ -53,7 +53,7 @@ export class PolledSockets<Socket> {
   }
 
   private get periodNs(): number {
-    return this.load.isStrained ? overloadedPeriodNs : usualPeriodNs;
+    return this.load.isOverloaded ? overloadedPeriodNs : usualPeriodNs;
   }
 
   private get size(): number {

@@ -186,9 +186,9 @@ test.each([
   [0, true, 'kernel'],
   [2500, false, 'kernel'],
   [2500, true, 'user'],
-])('among %i others, with overload %s, T1 is the %s’s', (others, isStrained, source) => {
+])('among %i others, with overload %s, T1 is the %s’s', (others, isOverloaded, source) => {
   const path = new Simulation();
-  path.load.isStrained = isStrained;
+  path.load.isOverloaded = isOverloaded;
   const { total } = path.start({ schedule: every(0.2), count: 20 });
   path.addIdleStreams(others);
   path.pass(5000);

@@ -25,7 +25,7 @@ export class Simulation {
   /** The round trip as a NIC that stamps packets would see it. */
   nicRoundTrip = undefined;
   readonly requests = [];
-  readonly load = { busyShare: 0, isStrained: false };
+  readonly load = { busyShare: 0, isOverloaded: false };
   readonly batches = [];
   readonly shared = new SharedState();
   private readonly dispatcher = new BatchingDispatcher();

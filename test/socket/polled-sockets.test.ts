@@ -5,12 +5,15 @@ import { PolledSockets } from '../../src/socket/polled-sockets.js';
 const ms = 1e6;
 
 /** Reads 5,000 sockets as the driver does, and returns for each millisecond its reads and its lag. */
-function simulate(durationMs, { isStrained = () => false, stays = () => true, runs = () => true }) {
-  const load = { isStrained: false };
+function simulate(
+  durationMs,
+  { isOverloaded = () => false, stays = () => true, runs = () => true },
+) {
+  const load = { isOverloaded: false };
   const polled = new PolledSockets(load);
   for (let socket = 0; socket < 5000; socket++) polled.add(socket, 0);
   return Array.from({ length: durationMs }, (_, timeMs) => {
-    load.isStrained = isStrained(timeMs);
+    load.isOverloaded = isOverloaded(timeMs);
     let reads = 0;
     for (; runs(timeMs) && polled.deadlineNs <= timeMs * ms; reads++) {
       const socket = polled.take(timeMs * ms);
@@ -23,7 +26,7 @@ function simulate(durationMs, { isStrained = () => false, stays = () => true, ru
 const most = (moments, figure) => Math.max(...moments.map((moment) => moment[figure]));
 
 test('reads stay even when overload lengthens the period', () => {
-  const moments = simulate(12_000, { isStrained: (timeMs) => timeMs >= 5000 }).slice(3000);
+  const moments = simulate(12_000, { isOverloaded: (timeMs) => timeMs >= 5000 }).slice(3000);
   expect(most(moments, 'reads')).toBeLessThanOrEqual(8);
   expect(most(moments.slice(0, 2000), 'lagMs')).toBeLessThan(720);
   expect(most(moments, 'lagMs')).toBeGreaterThan(1400);
@@ -47,7 +50,7 @@ test('overload begins near the limit, and does not end just because work is shed
   const overloads = [0.6, 0.8, 0.6, 0.4, 0.6].map((share, half) => {
     meter.countSleep((half + share) * 500 * ms, (half + 1) * 500 * ms);
     expect(meter.busyShare).toBeCloseTo(share);
-    return meter.isStrained;
+    return meter.isOverloaded;
   });
   expect(overloads).toEqual([false, true, true, false, false]);
 });

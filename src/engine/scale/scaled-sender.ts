@@ -60,7 +60,7 @@ class ScaledStreamSender extends StreamSender implements TickableAlarm {
    * time, streams go without the stamps rather than skip packets.
    */
   protected override get wantsTransmitStamp(): boolean {
-    return !this.sendsOnTicks || !this.context.driver.load?.isStrained;
+    return !this.sendsOnTicks || !this.context.driver.load?.isOverloaded;
   }
 
   protected override setAlarm(dueAtNs: number): void {
