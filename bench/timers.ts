@@ -36,7 +36,7 @@ function run(trace, timer, floor) {
     spacing,
     batch: 5,
     forward: (probe) => [10 + queueing()].filter(() => random() >= loss && !isCut(probe)),
-    settings: { timer, minTimeout: floor * ms },
+    settings: { timer, minTimeoutNs: floor * ms },
   });
   const alarms = verdicts.filter(({ isAnswering }) => !isAnswering);
   // The alarm that is in force when a cut ends is the one that saw it.

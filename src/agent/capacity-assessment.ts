@@ -17,7 +17,7 @@ import type {
 import { headerSize, type Engine, type Schedule } from '../engine/index.js';
 import type { AssessCapacityOutput, AssessCapacityTestState } from '../model/generated/types.js';
 import type { OneOffLeaves, OneOffPeer } from '../session/one-off-support.js';
-import { second, type Summary } from '../stats/index.js';
+import { nsPerSecond, type Summary } from '../stats/index.js';
 import { decimal64 } from '../yang/index.js';
 import { measureOnce, oneOffTree } from './measure-once.js';
 
@@ -103,9 +103,9 @@ export class Assessment {
       throw new Error(`no reply from ${joinHostPort(peer.address, peer.port ?? 862)}`);
     }
     return {
-      leastRttSeconds: delay.min / second,
+      leastRttSeconds: delay.min / nsPerSecond,
       // The timeout is short so that a failure shows soon. TCP would give up on so late a packet.
-      lossTimeoutSeconds: Math.max(0.5, 2 * plan.target.rttSeconds, (4 * delay.max) / second),
+      lossTimeoutSeconds: Math.max(0.5, 2 * plan.target.rttSeconds, (4 * delay.max) / nsPerSecond),
       seesForwardMarks: total.forward.congestionMarked !== undefined,
       fullPadding: plan.target.mtu - headers,
     };

@@ -11,13 +11,13 @@ import { oneOffName } from '../session/one-off-support.js';
 import type { OneOffLeaves, OneOffPeer, OneOffSupport } from '../session/one-off-support.js';
 import type { Resolution, Resolver } from '../session/resolver.js';
 import { MeasurementSet, type Measurement } from '../session/results/index.js';
-import type { PacketListener } from '../stats/index.js';
+import type { ProbeListener } from '../stats/index.js';
 import { decodeObject, validate, type DataObject } from '../yang/index.js';
 import { checkConfiguration } from './checks.js';
 import { Reconciler } from './reconciler.js';
 
 export interface OneOffOptions {
-  readonly listener?: PacketListener;
+  readonly listener?: ProbeListener;
   readonly adjustStream?: (stream: Stream) => Stream;
   /** Ends the session early. */
   readonly signal: AbortSignal;

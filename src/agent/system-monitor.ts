@@ -25,7 +25,7 @@ export class SystemMonitor {
   }
 
   state(): AgentSystemState {
-    const { synchronized, estimatedError } = this.clock;
+    const { synchronized, estimatedErrorSeconds } = this.clock;
     return {
       version,
       'node-name': this.context.nodeName,
@@ -33,7 +33,7 @@ export class SystemMonitor {
       'socket-driver': this.context.engine.driver.name,
       clock: {
         synchronized,
-        error: synchronized ? decimal64(estimatedError, 9) : undefined,
+        error: synchronized ? decimal64(estimatedErrorSeconds, 9) : undefined,
         steps: String(this.clockSteps),
       },
     };
@@ -48,7 +48,7 @@ export class SystemMonitor {
     this.clock = this.readClock();
     if (this.clock.synchronized !== wasSynchronized) this.logClock();
 
-    const stepNs = this.watch.takeStep();
+    const stepNs = this.watch.takeStepNs();
     if (stepNs === 0) return;
     this.clockSteps++;
     this.context.log.warn({ seconds: stepNs / 1e9 }, 'the clock stepped');
@@ -56,8 +56,9 @@ export class SystemMonitor {
 
   private logClock(): void {
     const { log } = this.context;
-    const { synchronized, estimatedError } = this.clock;
-    if (synchronized) log.info({ errorSeconds: estimatedError }, 'the clock is synchronised');
+    const { synchronized, estimatedErrorSeconds } = this.clock;
+    if (synchronized)
+      log.info({ errorSeconds: estimatedErrorSeconds }, 'the clock is synchronised');
     else log.warn({}, 'the clock is not synchronised: this affects one-way delay only');
   }
 }

@@ -1,6 +1,6 @@
 export { Admission, type ControlLimits } from './common/admission.js';
 export type { ClientPolicy } from './common/client-handshake.js';
-export { millisecondsUntil, ntpNow, wallTimeOf } from './common/clock.js';
+export { millisecondsUntil, ntpNow, unixTimeOf } from './common/clock.js';
 export { Declined, Disconnected, Refusal, type RefusalReason } from './common/errors.js';
 export type { ControlListener, ListeningPort } from './common/listener.js';
 export { memberPollMs, maxMemberLinks } from './common/micro-sessions.js';

@@ -1,19 +1,19 @@
 // The JSON Lines that `ping --trace` writes and `replay` reads: one object for each probe.
-import { type PacketRecord, second } from '../stats/index.js';
+import { type ProbeRecord, nsPerSecond } from '../stats/index.js';
 import type { ElapsedSeconds } from './replay/time.js';
 import type { TracedProbe } from './replay/trace-network.js';
 
 const seconds = (nanoseconds: number | undefined): ElapsedSeconds | undefined =>
-  nanoseconds === undefined ? undefined : Math.round(nanoseconds) / second;
+  nanoseconds === undefined ? undefined : Math.round(nanoseconds) / nsPerSecond;
 
-function timeOf({ sentSeconds, sentNanos = 0 }: PacketRecord): string | undefined {
+function timeOf({ sentSeconds, sentNanos = 0 }: ProbeRecord): string | undefined {
   if (sentSeconds === undefined) return undefined;
   const whole = new Date(sentSeconds * 1000).toISOString().slice(0, -'.000Z'.length);
   return `${whole}.${String(sentNanos).padStart(9, '0')}Z`;
 }
 
 /** One packet's line of a trace, without the line break. */
-export function traceLine(record: PacketRecord): string {
+export function traceLine(record: ProbeRecord): string {
   return JSON.stringify({
     sequence: record.sequence,
     direction: record.direction,

@@ -1,4 +1,4 @@
-import { monotonicNow, type Driver, type LoopListener } from '../socket/index.js';
+import { monotonicNowNs, type Driver, type LoopListener } from '../socket/index.js';
 import { EventLog } from './events/event-log.js';
 import { ReceiverTask } from './receiver/receiver-task.js';
 import { LightReflectorTask } from './reflector/light-task.js';
@@ -63,10 +63,10 @@ export class PacketLoop implements LoopListener {
 
   onCommand(command: unknown): void {
     try {
-      this.outbox.answer({ value: this.execute(command as ThreadCommand) }, monotonicNow());
+      this.outbox.answer({ value: this.execute(command as ThreadCommand) }, monotonicNowNs());
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
-      this.outbox.answer({ failure: { message, code } }, monotonicNow());
+      this.outbox.answer({ failure: { message, code } }, monotonicNowNs());
     }
   }
 
@@ -87,7 +87,7 @@ export class PacketLoop implements LoopListener {
     }
     // A send of this iteration may yet be reported to have failed, and must then be retracted.
     if (nowNs >= this.outbox.deadlineNs && !this.hasRungThisIteration) {
-      this.outbox.flush(nowNs, driver.drainedUntil);
+      this.outbox.flush(nowNs, driver.drainedUntilNs);
     }
     this.hasRungThisIteration = false;
     const deadlineNs = Math.min(pacer.deadlineNs, this.outbox.deadlineNs);
@@ -97,7 +97,7 @@ export class PacketLoop implements LoopListener {
 
   onClockStep(): void {
     this.context.clock.refresh();
-    this.context.events.clockStepped(monotonicNow());
+    this.context.events.clockStepped(monotonicNowNs());
   }
 
   private execute(command: ThreadCommand): unknown {

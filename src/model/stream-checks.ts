@@ -21,13 +21,13 @@ export function registeredStream(
 ): RegistryAnswer {
   return applyRegistry(config['pm-index'] ?? [], {
     ...traits,
-    periodicInterval: numberOf(config['periodic-interval']),
-    lambda: numberOf(config.lambda),
-    maxInterval: numberOf(config['max-interval']),
+    periodicIntervalSeconds: numberOf(config['periodic-interval']),
+    lambdaSeconds: numberOf(config.lambda),
+    maxIntervalSeconds: numberOf(config['max-interval']),
     paddingLength: config['padding-length'],
     dscp: config['test-packet-dscp'],
     fillMode: config['fill-mode'],
-    lossTimeout: numberOf(config['loss-timeout']),
+    lossTimeoutSeconds: numberOf(config['loss-timeout']),
   });
 }
 

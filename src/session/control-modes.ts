@@ -1,4 +1,4 @@
-import { hasAny, Mode } from '../wire/control/modes.js';
+import { hasAnyMode, Mode } from '../wire/control/modes.js';
 
 /** The bits of ietf-twamp's twamp-modes, in the order of their positions. */
 const bits = new Map<string, number>([
@@ -18,5 +18,5 @@ export function parseModes(modes = ''): number {
 
 /** The inverse of `parseModes`. */
 export function modeNames(mask: number): string {
-  return [...bits].flatMap(([name, bit]) => (hasAny(mask, bit) ? name : [])).join(' ');
+  return [...bits].flatMap(([name, bit]) => (hasAnyMode(mask, bit) ? name : [])).join(' ');
 }

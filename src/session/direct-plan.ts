@@ -1,6 +1,6 @@
 import { bareHost, familyOfAddress } from '../common/address.js';
 import type { ProbeFormat, SenderOptions, Stream } from '../engine/index.js';
-import type { Stream as Recording } from '../stats/index.js';
+import type { StreamProfile } from '../stats/index.js';
 import { HostPlan, type Destination } from './host-plan.js';
 import { openSenders } from './lag/micro-senders.js';
 import type { Attempt } from './loop/session-loop.js';
@@ -13,7 +13,7 @@ export interface SenderConfig extends Destination {
   readonly socketProtocol?: SenderOptions['protocol'];
   readonly format: ProbeFormat;
   readonly stream: Omit<Stream, 'peer' | 'format'>;
-  readonly recording: Recording;
+  readonly recording: StreamProfile;
 }
 
 /** Has the engine send a session that needs no control connection. */

@@ -24,9 +24,9 @@ export function streamOf(
   if ('refusal' in answer) throw new Error(answer.refusal);
   const { stream } = answer;
   return {
-    schedule: scheduleOf(stream, stream.lossTimeout ?? Number(lossTimeout)),
+    schedule: scheduleOf(stream, stream.lossTimeoutSeconds ?? Number(lossTimeout)),
     count: settings['number-of-packets'],
-    spread: stream.startWindow,
+    spread: stream.startWindowSeconds,
     padding: stream.paddingLength,
     fill: stream.fillMode ?? fill,
     dscp: stream.dscp,
@@ -34,7 +34,11 @@ export function streamOf(
 }
 
 function scheduleOf(stream: EffectiveStream, timeoutSeconds: number): Schedule {
-  const { lambda, maxInterval, periodicInterval: interval = defaultSpacingSeconds } = stream;
+  const {
+    lambdaSeconds: lambda,
+    maxIntervalSeconds: maxInterval,
+    periodicIntervalSeconds: interval = defaultSpacingSeconds,
+  } = stream;
   if (lambda !== undefined) return { kind: 'poisson', meanInterval: lambda, maxInterval };
   if (stream.sendOnReceive || interval === 0) {
     return { kind: 'send-on-receive', interval, timeout: timeoutSeconds };

@@ -1,7 +1,13 @@
 import type { Addon } from './addon.js';
-import { HardwareStamp, monotonicNow, readWallClock, WallTime, type ClockWatch } from './clock.js';
+import {
+  HardwareStamp,
+  monotonicNowNs,
+  readWallClock,
+  WallTime,
+  type ClockWatch,
+} from './clock.js';
 import type { Endpoint } from './endpoint.js';
-import { MAX_PACKET_LENGTH, Packet } from './packet.js';
+import { maxPacketLength, Packet } from './packet.js';
 import {
   batchSize,
   readEndpoint,
@@ -56,9 +62,9 @@ export class BatchReader {
     packet.kernelStamped = readWallTime(records, at + RecordField.software, packet.time);
     if (!packet.kernelStamped) readWallClock(packet.time);
     const arrivedAtNs = packet.kernelStamped
-      ? Math.min(this.clock.toMonotonic(packet.time), this.clock.checkedAtNs)
-      : monotonicNow();
-    packet.arrivedAt = this.latestArrivalNs = Math.max(arrivedAtNs, this.earliestArrivalNs);
+      ? Math.min(this.clock.toMonotonicNs(packet.time), this.clock.checkedAtNs)
+      : monotonicNowNs();
+    packet.arrivedAtNs = this.latestArrivalNs = Math.max(arrivedAtNs, this.earliestArrivalNs);
     return packet;
   }
 
@@ -75,7 +81,7 @@ export class BatchReader {
   private packetInSlot(index: number): Packet {
     const { payloads } = this.addon;
     const offset = (index * payloads.byteLength) / batchSize;
-    return new Packet(Buffer.from(payloads, offset, MAX_PACKET_LENGTH));
+    return new Packet(Buffer.from(payloads, offset, maxPacketLength));
   }
 }
 

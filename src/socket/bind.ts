@@ -2,7 +2,7 @@ import type { SocketOptions } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
 
-export const DEFAULT_TTL = 255;
+export const defaultTtl = 255;
 
 /** Without CAP_NET_ADMIN the kernel caps this size at net.core.rmem_max and wmem_max. */
 export const largeQueueBytes = 4 << 20;

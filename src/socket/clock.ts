@@ -43,7 +43,7 @@ export class HardwareStamp {
 }
 
 /** Nanoseconds on a clock that never steps and is the same on every thread. */
-export function monotonicNow(): number {
+export function monotonicNowNs(): number {
   const time = process.hrtime();
   return time[0] * nsPerSecond + time[1];
 }
@@ -81,10 +81,10 @@ function estimateWallClock(time: WallTime): WallTime {
 /** The system clock's accuracy, as chrony, ntpd or phc2sys reported it to the kernel. */
 export interface ClockState {
   synchronized: boolean;
-  estimatedError: number;
-  maximumError: number;
+  estimatedErrorSeconds: number;
+  maximumErrorSeconds: number;
   /** TAI minus UTC, or 0 if nothing has set the offset. */
-  taiOffset: number;
+  taiOffsetSeconds: number;
 }
 
 /** The error that the kernel reports for a clock that nothing disciplines. */
@@ -93,8 +93,14 @@ const unknownErrorSeconds = 16;
 export function readClockState(): ClockState {
   const state = Float64Array.of(0, unknownErrorSeconds, unknownErrorSeconds, 0);
   addon?.readClockState(new Uint8Array(state.buffer));
-  const [synchronized, estimatedError = 0, maximumError = 0, taiOffset = 0] = state;
-  return { synchronized: synchronized === 1, estimatedError, maximumError, taiOffset };
+  const [synchronized, estimatedErrorSeconds = 0, maximumErrorSeconds = 0, taiOffsetSeconds = 0] =
+    state;
+  return {
+    synchronized: synchronized === 1,
+    estimatedErrorSeconds,
+    maximumErrorSeconds,
+    taiOffsetSeconds,
+  };
 }
 
 /** Smaller steps go unreported, since reading the two clocks takes time too. */
@@ -112,19 +118,19 @@ export class ClockWatch {
 
   constructor(
     private readonly readWall: (time: WallTime) => void = readWallClock,
-    private readonly readMonotonic = monotonicNow,
+    private readonly readMonotonic = monotonicNowNs,
   ) {
     this.anchorAt(this.readBothClocks());
   }
 
-  toMonotonic(time: WallTime): number {
+  toMonotonicNs(time: WallTime): number {
     return this.checkedAtNs + time.nanosecondsSince(this.anchor);
   }
 
   /** How far the wall clock has stepped since the last call; usually 0. */
-  takeStep(): number {
+  takeStepNs(): number {
     const nowNs = this.readBothClocks();
-    const stepNs = this.toMonotonic(this.wall) - nowNs;
+    const stepNs = this.toMonotonicNs(this.wall) - nowNs;
     this.anchorAt(nowNs);
     return Math.abs(stepNs) < smallestStepNs ? 0 : stepNs;
   }

@@ -1,12 +1,12 @@
 import { createSocket, type RemoteInfo, type Socket as NodeSocket } from 'node:dgram';
 import { isIP } from 'node:net';
 import type { MessagePort } from 'node:worker_threads';
-import { bindEitherFamily, DEFAULT_TTL, largeQueueBytes } from './bind.js';
-import { ClockWatch, monotonicNow, readWallClock } from './clock.js';
+import { bindEitherFamily, defaultTtl, largeQueueBytes } from './bind.js';
+import { ClockWatch, monotonicNowNs, readWallClock } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
-import { MAX_PACKET_LENGTH, Packet, writeClock, type Outgoing } from './packet.js';
+import { maxPacketLength, Packet, writeClock, type OutgoingPacket } from './packet.js';
 
 const longestSleepMs = 1000;
 
@@ -16,14 +16,14 @@ const readsPerPoll = 32;
 /** The portable driver: Node's own event loop, with timers good to about a millisecond. */
 export class DgramDriver implements Driver {
   readonly name = 'dgram';
-  drainedUntil = monotonicNow();
+  drainedUntilNs = monotonicNowNs();
   private listener: LoopListener | undefined;
   private readonly clock = new ClockWatch();
   private deadlineNs = Infinity;
   private timeout: NodeJS.Timeout | undefined;
   private iterationEnd: NodeJS.Immediate | undefined;
-  private lastIterationEndedAtNs = this.drainedUntil;
-  private lastWokenAtNs = this.drainedUntil;
+  private lastIterationEndedAtNs = this.drainedUntilNs;
+  private lastWokenAtNs = this.drainedUntilNs;
   private packetsThisIteration = 0;
 
   constructor(
@@ -54,7 +54,7 @@ export class DgramDriver implements Driver {
   }
 
   private beginIteration(): void {
-    const stepNs = this.clock.takeStep();
+    const stepNs = this.clock.takeStepNs();
     if (stepNs !== 0) this.listener?.onClockStep(stepNs);
     this.iterationEnd ??= setImmediate(() => this.endIteration());
   }
@@ -65,24 +65,24 @@ export class DgramDriver implements Driver {
     const mayHaveBacklog = this.packetsThisIteration >= readsPerPoll;
     this.packetsThisIteration = 0;
     if (mayHaveBacklog) this.beginIteration();
-    else this.drainedUntil = Math.max(this.lastIterationEndedAtNs, this.lastWokenAtNs);
+    else this.drainedUntilNs = Math.max(this.lastIterationEndedAtNs, this.lastWokenAtNs);
 
-    const nowNs = monotonicNow();
+    const nowNs = monotonicNowNs();
     if (nowNs >= this.deadlineNs) {
       this.deadlineNs = Infinity;
       this.listener?.onTimer(nowNs);
     }
-    this.lastIterationEndedAtNs = monotonicNow();
+    this.lastIterationEndedAtNs = monotonicNowNs();
     this.listener?.onRoundEnd(this.lastIterationEndedAtNs);
     this.sleep();
   }
 
   private sleep(): void {
     clearTimeout(this.timeout);
-    const remainingMs = Math.ceil((this.deadlineNs - monotonicNow()) / 1e6);
+    const remainingMs = Math.ceil((this.deadlineNs - monotonicNowNs()) / 1e6);
     if (remainingMs <= 0) return this.beginIteration();
     const wake = (): void => {
-      this.lastWokenAtNs = monotonicNow();
+      this.lastWokenAtNs = monotonicNowNs();
       this.beginIteration();
     };
     this.timeout = setTimeout(wake, Math.min(remainingMs, longestSleepMs));
@@ -90,7 +90,7 @@ export class DgramDriver implements Driver {
 }
 
 /** Reused for every packet of every socket on this thread. */
-const packet = new Packet(Buffer.alloc(MAX_PACKET_LENGTH));
+const packet = new Packet(Buffer.alloc(maxPacketLength));
 
 /** A node:dgram socket. It cannot see TTL, TOS, drops or kernel stamps, nor choose its source. */
 class DgramSocket implements Socket {
@@ -111,7 +111,7 @@ class DgramSocket implements Socket {
     this.socket.on('message', (message, from) => this.receive(message, from));
   }
 
-  send(outgoing: Outgoing): boolean {
+  send(outgoing: OutgoingPacket): boolean {
     if (!this.isOpen) return false;
     const { to, tag, clockFormat } = outgoing;
     const address = to.isIPv4 && !this.local.isIPv4 ? `::ffff:${to.address}` : to.address;
@@ -138,7 +138,7 @@ class DgramSocket implements Socket {
   private receive(message: Buffer, from: RemoteInfo): void {
     this.onActivity(1);
     readWallClock(packet.time);
-    packet.arrivedAt = monotonicNow();
+    packet.arrivedAtNs = monotonicNowNs();
     packet.length = message.copy(packet.bytes);
     packet.to.copyFrom(this.local);
     try {
@@ -165,8 +165,8 @@ function bind(options: SocketOptions, local: Endpoint, dualStack: boolean): Node
     socket.close();
     throw new SocketError(failure, options);
   }
-  socket.setTTL(options.ttl ?? DEFAULT_TTL);
-  if (options.busy) {
+  socket.setTTL(options.ttl ?? defaultTtl);
+  if (options.hasLargeQueues) {
     socket.setRecvBufferSize(largeQueueBytes);
     socket.setSendBufferSize(largeQueueBytes);
   }

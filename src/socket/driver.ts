@@ -1,7 +1,7 @@
 import type { DriverName } from './addon.js';
 import type { HardwareStamp, WallTime } from './clock.js';
 import type { Endpoint } from './endpoint.js';
-import type { Outgoing, Packet } from './packet.js';
+import type { OutgoingPacket, Packet } from './packet.js';
 
 /**
  * Owns the packet thread's event loop. The native loop blocks, so code on that thread runs only in
@@ -11,7 +11,7 @@ import type { Outgoing, Packet } from './packet.js';
 export interface Driver {
   readonly name: DriverName;
   /** Every packet that reached any socket before this time has been delivered to its listener. */
-  readonly drainedUntil: number;
+  readonly drainedUntilNs: number;
   /** Absent if the driver cannot measure its load. */
   readonly load?: ThreadLoad;
   /** Binds a socket, or throws a `SocketError`. */
@@ -59,14 +59,14 @@ export interface SocketOptions {
   /** 255 unless given. */
   ttl?: number;
   /** Asks for large kernel queues, for a socket to which many peers send. */
-  busy?: boolean;
+  hasLargeQueues?: boolean;
   /** Saves time by not reading the TOS, destination address and interface of each packet. */
-  terse?: boolean;
+  omitsPacketInfo?: boolean;
   /**
    * Keeps `wantsTransmitStamp` in a socket option instead of passing it with each packet, which is
    * cheaper if the value seldom changes.
    */
-  steady?: boolean;
+  cachesStampSetting?: boolean;
 }
 
 export interface LinkOptions {
@@ -83,7 +83,7 @@ export interface LinkOptions {
  * - `lazy`: whenever the thread is awake for something else.
  * - `polled`: about once a second, which delays the watermark by as much.
  */
-export type Urgency = 'prompt' | 'lazy' | 'resting';
+export type Urgency = 'prompt' | 'lazy' | 'polled';
 
 /** Objects passed to these callbacks are reused: copy what must outlive the call. */
 export interface SocketListener {
@@ -117,7 +117,7 @@ export interface Socket {
    * if the send is already known to have failed, or was queued (see `onSentLater`). Every failure
    * is also reported to `onSendError`.
    */
-  send(outgoing: Outgoing): boolean;
+  send(outgoing: OutgoingPacket): boolean;
   /** Delivers the transmit stamps that have arrived. May be called from `onPacket`. */
   readStamps?(): void;
   /**

@@ -1,10 +1,10 @@
 export { chooseDriver, type DriverChoice, type DriverName } from './addon.js';
 export { openAes, openHmac, type Aes, type Digest, type Hmac } from './ciphers.js';
-export { DEFAULT_TTL } from './bind.js';
+export { defaultTtl } from './bind.js';
 export {
   ClockWatch,
   HardwareStamp,
-  monotonicNow,
+  monotonicNowNs,
   readClockState,
   readWallClock,
   WallTime,
@@ -29,10 +29,10 @@ export {
   type Route,
 } from './kernel-tables.js';
 export {
-  MAX_PACKET_LENGTH,
-  Outgoing,
+  maxPacketLength,
+  OutgoingPacket,
   Packet,
-  UNKNOWN,
+  unknownField,
   writeClock,
   type ClockFormat,
 } from './packet.js';
@@ -40,8 +40,8 @@ export {
   holdsReservedDescriptor,
   saveSyn,
   setTcpDscp,
-  spareReservedDescriptors,
-  synDscp,
+  avoidReservedDescriptors,
+  readSynDscp,
 } from './tcp.js';
 export {
   createDriver,

@@ -2,7 +2,7 @@ import { getSystemErrorName } from 'node:util';
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import type { Addon } from './addon.js';
 import { BatchReader } from './batch-reader.js';
-import { ClockWatch, monotonicNow } from './clock.js';
+import { ClockWatch, monotonicNowNs } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 import { explainCode } from './errors.js';
 import { LoadMeter } from './load-meter.js';
@@ -38,8 +38,8 @@ const coalescingNs = 200_000;
  */
 export class NativeDriver implements Driver, NativeLoop {
   readonly name = 'native';
-  drainedUntil = monotonicNow();
-  readonly load = new LoadMeter(monotonicNow());
+  drainedUntilNs = monotonicNowNs();
+  readonly load = new LoadMeter(monotonicNowNs());
   readonly batch: BatchReader;
   readonly replies: ReplyQueue;
   readonly request: Int32Array;
@@ -58,9 +58,9 @@ export class NativeDriver implements Driver, NativeLoop {
   private hasCommands = true;
   private readyCount = 0;
   private nextReady = 0;
-  private scanBeganAtNs = this.drainedUntil;
+  private scanBeganAtNs = this.drainedUntilNs;
   /** What the watermark becomes when the current scan ends. */
-  private scanWatermarkNs = this.drainedUntil;
+  private scanWatermarkNs = this.drainedUntilNs;
 
   constructor(
     readonly addon: Addon,
@@ -106,7 +106,7 @@ export class NativeDriver implements Driver, NativeLoop {
   }
 
   checkClock(): void {
-    const stepNs = this.clock.takeStep();
+    const stepNs = this.clock.takeStepNs();
     if (stepNs !== 0) this.listener?.onClockStep(stepNs);
   }
 
@@ -131,7 +131,7 @@ export class NativeDriver implements Driver, NativeLoop {
     this.readPolled(sliceNs);
     if (this.hasCommands) this.readCommands(listener);
     this.runDeferred();
-    listener.onRoundEnd(monotonicNow());
+    listener.onRoundEnd(monotonicNowNs());
   }
 
   private get hasWork(): boolean {
@@ -139,7 +139,7 @@ export class NativeDriver implements Driver, NativeLoop {
   }
 
   private beginScan(): void {
-    const nowNs = (this.scanBeganAtNs = monotonicNow());
+    const nowNs = (this.scanBeganAtNs = monotonicNowNs());
     if (nowNs >= this.heartbeatAtNs) this.heartbeatAtNs = nowNs + longestSleepNs;
     const alarmAtNs = this.wakeLead.alarmNsFor(this.deadlineNs, nowNs);
     const wakeAtNs = Math.min(alarmAtNs, this.heartbeatAtNs, this.polled.deadlineNs);
@@ -148,7 +148,7 @@ export class NativeDriver implements Driver, NativeLoop {
     const mayBlock = isIdle && coalesceUntilNs <= nowNs;
     const count = this.addon.wait(mayBlock ? wakeAtNs : 0);
     if (count === 0 && isIdle && !mayBlock) this.addon.sleepUntil(coalesceUntilNs);
-    const wokeAtNs = isIdle ? monotonicNow() : nowNs;
+    const wokeAtNs = isIdle ? monotonicNowNs() : nowNs;
     this.load.countSleep(nowNs, wokeAtNs);
 
     this.nextReady = 0;
@@ -165,7 +165,7 @@ export class NativeDriver implements Driver, NativeLoop {
       }
     }
     const sawEverySocket = count >= 0 && count * readyWords < this.ready.length;
-    this.limitWatermark(sawEverySocket ? this.polled.readUntilNs : this.drainedUntil);
+    this.limitWatermark(sawEverySocket ? this.polled.readUntilNs : this.drainedUntilNs);
     anySocket ||= this.backlogged.length > 0;
     this.addBacklogged();
     if (!anySocket) this.endScan();
@@ -190,8 +190,8 @@ export class NativeDriver implements Driver, NativeLoop {
 
   private endScan(): void {
     this.nextReady = this.readyCount;
-    this.drainedUntil = Math.max(this.drainedUntil, this.scanWatermarkNs);
-    this.batch.earliestArrivalNs = this.drainedUntil;
+    this.drainedUntilNs = Math.max(this.drainedUntilNs, this.scanWatermarkNs);
+    this.batch.earliestArrivalNs = this.drainedUntilNs;
   }
 
   private continueScan(sliceNs: number): void {
@@ -199,7 +199,7 @@ export class NativeDriver implements Driver, NativeLoop {
     while (this.nextReady < this.readyCount) {
       const at = this.nextReady++ * readyWords;
       const socket = this.sockets.get(wordAt(this.ready, at));
-      if (socket && socket.urgency !== 'resting') this.read(socket, wordAt(this.ready, at + 1));
+      if (socket && socket.urgency !== 'polled') this.read(socket, wordAt(this.ready, at + 1));
       if (this.clock.checkedAtNs >= sliceEndsAtNs) break;
     }
     if (this.nextReady === this.readyCount) this.endScan();
@@ -219,10 +219,10 @@ export class NativeDriver implements Driver, NativeLoop {
     const count = socket.read(events);
     this.load.countPackets(count);
     if (count === batchSize) this.limitWatermark(this.batch.latestArrivalNs);
-    if (count < 0) this.limitWatermark(this.drainedUntil);
+    if (count < 0) this.limitWatermark(this.drainedUntilNs);
     socket.updateUrgency(count);
     if (socket.urgency === 'backlogged') this.backlogged.push(socket);
-    if (socket.urgency === 'resting') this.polled.add(socket, this.scanBeganAtNs);
+    if (socket.urgency === 'polled') this.polled.add(socket, this.scanBeganAtNs);
   }
 
   /** Keeps the watermark at or before this time, as a socket may still hold later packets. */
@@ -231,13 +231,13 @@ export class NativeDriver implements Driver, NativeLoop {
   }
 
   private readCommands(listener: LoopListener): void {
-    const sliceEndsAtNs = monotonicNow() + timeSliceNs;
+    const sliceEndsAtNs = monotonicNowNs() + timeSliceNs;
     do {
       const received = receiveMessageOnPort(this.commands);
       this.hasCommands = received !== undefined;
       if (!received || this.isStopped()) return;
       listener.onCommand(received.message);
-    } while (monotonicNow() < Math.min(sliceEndsAtNs, this.deadlineNs));
+    } while (monotonicNowNs() < Math.min(sliceEndsAtNs, this.deadlineNs));
   }
 
   private runDeferred(): void {

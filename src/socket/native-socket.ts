@@ -2,12 +2,12 @@ import { constants } from 'node:os';
 import { getSystemErrorName } from 'node:util';
 import type { Addon } from './addon.js';
 import { PendingStamps } from './pending-stamps.js';
-import { largeQueueBytes, DEFAULT_TTL, bindEitherFamily } from './bind.js';
+import { largeQueueBytes, defaultTtl, bindEitherFamily } from './bind.js';
 import type { LinkOptions, Socket, SocketListener, SocketOptions, Urgency } from './driver.js';
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
 import type { BatchReader } from './batch-reader.js';
-import type { Outgoing } from './packet.js';
+import type { OutgoingPacket } from './packet.js';
 import type { ReplyQueue } from './reply-queue.js';
 import {
   batchSize,
@@ -71,7 +71,7 @@ export class NativeSocket implements Socket {
     private readonly listener: SocketListener,
   ) {
     this.fd = options.link ? this.openLink(options, options.link) : this.bind(options);
-    this.cachesStampSetting = options.steady ?? false;
+    this.cachesStampSetting = options.cachesStampSetting ?? false;
     this.flags = options.link ? SendFlag.onLink : this.local.isIPv4 ? 0 : SendFlag.onIPv6Socket;
   }
 
@@ -86,7 +86,7 @@ export class NativeSocket implements Socket {
     if (this.loop.addon.setWatchMode(this.fd, WatchMode[next]) === 0) this.urgency = next;
   }
 
-  send(outgoing: Outgoing): boolean {
+  send(outgoing: OutgoingPacket): boolean {
     if (!this.isOpen) return false;
     if (this.isInFullBatch && this.loop.replies.tryAdd(outgoing, this.flags)) return false;
     this.sendReplies();
@@ -177,14 +177,14 @@ export class NativeSocket implements Socket {
     const { loop, listener } = this;
     const flags =
       (options.protocol === 'icmp' ? OpenFlag.icmp : 0) |
-      (options.terse ? OpenFlag.withoutPacketInfo : 0) |
+      (options.omitsPacketInfo ? OpenFlag.withoutPacketInfo : 0) |
       (listener.onNetworkError ? OpenFlag.withErrors : 0);
     const bound = bindEitherFamily(options, (local, dualStack) => {
       writeEndpoint(loop.request, RequestField.from, local);
       const fd = loop.addon.openSocket(
         flags | (dualStack ? OpenFlag.dualStack : 0),
-        options.ttl ?? DEFAULT_TTL,
-        options.busy ? largeQueueBytes : 0,
+        options.ttl ?? defaultTtl,
+        options.hasLargeQueues ? largeQueueBytes : 0,
       );
       if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
       return fd;
@@ -194,13 +194,13 @@ export class NativeSocket implements Socket {
   }
 
   private openLink(options: SocketOptions, { index, filter }: LinkOptions): number {
-    const queueBytes = options.busy ? largeQueueBytes : 0;
+    const queueBytes = options.hasLargeQueues ? largeQueueBytes : 0;
     const fd = this.loop.addon.openLinkSocket(index, packFilter(filter), queueBytes);
     if (fd < 0) throw new SocketError(getSystemErrorName(fd), options);
     return fd;
   }
 
-  private trySend(outgoing: Outgoing): number {
+  private trySend(outgoing: OutgoingPacket): number {
     const { addon, request, wallClock } = this.loop;
     const stamps = outgoing.wantsTransmitStamp ? this.availableStamps() : 0;
     if (this.cachesStampSetting && !this.hasHardwareStamps) this.stampEverySend(stamps > 0);

@@ -2,10 +2,10 @@ import { HardwareStamp, WallTime } from './clock.js';
 import { Endpoint } from './endpoint.js';
 
 /** No UDP payload is longer. */
-export const MAX_PACKET_LENGTH = 65_535;
+export const maxPacketLength = 65_535;
 
 /** The value of a header field that the driver cannot read. */
-export const UNKNOWN = -1;
+export const unknownField = -1;
 
 /**
  * A received datagram, from offset 0 of `bytes`. Octets past `length` are left from older packets.
@@ -19,15 +19,15 @@ export class Packet {
   /** The packet was sent to a broadcast or multicast address. */
   toGroup = false;
   interfaceIndex = 0;
-  ttl = UNKNOWN;
+  ttl = unknownField;
   /** The DSCP in the upper six bits and ECN in the lower two. */
-  tos = UNKNOWN;
+  tos = unknownField;
   /** The arrival time, by the wall clock. */
   readonly time = new WallTime();
   /** True if the kernel took `time`; false if this process did, on reading the packet. */
   kernelStamped = false;
   /** `time` on the monotonic clock. */
-  arrivedAt = 0;
+  arrivedAtNs = 0;
   readonly hardware = new HardwareStamp();
 
   constructor(readonly bytes: Buffer) {
@@ -38,7 +38,7 @@ export class Packet {
 /** How to write a time as two big-endian 32-bit words. */
 export interface ClockFormat {
   /** Added to Unix seconds, modulo 2^32. */
-  readonly epochOffset: number;
+  readonly epochOffsetSeconds: number;
   /** The second word counts 2^-32 s, rounded up, if true; nanoseconds if false. */
   readonly binaryFraction: boolean;
 }
@@ -47,12 +47,12 @@ export interface ClockFormat {
 export function writeClock(bytes: Buffer, at: number, time: WallTime, format: ClockFormat): void {
   const { seconds, nanoseconds } = time;
   const fraction = format.binaryFraction ? Math.ceil((nanoseconds * 2 ** 32) / 1e9) : nanoseconds;
-  bytes.writeUInt32BE((seconds + format.epochOffset) >>> 0, at);
+  bytes.writeUInt32BE((seconds + format.epochOffsetSeconds) >>> 0, at);
   bytes.writeUInt32BE(fraction, at + 4);
 }
 
 /** A datagram to send. Create it once, and fill it in again for each packet. */
-export class Outgoing {
+export class OutgoingPacket {
   length = 0;
   to = new Endpoint();
   /** The source address, for a socket that is bound to the wildcard address. */

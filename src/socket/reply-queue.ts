@@ -1,5 +1,5 @@
 import type { Addon } from './addon.js';
-import type { Outgoing, Packet } from './packet.js';
+import type { OutgoingPacket, Packet } from './packet.js';
 import { requestWords, RequestField, wordAt, writeSendRequest } from './shared-arrays.js';
 
 /**
@@ -11,7 +11,7 @@ export class ReplyQueue {
   length = 0;
   private readonly requests: Int32Array;
   private readonly tags: number[] = [];
-  private readonly callbacks: Outgoing['onSentLater'][] = [];
+  private readonly callbacks: OutgoingPacket['onSentLater'][] = [];
   private bytes: Buffer | undefined;
   private slot = 0;
 
@@ -28,7 +28,7 @@ export class ReplyQueue {
   /**
    * Queues `outgoing` if it has `onSentLater` and lies in the buffer of the packet being delivered.
    */
-  tryAdd(outgoing: Outgoing, flags: number): boolean {
+  tryAdd(outgoing: OutgoingPacket, flags: number): boolean {
     if (!outgoing.onSentLater || outgoing.bytes !== this.bytes) return false;
     const at = this.length * requestWords;
     writeSendRequest(this.requests, at, outgoing, flags);

@@ -1,7 +1,7 @@
 // Mirrors the structs and flags of native/addon.h. Offsets and sizes are in 32-bit words.
 import type { WallTime } from './clock.js';
 import type { Endpoint } from './endpoint.js';
-import type { Outgoing } from './packet.js';
+import type { OutgoingPacket } from './packet.js';
 
 export const batchSize = 32;
 
@@ -49,7 +49,7 @@ export const SendFlag = {
 export const OpenFlag = { dualStack: 1, icmp: 2, withErrors: 4, withoutPacketInfo: 8 } as const;
 
 /** The `enum watch_mode` of native/loop.c for each urgency. Epoll does not watch mode 3. */
-export const WatchMode = { prompt: 1, lazy: 2, resting: 3, backlogged: 3 } as const;
+export const WatchMode = { prompt: 1, lazy: 2, polled: 3, backlogged: 3 } as const;
 
 /** struct ready: a descriptor, `readyTimer` or `readyWakeup`, and then the event bits. */
 export const readyWords = 2;
@@ -82,7 +82,7 @@ export function writeEndpoint(words: Int32Array, at: number, endpoint: Endpoint)
 export function writeSendRequest(
   words: Int32Array,
   at: number,
-  outgoing: Outgoing,
+  outgoing: OutgoingPacket,
   flags: number,
 ): void {
   const { from, clockFormat } = outgoing;
@@ -91,7 +91,7 @@ export function writeSendRequest(
   words[at + RequestField.length] = outgoing.length;
   words[at + RequestField.tos] = outgoing.tos;
   words[at + RequestField.clockOffset] = outgoing.clockOffset;
-  if (clockFormat) words[at + RequestField.epochOffsetSeconds] = clockFormat.epochOffset;
+  if (clockFormat) words[at + RequestField.epochOffsetSeconds] = clockFormat.epochOffsetSeconds;
   words[at + RequestField.flags] =
     flags |
     (from ? SendFlag.from : 0) |

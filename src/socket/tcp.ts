@@ -21,7 +21,7 @@ export function holdsReservedDescriptor(socket: Socket): boolean {
 }
 
 /** Fails a new outgoing connection with EMFILE if it takes a reserved descriptor. */
-export function spareReservedDescriptors(socket: Socket): Socket {
+export function avoidReservedDescriptors(socket: Socket): Socket {
   const check = (): void => {
     if (!holdsReservedDescriptor(socket)) return;
     socket.destroy(Object.assign(new Error(explainCode('EMFILE')), { code: 'EMFILE' }));
@@ -41,7 +41,7 @@ export function saveSyn(server: Server): void {
 }
 
 /** The DSCP with which an accepted connection's SYN arrived. The kernel gives the SYN only once. */
-export function synDscp(socket: Socket): number | undefined {
+export function readSynDscp(socket: Socket): number | undefined {
   if (!addon || addon.readSyn(descriptorOf(socket), headers) <= 0) return undefined;
   return dscpOfIpHeader(headers);
 }

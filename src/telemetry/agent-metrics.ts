@@ -50,7 +50,7 @@ export function agentMetrics(agent: Agent, isDraining: () => boolean): Metric[] 
       () => system.clock.synchronized,
     ),
     metric(gauge('twamp_clock_error_seconds', "A synchronised clock's estimated error."), () =>
-      system.clock.synchronized ? system.clock.estimatedError : undefined,
+      system.clock.synchronized ? system.clock.estimatedErrorSeconds : undefined,
     ),
     metric(counter('twamp_clock_steps_total', 'Steps of the wall clock.'), () => system.clockSteps),
   ];

@@ -1,5 +1,10 @@
 import type { Measurement } from '../session/results/index.js';
-import { second, type Counts, type Histogram, type PathSummary } from '../stats/index.js';
+import {
+  nsPerSecond,
+  type PacketCounts,
+  type DelayHistogram,
+  type PathSummary,
+} from '../stats/index.js';
 
 /** Takes one sample of a family; a sample without a value was not measured, and is left out. */
 export type Emit = (value: number | undefined, moreLabels?: string, suffix?: string) => void;
@@ -12,9 +17,9 @@ export interface SessionFamily {
 }
 
 const seconds = (nanoseconds: number | undefined): number | undefined =>
-  nanoseconds === undefined ? undefined : Math.round(nanoseconds) / second;
+  nanoseconds === undefined ? undefined : Math.round(nanoseconds) / nsPerSecond;
 
-const counter = (name: string, count: keyof Counts, help: string): SessionFamily => ({
+const counter = (name: string, count: keyof PacketCounts, help: string): SessionFamily => ({
   name,
   type: 'counter',
   help,
@@ -35,7 +40,7 @@ const currentInterval = (measurement: Measurement): Measurement['latest'] =>
 let lastBounds = { seconds: [] as readonly number[], labels: [] as string[] };
 
 /** The labels are kept between calls, as all sessions have the same bounds. */
-function boundLabelsOf({ boundsSeconds: seconds }: Histogram): string[] {
+function boundLabelsOf({ boundsSeconds: seconds }: DelayHistogram): string[] {
   if (seconds !== lastBounds.seconds) {
     lastBounds = { seconds, labels: seconds.map((bound) => `,le="${bound}"`) };
   }

@@ -29,5 +29,5 @@ export const timestampFormatOf = (estimate: number): TimestampFormat =>
   estimate & ptpBit ? 'ptp' : 'ntp';
 
 /** The RFC forbids a Multiplier of zero, but devices send it; it is read as an error of zero. */
-export const errorOf = (estimate: number): number =>
+export const errorSecondsOf = (estimate: number): number =>
   (estimate & 0xff) * (secondsPerUnit[(estimate >> 8) & maxScale] ?? 0);

@@ -2,7 +2,7 @@
 import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
 import { read16, read32, write16, write32 } from './octets.js';
-import { readTimestamp, writeTimestamp, zeroTime, type WallTime } from './timestamp.js';
+import { readTimestamp, writeTimestamp, zeroTime, type UnixTime } from './timestamp.js';
 
 /** The fields, besides the Timestamp, with which both requests and replies begin. */
 export interface TestPacketHeader {
@@ -12,7 +12,7 @@ export interface TestPacketHeader {
 
 /** What a reflector adds to a request. */
 export interface Reflection extends TestPacketHeader {
-  received: WallTime;
+  received: UnixTime;
   /** The request's TTL and TOS on arrival. */
   ttl: number;
   tos: number;
@@ -22,7 +22,7 @@ export interface Reflection extends TestPacketHeader {
 
 /** A reflector's packet. */
 export interface ReflectorPacket extends Reflection {
-  sent: WallTime;
+  sent: UnixTime;
   senderSequence: number;
 }
 
@@ -57,7 +57,7 @@ export function writeHeader(layout: Layout, packet: Buffer, header: TestPacketHe
 export function writeSendTime(
   layout: Layout,
   packet: Buffer,
-  time: WallTime,
+  time: UnixTime,
   taiOffsetSeconds: number,
 ): void {
   const format = timestampFormatOf(errorEstimateOf(layout, packet));

@@ -4,7 +4,7 @@ import { write32 } from './octets.js';
  * A moment in UTC since 1970. Two fields, since one double resolves only a quarter of a
  * microsecond.
  */
-export interface WallTime {
+export interface UnixTime {
   seconds: number;
   nanoseconds: number;
 }
@@ -19,22 +19,22 @@ export type FixedPointSeconds = bigint;
 export type TimestampFormat = 'ntp' | 'ptp';
 
 /** Seconds from 1900, where NTP begins, to 1970. */
-export const ntpEpochOffset = 2_208_988_800;
+export const ntpEpochOffsetSeconds = 2_208_988_800;
 const eraSeconds = 2 ** 32;
 const fractionsPerNanosecond = 2 ** 32 / 1e9;
 
-export const zeroTime = (): WallTime => ({ seconds: 0, nanoseconds: 0 });
+export const zeroTime = (): UnixTime => ({ seconds: 0, nanoseconds: 0 });
 
-export function writeNtp(bytes: Buffer, offset: number, time: WallTime): void {
-  write32(bytes, offset, time.seconds + ntpEpochOffset);
+export function writeNtp(bytes: Buffer, offset: number, time: UnixTime): void {
+  write32(bytes, offset, time.seconds + ntpEpochOffsetSeconds);
   write32(bytes, offset + 4, Math.floor(time.nanoseconds * fractionsPerNanosecond));
 }
 
 /** Reads a time between 1968 and 2104: a clear top bit means the era that begins in 2036. */
-export function readNtp(bytes: Buffer, offset: number, into = zeroTime()): WallTime {
+export function readNtp(bytes: Buffer, offset: number, into = zeroTime()): UnixTime {
   const seconds = bytes.readUInt32BE(offset);
   const nanoseconds = Math.round(bytes.readUInt32BE(offset + 4) / fractionsPerNanosecond);
-  into.seconds = seconds + (seconds < eraSeconds / 2 ? eraSeconds : 0) - ntpEpochOffset;
+  into.seconds = seconds + (seconds < eraSeconds / 2 ? eraSeconds : 0) - ntpEpochOffsetSeconds;
   into.nanoseconds = Math.min(nanoseconds, 999_999_999);
   return into;
 }
@@ -43,7 +43,7 @@ export function readNtp(bytes: Buffer, offset: number, into = zeroTime()): WallT
 export function writeTimestamp(
   bytes: Buffer,
   offset: number,
-  time: WallTime,
+  time: UnixTime,
   format: TimestampFormat,
   taiOffsetSeconds: number,
 ): void {
@@ -58,7 +58,7 @@ export function writeTimestamp(
 export function readTimestamp(
   bytes: Buffer,
   offset: number,
-  into: WallTime,
+  into: UnixTime,
   format: TimestampFormat,
   taiOffsetSeconds: number,
 ): boolean {

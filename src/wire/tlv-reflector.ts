@@ -3,13 +3,13 @@ import { timestampFormatOf } from './error-estimate.js';
 import type { Layout } from './layout.js';
 import type { Mac } from './protection.js';
 import { clear, errorEstimateOf } from './test-packet.js';
-import { writeTimestamp, type WallTime } from './timestamp.js';
+import { writeTimestamp, type UnixTime } from './timestamp.js';
 import {
   endOf,
   flagsAt,
   lengthAt,
   signTlvs,
-  tlvFlag,
+  TlvFlag,
   tlvHeaderSize,
   TlvType,
   typeAt,
@@ -33,7 +33,7 @@ export interface TlvAnswers {
   receivedPackets: number | undefined;
   sentPackets: number;
   /** When the session's previous reply really left. Undefined when stateless or not known. */
-  followUp: { sequence: number; time: WallTime; method: number } | undefined;
+  followUp: { sequence: number; time: UnixTime; method: number } | undefined;
   /** The reflector's ID for the member link on which the request arrived, if any. */
   linkId?: number | undefined;
   /** Set by `answerTlvs`: the DSCP granted to the reply, and whether a follow-up was asked for. */
@@ -59,7 +59,7 @@ export function tlvsAreAuthentic(
 /** Sets the I flag of every TLV, and answers none: the reply to TLVs that are not authentic. */
 export function refuseTlvs(layout: Layout, packet: Buffer, length: number): void {
   for (let at = layout.senderSize; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
-    packet[at] = flagsAt(packet, at) | tlvFlag.integrityFailed;
+    packet[at] = flagsAt(packet, at) | TlvFlag.integrityFailed;
   }
 }
 
@@ -82,7 +82,7 @@ export function answerTlvs(
     if (packet.readInt32BE(at) === 0) return;
     const type = typeAt(packet, at);
     const isKnown = canAnswer(type, answers, mac);
-    packet[at] = isKnown ? 0 : tlvFlag.unrecognized;
+    packet[at] = isKnown ? 0 : TlvFlag.unrecognized;
     if (endOf(packet, at) > length || (isKnown && !hasValidLength(packet, at))) {
       return markMalformed(packet, at, length);
     }
@@ -165,7 +165,7 @@ function hasValidLength(packet: Buffer, at: number): boolean {
 }
 
 function markMalformed(packet: Buffer, at: number, length: number): void {
-  packet[at] = flagsAt(packet, at) | tlvFlag.malformed;
+  packet[at] = flagsAt(packet, at) | TlvFlag.malformed;
   if (typeAt(packet, at) !== TlvType.followUp) return;
   const value = at + tlvHeaderSize;
   clear(packet, value, Math.min(value + 12, endOf(packet, at), length));

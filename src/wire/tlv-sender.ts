@@ -9,7 +9,7 @@ import {
   flagsAt,
   lengthAt,
   signTlvs,
-  tlvFlag,
+  TlvFlag,
   tlvHeaderSize,
   TlvType,
   typeAt,
@@ -113,15 +113,15 @@ export class SenderTlvs {
     for (const { type, at } of this.places) {
       const flags = flagsAt(packet, at);
       const isInPlace = typeAt(packet, at) === type && lengthAt(packet, at) === valueSize[type];
-      if (!isInPlace || flags & tlvFlag.malformed) return;
-      if (flags & tlvFlag.unrecognized) continue;
+      if (!isInPlace || flags & TlvFlag.malformed) return;
+      if (flags & TlvFlag.unrecognized) continue;
       this.readValue(packet, type, at + tlvHeaderSize, into, taiOffsetSeconds);
     }
   }
 
   private isIntact(packet: Buffer): boolean {
     for (const { at } of this.places) {
-      if (flagsAt(packet, at) & tlvFlag.integrityFailed) return false;
+      if (flagsAt(packet, at) & TlvFlag.integrityFailed) return false;
     }
     if (!this.mac || !this.hmacAt) return true;
     return verifyTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
@@ -178,7 +178,7 @@ function chooseTypes(wanted: WantedTlvs, size: number | undefined, signed: boole
 }
 
 function writeTlvHeader(packet: Buffer, at: number, type: number, length: number): void {
-  packet[at] = tlvFlag.unrecognized;
+  packet[at] = TlvFlag.unrecognized;
   packet[at + 1] = type;
   packet.writeUInt16BE(length, at + 2);
 }

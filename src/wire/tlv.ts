@@ -12,13 +12,13 @@ export const TlvType = {
   microSession: 11,
 } as const;
 
-export const tlvFlag = { unrecognized: 0x80, malformed: 0x40, integrityFailed: 0x20 } as const;
+export const TlvFlag = { unrecognized: 0x80, malformed: 0x40, integrityFailed: 0x20 } as const;
 
 /** The Synchronization Source registry (section 5.4). */
-export const syncSource = { ntp: 1, ptp: 2, ssu: 3, gnss: 4, freeRunning: 5 } as const;
+export const SyncSource = { ntp: 1, ptp: 2, ssu: 3, gnss: 4, freeRunning: 5 } as const;
 
 /** The Timestamping Method registry (section 5.5). */
-export const timestampMethod = { hardware: 1, software: 2, controlPlane: 3 } as const;
+export const TimestampMethod = { hardware: 1, software: 2, controlPlane: 3 } as const;
 
 export const tlvHeaderSize = 4;
 

@@ -7,7 +7,7 @@ test("the clock's state is logged once for each change, and has an error only wh
   const note = (_fields, message: string) => lines.push(message);
   const context = { engine: { driver: { name: 'native' } }, log: { info: note, warn: note } };
   let synchronized = false;
-  const system = new SystemMonitor(context, () => ({ synchronized, estimatedError: 0.002 }));
+  const system = new SystemMonitor(context, () => ({ synchronized, estimatedErrorSeconds: 0.002 }));
 
   const errors = [false, true, true, false].map((next) => {
     synchronized = next;

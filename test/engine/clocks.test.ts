@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { errorOf } from '../../src/wire/error-estimate.js';
+import { errorSecondsOf } from '../../src/wire/error-estimate.js';
 import { every } from './drivers.js';
 import { Simulation } from './simulation.js';
 
@@ -43,11 +43,15 @@ test('the Error Estimate follows what the kernel says', () => {
     path.kernel = { ...path.kernel, ...kernel };
     path.pass(1500);
     const estimate = path.requests.at(-1).readUInt16BE(12);
-    return [estimate >> 15, replies().at(-1).synchronized, errorOf(estimate).toPrecision(2)];
+    return [estimate >> 15, replies().at(-1).synchronized, errorSecondsOf(estimate).toPrecision(2)];
   };
   expect(claimAfter({})).toEqual([1, true, '0.00010']);
-  expect(claimAfter({ estimatedError: 16, maximumError: 0.0005 })).toEqual([1, true, '0.00050']);
-  expect(claimAfter({ synchronized: false, maximumError: 16 })).toEqual([0, false, '16']);
+  expect(claimAfter({ estimatedErrorSeconds: 16, maximumErrorSeconds: 0.0005 })).toEqual([
+    1,
+    true,
+    '0.00050',
+  ]);
+  expect(claimAfter({ synchronized: false, maximumErrorSeconds: 16 })).toEqual([0, false, '16']);
 });
 
 test.each([3_600_000, 2, -2, -3_600_000])(

@@ -130,15 +130,15 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
 
   test('replies that queue up while the process is stopped are neither lost nor slow', async () => {
     const { peer, requests, socket } = await scriptedPeer();
-    const settings = { interval: 1e10, lossTimeout: 1e9, percentiles: [], timer: 'rfc6298' };
+    const settings = { intervalNs: 1e10, lossTimeoutNs: 1e9, percentiles: [], timer: 'rfc6298' };
     const stream = { peer, format: light, count: 3, spread: 0, schedule: threeAtOnce };
-    const body = `const { Ledger, Recorder } = await import(${JSON.stringify(dist('stats/index.js'))});
-      const ledger = new Ledger({}, ${JSON.stringify(settings)});
+    const body = `const { StreamTotals, Recorder } = await import(${JSON.stringify(dist('stats/index.js'))});
+      const totals = new StreamTotals({}, ${JSON.stringify(settings)});
       const sender = await engine.openSender({ family: 'ipv4' });
       console.error(sender.port);
-      setInterval(() => ledger.counters.sent === 3 && console.error('all sent'), 5).unref();
-      await sender.run(${JSON.stringify(stream)}, new Recorder(ledger));
-      console.log(JSON.stringify(ledger.summarize()));
+      setInterval(() => totals.counters.sent === 3 && console.error('all sent'), 5).unref();
+      await sender.run(${JSON.stringify(stream)}, new Recorder(totals));
+      console.log(JSON.stringify(totals.summarize()));
       await engine.stop();`;
     const { child, prints, ended } = start(program(driver, body));
     const port = Number((await prints(/\d{4,}/))[0]);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { EventLog } from '../../src/engine/events/event-log.js';
 import { BatchingDispatcher, deliverHeldEvents } from '../../src/engine/scale/index.js';
-import { blankReply, Ledger, Recorder } from '../../src/stats/index.js';
+import { blankReply, StreamTotals, Recorder } from '../../src/stats/index.js';
 import { every } from './drivers.js';
 import { Simulation } from './simulation.js';
 
@@ -11,12 +11,12 @@ const intervalMs = 2000;
 const lossTimeoutMs = 1000;
 const minTimeoutMs = 200;
 const settings = {
-  interval: intervalMs * ms,
-  lossTimeout: lossTimeoutMs * ms,
+  intervalNs: intervalMs * ms,
+  lossTimeoutNs: lossTimeoutMs * ms,
   assumeSynchronized: true,
   percentiles: [],
   timer: 'rfc6298',
-  minTimeout: minTimeoutMs * ms,
+  minTimeoutNs: minTimeoutMs * ms,
   missedProbes: 3,
 };
 const wall = (at) => ({ seconds: 1000 + Math.floor(at / second), nanoseconds: at % second });
@@ -24,14 +24,14 @@ const listener = () => ({ counters: { sentPackets: 0, receivedPackets: 0 }, onSe
 
 /** Each probe is answered after its delay or else lost, and read within `rest`. In milliseconds. */
 function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } = {}) {
-  const [streams, log, ledger] = [
+  const [streams, log, totals] = [
     new BatchingDispatcher(),
     new EventLog(),
-    new Ledger({}, settings),
+    new StreamTotals({}, settings),
   ];
   const [intervals, verdicts, unread] = [[], [], []];
   let [tick, readUntil] = [0, 0];
-  const sink = new Recorder(ledger, {
+  const sink = new Recorder(totals, {
     intervalClosed: (summary) => intervals.push(summary),
     livenessChanged: (silent) => verdicts.push({ tick, isSilent: silent !== undefined }),
   });
@@ -45,7 +45,13 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
     delays.forEach((delay, sequence) => {
       if (delay === null || sequence * gap + delay !== tick) return;
       const { seconds, nanoseconds } = wall(at);
-      unread.push({ ...blankReply(), sequence, at, t4Seconds: seconds, t4Nanos: nanoseconds });
+      unread.push({
+        ...blankReply(),
+        sequence,
+        atNs: at,
+        t4Seconds: seconds,
+        t4Nanos: nanoseconds,
+      });
     });
     if (tick % rest === 0) {
       for (const reply of unread.splice(0)) log.replied(id, reply);
@@ -53,12 +59,12 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
     }
     if (tick % 50 !== 0) continue;
     streams.dispatch(log.take(), readUntil);
-    each?.({ tick, sink, ledger, dismiss: () => others.forEach((other) => streams.end(other)) });
+    each?.({ tick, sink, totals, dismiss: () => others.forEach((other) => streams.end(other)) });
   }
   for (const reply of unread) log.replied(id, reply);
   streams.dispatch(log.take(), tick * ms);
   streams.end(id);
-  return { intervals, total: ledger.summarize(), verdicts };
+  return { intervals, total: totals.summarize(), verdicts };
 }
 
 const atScale = { bystanders: 2500, rest: 700 };
@@ -149,9 +155,9 @@ test('a fast stream that gets no replies overflows its slot, and loses no event'
 test('a steady stream’s events are held, but not from a reader', () => {
   const lags = (reads) => {
     const seen = [];
-    const each = ({ tick, sink, ledger }) => {
+    const each = ({ tick, sink, totals }) => {
       if (reads) deliverHeldEvents(sink);
-      if (tick < 10_000) seen.push(Math.ceil(tick / 100) - ledger.counters.received);
+      if (tick < 10_000) seen.push(Math.ceil(tick / 100) - totals.counters.received);
     };
     play(prompt(100), { bystanders: 2500, each });
     return Math.max(...seen);
@@ -173,9 +179,9 @@ test('an outage and its end show as soon as the socket has been read', () => {
 
 test('when the other streams have ended, no event is held', () => {
   const received = new Map();
-  const each = ({ tick, ledger, dismiss }) => {
+  const each = ({ tick, totals, dismiss }) => {
     if (tick === 3000) dismiss();
-    received.set(tick, ledger.counters.received);
+    received.set(tick, totals.counters.received);
   };
   play(prompt(50), { bystanders: 2500, each });
   expect(received.get(2950)).toBeLessThan(30);

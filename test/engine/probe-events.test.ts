@@ -21,7 +21,7 @@ test('a reply crosses to the main thread whole, with what it lacks still absent'
     orAbsent(words('t2Seconds', 't2Nanos', 't3Seconds', 't3Nanos')),
     orAbsent(words('followUpSequence', 'followUpSeconds', 'followUpNanos')),
     fc.record({
-      ...{ at: fc.double(), clockError: fc.double(), responseCode: octet },
+      ...{ atNs: fc.double(), clockErrorNs: fc.double(), responseCode: octet },
       ...{ forwardTtl: octet, forwardDscp: octet, forwardEcn: octet },
       ...{ ttl: octet, dscp: octet, ecn: octet },
       ...{ synchronized: fc.boolean(), followsUp: fc.boolean() },

@@ -16,7 +16,12 @@ export class Simulation {
   /** How far the reflector's clock is ahead of ours. */
   offset = 0;
   roundTrip = 8;
-  kernel = { synchronized: true, estimatedError: 1e-4, maximumError: 0.01, taiOffset: 0 };
+  kernel = {
+    synchronized: true,
+    estimatedErrorSeconds: 1e-4,
+    maximumErrorSeconds: 0.01,
+    taiOffsetSeconds: 0,
+  };
   reflectorEstimate = 0x8001;
   /** The code with which sends fail. */
   sendError = undefined;
@@ -32,7 +37,7 @@ export class Simulation {
   private readonly arrivals = [];
   private readonly driver = {
     name: 'native',
-    drainedUntil: 0,
+    drainedUntilNs: 0,
     load: this.load,
     setTimer: (deadline) => (this.deadline = deadline / ms),
     open: (_, listener) => {
@@ -47,7 +52,7 @@ export class Simulation {
   listener;
 
   start(stream, settings = {}) {
-    vi.spyOn(socket, 'monotonicNow').mockImplementation(() => this.now * ms);
+    vi.spyOn(socket, 'monotonicNowNs').mockImplementation(() => this.now * ms);
     vi.spyOn(socket, 'readClockState').mockImplementation(() => this.kernel);
     vi.spyOn(socket, 'readWallClock').mockImplementation((time) => this.wall(this.now, time));
     this.loop = new PacketLoop(this.driver, this.shared, (batch) => this.batches.push(batch));
@@ -110,7 +115,7 @@ export class Simulation {
     for (let read = 0; read < 8 && this.arrivals[0]?.at <= this.now; read++) {
       this.deliver(this.arrivals.shift());
     }
-    this.driver.drainedUntil = Math.min(this.now, this.arrivals[0]?.at ?? Infinity) * ms;
+    this.driver.drainedUntilNs = Math.min(this.now, this.arrivals[0]?.at ?? Infinity) * ms;
     this.loop.onRoundEnd(this.now * ms);
     while (this.replayed < this.batches.length) {
       const { events, watermarkNs } = this.batches[this.replayed++];
@@ -156,7 +161,7 @@ export class Simulation {
 
   private deliver({ at, reply, from, nic }) {
     const packet = new socket.Packet(reply);
-    Object.assign(packet, { length: reply.length, kernelStamped: true, arrivedAt: at * ms });
+    Object.assign(packet, { length: reply.length, kernelStamped: true, arrivedAtNs: at * ms });
     packet.from.copyFrom(from);
     packet.hardware.copyFrom(nic);
     this.wall(at, packet.time);

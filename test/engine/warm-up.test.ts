@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { WarmUp } from '../../src/engine/thread/warm-up.js';
-import { Endpoint, Outgoing } from '../../src/socket/index.js';
+import { Endpoint, OutgoingPacket } from '../../src/socket/index.js';
 
 const ms = 1e6;
 
@@ -19,7 +19,7 @@ function setUp(name = 'native') {
     },
   });
   const reply = (time, address = '192.0.2.1', fields = {}) => {
-    const packet = Object.assign(new Outgoing(Buffer.from('for the peer')), fields);
+    const packet = Object.assign(new OutgoingPacket(Buffer.from('for the peer')), fields);
     packet.to = Endpoint.parse(address, 862);
     warmUp.before(packet, time * ms);
   };

@@ -35,23 +35,23 @@ test('wall times keep their nanoseconds across a second', () => {
 });
 
 test("the kernel's clock state is in seconds, and unsynchronised from 16 s on", () => {
-  const { synchronized, maximumError } = readClockState();
-  expect(maximumError).toBeLessThanOrEqual(16);
-  expect(synchronized && maximumError === 16).toBe(false);
+  const { synchronized, maximumErrorSeconds } = readClockState();
+  expect(maximumErrorSeconds).toBeLessThanOrEqual(16);
+  expect(synchronized && maximumErrorSeconds === 16).toBe(false);
 });
 
 test.each([50_000, -270e6, 3600e9])('a step of %d ns is reported once', (step) => {
   const { clocks, detector } = fakeClocks();
   clocks.now += 1e9;
-  expect(detector.takeStep()).toBe(0);
+  expect(detector.takeStepNs()).toBe(0);
   clocks.offset = step;
-  expect([detector.takeStep(), detector.takeStep()]).toEqual([step, 0]);
+  expect([detector.takeStepNs(), detector.takeStepNs()]).toEqual([step, 0]);
 });
 
 test('preemption between two readings is not a step', () => {
   const { clocks, detector } = fakeClocks();
   clocks.preemptions = 3;
-  expect([detector.takeStep(), detector.takeStep()]).toEqual([0, 0]);
+  expect([detector.takeStepNs(), detector.takeStepNs()]).toEqual([0, 0]);
 });
 
 test("two NICs' clocks are never subtracted", () => {

@@ -48,8 +48,8 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
   });
 
   test.each([
-    [{ epochOffset: 2_208_988_800, binaryFraction: true }, 2 ** 32],
-    [{ epochOffset: 2 ** 32 - 5, binaryFraction: false }, 1e9],
+    [{ epochOffsetSeconds: 2_208_988_800, binaryFraction: true }, 2 ** 32],
+    [{ epochOffsetSeconds: 2 ** 32 - 5, binaryFraction: false }, 1e9],
   ])('writes the clock into the packet as %o', async (clockFormat, unitsPerSecond) => {
     const socket = await puppet.open({ address: loopback });
     const packet = { address: loopback, port: socket.port, bytes: Buffer.alloc(13, 0xee) };
@@ -59,7 +59,7 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
 
     const bytes = Buffer.from(hex, 'hex');
     expect(hex).toMatch(/^eeeeee.{16}eeee$/);
-    expect(bytes.readUInt32BE(3)).toBe((sent.seconds + clockFormat.epochOffset) % 2 ** 32);
+    expect(bytes.readUInt32BE(3)).toBe((sent.seconds + clockFormat.epochOffsetSeconds) % 2 ** 32);
     expect((bytes.readUInt32BE(7) * 1e9) / unitsPerSecond).toBeCloseTo(sent.nanoseconds, 0);
     expect(Number(nanosecondsOf(sent) / 1_000_000n)).toBeGreaterThanOrEqual(before - 2);
     expect(nanosecondsOf(time)).toBeGreaterThan(nanosecondsOf(sent));
@@ -123,7 +123,7 @@ describe.each(['native', 'dgram'])('the %s driver', (driver) => {
 
   test('a backlog neither starves another socket nor is passed by the watermark', async () => {
     const receiver = startPuppet({ driver });
-    const flooded = await receiver.open({ address: loopback, busy: true });
+    const flooded = await receiver.open({ address: loopback, hasLargeQueues: true });
     const quiet = await receiver.open({ address: loopback });
     const sender = await puppet.open({ address: loopback });
     await whileStopped(receiver.child.pid, () =>

@@ -57,8 +57,8 @@ test('a packet is dated by its arrival, however late it is read', async () => {
 test.each([loopback, '::1'])(
   'on %s each transmit stamp finds its packet, among failed and unstamped sends',
   async (address) => {
-    const receiver = await puppet.open({ address, busy: true });
-    const sender = await puppet.open({ address, busy: true, errors: true });
+    const receiver = await puppet.open({ address, hasLargeQueues: true });
+    const sender = await puppet.open({ address, hasLargeQueues: true, errors: true });
     const expected: number[] = [];
     const sentAt = new Map();
     for (let batch = 0; batch < 4; batch++) {
@@ -130,7 +130,7 @@ test('every packet that overflows the queue is counted, though no later packet r
   expect(dropped()).toBeGreaterThan(0);
 });
 
-test.each(['lazy', 'resting'])(
+test.each(['lazy', 'polled'])(
   'a %s socket’s packets keep their time of arrival, and the watermark waits for them',
   async (urgency) => {
     const receiver = startPuppet();

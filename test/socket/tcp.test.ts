@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer, Socket } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { saveSyn, setTcpDscp, synDscp } from '../../src/socket/index.js';
+import { saveSyn, setTcpDscp, readSynDscp } from '../../src/socket/index.js';
 import { dscpOfIpHeader } from '../../src/socket/tcp.js';
 
 /** Connects over loopback with this DSCP on the SYN, and returns the server's end. */
@@ -30,7 +30,7 @@ test.each([
 ])('a server on %s reads, once, the DSCP of a SYN from %s', async (listenOn, host) => {
   for (const dscp of [0, 1, 10, 46, 63]) {
     const accepted = await acceptSyn(listenOn, host, dscp);
-    expect([synDscp(accepted), synDscp(accepted)]).toEqual([dscp, undefined]);
+    expect([readSynDscp(accepted), readSynDscp(accepted)]).toEqual([dscp, undefined]);
   }
 });
 
@@ -52,11 +52,11 @@ test.each([
 });
 
 test('a server that does not save SYNs reads no DSCP', async () => {
-  expect(synDscp(await acceptSyn('127.0.0.1', '127.0.0.1', 46, false))).toBeUndefined();
+  expect(readSynDscp(await acceptSyn('127.0.0.1', '127.0.0.1', 46, false))).toBeUndefined();
 });
 
 test('a socket that is not open is left alone', () => {
   const socket = new Socket();
   setTcpDscp(socket, 46);
-  expect(synDscp(socket)).toBeUndefined();
+  expect(readSynDscp(socket)).toBeUndefined();
 });

@@ -26,7 +26,7 @@ describe("the reflector's clock is 270 ms behind on an 8 ms path", () => {
 test('clocks count as synchronised when both claim it or it is assumed, with their largest error', () => {
   const amend = (_, probe) => ({
     synchronized: probe !== 7,
-    clockError: probe === 9 ? 5000 : 2000,
+    clockErrorNs: probe === 9 ? 5000 : 2000,
   });
   expect(simulate(path).total.synchronized).toBe(true);
   expect(simulate({ ...path, amend }).total).toMatchObject({
@@ -61,7 +61,11 @@ describe.each([3_600_000, -3_600_000, 500, -500])('a step of %i ms', (step) => {
     ["the reflector's clock", { reflectorClock: clock }],
     ["the reflector's clock between two probes", { reflectorClock: (time) => clock(time + 5) }],
   ])('in %s publishes no absurd delay, and is counted', (_, steps) => {
-    const { total, intervals } = simulate({ ...path, ...steps, settings: { interval: 1000 * ms } });
+    const { total, intervals } = simulate({
+      ...path,
+      ...steps,
+      settings: { intervalNs: 1000 * ms },
+    });
     expect(total.counts.received).toBe(300);
     expect(total.counts.discardedSamples).toBeGreaterThan(0);
     expect(total.counts.discardedSamples).toBeLessThan(3);
@@ -138,7 +142,7 @@ describe('Follow-Up Telemetry', () => {
   });
 
   test("replaces each T3 but the last one's, also across the end of an interval", () => {
-    const run = simulate({ ...path, amend, settings: { interval: 1000 * ms } });
+    const run = simulate({ ...path, amend, settings: { intervalNs: 1000 * ms } });
     expect(run.total.counts).toMatchObject({ received: 300, followedUp: 299 });
     expect(run.intervals[0].reverse.delay).toMatchObject(exactly(4));
     expect(run.total.roundTrip.delay).toMatchObject({ min: 8 * ms, max: 8_030_000 });

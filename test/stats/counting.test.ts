@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { blankReply, Ledger, Recorder } from '../../src/stats/index.js';
+import { blankReply, StreamTotals, Recorder } from '../../src/stats/index.js';
 import { losing, ms, simulate, usualSettings } from '../support/simulated-path.js';
 
 test('10,000 packets 1 ms apart on a 13 ms path are all counted, and skipped ones are not loss', () => {
@@ -26,8 +26,8 @@ test('with 20 ms spacing and a 77 ms round trip, loss reads 0 at every moment', 
     forward: () => 38,
     reverse: () => 39,
     batch: 5,
-    watch: (ledger) => {
-      const { counts, roundTrip } = ledger.summarize();
+    watch: (totals) => {
+      const { counts, roundTrip } = totals.summarize();
       mostInFlight = Math.max(mostInFlight, counts.sent - counts.received);
       readings.add(roundTrip.lost).add(roundTrip.lossRatio ?? 0);
     },
@@ -85,7 +85,7 @@ test('an interval closes when its last packet is answered or timed out, the last
   const { intervals, closedAt } = simulate({
     count: 550,
     reverse: losing(199),
-    settings: { interval: 1000 * ms },
+    settings: { intervalNs: 1000 * ms },
   });
   expect(closedAt.slice(0, 3)).toEqual([1025, 5000, 5000]);
   expect(intervals.map(({ counts }) => counts.sent)).toEqual([100, 100, 100, 100, 100, 50]);
@@ -99,7 +99,7 @@ test('a late reply whose interval has closed is counted in the next one', () => 
     count: 3,
     spacing: 10_000,
     reverse: (probe) => (probe === 0 ? 4000 : 10),
-    settings: { interval: 1000 * ms },
+    settings: { intervalNs: 1000 * ms },
   });
   expect(intervals.map(({ counts }) => [counts.sent, counts.late])).toEqual([
     [1, 0],
@@ -109,13 +109,13 @@ test('a late reply whose interval has closed is counted in the next one', () => 
 });
 
 test('a sender may skip sequence numbers', () => {
-  const ledger = new Ledger({}, usualSettings);
-  const recorder = new Recorder(ledger);
+  const totals = new StreamTotals({}, usualSettings);
+  const recorder = new Recorder(totals);
   const sequences = [0, 1, 5, 6, 1_000_000, 1_000_001, 1_000_007];
   recorder.started(0, 1, 0);
   for (const sequence of sequences) recorder.sent(sequence, 0, 1, 0);
   for (const sequence of sequences.toReversed()) {
-    recorder.replied({ ...blankReply(), sequence, at: ms, t4Seconds: 1, t4Nanos: ms });
+    recorder.replied({ ...blankReply(), sequence, atNs: ms, t4Seconds: 1, t4Nanos: ms });
   }
-  expect(ledger.summarize().counts).toMatchObject({ received: 7, reordered: 6, duplicate: 0 });
+  expect(totals.summarize().counts).toMatchObject({ received: 7, reordered: 6, duplicate: 0 });
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Distribution } from '../../src/stats/distribution.js';
+import { Distribution } from '../../src/stats/aggregate/distribution.js';
 import { seededRandom } from '../support/random.js';
 
 const ranks = [0.001, 1, 25, 50, 95, 99, 99.9, 100];

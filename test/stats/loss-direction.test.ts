@@ -74,7 +74,7 @@ describe('the direction of loss, as [forward, reverse, unknown]', () => {
 
   test('is unknown when replies are only late', () => {
     const reverse = (probe) => (probe < 50 ? 10 : Math.max(10, 4500 - 10 * probe));
-    const { total } = simulate({ count: 600, reverse, settings: { lossTimeout: 500 * ms } });
+    const { total } = simulate({ count: 600, reverse, settings: { lossTimeoutNs: 500 * ms } });
     expect(total.counts.late).toBe(total.roundTrip.lost);
     expect(total.forward.lost).toBe(0);
   });
@@ -109,7 +109,7 @@ test('a burst of both kinds across two intervals is attributed only as far as it
     count: 200,
     forward: losing([97, 100]),
     reverse: losing(101),
-    settings: { interval: 1000 * ms },
+    settings: { intervalNs: 1000 * ms },
   });
   expect(split(total)).toEqual([4, 1, 0]);
   expect(intervals.map(split)).toEqual([

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { summaryState } from '../../src/session/results/summary-state.js';
-import { KeptSummary, packSummary, unpackSummary } from '../../src/stats/index.js';
+import { CompactSummary, packSummary, unpackSummary } from '../../src/stats/index.js';
 import { seededRandom } from '../support/random.js';
 import { simulate } from '../support/simulated-path.js';
 
 test('a summary that was packed, or stored as JSON, shows the same figures', () => {
-  const kept = new KeptSummary();
+  const kept = new CompactSummary();
   const ranks = fc.subarray([0.001, 25, 99.9]);
   const scenario = fc.tuple(fc.nat(), fc.constantFrom(0, 0.2, 1), fc.boolean(), ranks);
   fc.assert(

@@ -195,7 +195,7 @@ test('at every moment the directions sum to all loss, and no counter goes down',
     fc.property(paths(), fc.constantFrom(40, 70, 3000), (path, lossTimeout) => {
       let before = [0, 0, 0];
       replay(path, {
-        settings: { lossTimeout: lossTimeout * ms },
+        settings: { lossTimeoutNs: lossTimeout * ms },
         batch: 50,
         watch: ({ counters, total }) => {
           const now = Object.values(counters.lost);
@@ -214,7 +214,7 @@ test('at every moment the directions sum to all loss, and no counter goes down',
 test('each interval holds the packets sent in it, and each packet is settled once, in order', () => {
   fc.assert(
     fc.property(paths(), (path) => {
-      const { intervals, records } = replay(path, { settings: { interval: 250 * ms } });
+      const { intervals, records } = replay(path, { settings: { intervalNs: 250 * ms } });
       const firsts = firstReplies(path);
       expect(intervals).toHaveLength(Math.ceil(path.length / 25));
       for (const [index, { counts, roundTrip }] of intervals.entries()) {

@@ -22,17 +22,26 @@ const twamp = { probe: 'two-way', unpaddedLength: 14, statefulReflector: true };
 
 describe('naming entries', () => {
   test.each([
-    [[1, 2], twamp, { periodicInterval: 0.02, paddingLength: 86, lossTimeout: 3, startWindow: 1 }],
-    [[3], twamp, { periodicInterval: 0.02, paddingLength: 186 }],
-    [[4, 5], { probe: 'dns', lambda: 7 }, { lambda: 7, lossTimeout: 5 }],
-    [[4], { probe: 'dns' }, { lambda: 1 }],
-    [[6, 11], twamp, { lambda: 1, maxInterval: 30, paddingLength: 236 }],
+    [
+      [1, 2],
+      twamp,
+      {
+        periodicIntervalSeconds: 0.02,
+        paddingLength: 86,
+        lossTimeoutSeconds: 3,
+        startWindowSeconds: 1,
+      },
+    ],
+    [[3], twamp, { periodicIntervalSeconds: 0.02, paddingLength: 186 }],
+    [[4, 5], { probe: 'dns', lambdaSeconds: 7 }, { lambdaSeconds: 7, lossTimeoutSeconds: 5 }],
+    [[4], { probe: 'dns' }, { lambdaSeconds: 1 }],
+    [[6, 11], twamp, { lambdaSeconds: 1, maxIntervalSeconds: 30, paddingLength: 236 }],
     [[12, 17], { probe: 'one-way', unpaddedLength: 48 }, { paddingLength: 94 }],
-    [[12], { ...twamp, periodicInterval: 0.02, paddingLength: 128 }, { paddingLength: 128 }],
+    [[12], { ...twamp, periodicIntervalSeconds: 0.02, paddingLength: 128 }, { paddingLength: 128 }],
     [
       [18, 21],
-      { probe: 'icmp', periodicInterval: 0 },
-      { periodicInterval: 0, sendOnReceive: true, paddingLength: 32, fillMode: 'random' },
+      { probe: 'icmp', periodicIntervalSeconds: 0 },
+      { periodicIntervalSeconds: 0, sendOnReceive: true, paddingLength: 32, fillMode: 'random' },
     ],
   ])('%j sets the fixed parameters', (pmIndexes, configured, fixed) => {
     expect(applyRegistry(pmIndexes, configured).stream).toMatchObject({ dscp: 0, ...fixed });
@@ -51,12 +60,20 @@ describe('naming entries', () => {
     [[1], { probe: 'one-way' }, 'needs a TWAMP or STAMP session'],
     [[12, 17], { ...twamp, statefulReflector: false }, 'pm-index 17 is one-way loss'],
     [[1], { ...twamp, unpaddedLength: 112 }, 'payload at 100 octets, and these packets have 112'],
-    [[1], { ...twamp, lambda: 1 }, 'needs a periodic stream: remove lambda'],
-    [[6], { ...twamp, periodicInterval: 1 }, 'needs a Poisson stream: remove periodic-interval'],
-    [[1], { ...twamp, periodicInterval: 1 }, 'fixes periodic-interval at 0.02, but it is set to 1'],
+    [[1], { ...twamp, lambdaSeconds: 1 }, 'needs a periodic stream: remove lambda'],
+    [
+      [6],
+      { ...twamp, periodicIntervalSeconds: 1 },
+      'needs a Poisson stream: remove periodic-interval',
+    ],
+    [
+      [1],
+      { ...twamp, periodicIntervalSeconds: 1 },
+      'fixes periodic-interval at 0.02, but it is set to 1',
+    ],
     [[1], { ...twamp, paddingLength: 0 }, 'fixes padding-length at 86'],
     [[1], { ...twamp, dscp: 46 }, 'fixes test-packet-dscp at 0'],
-    [[5], { probe: 'dns', lossTimeout: 1 }, 'fixes loss-timeout at 5'],
+    [[5], { probe: 'dns', lossTimeoutSeconds: 1 }, 'fixes loss-timeout at 5'],
   ])('%j is refused with the reason (%#)', (pmIndexes, configured, reason) => {
     expect(applyRegistry(pmIndexes, configured).refusal).toContain(reason);
   });

@@ -1,21 +1,21 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { onTestFinished } from 'vitest';
-import { Ledger, Recorder } from '../../src/stats/index.js';
+import { StreamTotals, Recorder } from '../../src/stats/index.js';
 
 /** A real Recorder, with the arguments of every call that it got. Times are in seconds. */
 export function recording({ lossTimeout = 30, interval = 10, stateful = false } = {}) {
   const settings = {
-    interval: interval * 1e9,
-    lossTimeout: lossTimeout * 1e9,
+    intervalNs: interval * 1e9,
+    lossTimeoutNs: lossTimeout * 1e9,
     assumeSynchronized: false,
     percentiles: [],
     timer: 'rfc6298',
-    minTimeout: 1e8,
+    minTimeoutNs: 1e8,
     missedProbes: 3,
   };
-  const ledger = new Ledger({ stateful, dscp: 0 }, settings);
-  const recorder = new Recorder(ledger);
+  const totals = new StreamTotals({ stateful, dscp: 0 }, settings);
+  const recorder = new Recorder(totals);
   const calls = new Map<string, unknown[][]>();
   const callsOf = (name) => calls.get(name) ?? calls.set(name, []).get(name);
   const sink = new Proxy(recorder, {
@@ -33,7 +33,7 @@ export function recording({ lossTimeout = 30, interval = 10, stateful = false } 
     replies: () => callsOf('replied').map(([reply]) => reply),
     /** Why packets were not taken as replies. */
     faults: () => [...new Set(callsOf('invalid').map(([, reason]) => reason))],
-    total: () => ledger.summarize(),
+    total: () => totals.summarize(),
   };
 }
 

@@ -4,8 +4,8 @@ import { isMainThread, parentPort } from 'node:worker_threads';
 import {
   createDriver,
   Endpoint,
-  monotonicNow,
-  Outgoing,
+  monotonicNowNs,
+  OutgoingPacket,
   PacketThread,
 } from '../../dist/socket/index.js';
 
@@ -30,11 +30,11 @@ function serve() {
       report('packet', {
         ...{ socket, ttl, tos, time, kernelStamped },
         isGroupAddressed: packet.toGroup,
-        arrivedAtNs: packet.arrivedAt,
+        arrivedAtNs: packet.arrivedAtNs,
         hex: bytes.toString('hex', 0, length),
         from: String(from),
         to: String(to),
-        watermarkNs: driver.drainedUntil,
+        watermarkNs: driver.drainedUntilNs,
       });
     },
     onDrops: (count) => report('drops', { socket, count }),
@@ -50,7 +50,7 @@ function serve() {
     },
     send: ({ packets }) =>
       packets.map(({ socket, hex, address, port, from, ...fields }) => {
-        const outgoing = Object.assign(new Outgoing(Buffer.from(hex, 'hex')), fields);
+        const outgoing = Object.assign(new OutgoingPacket(Buffer.from(hex, 'hex')), fields);
         outgoing.length = outgoing.bytes.length;
         outgoing.to = Endpoint.parse(address, port);
         outgoing.from = from && Endpoint.parse(from);
@@ -61,11 +61,11 @@ function serve() {
     /** With `packets`, the timer sends one packet in each iteration of the loop from then on. */
     setTimer({ afterNs, packets = [] }) {
       sentOnTimer = packets;
-      const deadlineNs = monotonicNow() + afterNs;
+      const deadlineNs = monotonicNowNs() + afterNs;
       driver.setTimer(deadlineNs);
       return deadlineNs;
     },
-    clocks: () => ({ nowNs: monotonicNow(), watermarkNs: driver.drainedUntil }),
+    clocks: () => ({ nowNs: monotonicNowNs(), watermarkNs: driver.drainedUntilNs }),
   };
 
   driver.run({

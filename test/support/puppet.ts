@@ -52,7 +52,7 @@ export function startPuppet({ driver = 'native', host, wrapper = [], env }: Pupp
 
   async function open(options = {}) {
     const { socket, port } = await ask('open', options);
-    /** Each packet is an `Outgoing`'s fields, with `bytes`, `address` and `port`. */
+    /** Each packet is an `OutgoingPacket`'s fields, with `bytes`, `address` and `port`. */
     const send = (...packets) =>
       ask('send', {
         packets: packets.map(({ bytes = Buffer.from('probe'), ...fields }) => ({

@@ -17,7 +17,7 @@ export async function startBench(driver?: 'native' | 'dgram') {
 
   /** A socket that sends to one port; `ask` returns the reply. */
   async function peerOf(target: { address?: string; port: number }, options = {}) {
-    const socket = await puppet.open({ address: loopback, busy: true, ...options });
+    const socket = await puppet.open({ address: loopback, hasLargeQueues: true, ...options });
     const aim = (bytes: Buffer, fields = {}) => ({
       address: target.address ?? loopback,
       port: target.port,

@@ -1,24 +1,24 @@
 import {
   blankReply,
-  Ledger,
-  type PacketRecord,
+  StreamTotals,
+  type ProbeRecord,
   type ProbeSink,
   Recorder,
   type Reply,
-  type Settings,
-  type Stream,
+  type AnalysisSettings,
+  type StreamProfile,
   type Summary,
 } from '../../src/stats/index.js';
 
 export const ms = 1e6;
 
-export const usualSettings: Settings = {
-  interval: 10_000 * ms,
-  lossTimeout: 3000 * ms,
+export const usualSettings: AnalysisSettings = {
+  intervalNs: 10_000 * ms,
+  lossTimeoutNs: 3000 * ms,
   assumeSynchronized: false,
   percentiles: [],
   timer: 'peak-hopper',
-  minTimeout: 100 * ms,
+  minTimeoutNs: 100 * ms,
   missedProbes: 5,
 };
 
@@ -76,23 +76,23 @@ export function play(sink: ProbeSink, scenario: Scenario) {
 /** Plays a scenario into a new Recorder, and returns what it reported: packets too, up to 1,000. */
 export function simulate(
   scenario: Scenario & {
-    stream?: Stream;
-    settings?: Partial<Settings>;
-    watch?: (ledger: Ledger) => void;
+    stream?: StreamProfile;
+    settings?: Partial<AnalysisSettings>;
+    watch?: (totals: StreamTotals) => void;
   },
 ) {
-  const ledger = new Ledger(scenario.stream ?? { stateful: true }, {
+  const totals = new StreamTotals(scenario.stream ?? { stateful: true }, {
     ...usualSettings,
     ...scenario.settings,
   });
   const intervals: Summary[] = [];
-  const replies: PacketRecord[] = [];
-  const records: PacketRecord[] = [];
+  const replies: ProbeRecord[] = [];
+  const records: ProbeRecord[] = [];
   const verdicts: { time: number; isAnswering: boolean; cause?: string }[] = [];
   const closedAt: number[] = [];
   let time = scenario.batch ?? 25;
   const isShort = scenario.count <= 1000;
-  const recorder = new Recorder(ledger, {
+  const recorder = new Recorder(totals, {
     intervalClosed: (summary) => closedAt.push(time) && intervals.push(summary),
     replied: isShort ? (record) => replies.push(record) : undefined,
     settled: isShort ? (record) => records.push(record) : undefined,
@@ -102,11 +102,11 @@ export function simulate(
     ...scenario,
     afterBatch: (ended) => {
       time = ended + (scenario.batch ?? 25);
-      scenario.watch?.(ledger);
+      scenario.watch?.(totals);
     },
   });
-  const { counters } = ledger;
-  return { total: ledger.summarize(), intervals, closedAt, replies, records, verdicts, counters };
+  const { counters } = totals;
+  return { total: totals.summarize(), intervals, closedAt, replies, records, verdicts, counters };
 }
 
 function eventsOf(scenario: Scenario): Event[] {
@@ -149,7 +149,7 @@ function eventsOf(scenario: Scenario): Event[] {
     for (const delay of [reverse(probe, copy)].flat()) {
       const [t4Seconds, t4Nanos] = local(time + dwell + delay);
       const deliver = (sink, at) =>
-        sink.replied(Object.assign(amended, { at, t4Seconds, t4Nanos }));
+        sink.replied(Object.assign(amended, { atNs: at, t4Seconds, t4Nanos }));
       events.push([time + dwell + delay, deliver]);
     }
   }

@@ -79,7 +79,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft'))(
 
     test('answers a flood in order, each at its own time, and counts what it could not send', async () => {
       const [heard, refused] = [
-        await puppet.open({ busy: true }),
+        await puppet.open({ hasLargeQueues: true }),
         await puppet.open({ port: 4001 }),
       ];
       far.nft(

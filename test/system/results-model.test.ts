@@ -5,7 +5,7 @@ import { losing, play } from '../support/simulated-path.js';
 import { lacks } from '../support/tools.js';
 import { yanglint } from '../support/yanglint.js';
 
-const marks = { forwardTtl: 250, ttl: 60, forwardDscp: 0, dscp: 8, ecn: 3, clockError: 1500.5 };
+const marks = { forwardTtl: 250, ttl: 60, forwardDscp: 0, dscp: 8, ecn: 3, clockErrorNs: 1500.5 };
 
 test.skipIf(lacks('yanglint')).each([[[12, 16, 17]], [[4, 5]]])(
   'yanglint accepts the results, notifications and history of a rough path with entries %j',

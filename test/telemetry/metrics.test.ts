@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { Counters } from '../../src/stats/index.js';
+import { SessionCounters } from '../../src/stats/index.js';
 import { gzipped } from '../../src/telemetry/gzip.js';
 import { sessionExposition } from '../../src/telemetry/session-exposition.js';
 import { streamInTurns } from '../../src/yang/index.js';
@@ -123,7 +123,7 @@ describe('the series of sessions', () => {
     traits: {},
     up,
     refresh() {},
-    counters: new Counters([0.001, 0.01]),
+    counters: new SessionCounters([0.001, 0.01]),
     crossedThresholds: [],
     latest: { synchronized, roundTrip: {}, forward: { delay }, reverse: { delay } },
   });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
   encodeErrorEstimate,
-  errorOf,
+  errorSecondsOf,
   isSynchronized,
   timestampFormatOf,
 } from '../../src/wire/error-estimate.js';
@@ -64,14 +64,14 @@ describe('the Error Estimate', () => {
     [0x1d80, { synchronized: false, error: 16 }, 'ntp'],
   ])('%i is its clock, both ways', (field, clock, format) => {
     expect(encodeErrorEstimate(clock, format)).toBe(field);
-    expect({ synchronized: isSynchronized(field), error: errorOf(field) }).toEqual(clock);
+    expect({ synchronized: isSynchronized(field), error: errorSecondsOf(field) }).toEqual(clock);
     expect(timestampFormatOf(field)).toBe(format);
   });
 
   test('it never claims less error than the clock has, nor 1% more', () => {
     fc.assert(
       fc.property(fc.double({ min: 1e-7, max: 1e6, noNaN: true }), (error) => {
-        const claimed = errorOf(encodeErrorEstimate({ synchronized: true, error }, 'ntp'));
+        const claimed = errorSecondsOf(encodeErrorEstimate({ synchronized: true, error }, 'ntp'));
         expect(claimed).toBeGreaterThanOrEqual(error);
         expect(claimed).toBeLessThan(error * 1.01);
       }),

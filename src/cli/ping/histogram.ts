@@ -1,4 +1,4 @@
-import { type PacketRecord, second } from '../../stats/index.js';
+import { type ProbeRecord, nsPerSecond } from '../../stats/index.js';
 import { formatCount, formatTime } from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';
 
@@ -25,7 +25,7 @@ export class DelayHistograms {
   /** Unsynchronised clocks can give negative delays, which a logarithmic scale cannot show. */
   private hasNegative = false;
 
-  add(record: PacketRecord): void {
+  add(record: ProbeRecord): void {
     const path = record.direction ?? 'roundTrip';
     this.byPath[path].add(record[path]);
     this.hasNegative ||= (record[path] ?? 0) < 0;
@@ -61,7 +61,7 @@ export class DelayHistogram {
       return { from, count: within.reduce((sum, [, count]) => sum + count, 0) };
     });
     const maxCount = Math.max(...rows.map(({ count }) => count));
-    const time = (step: number): string => formatTime(lowerEdgeNs(step) / second);
+    const time = (step: number): string => formatTime(lowerEdgeNs(step) / nsPerSecond);
     return alignColumns(
       rows.map(({ from, count }) => [time(from), '–', time(from + stride), formatCount(count)]),
       0,

@@ -1,6 +1,6 @@
 // What ping prints: a line for each packet, and the summary.
 import type { DirectionSummaryState, SummaryState } from '../../model/generated/types.js';
-import { type PacketRecord, second } from '../../stats/index.js';
+import { type ProbeRecord, nsPerSecond } from '../../stats/index.js';
 import { notMeasured, formatCount, formatPercent, formatTime } from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';
 import type { DelayHistograms } from './histogram.js';
@@ -8,11 +8,11 @@ import type { DelayHistograms } from './histogram.js';
 const directionPhrases = { forward: ' on the way out', reverse: ' on the way back', unknown: '' };
 
 /** What ping prints for a reply, or for a packet that had none. */
-export function packetLine(record: PacketRecord): string {
+export function packetLine(record: ProbeRecord): string {
   return `seq=${record.sequence}`.padEnd(9) + ` ${describeOutcome(record)}`;
 }
 
-function describeOutcome(record: PacketRecord): string {
+function describeOutcome(record: ProbeRecord): string {
   switch (record.outcome) {
     case 'received':
       return describeReply(record);
@@ -25,10 +25,10 @@ function describeOutcome(record: PacketRecord): string {
   }
 }
 
-const directionPhraseOf = ({ direction }: PacketRecord): string =>
+const directionPhraseOf = ({ direction }: ProbeRecord): string =>
   directionPhrases[direction ?? 'unknown'];
 
-function describeReply(record: PacketRecord): string {
+function describeReply(record: ProbeRecord): string {
   const { roundTrip, forward, reverse, synchronized } = record;
   // With unsynchronised clocks, a one-way delay is shown only if there is no round trip to show.
   const delays = {
@@ -36,7 +36,7 @@ function describeReply(record: PacketRecord): string {
     ...((synchronized || roundTrip === undefined) && { forward, reverse }),
   };
   const figures = Object.entries(delays).flatMap(([name, delayNs]) =>
-    delayNs === undefined ? [] : [`${name}=${formatTime(delayNs / second)}`],
+    delayNs === undefined ? [] : [`${name}=${formatTime(delayNs / nsPerSecond)}`],
   );
   const remarks = {
     '(impossible timestamps)': figures.length === 0,

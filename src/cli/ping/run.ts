@@ -4,7 +4,7 @@ import { joinHostPort } from '../../common/address.js';
 import { reasonOf } from '../../common/log.js';
 import { traceLine } from '../../diagnostics/trace.js';
 import type { OneOffLeaves, OneOffPeer } from '../../session/one-off-support.js';
-import type { PacketListener, PacketRecord } from '../../stats/index.js';
+import type { ProbeListener, ProbeRecord } from '../../stats/index.js';
 import type { HostPort, SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';
 import { protocolTitles, resolvePeer, withEngine } from '../common/one-off.js';
@@ -49,7 +49,7 @@ export async function runPing(target: HostPort, flags: PingFlags): Promise<void>
   const measurement = await withEngine(async (engine, signal) => {
     const tree = oneOffTree(peer, leavesOf(flags));
     const trace = flags.trace === undefined ? undefined : new TraceFile(flags.trace);
-    const listener: PacketListener = {
+    const listener: ProbeListener = {
       replied: (record) => print?.(packetLine(record)),
       settled: (record) => {
         if (record.outcome === 'lost' || record.outcome === 'host-dropped') {
@@ -136,7 +136,7 @@ class TraceFile {
     }
   }
 
-  write(record: PacketRecord): void {
+  write(record: ProbeRecord): void {
     try {
       if (!this.failure) writeSync(this.descriptor, `${traceLine(record)}\n`);
     } catch (error) {

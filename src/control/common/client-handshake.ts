@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { Accept, describeAccept } from '../../wire/control/accept.js';
-import { describeSecurity, hasAny, keyedModes } from '../../wire/control/modes.js';
+import { describeSecurity, hasAnyMode, keyedModes } from '../../wire/control/modes.js';
 import { serverGreeting, type ServerGreeting } from '../../wire/control/server-greeting.js';
 import { serverStart, serverStartTime } from '../../wire/control/server-start.js';
 import { setUpResponse, unkeyedResponse } from '../../wire/control/set-up-response.js';
@@ -38,7 +38,8 @@ export async function setUpAsClient(
 
   const greeting = serverGreeting.decode(await read(serverGreeting.size, 'Server Greeting'));
   const mode = await chooseMode(connection, greeting, policy);
-  const proof = policy.key && hasAny(mode, keyedModes) && (await createProof(greeting, policy.key));
+  const proof =
+    policy.key && hasAnyMode(mode, keyedModes) && (await createProof(greeting, policy.key));
   await connection.write(setUpResponse.encode(proof ? { mode, ...proof } : unkeyedResponse(mode)));
 
   const { accept, serverIv } = serverStart.decode(await read(serverStart.size, 'Server-Start'));
@@ -98,7 +99,7 @@ async function chooseMode(
   if (modes === 0) {
     throw new Declined('the server refused the connection: its greeting offers no mode (Modes 0)');
   }
-  const choice = preferences.find(({ security }) => hasAny(modes, security));
+  const choice = preferences.find(({ security }) => hasAnyMode(modes, security));
   if (!choice) {
     await connection.write(setUpResponse.encode(unkeyedResponse(0)));
     const wanted = describeSecurity(preferences.reduce((all, { security }) => all | security, 0));
@@ -109,7 +110,7 @@ async function chooseMode(
   if (count > maxCount) {
     throw new Declined(`the server's Count of ${count} is above max-count-exponent (${maxCount})`);
   }
-  if (count < minCount && hasAny(choice.security, keyedModes)) {
+  if (count < minCount && hasAnyMode(choice.security, keyedModes)) {
     throw new Declined(`the server's Count of ${count} is too weak; the least is ${minCount}`);
   }
   return choice.security | (choice.extensions & modes);

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { readWallClock } from '../../socket/index.js';
 import { composeSid } from '../../wire/control/sid.js';
-import { readNtp, writeNtp, type NtpTimestamp, type WallTime } from '../../wire/timestamp.js';
+import { readNtp, writeNtp, type NtpTimestamp, type UnixTime } from '../../wire/timestamp.js';
 
 const field = Buffer.alloc(8);
 
@@ -11,7 +11,7 @@ export function ntpNow(): NtpTimestamp {
   return field.readBigUInt64BE();
 }
 
-export function wallTimeOf(ntp: NtpTimestamp): WallTime {
+export function unixTimeOf(ntp: NtpTimestamp): UnixTime {
   field.writeBigUInt64BE(ntp);
   return readNtp(field, 0);
 }
@@ -22,6 +22,6 @@ export const newSid = (address: string): Buffer => composeSid(address, ntpNow(),
 /** Zero for a time in the past, and for a Start Time of zero, which means "at once". */
 export function millisecondsUntil(startTime: NtpTimestamp): number {
   if (startTime === 0n) return 0;
-  const { seconds, nanoseconds } = wallTimeOf(startTime);
+  const { seconds, nanoseconds } = unixTimeOf(startTime);
   return Math.max(0, seconds * 1000 + nanoseconds / 1e6 - Date.now());
 }

@@ -7,7 +7,7 @@ import {
   holdsReservedDescriptor,
   saveSyn,
   setTcpDscp,
-  synDscp,
+  readSynDscp,
 } from '../../socket/index.js';
 import type { Admission, Release } from './admission.js';
 import type { ConnectionSetup } from './channel.js';
@@ -102,7 +102,7 @@ export class ControlListener {
 
   private accept(socket: Socket): void {
     try {
-      const dscp = this.options.policy().dscp ?? synDscp(socket) ?? 0;
+      const dscp = this.options.policy().dscp ?? readSynDscp(socket) ?? 0;
       setTcpDscp(socket, dscp);
       void this.serveClient(
         { connection: new TcpConnection(socket.setKeepAlive(true, keepAliveMs)), dscp },

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
-import { Endpoint, explainCode, setTcpDscp, spareReservedDescriptors } from '../../socket/index.js';
+import { Endpoint, explainCode, setTcpDscp, avoidReservedDescriptors } from '../../socket/index.js';
 import { Disconnected } from './errors.js';
 
 const maxUnreadOctets = 65_536;
@@ -131,7 +131,7 @@ export interface ControlTarget {
 export async function dial(target: ControlTarget, signal: AbortSignal): Promise<TcpConnection> {
   let socket: Socket | undefined;
   try {
-    socket = spareReservedDescriptors(openSocket(target));
+    socket = avoidReservedDescriptors(openSocket(target));
     await connected(socket, signal);
     return new TcpConnection(socket.setKeepAlive(true, keepAliveMs));
   } catch (error) {

@@ -1,6 +1,6 @@
 // The format and padding of test packets, as they follow from a control connection's Mode.
 import type { TwampFormat } from '../../engine/index.js';
-import { hasAny, Mode } from '../../wire/control/modes.js';
+import { hasAnyMode, Mode } from '../../wire/control/modes.js';
 import { deriveTestKeys } from '../../wire/keys.js';
 import { paddingForEqualSizes, twampLayout, type TwampVariant } from '../../wire/layout.js';
 import type { ConnectionSetup } from './channel.js';
@@ -12,11 +12,13 @@ const serverOctetsSize = 2;
 
 /** The packet variant that a Mode implies. In mixed mode, test packets are open (RFC 5618). */
 export function variantOf(mode: number, microSessions = false): TwampVariant {
-  const keyed = (['encrypted', 'authenticated'] as const).find((name) => hasAny(mode, Mode[name]));
+  const keyed = (['encrypted', 'authenticated'] as const).find((name) =>
+    hasAnyMode(mode, Mode[name]),
+  );
   return {
     mode: keyed ?? 'open',
-    symmetricalSize: hasAny(mode, Mode.symmetricalSize),
-    dscpEcn: hasAny(mode, Mode.dscpEcnMonitoring),
+    symmetricalSize: hasAnyMode(mode, Mode.symmetricalSize),
+    dscpEcn: hasAnyMode(mode, Mode.dscpEcnMonitoring),
     microSessions,
   };
 }
@@ -33,7 +35,7 @@ export function testFormatOf(
     protocol: 'twamp',
     ...variant,
     keys: keyed && variant.mode !== 'open' ? deriveTestKeys(keyed.keys, sid) : undefined,
-    timestampFormat: hasAny(mode, Mode.ptpTimestamps) ? 'ptp' : 'ntp',
+    timestampFormat: hasAnyMode(mode, Mode.ptpTimestamps) ? 'ptp' : 'ntp',
     serverOctets,
   };
 }
@@ -45,7 +47,7 @@ export function paddingFor(
   microSessions = false,
 ): { paddingLength: number; paddingToReflect: number } {
   const truncated = paddingForEqualSizes(twampLayout(variantOf(mode, microSessions)));
-  if (!hasAny(mode, Mode.reflectOctets)) {
+  if (!hasAnyMode(mode, Mode.reflectOctets)) {
     return { paddingLength: wanted ?? truncated, paddingToReflect: 0 };
   }
   // RFC 6038 section 4.2: the padding must be longer than its reflected part.

@@ -54,5 +54,5 @@ export function planTests(target: CapacityTarget): CapacityPlan {
   };
 }
 
-export const packetRateOf = ({ burstSize, headwaySeconds: headway }: BurstPattern): number =>
-  burstSize / headway;
+export const packetRateOf = ({ burstSize, headwaySeconds }: BurstPattern): number =>
+  burstSize / headwaySeconds;

@@ -1,4 +1,4 @@
-import { millisecond, type PacketRecord, second } from '../../stats/index.js';
+import { nsPerMs, type ProbeRecord, nsPerSecond } from '../../stats/index.js';
 import { packetRateOf, type BurstPattern, type CapacityPlan } from './plan.js';
 import { type SprtDecision, Sprt } from './sprt.js';
 
@@ -47,7 +47,7 @@ export class CapacityTrial {
     private readonly pattern: BurstPattern,
   ) {
     this.sprt = Sprt.of(plan);
-    this.reorderingToleranceNs = Math.max((plan.target.rttSeconds * second) / 4, millisecond);
+    this.reorderingToleranceNs = Math.max((plan.target.rttSeconds * nsPerSecond) / 4, nsPerMs);
   }
 
   get decision(): SprtDecision | undefined {
@@ -68,13 +68,13 @@ export class CapacityTrial {
       decision,
       sentRate:
         lastAtNs > firstAtNs
-          ? ((begun - 1) * pattern.burstSize * second) / (lastAtNs - firstAtNs)
+          ? ((begun - 1) * pattern.burstSize * nsPerSecond) / (lastAtNs - firstAtNs)
           : undefined,
       stretchedShare: stretched / Math.max(begun, 1),
     };
   }
 
-  add({ outcome, sentAt = 0, roundTrip, congestionMarked }: PacketRecord): void {
+  add({ outcome, sentAt = 0, roundTrip, congestionMarked }: ProbeRecord): void {
     const seen = this.seen;
     if (this.decided || outcome === 'abandoned') return;
     this.recordDeparture(sentAt);
@@ -95,7 +95,7 @@ export class CapacityTrial {
   }
 
   private recordDeparture(sentAtNs: number): void {
-    const { burstSize, headwaySeconds: headway } = this.pattern;
+    const { burstSize, headwaySeconds } = this.pattern;
     const bursts = this.bursts;
     const indexInBurst = this.sent++ % burstSize;
     if (indexInBurst === 0) {
@@ -103,7 +103,7 @@ export class CapacityTrial {
       bursts.lastAtNs = sentAtNs;
     } else if (
       indexInBurst === burstSize - 1 &&
-      sentAtNs - bursts.lastAtNs > (headway * second) / 2
+      sentAtNs - bursts.lastAtNs > (headwaySeconds * nsPerSecond) / 2
     ) {
       bursts.stretched += 1;
     }

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import type { Outgoing, Packet } from '../../socket/index.js';
+import type { OutgoingPacket, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import {
   encodeQuery,
@@ -23,7 +23,7 @@ export class DnsCodec implements ProbeCodec {
     this.length = this.query.length;
   }
 
-  write(sequence: number, outgoing: Outgoing): void {
+  write(sequence: number, outgoing: OutgoingPacket): void {
     outgoing.bytes = this.query;
     writeQueryId(this.query, (this.firstId + sequence) & 0xffff);
   }

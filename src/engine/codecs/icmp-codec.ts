@@ -1,4 +1,4 @@
-import type { Outgoing, Packet } from '../../socket/index.js';
+import type { OutgoingPacket, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import { echoSequenceOf, encodeEchoRequest, isEchoOf, writeEchoSequence } from '../../wire/icmp.js';
 import type { Stream } from '../common/stream.js';
@@ -19,7 +19,7 @@ export class IcmpCodec implements ProbeCodec {
     this.length = this.request.length;
   }
 
-  write(sequence: number, outgoing: Outgoing): void {
+  write(sequence: number, outgoing: OutgoingPacket): void {
     outgoing.bytes = this.request;
     writeEchoSequence(this.request, sequence & 0xffff);
   }

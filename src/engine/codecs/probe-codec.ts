@@ -1,5 +1,5 @@
 import { randomFillSync } from 'node:crypto';
-import type { Outgoing, Packet } from '../../socket/index.js';
+import type { OutgoingPacket, Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
 import type { Stream } from '../common/stream.js';
 import type { ReplyFault } from '../events/probe-events.js';
@@ -9,9 +9,9 @@ export interface ProbeCodec {
   /** The length of each request, in octets. */
   readonly length: number;
   /** Gives `outgoing` the bytes of the request with this number, and where any Timestamp goes. */
-  write(sequence: number, outgoing: Outgoing): void;
+  write(sequence: number, outgoing: OutgoingPacket): void;
   /** The request has been sent, and `outgoing.time` is set. */
-  sent?(sequence: number, outgoing: Outgoing): void;
+  sent?(sequence: number, outgoing: OutgoingPacket): void;
   /** Fills in what a reply carries, or says why the packet is not a reply. */
   read(packet: Packet, lastSequence: number, into: Reply): ReplyFault | undefined;
   close?(): void;

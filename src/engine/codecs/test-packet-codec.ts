@@ -1,6 +1,6 @@
-import { readWallClock, WallTime, type Outgoing, type Packet } from '../../socket/index.js';
+import { readWallClock, WallTime, type OutgoingPacket, type Packet } from '../../socket/index.js';
 import type { Reply } from '../../stats/index.js';
-import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
+import { errorSecondsOf, isSynchronized } from '../../wire/error-estimate.js';
 import type { Layout } from '../../wire/layout.js';
 import { blankReflection, readReply, writeHeader, writeSendTime } from '../../wire/test-packet.js';
 import { isUnsetTimestamp, readTimestamp, type TimestampFormat } from '../../wire/timestamp.js';
@@ -50,7 +50,7 @@ export class TestPacketCodec implements ProbeCodec {
     this.length = options.length ?? options.request.length;
   }
 
-  write(sequence: number, outgoing: Outgoing): void {
+  write(sequence: number, outgoing: OutgoingPacket): void {
     const { layout, request, clock, ciphers } = this;
     header.sequence = sequence;
     header.errorEstimate = clock.errorEstimate[this.timestampFormat];
@@ -69,7 +69,7 @@ export class TestPacketCodec implements ProbeCodec {
   /** Adds to a request that has its header and is not yet sealed. */
   protected extend?(sequence: number): void;
 
-  sent(sequence: number, outgoing: Outgoing): void {
+  sent(sequence: number, outgoing: OutgoingPacket): void {
     const written = outgoing.clockFormat ? outgoing.time : time;
     this.sentNanoseconds[sequence % this.sentNanoseconds.length] = written.nanoseconds;
   }
@@ -115,7 +115,8 @@ export class TestPacketCodec implements ProbeCodec {
     into.t3Seconds = fields.sent.seconds;
     into.t3Nanos = fields.sent.nanoseconds;
     into.synchronized = this.clock.synchronized && isSynchronized(fields.errorEstimate);
-    into.clockError = (errorOf(this.clock.errorEstimate.ntp) + errorOf(fields.errorEstimate)) * 1e9;
+    into.clockErrorNs =
+      (errorSecondsOf(this.clock.errorEstimate.ntp) + errorSecondsOf(fields.errorEstimate)) * 1e9;
   }
 }
 

@@ -7,7 +7,7 @@ import {
   type TwampVariant,
 } from '../../wire/layout.js';
 import type { Slot } from '../../wire/owamp/schedule.js';
-import type { TimestampFormat, WallTime } from '../../wire/timestamp.js';
+import type { TimestampFormat, UnixTime } from '../../wire/timestamp.js';
 import type { WantedTlvs } from '../../wire/tlv-sender.js';
 import type { MemberLink, MicroSession } from './member-link.js';
 import type { PortRange } from './port-range.js';
@@ -40,7 +40,7 @@ export type Schedule =
    * OWAMP's schedule, which the receiver computes too. It has its own start, and a packet that is
    * not sent still uses up its number.
    */
-  | { kind: 'slots'; slots: Slot[]; sid: Uint8Array; startTime: WallTime; timeout: Seconds };
+  | { kind: 'slots'; slots: Slot[]; sid: Uint8Array; startTime: UnixTime; timeout: Seconds };
 
 /** Also the format of TWAMP Light, in open mode, and of OWAMP. */
 export interface TwampFormat extends TwampVariant {

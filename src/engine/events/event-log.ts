@@ -1,5 +1,5 @@
 import type { Reply, TimestampSource } from '../../stats/index.js';
-import type { WallTime } from '../../wire/timestamp.js';
+import type { UnixTime } from '../../wire/timestamp.js';
 import type { TlvFindings } from '../../wire/tlv-sender.js';
 import {
   errorCodes,
@@ -37,11 +37,11 @@ export class EventLog {
     return events;
   }
 
-  started(streamId: number, atNs: number, time: WallTime): void {
+  started(streamId: number, atNs: number, time: UnixTime): void {
     this.add(EventType.started, streamId).double(atNs).word(time.seconds).word(time.nanoseconds);
   }
 
-  sent(streamId: number, sequence: number, atNs: number, time: WallTime): void {
+  sent(streamId: number, sequence: number, atNs: number, time: UnixTime): void {
     this.sentOffsets[this.sentCount++] = this.writer.offset;
     this.add(EventType.sent, streamId).double(atNs).word(sequence);
     this.writer.word(time.seconds).word(time.nanoseconds);
@@ -64,7 +64,7 @@ export class EventLog {
     return false;
   }
 
-  transmitted(streamId: number, sequence: number, time: WallTime, source: TimestampSource): void {
+  transmitted(streamId: number, sequence: number, time: UnixTime, source: TimestampSource): void {
     this.add(EventType.transmitted, streamId).word(sequence);
     this.writer.word(time.seconds).word(time.nanoseconds).source(source);
   }

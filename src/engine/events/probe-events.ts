@@ -129,7 +129,7 @@ export class EventWriter {
   }
 
   reply(reply: Readonly<Reply>): void {
-    this.double(reply.at).double(reply.clockError).short(flagsOf(reply));
+    this.double(reply.atNs).double(reply.clockErrorNs).short(flagsOf(reply));
     this.short(reply.forwardTtl).short(reply.forwardDscp).short(reply.forwardEcn);
     this.short(reply.ttl).short(reply.dscp).short(reply.ecn).short(reply.responseCode);
     this.word(reply.sequence).word(reply.reflectorSequence);
@@ -165,8 +165,8 @@ export class EventReader {
   }
 
   reply(into: Reply): Reply {
-    into.at = this.double();
-    into.clockError = this.double();
+    into.atNs = this.double();
+    into.clockErrorNs = this.double();
     const flags = this.short();
     into.synchronized = (flags & ReplyFlag.synchronized) !== 0;
     into.followsUp = (flags & ReplyFlag.followsUp) !== 0;

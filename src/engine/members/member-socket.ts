@@ -1,8 +1,8 @@
 import {
-  DEFAULT_TTL,
+  defaultTtl,
   Endpoint,
-  MAX_PACKET_LENGTH,
-  Outgoing,
+  maxPacketLength,
+  OutgoingPacket,
   readWallClock,
   writeClock,
   type Driver,
@@ -25,9 +25,9 @@ import type { MemberLink } from '../common/member-link.js';
 const clockSize = 8;
 const groupBit = 1;
 
-const frame = Buffer.alloc(MAX_PACKET_LENGTH + 128);
-const framed = new Outgoing(frame);
-const datagram = { from: new Endpoint(), to: new Endpoint(), ttl: DEFAULT_TTL, tos: 0, length: 0 };
+const frame = Buffer.alloc(maxPacketLength + 128);
+const framed = new OutgoingPacket(frame);
+const datagram = { from: new Endpoint(), to: new Endpoint(), ttl: defaultTtl, tos: 0, length: 0 };
 
 /**
  * A UDP socket on one member link. Such a link has no address, so the socket frames its own
@@ -53,7 +53,7 @@ export class MemberSocket implements Socket, SocketListener {
     this.macs.set(nextHop);
     this.macs.set(mac, macSize);
     const filter = udpPortFilter(local.port);
-    this.socket = driver.open({ link: { name, index, filter }, busy }, this);
+    this.socket = driver.open({ link: { name, index, filter }, hasLargeQueues: busy }, this);
   }
 
   /** Whether a packet to this address is for this socket, and not merely passing through. */
@@ -62,7 +62,7 @@ export class MemberSocket implements Socket, SocketListener {
     return false;
   }
 
-  send(outgoing: Outgoing): boolean {
+  send(outgoing: OutgoingPacket): boolean {
     const { bytes, length, to, clockFormat, clockOffset } = outgoing;
     const payload = payloadOffset(to);
     frame.set(this.macs);

@@ -1,12 +1,12 @@
 import {
   Endpoint,
-  monotonicNow,
-  UNKNOWN,
+  monotonicNowNs,
+  unknownField,
   type Packet,
   type Socket,
   type SocketListener,
 } from '../../socket/index.js';
-import { errorOf } from '../../wire/error-estimate.js';
+import { errorSecondsOf } from '../../wire/error-estimate.js';
 import { twampLayout, type Layout } from '../../wire/layout.js';
 import {
   packetRecord,
@@ -80,7 +80,7 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
     const bind = (port?: number): Socket =>
       member
         ? new MemberSocket(context.driver, member, Endpoint.parse(address, port), this, true)
-        : context.driver.open({ address, port, busy: true }, this);
+        : context.driver.open({ address, port, hasLargeQueues: true }, this);
     this.socket = portRange ? bindWithin(portRange, address, bind) : bind(heldPort);
     this.opened = { port: this.socket.local.port };
   }
@@ -101,7 +101,7 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
     const { invalid, dropped, context } = this;
     const entries = Uint8Array.prototype.slice.call(this.entries, 0, this.length);
     this.length = this.invalid = this.dropped = 0;
-    const watermarkNs = Math.min(context.driver.drainedUntil, monotonicNow());
+    const watermarkNs = Math.min(context.driver.drainedUntilNs, monotonicNowNs());
     return {
       entries,
       invalid,
@@ -124,8 +124,8 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
       isAmong(from, sources) &&
       length >= layout.shortestRequest &&
       (ciphers?.request.open(bytes) ?? true) &&
-      errorOf(errorEstimateOf(layout, bytes)) > 0;
-    const hasTrueTime = this.context.stalls.arrivalTimeNs(packet) === packet.arrivedAt;
+      errorSecondsOf(errorEstimateOf(layout, bytes)) > 0;
+    const hasTrueTime = this.context.stalls.arrivalTimeNs(packet) === packet.arrivedAtNs;
     if (!isValid) this.invalid++;
     else if (!hasTrueTime || this.length >= capacity * entrySize) this.dropped++;
     else this.record(packet, layout);
@@ -146,10 +146,11 @@ export class ReceiverTask implements Task<{ port: number }>, SocketListener {
     }
     receipt.time = time;
     receipt.errorEstimate = this.context.clock.errorEstimate.ntp;
-    receipt.ttl = ttl === UNKNOWN ? unknownTtl : ttl;
+    receipt.ttl = ttl === unknownField ? unknownTtl : ttl;
     recordPacket(layout, bytes, receipt, this.entries, offset);
     this.entries[offset + packetRecord.size] =
-      (kernelStamped ? EntryFlag.kernelStamped : 0) | (ttl === UNKNOWN ? 0 : EntryFlag.hasHeader);
+      (kernelStamped ? EntryFlag.kernelStamped : 0) |
+      (ttl === unknownField ? 0 : EntryFlag.hasHeader);
     this.entries[offset + packetRecord.size + 1] = tos;
   }
 }

@@ -55,7 +55,7 @@ class TrackedFlow extends Flow {
   }
 
   /** A number that goes back is a duplicate or a late packet, unless its time goes forward. */
-  count({ view, arrivedAt }: Packet, layout: Layout): void {
+  count({ view, arrivedAtNs }: Packet, layout: Layout): void {
     const sequence = view.getInt32(0);
     const seconds = view.getInt32(layout.timestamp);
     const fraction = view.getUint32(layout.timestamp + 4);
@@ -68,7 +68,7 @@ class TrackedFlow extends Flow {
       this.fraction = fraction;
     }
     this.received++;
-    this.heardAtNs = arrivedAt;
+    this.heardAtNs = arrivedAtNs;
   }
 }
 
@@ -111,7 +111,8 @@ export class FlowTable {
   }
 
   private admit(key: number, request: Packet, id: number): TrackedFlow | undefined {
-    if (!this.hasRoomFor(request.from)) this.forgetSilentSince(request.arrivedAt - shortRefwaitNs);
+    if (!this.hasRoomFor(request.from))
+      this.forgetSilentSince(request.arrivedAtNs - shortRefwaitNs);
     if (!this.hasRoomFor(request.from)) return undefined;
     const flow = new TrackedFlow(key, id, request);
     this.byKey.add(key, flow);

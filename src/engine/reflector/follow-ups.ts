@@ -1,5 +1,5 @@
-import { HardwareStamp, WallTime, type Outgoing, type Packet } from '../../socket/index.js';
-import { timestampMethod } from '../../wire/tlv.js';
+import { HardwareStamp, WallTime, type OutgoingPacket, type Packet } from '../../socket/index.js';
+import { TimestampMethod } from '../../wire/tlv.js';
 import type { Flow } from './flow-table.js';
 
 /** The most replies whose transmit stamps may be under way at once. */
@@ -21,7 +21,7 @@ export class FollowUps {
   private lastTag = 0;
 
   /** Has `outgoing` ask for its transmit stamp. */
-  expect(outgoing: Outgoing, request: Packet, flow: Flow, sequence: number): void {
+  expect(outgoing: OutgoingPacket, request: Packet, flow: Flow, sequence: number): void {
     const tag = (this.lastTag = (this.lastTag + 1) % 2 ** 30);
     const reply = (this.replies[tag % rememberedReplies] ??= new SentReply());
     reply.tag = outgoing.tag = tag;
@@ -34,7 +34,7 @@ export class FollowUps {
 
   onTransmitStamp(tag: number, time: WallTime): void {
     const reply = this.replies[tag % rememberedReplies];
-    if (reply?.tag === tag) recordFollowUp(reply, time, timestampMethod.software);
+    if (reply?.tag === tag) recordFollowUp(reply, time, TimestampMethod.software);
   }
 
   /** The NIC's clock gives only the dwell; it is added to the Receive Timestamp that was sent. */
@@ -45,7 +45,7 @@ export class FollowUps {
     if (!(dwellNs >= 0)) return;
     departure.copyFrom(reply.requestTime);
     departure.add(dwellNs);
-    recordFollowUp(reply, departure, timestampMethod.hardware);
+    recordFollowUp(reply, departure, TimestampMethod.hardware);
   }
 }
 

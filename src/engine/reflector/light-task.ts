@@ -1,5 +1,5 @@
 import {
-  monotonicNow,
+  monotonicNowNs,
   type HardwareStamp,
   type Packet,
   type Socket,
@@ -57,7 +57,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.allowed = new AllowedPrefixes(settings.allowedPrefixes ?? []);
     this.responder = new Responder(settings, context, this.counters, this.followUps);
     try {
-      this.socket = context.driver.open({ address, port, busy: true }, this);
+      this.socket = context.driver.open({ address, port, hasLargeQueues: true }, this);
     } catch (error) {
       this.responder.close();
       throw error;
@@ -136,7 +136,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     );
     if (flows && flows.size !== this.counters.senders) this.watchFlows();
     if (flows && !flow) return 'too-many-senders';
-    const excess = this.rateLimits.charge(packet.from, packet.arrivedAt);
+    const excess = this.rateLimits.charge(packet.from, packet.arrivedAtNs);
     if (!excess) responder.reply(socket, packet, flow, linkId);
     return excess;
   }
@@ -151,7 +151,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
   }
 
   private expireFlows(): void {
-    this.flows?.expire(monotonicNow());
+    this.flows?.expire(monotonicNowNs());
     this.watchFlows();
   }
 
@@ -160,7 +160,7 @@ export class LightReflectorTask implements Task<{ port: number }>, SocketListene
     this.counters.senders = flows?.size ?? 0;
     // The pause lets packets through between two batches of expiries.
     if (flows?.size) {
-      context.pacer.set(expiry, Math.max(flows.nextExpiryNs, monotonicNow() + 1e6));
+      context.pacer.set(expiry, Math.max(flows.nextExpiryNs, monotonicNowNs() + 1e6));
     } else context.pacer.cancel(expiry);
   }
 }

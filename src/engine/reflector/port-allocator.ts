@@ -34,9 +34,11 @@ class PortAllocator {
     const range = portRange ?? dynamicPorts;
     const isInRange = wantedPort >= range.first && wantedPort <= range.last;
     const isEligible = isInRange || (wantedPort === wellKnownPort && !portRange);
-    const terse = !format.dscpEcn && !format.microSessions;
+    const omitsPacketInfo = !format.dscpEcn && !format.microSessions;
     const newPort = (port: number): SessionPort | undefined =>
-      this.bind(mayShare ? { address, port, busy: true } : { address, port, terse });
+      this.bind(
+        mayShare ? { address, port, hasLargeQueues: true } : { address, port, omitsPacketInfo },
+      );
 
     const isShared = wantedPort === wellKnownPort || mayShare;
     const take = (): SessionPort | undefined =>
@@ -46,7 +48,7 @@ class PortAllocator {
 
   private sharedPort(address: string, number: number, sender: Endpoint): SessionPort | undefined {
     const port = this.open.get(address)?.get(number);
-    if (!port) return this.bind({ address, port: number, busy: true });
+    if (!port) return this.bind({ address, port: number, hasLargeQueues: true });
     const isOpenToSender = number === wellKnownPort || port.isSharedWith(sender);
     return isOpenToSender && !port.serves(sender) ? port : undefined;
   }

@@ -1,7 +1,7 @@
 import {
-  Outgoing,
+  OutgoingPacket,
   readWallClock,
-  UNKNOWN,
+  unknownField,
   WallTime,
   type Packet,
   type Socket,
@@ -34,7 +34,7 @@ export interface ReplyRules {
 const unknownTtl = 255;
 
 const reflection = Object.assign(blankReflection(), { linkId: 0 });
-const outgoing = new Outgoing(Buffer.alloc(0));
+const outgoing = new OutgoingPacket(Buffer.alloc(0));
 const now = new WallTime();
 
 /** The reflection path that every type of reflector shares. A request becomes its reply in place. */
@@ -75,7 +75,7 @@ export class Responder {
     // A keyed TWAMP reply has its HMAC at another offset than a request, so a looped reply has
     // failed above.
     if (this.ciphers && !this.stamp) return undefined;
-    const seconds = (packet.time.seconds + clock.format[timestampFormat].epochOffset) | 0;
+    const seconds = (packet.time.seconds + clock.format[timestampFormat].epochOffsetSeconds) | 0;
     const errorEstimate = clock.errorEstimate[timestampFormat];
     return isLooped(layout, packet, errorEstimate, seconds) ? 'loop' : undefined;
   }
@@ -95,8 +95,8 @@ export class Responder {
     reflection.sequence = sequence;
     reflection.errorEstimate = clock.errorEstimate[this.timestampFormat];
     reflection.received = request.time;
-    reflection.ttl = request.ttl === UNKNOWN ? unknownTtl : request.ttl;
-    reflection.tos = request.tos === UNKNOWN ? 0 : request.tos;
+    reflection.ttl = request.ttl === unknownField ? unknownTtl : request.ttl;
+    reflection.tos = request.tos === unknownField ? 0 : request.tos;
     reflection.linkId = linkId ?? 0;
 
     stamp?.read(request);
@@ -112,7 +112,7 @@ export class Responder {
     outgoing.wantsTransmitStamp = false;
     if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);
 
-    if (!outgoing.wantsTransmitStamp) this.warmUp.before(outgoing, request.arrivedAt);
+    if (!outgoing.wantsTransmitStamp) this.warmUp.before(outgoing, request.arrivedAtNs);
     this.stampAndSeal(request.bytes);
     // A Timestamp that is already written would go stale in a queue.
     const mayWait = outgoing.clockFormat && !outgoing.wantsTransmitStamp;

@@ -62,7 +62,7 @@ export class SessionPort implements SocketListener {
     private readonly onClosed: () => void,
   ) {
     this.socket = driver.open(options, this);
-    this.isBusy = options.busy ?? false;
+    this.isBusy = options.hasLargeQueues ?? false;
   }
 
   serves(sender: Endpoint): boolean {

@@ -80,7 +80,7 @@ export class SessionReflectorTask implements Task<{ port: number }>, PortSession
 
   protected answer(socket: Socket, request: Packet, flow?: Flow, linkId?: number): void {
     this.counters.countReceived(sequenceOf(request.bytes));
-    if (this.limit.admits(request.arrivedAt)) this.responder.reply(socket, request, flow, linkId);
+    if (this.limit.admits(request.arrivedAtNs)) this.responder.reply(socket, request, flow, linkId);
     else this.counters.countRefusal('session-rate', request.from);
   }
 }

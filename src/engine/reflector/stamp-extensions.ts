@@ -1,4 +1,4 @@
-import { UNKNOWN, type Packet } from '../../socket/index.js';
+import { unknownField, type Packet } from '../../socket/index.js';
 import type { Layout } from '../../wire/layout.js';
 import { findIds } from '../../wire/micro-session.js';
 import type { Mac } from '../../wire/protection.js';
@@ -12,9 +12,9 @@ import {
 import {
   endOf,
   flagsAt,
-  syncSource,
-  timestampMethod,
-  tlvFlag,
+  SyncSource,
+  TimestampMethod,
+  TlvFlag,
   tlvHeaderSize,
 } from '../../wire/tlv.js';
 import type { HostClock } from '../thread/host-clock.js';
@@ -23,9 +23,9 @@ import type { Flow } from './flow-table.js';
 const answers: TlvAnswers = {
   tos: 0,
   permitsDscp: false,
-  syncSource: syncSource.freeRunning,
-  receiveMethod: timestampMethod.software,
-  sendMethod: timestampMethod.software,
+  syncSource: SyncSource.freeRunning,
+  receiveMethod: TimestampMethod.software,
+  sendMethod: TimestampMethod.software,
   receivedPackets: 0,
   sentPackets: 0,
   followUp: undefined,
@@ -78,9 +78,9 @@ export class StampExtensions {
     if (this.tlvs !== 'trusted') return undefined;
 
     answers.tos = packet.tos;
-    answers.permitsDscp = this.permitsDscp && packet.tos !== UNKNOWN;
+    answers.permitsDscp = this.permitsDscp && packet.tos !== unknownField;
     // The kernel does not say what disciplines it, and NTP is the likeliest.
-    answers.syncSource = clock.synchronized ? syncSource.ntp : syncSource.freeRunning;
+    answers.syncSource = clock.synchronized ? SyncSource.ntp : SyncSource.freeRunning;
     answers.receivedPackets = flow?.received;
     answers.sentPackets = flow?.sent ?? 0;
     answers.followUp = flow?.followUp;
@@ -115,7 +115,7 @@ export class StampExtensions {
 /** Whether TLVs, flagged as a sender must flag them, reach exactly from `first` to the end. */
 function isFullOfTlvs(packet: Buffer, first: number, length: number): boolean {
   let at = first;
-  while (at + tlvHeaderSize <= length && flagsAt(packet, at) === tlvFlag.unrecognized) {
+  while (at + tlvHeaderSize <= length && flagsAt(packet, at) === TlvFlag.unrecognized) {
     at = endOf(packet, at);
   }
   return at > first && at === length;

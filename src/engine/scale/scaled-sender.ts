@@ -52,7 +52,7 @@ class ScaledStreamSender extends StreamSender implements TickableAlarm {
    * for several replies at a time.
    */
   override get urgency(): Urgency {
-    return this.sendsOnTicks && this.mayRest ? 'resting' : super.urgency;
+    return this.sendsOnTicks && this.mayRest ? 'polled' : super.urgency;
   }
 
   /**

@@ -1,9 +1,9 @@
 import type { ProbeSink, TimestampSource } from '../../stats/index.js';
-import type { Sending, SkipRange } from '../../wire/owamp/session-description.js';
-import type { WallTime } from '../../wire/timestamp.js';
+import type { SentPackets, SkipRange } from '../../wire/owamp/session-description.js';
+import type { UnixTime } from '../../wire/timestamp.js';
 
 /** When a packet left, and where that time was taken. */
-export interface Departure extends WallTime {
+export interface Departure extends UnixTime {
   source: TimestampSource;
 }
 
@@ -19,7 +19,7 @@ export interface SendListener {
 const maxSkipRanges = 65_536;
 
 /** Takes the events of an OWAMP sender, to which nothing replies, and keeps what it skipped. */
-export class SendLog implements ProbeSink, Sending {
+export class SendLog implements ProbeSink, SentPackets {
   nextSequence = 0;
   readonly skipRanges: SkipRange[] = [];
   /** Why the kernel last refused a packet. */

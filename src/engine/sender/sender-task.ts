@@ -35,7 +35,7 @@ export class SenderTask implements Task<{ port: number }>, SocketListener {
     const bind = (number?: number): Socket =>
       member
         ? new MemberSocket(context.driver, member, Endpoint.parse(address, number), this)
-        : context.driver.open({ address, port: number, protocol, steady: true }, this);
+        : context.driver.open({ address, port: number, protocol, cachesStampSetting: true }, this);
     this.socket = portRange ? bindWithin(portRange, address, bind) : bind(port);
     this.opened = { port: this.socket.local.port };
   }

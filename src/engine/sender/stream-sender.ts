@@ -1,10 +1,10 @@
 import {
   ClockWatch,
   Endpoint,
-  monotonicNow,
-  Outgoing,
+  monotonicNowNs,
+  OutgoingPacket,
   readWallClock,
-  UNKNOWN,
+  unknownField,
   WallTime,
   type DriverName,
   type HardwareStamp,
@@ -34,7 +34,7 @@ const maxSmallPacketLength = 1500;
 
 // Filled in anew for each packet: garbage on this thread would mean pauses that delay packets.
 const reply = blankReply();
-const outgoing = new Outgoing(Buffer.alloc(0));
+const outgoing = new OutgoingPacket(Buffer.alloc(0));
 
 /** One stream on a sender's socket: it sends on schedule, and logs what becomes of each probe. */
 export class StreamSender extends Alarm implements SocketListener {
@@ -101,7 +101,7 @@ export class StreamSender extends Alarm implements SocketListener {
   ring(): void {
     const { events } = this.context;
     if (!this.hasStarted) this.logStart();
-    const nowNs = monotonicNow();
+    const nowNs = monotonicNowNs();
     if (events.isBackedUp || this.schedule.isTooLate(nowNs)) {
       const skipped = this.schedule.skip(nowNs);
       events.skipped(this.id, skipped, nowNs);
@@ -116,16 +116,16 @@ export class StreamSender extends Alarm implements SocketListener {
   onPacket(packet: Packet): void {
     if (!this.hasStarted) return;
     const fault = this.read(packet);
-    if (fault !== undefined) return this.context.events.invalid(this.id, packet.arrivedAt, fault);
+    if (fault !== undefined) return this.context.events.invalid(this.id, packet.arrivedAtNs, fault);
     this.hardware?.refine(reply, packet.hardware);
     this.context.events.replied(this.id, reply);
-    if (reply.sequence === this.lastSequence && this.schedule.answered(monotonicNow())) {
+    if (reply.sequence === this.lastSequence && this.schedule.answered(monotonicNowNs())) {
       this.scheduleNext();
     }
   }
 
   onDrops(count: number): void {
-    if (this.hasStarted) this.context.events.hostDropped(this.id, count, monotonicNow());
+    if (this.hasStarted) this.context.events.hostDropped(this.id, count, monotonicNowNs());
   }
 
   onSendError(sequence: number, code: string): void {
@@ -138,7 +138,7 @@ export class StreamSender extends Alarm implements SocketListener {
   }
 
   onNetworkError(code: string): void {
-    this.context.events.bounced(this.id, monotonicNow(), code);
+    this.context.events.bounced(this.id, monotonicNowNs(), code);
   }
 
   onTransmitStamp(sequence: number, time: WallTime): void {
@@ -194,7 +194,7 @@ export class StreamSender extends Alarm implements SocketListener {
   /** The stream begins when its first packet is due, so that equal intervals hold equal counts. */
   private logStart(): void {
     const time = readWallClock();
-    time.add(this.schedule.wakeAtNs - monotonicNow());
+    time.add(this.schedule.wakeAtNs - monotonicNowNs());
     this.context.events.started(this.id, this.schedule.wakeAtNs, time);
     this.hasStarted = true;
   }
@@ -211,7 +211,7 @@ export class StreamSender extends Alarm implements SocketListener {
     this.codec.write(sequence, outgoing);
     this.socket.send(outgoing);
     this.codec.sent?.(sequence, outgoing);
-    events.sent(this.id, sequence, departureTimeNs(nowNs, monotonicNow()), outgoing.time);
+    events.sent(this.id, sequence, departureTimeNs(nowNs, monotonicNowNs()), outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;
     if (!this.readPolicy.isSlow) events.fastSentAtNs = nowNs;
@@ -221,7 +221,7 @@ export class StreamSender extends Alarm implements SocketListener {
   private read(packet: Packet): ReplyFault | undefined {
     if (!packet.from.equals(this.peer)) return ReplyFault.wrongSource;
     describeArrival(packet, reply);
-    reply.at = this.context.stalls.arrivalTimeNs(packet);
+    reply.atNs = this.context.stalls.arrivalTimeNs(packet);
     const fault = this.codec.read(packet, this.lastSequence, reply);
     if (fault !== undefined) return fault;
     const wasSent = (this.lastSequence - reply.sequence) >>> 0 < this.sentPackets;
@@ -266,9 +266,9 @@ export function nominalSpacingSeconds(schedule: Schedule): number {
 /** The monotonic time from which a stream's schedule counts. */
 function startTimeNs({ schedule, startAt = 0 }: Stream): number {
   if (schedule.kind === 'slots') {
-    return new ClockWatch().toMonotonic(Object.assign(new WallTime(), schedule.startTime));
+    return new ClockWatch().toMonotonicNs(Object.assign(new WallTime(), schedule.startTime));
   }
-  return monotonicNow() + Math.max(startAt - Date.now(), 0) * 1e6;
+  return monotonicNowNs() + Math.max(startAt - Date.now(), 0) * 1e6;
 }
 
 /** Starts a reply afresh with what the socket saw. The codec adds what the packet carries. */
@@ -276,11 +276,11 @@ function describeArrival(packet: Packet, into: Reply): void {
   into.t4Seconds = packet.time.seconds;
   into.t4Nanos = packet.time.nanoseconds;
   into.t4Source = packet.kernelStamped ? 'kernel' : 'user';
-  into.ttl = packet.ttl === UNKNOWN ? NaN : packet.ttl;
-  into.dscp = packet.tos === UNKNOWN ? NaN : packet.tos >> 2;
-  into.ecn = packet.tos === UNKNOWN ? NaN : packet.tos & 3;
+  into.ttl = packet.ttl === unknownField ? NaN : packet.ttl;
+  into.dscp = packet.tos === unknownField ? NaN : packet.tos >> 2;
+  into.ecn = packet.tos === unknownField ? NaN : packet.tos & 3;
   into.synchronized = into.followsUp = false;
-  into.t2Seconds = into.t2Nanos = into.t3Seconds = into.t3Nanos = into.clockError = NaN;
+  into.t2Seconds = into.t2Nanos = into.t3Seconds = into.t3Nanos = into.clockErrorNs = NaN;
   into.forwardTtl = into.forwardDscp = into.forwardEcn = NaN;
   into.followUpSequence = into.followUpSeconds = into.followUpNanos = NaN;
   into.reflectorSequence = into.responseCode = NaN;

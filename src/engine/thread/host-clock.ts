@@ -1,6 +1,6 @@
 import { readClockState, type ClockFormat, type ClockState } from '../../socket/index.js';
 import { encodeErrorEstimate, type ClockQuality } from '../../wire/error-estimate.js';
-import { ntpEpochOffset, type TimestampFormat } from '../../wire/timestamp.js';
+import { ntpEpochOffsetSeconds, type TimestampFormat } from '../../wire/timestamp.js';
 
 type Seconds = number;
 
@@ -19,8 +19,8 @@ export class HostClock implements ClockQuality {
   readonly errorEstimate: Record<TimestampFormat, number> = { ntp: 0, ptp: 0 };
   /** How the driver is to write timestamps of each format. */
   readonly format = {
-    ntp: { epochOffset: ntpEpochOffset, binaryFraction: true },
-    ptp: { epochOffset: defaultTaiOffsetSeconds, binaryFraction: false },
+    ntp: { epochOffsetSeconds: ntpEpochOffsetSeconds, binaryFraction: true },
+    ptp: { epochOffsetSeconds: defaultTaiOffsetSeconds, binaryFraction: false },
   } satisfies Record<TimestampFormat, ClockFormat>;
 
   constructor(private readonly readState: () => ClockState = readClockState) {
@@ -28,11 +28,13 @@ export class HostClock implements ClockQuality {
   }
 
   refresh(): void {
-    const { synchronized, estimatedError, maximumError, taiOffset } = this.readState();
+    const { synchronized, estimatedErrorSeconds, maximumErrorSeconds, taiOffsetSeconds } =
+      this.readState();
     this.synchronized = synchronized;
     // Some daemons maintain only one of the two errors, and leave the other at 16 s.
-    this.error = Math.max(Math.min(estimatedError, maximumError), minErrorSeconds);
-    this.taiOffset = this.format.ptp.epochOffset = taiOffset || defaultTaiOffsetSeconds;
+    this.error = Math.max(Math.min(estimatedErrorSeconds, maximumErrorSeconds), minErrorSeconds);
+    this.taiOffset = this.format.ptp.epochOffsetSeconds =
+      taiOffsetSeconds || defaultTaiOffsetSeconds;
     this.errorEstimate.ntp = encodeErrorEstimate(this, 'ntp');
     this.errorEstimate.ptp = encodeErrorEstimate(this, 'ptp');
   }

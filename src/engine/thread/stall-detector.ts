@@ -19,7 +19,7 @@ export class StallDetector {
   private expectedAtNs = Infinity;
   private resumedAtNs = 0;
 
-  constructor(private readonly driver: Pick<Driver, 'drainedUntil'>) {}
+  constructor(private readonly driver: Pick<Driver, 'drainedUntilNs'>) {}
 
   /** An iteration of the loop ends, and the next is due by `deadlineNs`. */
   iterationEnded(nowNs: number, deadlineNs: number): void {
@@ -28,10 +28,10 @@ export class StallDetector {
   }
 
   /** When a packet arrived or, if a stall hides that, the earliest that it can have arrived. */
-  arrivalTimeNs({ kernelStamped, arrivedAt }: Packet): number {
-    if (kernelStamped) return arrivedAt;
-    this.check(arrivedAt);
-    return this.driver.drainedUntil < this.resumedAtNs ? this.driver.drainedUntil : arrivedAt;
+  arrivalTimeNs({ kernelStamped, arrivedAtNs }: Packet): number {
+    if (kernelStamped) return arrivedAtNs;
+    this.check(arrivedAtNs);
+    return this.driver.drainedUntilNs < this.resumedAtNs ? this.driver.drainedUntilNs : arrivedAtNs;
   }
 
   private check(nowNs: number): void {

@@ -1,5 +1,5 @@
 import {
-  monotonicNow,
+  monotonicNowNs,
   PacketThread,
   type DriverChoice,
   type DriverName,
@@ -61,7 +61,7 @@ export class ThreadHandle {
   }
 
   get isStalled(): boolean {
-    return !this.isRunning || monotonicNow() - this.shared.heartbeatNs > maxHeartbeatGapNs;
+    return !this.isRunning || monotonicNowNs() - this.shared.heartbeatNs > maxHeartbeatGapNs;
   }
 
   get busyShare(): number {

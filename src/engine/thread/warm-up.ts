@@ -1,4 +1,9 @@
-import { Outgoing, type Driver, type Socket, type SocketListener } from '../../socket/index.js';
+import {
+  OutgoingPacket,
+  type Driver,
+  type Socket,
+  type SocketListener,
+} from '../../socket/index.js';
 
 /** A thread that has sent nothing for this long has probably slept. */
 const coldAfterNs = 500e3;
@@ -23,7 +28,7 @@ export class WarmUp {
   }
 
   /** Call this just before stamping a packet whose Timestamp the peer will rely on. */
-  before(packet: Outgoing, nowNs: number): void {
+  before(packet: OutgoingPacket, nowNs: number): void {
     const isCold = nowNs - this.sentAtNs > coldAfterNs;
     this.sentAtNs = Math.max(this.sentAtNs, nowNs);
     if (!isCold || this.driver.name !== 'native') return;
@@ -33,7 +38,7 @@ export class WarmUp {
 
 /** A socket that sends to itself, and is opened when first needed. */
 class LoopbackSocket {
-  private readonly outgoing = new Outgoing(Buffer.alloc(8));
+  private readonly outgoing = new OutgoingPacket(Buffer.alloc(8));
   private socket: Socket | undefined;
   private failedAtNs = -Infinity;
 
@@ -45,7 +50,7 @@ class LoopbackSocket {
   }
 
   /** The packet's options decide which code runs. Nothing of its content is copied. */
-  sendLike({ from, tos, clockFormat }: Outgoing, nowNs: number): void {
+  sendLike({ from, tos, clockFormat }: OutgoingPacket, nowNs: number): void {
     if (nowNs - this.failedAtNs < retryAfterNs) return;
     const { outgoing } = this;
     const socket = (this.socket ??= this.open());

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { connect, type Socket } from 'node:net';
-import { spareReservedDescriptors } from '../../socket/index.js';
+import { avoidReservedDescriptors } from '../../socket/index.js';
 
 // On Node 24 an `import` would also load a WebSocket client of 13 MB.
 const { get } = process.getBuiltinModule('node:http');
@@ -29,7 +29,7 @@ export async function askIdentity(
   signal: AbortSignal,
 ): Promise<Identity> {
   const headers = waitSeconds > 0 ? { prefer: `wait=${waitSeconds}` } : {};
-  const createConnection = (): Socket => spareReservedDescriptors(connect(port, address));
+  const createConnection = (): Socket => avoidReservedDescriptors(connect(port, address));
   const request = get({
     host: address,
     port,

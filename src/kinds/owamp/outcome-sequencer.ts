@@ -1,12 +1,12 @@
 import {
   ntpNow,
-  wallTimeOf,
+  unixTimeOf,
   type PacketOutcomes,
   type PacketOutcome,
 } from '../../control/index.js';
 import type { Arrival } from '../../engine/index.js';
-import { blankReply, second, type ProbeSink, type Reply } from '../../stats/index.js';
-import { errorOf, isSynchronized } from '../../wire/error-estimate.js';
+import { blankReply, nsPerSecond, type ProbeSink, type Reply } from '../../stats/index.js';
+import { errorSecondsOf, isSynchronized } from '../../wire/error-estimate.js';
 import { secondsBetween } from '../../wire/owamp/fixed-point.js';
 
 /** One test session's place in the stream. */
@@ -40,7 +40,7 @@ export class OutcomeSequencer {
     private readonly origin: bigint,
     private readonly timeoutSeconds: number,
   ) {
-    const { seconds, nanoseconds } = wallTimeOf(origin);
+    const { seconds, nanoseconds } = unixTimeOf(origin);
     sink.started(0, seconds, nanoseconds);
   }
 
@@ -74,7 +74,7 @@ export class OutcomeSequencer {
   /** Every packet that was reported has a known outcome, so none is left in flight. */
   end(hasClockStepped: boolean): void {
     const { sink } = this;
-    const timedOutNs = this.lastDueNs + this.timeoutSeconds * second + 1;
+    const timedOutNs = this.lastDueNs + this.timeoutSeconds * nsPerSecond + 1;
     for (const part of this.parts) this.reportOvertaken(part);
     if (hasClockStepped) sink.clockStepped(this.lastDueNs);
     sink.ended(Math.max(this.watermarkNs, sink.inFlight > 0 ? timedOutNs : this.lastDueNs));
@@ -124,11 +124,11 @@ export class OutcomeSequencer {
       return obstacle === undefined ? sink.skipped(1, at) : sink.unsent(at, obstacle);
     }
 
-    const { seconds, nanoseconds } = wallTimeOf(due);
+    const { seconds, nanoseconds } = unixTimeOf(due);
     sink.sent(sequence, at, seconds, nanoseconds);
     if (fate === 'dropped') sink.hostDropped(1, at);
     if (fate === 'late') {
-      sink.replied({ ...blankReply(), sequence, at: at + 2 * this.timeoutSeconds * second });
+      sink.replied({ ...blankReply(), sequence, atNs: at + 2 * this.timeoutSeconds * nsPerSecond });
     }
   }
 
@@ -138,14 +138,14 @@ export class OutcomeSequencer {
     const sequence = base + arrival.sequence;
     const own = arrival.local?.isKernelStamped ? 'kernel' : 'user';
     const { seconds, nanoseconds, source } = account.departures[arrival.sequence] ?? {
-      ...wallTimeOf(arrival.sendTime),
+      ...unixTimeOf(arrival.sendTime),
       source: own,
     };
     // The delay includes the clocks' offset, so the arrival is placed by its order alone.
     const due = this.sinkTimeNsOf(account.timetable.timeOf(arrival.sequence));
-    const at = Math.min(this.lastDueNs, due + (this.timeoutSeconds * second) / 2);
+    const at = Math.min(this.lastDueNs, due + (this.timeoutSeconds * nsPerSecond) / 2);
     this.sink.transmitted(sequence, seconds, nanoseconds, source);
-    this.sink.replied(Object.assign(replyOf(arrival), { sequence, at, t4Source: source }));
+    this.sink.replied(Object.assign(replyOf(arrival), { sequence, atNs: at, t4Source: source }));
     part.arrivals++;
   }
 
@@ -170,15 +170,16 @@ export class OutcomeSequencer {
   }
 
   private sinkTimeNsOf(time: bigint): number {
-    return secondsBetween(this.origin, time) * second;
+    return secondsBetween(this.origin, time) * nsPerSecond;
   }
 }
 
 function replyOf({ sendEstimate, receiveEstimate, receiveTime, ttl, local }: Arrival): Reply {
   const reply = blankReply();
-  ({ seconds: reply.t4Seconds, nanoseconds: reply.t4Nanos } = wallTimeOf(receiveTime));
+  ({ seconds: reply.t4Seconds, nanoseconds: reply.t4Nanos } = unixTimeOf(receiveTime));
   reply.synchronized = isSynchronized(sendEstimate) && isSynchronized(receiveEstimate);
-  reply.clockError = (errorOf(sendEstimate) + errorOf(receiveEstimate)) * second;
+  reply.clockErrorNs =
+    (errorSecondsOf(sendEstimate) + errorSecondsOf(receiveEstimate)) * nsPerSecond;
   if (!local || local.tos !== undefined) reply.ttl = ttl;
   if (local?.tos !== undefined) [reply.dscp, reply.ecn] = [local.tos >> 2, local.tos & 3];
   return reply;

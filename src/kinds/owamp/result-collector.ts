@@ -25,7 +25,7 @@ export class ResultCollector {
   }
 
   progressed(): void {
-    if (!this.hasStepped && this.clock.takeStep() !== 0) {
+    if (!this.hasStepped && this.clock.takeStepNs() !== 0) {
       this.hasStepped = true;
       this.onClockStep();
     }

@@ -5,7 +5,7 @@ import type { OwampSessionConfig, OwampSessionSettings } from '../../model/gener
 import type { PacketTraits } from '../../model/stream-checks.js';
 import type { Destination } from '../../session/host-plan.js';
 import { streamOf } from '../../session/stream.js';
-import type { Stream as Recording } from '../../stats/index.js';
+import type { StreamProfile } from '../../stats/index.js';
 import { Mode } from '../../wire/control/modes.js';
 
 export interface OwampSenderConfig extends Destination {
@@ -14,7 +14,7 @@ export interface OwampSenderConfig extends Destination {
   readonly directions: readonly OwampDirection[];
   readonly stream: Omit<Stream, 'peer' | 'format'>;
   readonly timeoutSeconds: number;
-  readonly recording: Recording;
+  readonly recording: StreamProfile;
 }
 
 type Security = Pick<OwampSessionConfig, 'mode' | 'key-id'>;
@@ -51,7 +51,7 @@ export function senderConfigOf(settings: OwampSessionSettings): OwampSenderConfi
     timeoutSeconds: Number(settings['loss-timeout']),
     recording: {
       path,
-      bothWays: direction === 'both',
+      hasBothDirections: direction === 'both',
       dscp: stream.dscp,
       pmIndexes: settings['pm-index'],
     },

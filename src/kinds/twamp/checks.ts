@@ -20,7 +20,7 @@ import { checkHost, checkPortRange } from '../../model/host-checks.js';
 import { checkLabels, checkThresholds } from '../../model/measurement-checks.js';
 import { checkSpacing, registeredStream } from '../../model/stream-checks.js';
 import { parseModes } from '../../session/control-modes.js';
-import { hasAny, Mode, securityModes } from '../../wire/control/modes.js';
+import { hasAnyMode, Mode, securityModes } from '../../wire/control/modes.js';
 import { diffList, quote, type Steps } from '../../yang/index.js';
 import { ctrlConnections, testSessions } from './lists.js';
 import { preferencesOf } from './modes.js';
@@ -63,15 +63,15 @@ function checkServer(server: TwampServerSettings, refuse: Refuse): void {
   checkPortRange(server[range], range, refuse);
   if (server.modes === undefined) return;
   const modes = parseModes(server.modes);
-  if (hasAny(modes, Mode.ikev2Derived)) refuse(noIkev2, 'modes');
-  if (!hasAny(modes, securityModes)) {
+  if (hasAnyMode(modes, Mode.ikev2Derived)) refuse(noIkev2, 'modes');
+  if (!hasAnyMode(modes, securityModes)) {
     refuse('modes has no security mode: add unauthenticated or a keyed one, or remove it', 'modes');
   }
 }
 
 function checkChain(client: TwampClientSettings): void {
   for (const { priority, mode } of client['mode-preference-chain']) {
-    if (!hasAny(parseModes(mode), Mode.ikev2Derived)) continue;
+    if (!hasAnyMode(parseModes(mode), Mode.ikev2Derived)) continue;
     refuseAt(twampRoot, 'client', ['mode-preference-chain', priority])(noIkev2, 'mode');
   }
 }

@@ -2,7 +2,7 @@ import type { ClientPolicy } from '../../control/index.js';
 import type { Engine } from '../../engine/index.js';
 import type { ClientModePreferenceChainConfig } from '../../model/generated/types.js';
 import { modeNames, parseModes } from '../../session/control-modes.js';
-import { hasAny, Mode, securityModes } from '../../wire/control/modes.js';
+import { hasAnyMode, Mode, securityModes } from '../../wire/control/modes.js';
 
 /** The modes that this host cannot offer: without the addon, DSCP cannot be set or read. */
 export function unusableModes(engine: Engine): number {
@@ -19,8 +19,8 @@ export interface SelectedMode {
 export function selectedMode(mode: number): SelectedMode {
   return {
     'selected-mode': modeNames(mode),
-    'twamp-agent:dscp-ecn-monitoring-selected': hasAny(mode, Mode.dscpEcnMonitoring),
-    'twamp-agent:ptp-timestamps-selected': hasAny(mode, Mode.ptpTimestamps),
+    'twamp-agent:dscp-ecn-monitoring-selected': hasAnyMode(mode, Mode.dscpEcnMonitoring),
+    'twamp-agent:ptp-timestamps-selected': hasAnyMode(mode, Mode.ptpTimestamps),
   };
 }
 
@@ -36,12 +36,12 @@ export function preferencesOf(
   hasKey: boolean,
 ): ClientPolicy['preferences'] {
   const entries = chain.toSorted((a, b) => a.priority - b.priority).map((e) => parseModes(e.mode));
-  const ranked = entries.filter((modes) => hasAny(modes, securityModes));
+  const ranked = entries.filter((modes) => hasAnyMode(modes, securityModes));
   const forAll = entries.reduce((all, modes) => (ranked.includes(modes) ? all : all | modes), 0);
   if (ranked.length === 0) ranked.push(hasKey ? securityModes & ~Mode.open : Mode.open);
   return ranked.flatMap((modes) =>
     strongestFirst
-      .filter((security) => hasAny(modes, security) && (hasKey || security === Mode.open))
+      .filter((security) => hasAnyMode(modes, security) && (hasKey || security === Mode.open))
       .map((security) => ({ security, extensions: (modes & ~securityModes) | forAll })),
   );
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { pause } from '../../common/backoff.js';
 import { memberPollMs } from '../../control/index.js';
 import type { Engine, Sender, SenderCounters, SenderOptions, Stream } from '../../engine/index.js';
-import type { Stream as Recording } from '../../stats/index.js';
+import type { StreamProfile } from '../../stats/index.js';
 import type { AnySender, SplitSender } from '../loop/session-loop.js';
 import type { Measurement } from '../results/index.js';
 import type { GroupMember } from './group.js';
@@ -80,7 +80,7 @@ class MicroSenders implements SplitSender {
     return Math.max(this.retired.due, ...[...this.linkSenders.values()].map((each) => each.due()));
   }
 
-  async runEach(stream: Stream, measurement: Measurement, recording: Recording): Promise<void> {
+  async runEach(stream: Stream, measurement: Measurement, recording: StreamProfile): Promise<void> {
     try {
       await (this.polling = this.pollLinks(stream, measurement, recording));
       await Promise.all(this.linkRuns);
@@ -110,7 +110,7 @@ class MicroSenders implements SplitSender {
   private async pollLinks(
     stream: Stream,
     measurement: Measurement,
-    recording: Recording,
+    recording: StreamProfile,
   ): Promise<void> {
     const { signal } = this.ending;
     let startAtMs = stream.startAt ?? 0;
@@ -156,7 +156,7 @@ class MicroSenders implements SplitSender {
     stream: Stream,
     due: number,
     linkMeasurement: Measurement,
-    recording: Recording,
+    recording: StreamProfile,
   ): Promise<void> {
     const { name, link, peerId } = member;
     if (!link) return;

@@ -3,7 +3,7 @@
 import { Backoff, pause } from '../../common/backoff.js';
 import { reasonOf } from '../../common/log.js';
 import type { Sender, Stream } from '../../engine/index.js';
-import type { Stream as Recording } from '../../stats/index.js';
+import type { StreamProfile } from '../../stats/index.js';
 import type { Measurement } from '../results/index.js';
 import type { SessionControl } from './session-registry.js';
 
@@ -34,7 +34,7 @@ export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' |
   readonly report?: undefined;
   /** The packets of the stream that have fallen due. */
   readonly due: number;
-  runEach(stream: Stream, measurement: Measurement, recording: Recording): Promise<void>;
+  runEach(stream: Stream, measurement: Measurement, recording: StreamProfile): Promise<void>;
 }
 
 export type AnySender = Sender | SplitSender;
@@ -48,7 +48,7 @@ export interface Attempt {
   /** Aborted when the attempt must end. The loop itself ends a sender that was given to `send`. */
   readonly signal: AbortSignal;
   /** Sends what earlier attempts have left of the stream. The sender is closed when this ends. */
-  send(sender: AnySender, stream: Stream, recording: Recording): Promise<void>;
+  send(sender: AnySender, stream: Stream, recording: StreamProfile): Promise<void>;
 }
 
 /** Thrown by an attempt that has no control connection or no address. Other errors are `failed`. */
@@ -174,14 +174,18 @@ export class SessionLoop implements SessionControl {
     };
   }
 
-  private send(sender: AnySender, stream: Stream, recording: Recording): Promise<void> {
+  private send(sender: AnySender, stream: Stream, recording: StreamProfile): Promise<void> {
     this.sender = sender;
     const adjusted = this.context.adjustStream?.(stream) ?? stream;
     if ('run' in sender) return sender.run(adjusted, this.measurement.begin(recording));
     return this.sendEach(sender, adjusted, recording);
   }
 
-  private async sendEach(sender: SplitSender, stream: Stream, recording: Recording): Promise<void> {
+  private async sendEach(
+    sender: SplitSender,
+    stream: Stream,
+    recording: StreamProfile,
+  ): Promise<void> {
     try {
       await sender.runEach(stream, this.measurement, recording);
     } finally {

@@ -7,8 +7,8 @@ import type {
   GetHistoryInput,
   GetHistoryOutput,
 } from '../../model/generated/types.js';
-import { Histogram, unpackSummary } from '../../stats/index.js';
-import type { PackedSummary, PacketListener } from '../../stats/index.js';
+import { DelayHistogram, unpackSummary } from '../../stats/index.js';
+import type { PackedSummary, ProbeListener } from '../../stats/index.js';
 import { History } from '../../store/history.js';
 import type { StateDirectory } from '../../store/index.js';
 import { quote, YangError } from '../../yang/index.js';
@@ -34,7 +34,7 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
   readonly publisher: ResultPublisher;
   bucketsSeconds: readonly number[] = defaultBucketsSeconds;
   /** Hears of each packet of the streams that begin after it is set. `ping` prints from it. */
-  packetListener: PacketListener | undefined;
+  packetListener: ProbeListener | undefined;
   private readonly all = new Set<Measurement>();
   private readonly history: History | undefined;
 
@@ -58,7 +58,7 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
     const buckets = configured.length > 0 ? configured : defaultBucketsSeconds;
     if (isDeepStrictEqual(buckets, this.bucketsSeconds)) return;
     this.bucketsSeconds = buckets;
-    for (const { counters } of this.all) counters.roundTrip = new Histogram(buckets);
+    for (const { counters } of this.all) counters.roundTrip = new DelayHistogram(buckets);
   }
 
   open(options: MeasurementOptions): Measurement {

@@ -6,13 +6,20 @@ import type {
   SessionStatus,
   ThresholdMetric,
 } from '../../model/generated/types.js';
-import { Books, Counters, entriesOf, KeptSummary, millisecond, second } from '../../stats/index.js';
+import {
+  RunResults,
+  SessionCounters,
+  registryEntriesOf,
+  CompactSummary,
+  nsPerMs,
+  nsPerSecond,
+} from '../../stats/index.js';
 import type {
-  PacketListener,
+  ProbeListener,
   ProbeSink,
-  Settings,
-  Sinks,
-  Stream,
+  AnalysisSettings,
+  ProbeSinks,
+  StreamProfile,
   Summary,
 } from '../../stats/index.js';
 import type { ResultPublisher, SessionReference } from './publisher.js';
@@ -35,7 +42,7 @@ export interface MeasurementOptions extends SessionReference {
 export interface MeasurementOwner {
   readonly publisher: ResultPublisher;
   readonly bucketsSeconds: readonly number[];
-  readonly packetListener: PacketListener | undefined;
+  readonly packetListener: ProbeListener | undefined;
   open(options: MeasurementOptions): Measurement;
   remove(measurement: Measurement): void;
 }
@@ -49,7 +56,7 @@ export class Measurement implements SessionReference {
   readonly member: string | undefined;
   readonly traits: MeasurementTraits;
   /** The counters behind Prometheus's series, which go on across runs. */
-  readonly counters: Counters;
+  readonly counters: SessionCounters;
   /** All Prometheus labels. The object is replaced when any label changes. */
   labels: Labels = {};
   status: SessionStatus = 'pending';
@@ -64,13 +71,13 @@ export class Measurement implements SessionReference {
   private followsMembers = false;
   private ownLabels: Labels;
   private settings: MeasurementSettings;
-  private runResults: Books | undefined;
-  private readonly lastInterval = new KeptSummary();
+  private runResults: RunResults | undefined;
+  private readonly lastInterval = new CompactSummary();
   /** The run is over: its results stay until the next begins. */
   private isOver = false;
   private isClosed = false;
   /** The sinks that set the status. An earlier attempt's may still wait for its last replies. */
-  private sinks: Sinks | undefined;
+  private sinks: ProbeSinks | undefined;
   private unreachableSinceMs: number | undefined;
 
   constructor(
@@ -80,7 +87,7 @@ export class Measurement implements SessionReference {
     this.name = options.name;
     this.member = options.member;
     this.traits = options.traits ?? noTraits;
-    this.counters = new Counters(owner.bucketsSeconds);
+    this.counters = new SessionCounters(owner.bucketsSeconds);
     this.ownLabels = options.labels;
     this.settings = options.settings;
     this.onStatus = options.onStatus;
@@ -131,12 +138,12 @@ export class Measurement implements SessionReference {
    * Probes are about to flow into the returned sink; the first reply or timeout sets the status.
    * The total carries on over repeats and reconnections, unless `endRun` came or the stream differs.
    */
-  begin(stream: Stream = {}): ProbeSink {
+  begin(stream: StreamProfile = {}): ProbeSink {
     return this.beginEach(stream)[0];
   }
 
   /** As `begin`, with a sink for each direction of a one-way session that measures both. */
-  beginEach(stream: Stream): Sinks {
+  beginEach(stream: StreamProfile): ProbeSinks {
     if (this.status !== 'no-replies') this.awaitingRepeat();
     const runResults = this.runResultsFor(stream);
     const sinks = runResults.record({
@@ -243,9 +250,13 @@ export class Measurement implements SessionReference {
     this.countUnreachableTime();
   }
 
-  private runResultsFor(stream: Stream): Books {
+  private runResultsFor(stream: StreamProfile): RunResults {
     if (!this.runResults || this.isOver || !isDeepStrictEqual(stream, this.runResults.stream)) {
-      this.runResults = new Books(stream, recorderSettings(this.settings, stream), this.counters);
+      this.runResults = new RunResults(
+        stream,
+        recorderSettings(this.settings, stream),
+        this.counters,
+      );
       this.lastInterval.summary = undefined;
       this.isOver = false;
     }
@@ -287,12 +298,12 @@ export class Measurement implements SessionReference {
   private countUnreachableTime(): void {
     if (this.unreachableSinceMs === undefined) return;
     const nowMs = performance.now();
-    const durationNs = (nowMs - this.unreachableSinceMs) * millisecond;
+    const durationNs = (nowMs - this.unreachableSinceMs) * nsPerMs;
     this.unreachableSinceMs = nowMs;
     this.wasUnreachableFor(durationNs);
   }
 
-  private intervalClosed(summary: Summary, runResults: Books): void {
+  private intervalClosed(summary: Summary, runResults: RunResults): void {
     this.owner.publisher.intervalClosed(this, summary, runResults.stream);
     if (runResults !== this.runResults || this.isClosed) return;
     this.lastInterval.summary = summary;
@@ -307,19 +318,19 @@ export class Measurement implements SessionReference {
   }
 }
 
-const toNs = (seconds: string | number): number => Math.round(Number(seconds) * second);
+const toNs = (seconds: string | number): number => Math.round(Number(seconds) * nsPerSecond);
 
 /** The model's settings in the Recorder's terms. A registry entry brings its own loss timeout. */
-function recorderSettings(settings: MeasurementSettings, stream: Stream): Settings {
+function recorderSettings(settings: MeasurementSettings, stream: StreamProfile): AnalysisSettings {
   const detection = settings['loss-detection'];
-  const [entry] = entriesOf(stream);
+  const [entry] = registryEntriesOf(stream);
   return {
-    interval: toNs(settings['measurement-interval']),
-    lossTimeout: toNs(entry?.stream.lossTimeout ?? settings['loss-timeout']),
+    intervalNs: toNs(settings['measurement-interval']),
+    lossTimeoutNs: toNs(entry?.stream.lossTimeoutSeconds ?? settings['loss-timeout']),
     assumeSynchronized: settings['assume-synchronized'],
     percentiles: settings.percentile.map(Number).sort((a, b) => a - b),
     timer: detection.timer,
-    minTimeout: toNs(detection['min-timeout']),
+    minTimeoutNs: toNs(detection['min-timeout']),
     missedProbes: detection['missed-probes'],
   };
 }

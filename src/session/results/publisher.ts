@@ -1,6 +1,6 @@
 import type { Log } from '../../common/log.js';
 import type { Notifications, SessionStatus, StatusState } from '../../model/generated/types.js';
-import { packSummary, type Stream, type Summary } from '../../stats/index.js';
+import { packSummary, type StreamProfile, type Summary } from '../../stats/index.js';
 import type { History } from '../../store/history.js';
 import { decimal64 } from '../../yang/index.js';
 import { registeredMetrics, summaryState } from './summary-state.js';
@@ -29,7 +29,11 @@ export class ResultPublisher {
     private readonly hasSubscribers = (): boolean => true,
   ) {}
 
-  intervalClosed({ name, member }: SessionReference, summary: Summary, stream: Stream): void {
+  intervalClosed(
+    { name, member }: SessionReference,
+    summary: Summary,
+    stream: StreamProfile,
+  ): void {
     const { startMs, endMs } = summary;
     const figures = JSON.stringify(packSummary(summary, packBuffer));
     const registered = registeredMetrics(summary, stream);

@@ -1,6 +1,6 @@
 // What a session's status means, and how it is explained.
 import type { SessionStatus } from '../../model/generated/types.js';
-import type { Path } from '../../stats/index.js';
+import type { MeasuredPath } from '../../stats/index.js';
 
 /** What differs between kinds in how results are explained and exported. */
 export interface MeasurementTraits {
@@ -23,7 +23,7 @@ const usualNoRepliesReason =
 
 /** The `last-error` of a session that is in `no-replies` because nothing crosses `path`. */
 export function explainSilence(
-  path: Path,
+  path: MeasuredPath,
   cause: string | undefined,
   { noRepliesReason = usualNoRepliesReason }: MeasurementTraits,
 ): string {

@@ -9,8 +9,8 @@ import {
   type PathSummary,
   type RegisteredValue,
   registeredValues,
-  second,
-  type Stream,
+  nsPerSecond,
+  type StreamProfile,
   type Summary,
 } from '../../stats/index.js';
 import { decimal64 } from '../../yang/index.js';
@@ -21,13 +21,13 @@ const uint64 = (count: OptionalNumber): string | undefined => count?.toString();
 const decimal = (value: OptionalNumber): string | undefined =>
   value === undefined ? undefined : decimal64(value, 9);
 const seconds = (timeNs: OptionalNumber): string | undefined =>
-  timeNs === undefined ? undefined : decimal64(Math.round(timeNs) / second, 9);
+  timeNs === undefined ? undefined : decimal64(Math.round(timeNs) / nsPerSecond, 9);
 const dateAndTime = (ms: number): string => new Date(ms).toISOString();
 const listOf = <Item>(items: Item[] | undefined): Item[] | undefined =>
   items?.length ? items : undefined;
 
 /** A summary as the model's `summary` grouping, in RFC 7951 form. */
-export function summaryState(summary: Summary, stream: Stream = {}): SummaryState {
+export function summaryState(summary: Summary, stream: StreamProfile = {}): SummaryState {
   const { counts } = summary;
   return {
     'start-time': dateAndTime(summary.startMs),
@@ -59,7 +59,7 @@ export function summaryState(summary: Summary, stream: Stream = {}): SummaryStat
 
 export const registeredMetrics = (
   summary: Summary,
-  stream: Stream,
+  stream: StreamProfile,
 ): RegisteredMetricState[] | undefined =>
   listOf(registeredValues(summary, stream).map(registeredState));
 

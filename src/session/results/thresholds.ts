@@ -3,7 +3,7 @@ import type {
   ThresholdMetric,
   ThresholdsSettings,
 } from '../../model/generated/types.js';
-import { second, type Summary } from '../../stats/index.js';
+import { nsPerSecond, type Summary } from '../../stats/index.js';
 
 /** A threshold that has just been raised or cleared. */
 export interface Crossing {
@@ -66,4 +66,4 @@ function boundsOf(
 }
 
 const timeBounds = (timeNs: number | undefined): Bounds | undefined =>
-  timeNs === undefined ? undefined : { least: timeNs / second, most: timeNs / second };
+  timeNs === undefined ? undefined : { least: timeNs / nsPerSecond, most: timeNs / nsPerSecond };

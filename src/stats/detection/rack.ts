@@ -1,7 +1,7 @@
 export interface RackSegment {
-  /** The time of its latest transmission. */
+  /** The time of the segment's latest transmission. */
   readonly sentAt: number;
-  /** Where it ends in the sequence space, which must not wrap. */
+  /** Where the segment ends in the sequence space, which must not wrap. */
   readonly sequence: number;
   readonly retransmitted?: boolean;
 }
@@ -11,7 +11,7 @@ export interface RackFeedback {
   /** SND.UNA and SND.NXT. */
   readonly unacknowledged: number;
   readonly next: number;
-  /** The acknowledgement shows that something marked lost was not. */
+  /** The acknowledgement shows that a segment which was marked lost had arrived. */
   readonly dsack: boolean;
   readonly inRecovery: boolean;
   readonly exitingRecovery: boolean;
@@ -21,82 +21,84 @@ export interface RackFeedback {
 const dupThresh = 3;
 const persistRecoveries = 16;
 
-/** Time-based loss detection (RFC 8985 section 6), in any one unit of time. */
+/** Time-based loss detection (RFC 8985 section 6). The caller chooses the unit of time. */
 export class Rack {
-  #reorderingWindow = 0;
-  #rtt = 0;
-  #smoothedRtt = NaN;
-  #sentAt = -Infinity;
-  #sequence = -Infinity;
-  #fack = -Infinity;
-  #reorderingSeen = false;
-  #dsackRound: number | undefined;
-  #multiplier = 1;
-  #persist = 0;
-  #minRtt = Infinity;
-  #nextMinRtt = Infinity;
-  #minRttSince = -Infinity;
+  private currentWindow = 0;
+  private rtt = 0;
+  private smoothedRtt = NaN;
+  private sentAt = -Infinity;
+  private sequence = -Infinity;
+  private fack = -Infinity;
+  private reorderingSeen = false;
+  private dsackRound: number | undefined;
+  private multiplier = 1;
+  private persist = 0;
+  private minRtt = Infinity;
+  private nextMinRtt = Infinity;
+  private minRttSince = -Infinity;
 
-  /** A least round trip is forgotten one to two `minRttWindow`s after it was seen. */
+  /** A minimum round-trip time is forgotten one to two `minRttWindow`s after it was seen. */
   constructor(private readonly minRttWindow = Infinity) {}
 
   get reorderingWindow(): number {
-    return this.#reorderingWindow;
+    return this.currentWindow;
   }
 
   /** Steps 1 to 3, for each newly acknowledged segment. `echoedAt` is the ACK's TSecr, if any. */
   delivered(segment: RackSegment, now: number, echoedAt = Infinity): void {
     const rtt = now - segment.sentAt;
-    if (segment.sequence > this.#fack) this.#fack = segment.sequence;
-    else if (segment.sequence < this.#fack && !segment.retransmitted) this.#reorderingSeen = true;
+    if (segment.sequence > this.fack) this.fack = segment.sequence;
+    else if (segment.sequence < this.fack && !segment.retransmitted) this.reorderingSeen = true;
 
-    if (!segment.retransmitted) this.#sample(rtt, now);
-    else if (echoedAt < segment.sentAt || rtt < this.#minRtt) return;
-    this.#rtt = rtt;
-    if (this.#isOvertaken(segment)) return;
-    this.#sentAt = segment.sentAt;
-    this.#sequence = segment.sequence;
+    if (!segment.retransmitted) this.sampleRtt(rtt, now);
+    else if (echoedAt < segment.sentAt || rtt < this.minRtt) return;
+    this.rtt = rtt;
+    if (this.isOvertaken(segment)) return;
+    this.sentAt = segment.sentAt;
+    this.sequence = segment.sequence;
   }
 
   /** Step 4, once for each acknowledgement. */
   adapt(feedback: RackFeedback): void {
-    if (feedback.unacknowledged >= (this.#dsackRound ?? Infinity)) this.#dsackRound = undefined;
-    if (this.#dsackRound === undefined && feedback.dsack) {
-      this.#dsackRound = feedback.next;
-      this.#multiplier++;
-      this.#persist = persistRecoveries;
-    } else if (feedback.exitingRecovery && --this.#persist <= 0) {
-      this.#multiplier = 1;
+    if (feedback.unacknowledged >= (this.dsackRound ?? Infinity)) this.dsackRound = undefined;
+    if (this.dsackRound === undefined && feedback.dsack) {
+      this.dsackRound = feedback.next;
+      this.multiplier++;
+      this.persist = persistRecoveries;
+    } else if (feedback.exitingRecovery && --this.persist <= 0) {
+      this.multiplier = 1;
     }
     const isEager = feedback.inRecovery || feedback.segmentsSacked >= dupThresh;
-    this.#reorderingWindow =
-      isEager && !this.#reorderingSeen
+    this.currentWindow =
+      isEager && !this.reorderingSeen
         ? 0
-        : Math.min((this.#multiplier * this.#minRtt) / 4, this.#smoothedRtt || 0);
+        : Math.min((this.multiplier * this.minRtt) / 4, this.smoothedRtt || 0);
   }
 
-  /** Step 5: when an unacknowledged segment is lost; Infinity until a later one is delivered. */
+  /**
+   * Step 5: when an unacknowledged segment is lost; Infinity until a later segment is delivered.
+   */
   lostAt(segment: RackSegment): number {
-    return this.#isOvertaken(segment) ? this.overdueAt(segment) : Infinity;
+    return this.isOvertaken(segment) ? this.overdueAt(segment) : Infinity;
   }
 
   /** Section 6.3: a timeout marks the first outstanding segment, and any other that is overdue. */
   overdueAt(segment: RackSegment): number {
-    return segment.sentAt + this.#rtt + this.#reorderingWindow;
+    return segment.sentAt + this.rtt + this.currentWindow;
   }
 
-  #isOvertaken({ sentAt, sequence }: RackSegment): boolean {
-    return this.#sentAt > sentAt || (this.#sentAt === sentAt && this.#sequence > sequence);
+  private isOvertaken({ sentAt, sequence }: RackSegment): boolean {
+    return this.sentAt > sentAt || (this.sentAt === sentAt && this.sequence > sequence);
   }
 
-  #sample(rtt: number, now: number): void {
-    if (now - this.#minRttSince >= this.minRttWindow) {
-      this.#minRtt = this.#nextMinRtt;
-      this.#nextMinRtt = Infinity;
-      this.#minRttSince = now;
+  private sampleRtt(rtt: number, now: number): void {
+    if (now - this.minRttSince >= this.minRttWindow) {
+      this.minRtt = this.nextMinRtt;
+      this.nextMinRtt = Infinity;
+      this.minRttSince = now;
     }
-    this.#minRtt = Math.min(this.#minRtt, rtt);
-    this.#nextMinRtt = Math.min(this.#nextMinRtt, rtt);
-    this.#smoothedRtt = Number.isNaN(this.#smoothedRtt) ? rtt : (7 * this.#smoothedRtt + rtt) / 8;
+    this.minRtt = Math.min(this.minRtt, rtt);
+    this.nextMinRtt = Math.min(this.nextMinRtt, rtt);
+    this.smoothedRtt = Number.isNaN(this.smoothedRtt) ? rtt : (7 * this.smoothedRtt + rtt) / 8;
   }
 }

@@ -1,18 +1,18 @@
-import type { Path, Stream } from '../settings.js';
+import type { MeasuredPath, StreamProfile } from '../common/stream-profile.js';
 
-/** The fixed parameters that the entries of one section of RFC 8912 share. Times are in seconds. */
+/** The fixed parameters that the entries of one section of RFC 8912 share. */
 export interface RegisteredStream {
   readonly section: number;
   readonly probe: 'udp' | 'dns' | 'icmp';
   readonly schedule: 'periodic' | 'poisson' | 'send-on-receive';
   /** incT or Reciprocal_lambda, and Trunc, unless they are left to run time. */
-  readonly interval?: number;
-  readonly maxInterval?: number;
-  /** dT: the stream starts at a random time within this. */
-  readonly startWindow?: number;
+  readonly intervalSeconds?: number;
+  readonly maxIntervalSeconds?: number;
+  /** dT: the stream starts at a random time within this window. */
+  readonly startWindowSeconds?: number;
   readonly payloadOctets?: number;
   /** Tmax. */
-  readonly lossTimeout: number;
+  readonly lossTimeoutSeconds: number;
 }
 
 type Metric = 'RTDelay' | 'RTLoss' | 'OWPDV' | 'RTDNS' | 'RLDNS' | 'OWDelay' | 'OWLoss';
@@ -32,9 +32,9 @@ export interface RegistryEntry {
 const periodic = {
   probe: 'udp',
   schedule: 'periodic',
-  interval: 0.02,
-  startWindow: 1,
-  lossTimeout: 3,
+  intervalSeconds: 0.02,
+  startWindowSeconds: 1,
+  lossTimeoutSeconds: 3,
 } as const;
 
 const oneWay: [Metric, Statistic][] = [
@@ -46,7 +46,7 @@ const oneWay: [Metric, Statistic][] = [
   ['OWLoss', 'LossRatio'],
 ];
 
-/** In the order of their identifiers, from 1. */
+/** The entries, in the order of their identifiers (pm-index), which begin at 1. */
 const sections: { subType: string; stream: RegisteredStream; outputs: [Metric, Statistic][] }[] = [
   {
     subType: 'IP-UDP-Periodic',
@@ -63,7 +63,7 @@ const sections: { subType: string; stream: RegisteredStream; outputs: [Metric, S
   },
   {
     subType: 'IP-UDP-Poisson',
-    stream: { section: 6, probe: 'dns', schedule: 'poisson', lossTimeout: 5 },
+    stream: { section: 6, probe: 'dns', schedule: 'poisson', lossTimeoutSeconds: 5 },
     outputs: [
       ['RTDNS', 'Raw'],
       ['RLDNS', 'Raw'],
@@ -75,10 +75,10 @@ const sections: { subType: string; stream: RegisteredStream; outputs: [Metric, S
       section: 7,
       probe: 'udp',
       schedule: 'poisson',
-      interval: 1,
-      maxInterval: 30,
+      intervalSeconds: 1,
+      maxIntervalSeconds: 30,
       payloadOctets: 250,
-      lossTimeout: 3,
+      lossTimeoutSeconds: 3,
     },
     outputs: oneWay,
   },
@@ -94,7 +94,7 @@ const sections: { subType: string; stream: RegisteredStream; outputs: [Metric, S
       probe: 'icmp',
       schedule: 'send-on-receive',
       payloadOctets: 32,
-      lossTimeout: 3,
+      lossTimeoutSeconds: 3,
     },
     outputs: [
       ['RTDelay', 'Mean'],
@@ -114,23 +114,23 @@ export const registry: readonly RegistryEntry[] = sections
     return { pmIndex: index + 1, name, metric, statistic, units, methodClass: 'Active', stream };
   });
 
-export const entriesOf = ({ pmIndexes }: Stream): RegistryEntry[] =>
+export const registryEntriesOf = ({ pmIndexes }: StreamProfile): RegistryEntry[] =>
   pmIndexes?.length ? registry.filter(({ pmIndex }) => pmIndexes.includes(pmIndex)) : [];
 
-export const isOneWay = ({ metric }: RegistryEntry): boolean => metric.startsWith('OW');
+export const isOneWayEntry = ({ metric }: RegistryEntry): boolean => metric.startsWith('OW');
 
-export function pathOf(entry: RegistryEntry, stream: Stream): Path {
-  if (!isOneWay(entry)) return 'roundTrip';
+export function pathOfEntry(entry: RegistryEntry, stream: StreamProfile): MeasuredPath {
+  if (!isOneWayEntry(entry)) return 'roundTrip';
   return stream.path === 'reverse' ? 'reverse' : 'forward';
 }
 
 /** Half a mebibyte of delays, or 21 minutes at 50 packets a second. */
 const registryExactLimit = 65_536;
 
-/** How many delays to keep whole on a path whose percentile an entry asks for. */
-export function exactLimitOf(stream: Stream, path: Path): number | undefined {
-  const isAsked = entriesOf(stream).some(
-    (entry) => entry.statistic === '95Percentile' && pathOf(entry, stream) === path,
+/** The `Distribution`'s exact limit for a path of which an entry reports a percentile. */
+export function exactLimitOf(stream: StreamProfile, path: MeasuredPath): number | undefined {
+  const isAsked = registryEntriesOf(stream).some(
+    (entry) => entry.statistic === '95Percentile' && pathOfEntry(entry, stream) === path,
   );
   return isAsked ? registryExactLimit : undefined;
 }

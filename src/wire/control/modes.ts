@@ -23,7 +23,7 @@ export const keyedModes = Mode.authenticated | Mode.encrypted | Mode.mixed;
 export const securityModes = Mode.open | keyedModes;
 export const registeredModes = Object.values(Mode).reduce((all, bit) => all | bit, 0);
 
-export function hasAny(modes: number, bits: number): boolean {
+export function hasAnyMode(modes: number, bits: number): boolean {
   return (modes & bits) !== 0;
 }
 
@@ -31,5 +31,5 @@ const securityNames = ['open', 'authenticated', 'encrypted', 'mixed'] as const;
 
 /** Names the security modes of a mask, for an error message. */
 export function describeSecurity(modes: number): string {
-  return securityNames.filter((name) => hasAny(modes, Mode[name])).join(', ') || 'none';
+  return securityNames.filter((name) => hasAnyMode(modes, Mode[name])).join(', ') || 'none';
 }

@@ -1,7 +1,7 @@
 // The record that a receiver keeps of one test packet (RFC 4656 section 3.9).
 import { defineMessage } from '../control/message.js';
 import type { Layout } from '../layout.js';
-import { writeNtp, type NtpTimestamp, type WallTime } from '../timestamp.js';
+import { writeNtp, type NtpTimestamp, type UnixTime } from '../timestamp.js';
 
 export interface PacketRecord {
   sequence: number;
@@ -60,7 +60,7 @@ export function lostRecord(
 
 /** What the receiver observed when a packet arrived. */
 export interface Receipt {
-  time: WallTime;
+  time: UnixTime;
   errorEstimate: number;
   ttl: number;
 }

@@ -9,12 +9,12 @@ export interface SkipRange {
 }
 
 /** Every packet below `nextSequence` was sent, except those in `skipRanges`. */
-export interface Sending {
+export interface SentPackets {
   nextSequence: number;
   skipRanges: readonly SkipRange[];
 }
 
-export interface SessionDescription extends Sending {
+export interface SessionDescription extends SentPackets {
   sid: Buffer;
 }
 
@@ -52,7 +52,7 @@ export function encodeDescription({ sid, nextSequence, skipRanges }: SessionDesc
 
 /** Whether the skip ranges ascend, do not overlap, and lie within the session's packets. */
 export function areSkipRangesValid(
-  { nextSequence, skipRanges }: Sending,
+  { nextSequence, skipRanges }: SentPackets,
   packets: number,
 ): boolean {
   const follows = ({ first, last }: SkipRange, index: number): boolean =>
@@ -65,7 +65,7 @@ export function areSkipRangesValid(
  * description (RFC 9533 section 3). A packet that any link skipped counts as skipped on all, so
  * that an unsent packet is never taken for lost.
  */
-export function mergeSentPackets(links: readonly Sending[]): Sending {
+export function mergeSentPackets(links: readonly SentPackets[]): SentPackets {
   const nextSequence = Math.max(...links.map((each) => each.nextSequence));
   const unsent = links
     .flatMap((each) => [...each.skipRanges, { first: each.nextSequence, last: nextSequence - 1 }])

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Flow } from '../../../src/engine/reflector/flow-table.js';
 import { FollowUps } from '../../../src/engine/reflector/follow-ups.js';
-import { HardwareStamp, Outgoing, Packet, WallTime } from '../../../src/socket/index.js';
+import { HardwareStamp, OutgoingPacket, Packet, WallTime } from '../../../src/socket/index.js';
 
 const at = (seconds: number, nanoseconds: number) =>
   Object.assign(new WallTime(), { seconds, nanoseconds });
@@ -10,7 +10,11 @@ const byNic = (clock: number, time: WallTime) =>
 
 /** A reply to a request that came at 1000 s by the system's clock, and at 37 s by NIC 2's. */
 function sendReply() {
-  const [followUps, flow, outgoing] = [new FollowUps(), new Flow(), new Outgoing(Buffer.alloc(0))];
+  const [followUps, flow, outgoing] = [
+    new FollowUps(),
+    new Flow(),
+    new OutgoingPacket(Buffer.alloc(0)),
+  ];
   const request = new Packet(Buffer.alloc(0));
   request.time.copyFrom(at(1000, 500));
   request.hardware.copyFrom(byNic(2, at(37, 100)));

@@ -51,7 +51,7 @@ test('after a stall, a queue that is read behind a newer one breaks no limit', (
 test('a full table gives up a sender only after a minute of silence', () => {
   const senders = Object.assign(new FlowTable(), { capacity: 2, refwaitNs: 900 * second });
   const hear = (index: number, seconds: number) => {
-    const packet = Object.assign(new Packet(Buffer.alloc(14)), { arrivedAt: seconds * second });
+    const packet = Object.assign(new Packet(Buffer.alloc(14)), { arrivedAtNs: seconds * second });
     packet.from.copyFrom(source(index));
     return senders.flowOf(packet, 0, twampLayout({ mode: 'open' }))?.received;
   };

@@ -56,7 +56,7 @@ function play(to, from, turns = []) {
   const measurement = open({ 'measurement-interval': '1', 'loss-timeout': '0.5' });
   const origin = ntpNow() - fixedPointOf(60);
   const sequencers = measurement
-    .beginEach({ path: 'forward', bothWays: true })
+    .beginEach({ path: 'forward', hasBothDirections: true })
     .map((sink) => new OutcomeSequencer(sink, origin, 0.5));
   const ways = [learn('to', sequencers[0], origin, to), learn('from', sequencers[1], origin, from)];
   for (const turn of turns) ways[turn].next();

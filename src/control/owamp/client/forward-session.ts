@@ -6,8 +6,8 @@ import { wholeSession } from '../../../wire/owamp/fetch-session.js';
 import { timeAfter } from '../../../wire/owamp/fixed-point.js';
 import { isLost, type PacketRecord } from '../../../wire/owamp/packet-record.js';
 import type { SessionDescription } from '../../../wire/owamp/session-description.js';
-import type { WallTime } from '../../../wire/timestamp.js';
-import { ntpNow, wallTimeOf } from '../../common/clock.js';
+import type { UnixTime } from '../../../wire/timestamp.js';
+import { ntpNow, unixTimeOf } from '../../common/clock.js';
 import { Declined } from '../../common/errors.js';
 import { PacketOutcomes } from './packet-outcomes.js';
 import { SessionSender, type SendingLink } from '../common/session-sender.js';
@@ -24,7 +24,7 @@ interface ForwardLink {
   readonly sent: SendingLink;
   readonly outcomes: PacketOutcomes;
   /** In a micro session, the time at which each packet was handed to the kernel. */
-  readonly sendTimes: WallTime[];
+  readonly sendTimes: UnixTime[];
   /** How many of `sent.dropped` have been matched with a packet that the server reports as lost. */
   matchedDrops: number;
 }
@@ -141,7 +141,7 @@ function distributeRecords(records: PacketRecord[], links: ForwardLink[], areFin
  * the link sent it earlier, or never.
  */
 function stampToSendNs({ sendTimes }: ForwardLink, { sequence, sendTime }: PacketRecord): number {
-  const [sent, stamped] = [sendTimes[sequence], wallTimeOf(sendTime)];
+  const [sent, stamped] = [sendTimes[sequence], unixTimeOf(sendTime)];
   if (!sent) return Infinity;
   const gapNs = (sent.seconds - stamped.seconds) * 1e9 + sent.nanoseconds - stamped.nanoseconds;
   return gapNs >= 0 ? gapNs : Infinity;

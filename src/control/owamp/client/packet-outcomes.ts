@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Arrival, Departure } from '../../../engine/index.js';
 import { sidSize } from '../../../wire/control/sid.js';
 import { isLost, type PacketRecord } from '../../../wire/owamp/packet-record.js';
-import type { Sending } from '../../../wire/owamp/session-description.js';
+import type { SentPackets } from '../../../wire/owamp/session-description.js';
 import type { NtpTimestamp } from '../../../wire/timestamp.js';
 import {
   Timetable,
@@ -106,7 +106,7 @@ export class PacketOutcomes {
     if (this.outcomes[arrival.sequence] === 'arrived') this.arrivals.push(arrival);
   }
 
-  skip({ skipRanges }: Sending): void {
+  skip({ skipRanges }: SentPackets): void {
     for (const { first, last } of skipRanges) {
       for (let sequence = Math.max(first, this.firstUndecided); sequence <= last; sequence++) {
         this.decide(sequence, 'skipped');

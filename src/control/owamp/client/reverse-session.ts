@@ -1,7 +1,7 @@
 import type { Receiver } from '../../../engine/index.js';
 import { timeOfSid } from '../../../wire/control/sid.js';
 import { secondsBetween } from '../../../wire/owamp/fixed-point.js';
-import type { Sending } from '../../../wire/owamp/session-description.js';
+import type { SentPackets } from '../../../wire/owamp/session-description.js';
 import { newSid } from '../../common/clock.js';
 import { Declined } from '../../common/errors.js';
 import { PacketOutcomes } from './packet-outcomes.js';
@@ -66,7 +66,7 @@ export class ReverseSession {
   }
 
   /** Makes the outcomes final, given what the server's Stop-Sessions says it sent. */
-  async finish(sentPackets: Sending): Promise<void> {
+  async finish(sentPackets: SentPackets): Promise<void> {
     const { outcomes, receiver } = this;
     await this.collect();
     this.checkStop(sentPackets);
@@ -81,7 +81,7 @@ export class ReverseSession {
     outcomes.isFinal = true;
   }
 
-  private checkStop({ nextSequence, skipRanges: [skipped] }: Sending): void {
+  private checkStop({ nextSequence, skipRanges: [skipped] }: SentPackets): void {
     const [transitSeconds] = this.untimely.values();
     const sentNone =
       nextSequence === 0 || (skipped?.first === 0 && skipped.last >= nextSequence - 1);

@@ -11,7 +11,7 @@ import {
   descriptionHead,
   encodeDescription,
   skipRange,
-  type Sending,
+  type SentPackets,
   type SessionDescription,
 } from '../../../wire/owamp/session-description.js';
 import type { ConnectionSetup } from '../../common/channel.js';
@@ -51,7 +51,7 @@ export async function readRequest(
 /** A peer's Stop-Sessions (RFC 4656 section 3.8), with what the peer sent in each session. */
 export interface OwampStop {
   accept: Accept;
-  sentBySession: Map<OwampSessionSpec, Sending>;
+  sentBySession: Map<OwampSessionSpec, SentPackets>;
 }
 
 export function encodeStop(accept: Accept, descriptions: SessionDescription[]): Buffer {
@@ -70,7 +70,7 @@ export async function readStop(
     throw badStop(setup, `${sessions} sessions, not ${received.length}`);
   }
   const undescribed = new Map(received.map((session) => [session.sid.toString('hex'), session]));
-  const sentBySession = new Map<OwampSessionSpec, Sending>();
+  const sentBySession = new Map<OwampSessionSpec, SentPackets>();
   while (undescribed.size > 0) sentBySession.set(...(await readDescription(setup, undescribed)));
   await setup.channel.readVerified(0);
   return { accept, sentBySession };
@@ -79,7 +79,7 @@ export async function readStop(
 async function readDescription(
   setup: ConnectionSetup,
   undescribed: Map<string, OwampSessionSpec>,
-): Promise<[OwampSessionSpec, Sending]> {
+): Promise<[OwampSessionSpec, SentPackets]> {
   const { channel } = setup;
   const start = await channel.readUnverified(2 * blockSize);
   const { sid, nextSequence, ranges } = descriptionHead.decode(start);

@@ -1,5 +1,5 @@
 import type { Arrival, Receiver } from '../../../engine/index.js';
-import { monotonicNow } from '../../../socket/index.js';
+import { monotonicNowNs } from '../../../socket/index.js';
 import { secondsBetween, secondsOf, timeAfter } from '../../../wire/owamp/fixed-point.js';
 import type { NtpTimestamp } from '../../../wire/timestamp.js';
 import type { ConnectionSetup } from '../../common/channel.js';
@@ -51,7 +51,7 @@ export class SessionReceiver {
 
   /** Passes the listener every packet that arrived before this call. */
   async collect(): Promise<void> {
-    const [beganNs, now] = [monotonicNow(), ntpNow()];
+    const [beganNs, now] = [monotonicNowNs(), ntpNow()];
     for (let watermarkNs = 0; watermarkNs < beganNs;) {
       const intake = await this.receiver.take();
       for (const arrival of intake.arrivals) this.check(arrival);

@@ -6,7 +6,7 @@ import {
   type SessionDescription,
 } from '../../../wire/owamp/session-description.js';
 import type { ConnectionSetup } from '../../common/channel.js';
-import { wallTimeOf } from '../../common/clock.js';
+import { unixTimeOf } from '../../common/clock.js';
 import { testFormatOf } from '../../common/test-format.js';
 import type { SessionSockets } from './session-sockets.js';
 import type { OwampSessionSpec } from './test-session.js';
@@ -54,7 +54,7 @@ export class SessionSender {
         kind: 'slots',
         slots,
         sid,
-        startTime: wallTimeOf(startTime),
+        startTime: unixTimeOf(startTime),
         timeout: secondsOf(timeout),
       },
       count: packets,

@@ -1,7 +1,7 @@
 import type { SequenceRange } from '../../../wire/owamp/fetch-session.js';
 import { padded } from '../../../wire/owamp/items.js';
 import { isLost, packetRecord, type PacketRecord } from '../../../wire/owamp/packet-record.js';
-import type { Sending } from '../../../wire/owamp/session-description.js';
+import type { SentPackets } from '../../../wire/owamp/session-description.js';
 import { Quota, type QuotaLimit, type Release } from '../../common/admission.js';
 import type { ConnectionSetup } from '../../common/channel.js';
 import type { OwampRequest } from '../common/messages.js';
@@ -15,7 +15,7 @@ const recordsPerPiece = 2048;
 /** The packet records of one session that the server receives or has received. */
 export class StoredSession {
   /** What the client says it sent. Set once the session has ended normally. */
-  sentPackets: Sending | undefined;
+  sentPackets: SentPackets | undefined;
   /** Set while the session runs: updates the records, and returns false if they are invalid. */
   refresh: (() => Promise<boolean>) | undefined;
   /**
@@ -45,7 +45,7 @@ export class StoredSession {
   /**
    * Keeps only the records of the first `settled` packets, without loss records of skipped packets.
    */
-  finish(sentPackets: Sending, settled: number): void {
+  finish(sentPackets: SentPackets, settled: number): void {
     const skipped = new Uint8Array(this.request.packets);
     for (const { first, last } of sentPackets.skipRanges) skipped.fill(1, first, last + 1);
     const end = Math.min(settled, sentPackets.nextSequence) - 1;

@@ -4,7 +4,7 @@ import type { Arrival, Receiver, Sender } from '../../../engine/index.js';
 import { ClockWatch, type Endpoint } from '../../../socket/index.js';
 import { secondsBetween, secondsOf, timeAfter } from '../../../wire/owamp/fixed-point.js';
 import { lostRecord, type PacketRecord } from '../../../wire/owamp/packet-record.js';
-import type { Sending, SessionDescription } from '../../../wire/owamp/session-description.js';
+import type { SentPackets, SessionDescription } from '../../../wire/owamp/session-description.js';
 import type { Release } from '../../common/admission.js';
 import type { ConnectionSetup } from '../../common/channel.js';
 import { SessionReceiver } from '../common/session-receiver.js';
@@ -123,7 +123,7 @@ export class ServerReceiveSession {
   async collect(): Promise<void> {
     const { links } = this;
     await Promise.all(links.map(({ receiver }) => receiver.collect()));
-    const stepSeconds = Math.abs(this.clock.takeStep()) / 1e9;
+    const stepSeconds = Math.abs(this.clock.takeStepNs()) / 1e9;
     if (stepSeconds > secondsOf(this.grant.session.timeout) / 10) this.hasFailed = true;
     const collected = this.collected.splice(0);
     if (links.length > 1) {
@@ -136,7 +136,7 @@ export class ServerReceiveSession {
   }
 
   /** Makes the records final, unless they are invalid (RFC 4656 section 3.8). */
-  async finish(sentPackets: Sending): Promise<void> {
+  async finish(sentPackets: SentPackets): Promise<void> {
     await this.collect();
     if (!this.hasInvalidResults && this.highest < sentPackets.nextSequence) {
       this.stored.finish(sentPackets, this.settled);

@@ -4,7 +4,7 @@ import { Accept } from '../../../wire/control/accept.js';
 import { acceptSession, type AcceptSession } from '../../../wire/control/accept-session.js';
 import { encodeAddress } from '../../../wire/control/address.js';
 import { TwampCommand } from '../../../wire/control/commands.js';
-import { hasAny, Mode } from '../../../wire/control/modes.js';
+import { hasAnyMode, Mode } from '../../../wire/control/modes.js';
 import { requestSession, typePOf } from '../../../wire/control/request-session.js';
 import { sessionList, type SessionList } from '../../../wire/control/session-list.js';
 import { sidSize } from '../../../wire/control/sid.js';
@@ -45,7 +45,7 @@ export class TwampClient {
   isBehindNat = false;
 
   constructor(readonly setup: ConnectionSetup) {
-    this.isIndividual = hasAny(setup.mode, Mode.individualSessionControl);
+    this.isIndividual = hasAnyMode(setup.mode, Mode.individualSessionControl);
   }
 
   /**
@@ -111,7 +111,7 @@ export class TwampClient {
     preferZero: boolean,
   ): Promise<AcceptSession[]> {
     const { channel, mode } = this.setup;
-    const octetsToReflect = hasAny(mode, Mode.reflectOctets) ? randomInt(1, 2 ** 16) : 0;
+    const octetsToReflect = hasAnyMode(mode, Mode.reflectOctets) ? randomInt(1, 2 ** 16) : 0;
     const messages = requests.map((request) =>
       this.encode(request, preferZero && this.canUseZeroAddresses(request), octetsToReflect),
     );

@@ -1,6 +1,6 @@
 import type { Endpoint } from '../../../socket/index.js';
 import { TwampCommand } from '../../../wire/control/commands.js';
-import { hasAny, Mode } from '../../../wire/control/modes.js';
+import { hasAnyMode, Mode } from '../../../wire/control/modes.js';
 import { dscpOf, type RequestSession } from '../../../wire/control/request-session.js';
 import { paddingForEqualSizes, twampLayout } from '../../../wire/layout.js';
 import type { ConnectionSetup } from '../../common/channel.js';
@@ -60,7 +60,7 @@ function checkPadding(request: RequestSession, mode: number): void {
   // RFC 6038 section 4.3: the octets to reflect must survive the reflector's truncation of the
   // padding.
   const needed = paddingForEqualSizes(layout) + paddingToReflect;
-  if (hasAny(mode, Mode.reflectOctets) && paddingLength < needed) {
+  if (hasAnyMode(mode, Mode.reflectOctets) && paddingLength < needed) {
     throw unsupportedRequest(
       `${paddingLength} octets of padding where Reflect Octets needs ${needed}`,
     );

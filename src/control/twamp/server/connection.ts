@@ -1,7 +1,7 @@
 import { Accept } from '../../../wire/control/accept.js';
 import { acceptSession, refusedSession } from '../../../wire/control/accept-session.js';
 import { TwampCommand } from '../../../wire/control/commands.js';
-import { hasAny, Mode } from '../../../wire/control/modes.js';
+import { hasAnyMode, Mode } from '../../../wire/control/modes.js';
 import { requestSession, type RequestSession } from '../../../wire/control/request-session.js';
 import { sessionList } from '../../../wire/control/session-list.js';
 import { startAck, startSessions } from '../../../wire/control/start-sessions.js';
@@ -51,7 +51,7 @@ export class TwampServerConnection {
   ) {
     this.handlers.set(TwampCommand.requestTwSession, (head) => this.request(head));
     this.handlers.set(TwampCommand.requestTwMicroSessions, (head) => this.request(head));
-    if (hasAny(setup.mode, Mode.individualSessionControl)) {
+    if (hasAnyMode(setup.mode, Mode.individualSessionControl)) {
       this.handlers.set(TwampCommand.startNSessions, (head) => this.startEach(head));
       this.handlers.set(TwampCommand.stopNSessions, (head) => this.stopEach(head));
     } else {
@@ -94,7 +94,7 @@ export class TwampServerConnection {
   private async request(head: Buffer): Promise<void> {
     const { channel, mode } = this.setup;
     const request = await channel.receive(requestSession, head);
-    const reflectedOctets = hasAny(mode, Mode.reflectOctets) ? request.octetsToReflect : 0;
+    const reflectedOctets = hasAnyMode(mode, Mode.reflectOctets) ? request.octetsToReflect : 0;
     let answer;
     try {
       if (this.sessionsToStop > 0 && this.isTesting) {

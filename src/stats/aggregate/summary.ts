@@ -1,0 +1,135 @@
+import type { TimestampSource } from '../common/probe-sink.js';
+import type { MeasuredPath, Nanoseconds, StreamProfile } from '../common/stream-profile.js';
+import type { Accumulator, PathAccumulator, Singleton } from './accumulator.js';
+import type { PacketCounts } from './counters.js';
+import type { Distribution } from './distribution.js';
+
+export interface DelaySummary {
+  readonly min: Nanoseconds;
+  readonly mean: Nanoseconds;
+  readonly max: Nanoseconds;
+  readonly stddev: Nanoseconds;
+  readonly p50: Nanoseconds;
+  readonly p95: Nanoseconds;
+  readonly p99: Nanoseconds;
+  readonly percentiles: readonly { readonly rank: number; readonly value: Nanoseconds }[];
+}
+
+/** The figures of one path. A figure that was not measured is undefined. */
+export interface PathSummary {
+  readonly lost?: number;
+  /** In percent. */
+  readonly lossRatio?: number;
+  readonly lossBursts?: number;
+  readonly longestLossBurst?: number;
+  readonly duplicates?: number;
+  readonly reordered?: number;
+  readonly maxReorderingExtent?: number;
+  readonly hops?: number;
+  readonly hopChanges?: number;
+  readonly remarked?: number;
+  readonly congestionMarked?: number;
+  readonly delay?: DelaySummary;
+  readonly pdv?: { readonly p95: Nanoseconds; readonly p99: Nanoseconds };
+  readonly ipdv?: { readonly mean: Nanoseconds; readonly max: Nanoseconds };
+  readonly percentilesAreExact?: boolean;
+}
+
+/** The figures of the probes sent in one span of time. */
+export interface Summary extends Readonly<Record<MeasuredPath, PathSummary>> {
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly timestampSource?: TimestampSource;
+  readonly synchronized?: boolean;
+  readonly clockError?: Nanoseconds;
+  readonly counts: Readonly<PacketCounts>;
+  /** Lost packets whose direction is unknown. */
+  readonly unattributedLost: number;
+  /** The latest queries, if a Raw registry entry asks for them. */
+  readonly singletons?: readonly Singleton[];
+}
+
+export function summarize(
+  accumulator: Accumulator,
+  stream: StreamProfile,
+  ranks: readonly number[],
+): Summary {
+  const { counts, forward, reverse } = accumulator;
+  const travelled = stream.path ?? 'roundTrip';
+  const { lost } = accumulator.of(travelled);
+  const decided = counts.received + counts.hostDropped + lost;
+
+  const summarizePath = (path: MeasuredPath, outOf: number): PathSummary => {
+    const own = accumulator.of(path);
+    const isCounted = path === travelled || (stream.stateful === true && path !== 'roundTrip');
+    // A direction has no loss ratio until a reply has shown the reflector's numbering.
+    const isRated = isCounted && (path === travelled || counts.received + own.lost > 0);
+    const showsDelay = path === 'roundTrip' || accumulator.oneWayIsMeaningful;
+    const { delay, pdv } = summarizeDelay(own.delay, ranks);
+    return pathSummary(own, {
+      hasLoss: isCounted && counts.sent > 0,
+      hasOrder: isCounted && counts.received > 0,
+      outOf: isRated ? outOf : 0,
+      delay: showsDelay ? delay : undefined,
+      pdv,
+    });
+  };
+
+  return {
+    startMs: accumulator.startMs,
+    endMs: accumulator.endMs,
+    timestampSource: accumulator.timestampSource,
+    synchronized: accumulator.synchronized,
+    clockError: accumulator.clockErrorNs,
+    counts: { ...counts },
+    unattributedLost: lost - forward.lost - reverse.lost,
+    roundTrip: summarizePath('roundTrip', decided),
+    forward: summarizePath('forward', decided),
+    reverse: summarizePath('reverse', decided - forward.lost),
+    singletons: accumulator.singletons?.slice(),
+  };
+}
+
+interface PathContext extends Pick<PathSummary, 'delay' | 'pdv'> {
+  readonly hasLoss: boolean;
+  readonly hasOrder: boolean;
+  /** The loss ratio's denominator: the packets that entered the path and whose outcome is known. */
+  readonly outOf: number;
+}
+
+function pathSummary(accumulator: PathAccumulator, context: PathContext): PathSummary {
+  const { hasLoss, hasOrder, outOf } = context;
+  const { ipdvCount, ipdvSumNs, ipdvMaxNs } = accumulator;
+  return {
+    lost: hasLoss ? accumulator.lost : undefined,
+    lossRatio: outOf > 0 ? (100 * accumulator.lost) / outOf : undefined,
+    lossBursts: hasLoss ? accumulator.bursts : undefined,
+    longestLossBurst: hasLoss ? accumulator.longestBurst : undefined,
+    duplicates: hasOrder ? accumulator.duplicates : undefined,
+    reordered: hasOrder ? accumulator.reordered : undefined,
+    maxReorderingExtent: accumulator.reordered > 0 ? accumulator.maxExtent : undefined,
+    hops: accumulator.hops,
+    hopChanges: accumulator.hops === undefined ? undefined : accumulator.hopChanges,
+    remarked: accumulator.remarked,
+    congestionMarked: accumulator.congestionMarked,
+    delay: context.delay,
+    pdv: context.pdv,
+    ipdv: ipdvCount > 0 ? { mean: ipdvSumNs / ipdvCount, max: ipdvMaxNs } : undefined,
+    percentilesAreExact: accumulator.delay.count > 0 ? accumulator.delay.isExact : undefined,
+  };
+}
+
+function summarizeDelay(
+  distribution: Distribution,
+  ranks: readonly number[],
+): Pick<PathSummary, 'delay' | 'pdv'> {
+  if (distribution.count === 0) return {};
+  const { min, mean, max, stddev } = distribution;
+  const at = (rank: number): number => distribution.percentile(rank);
+  const [p50, p95, p99] = [at(50), at(95), at(99)];
+  const percentiles = ranks.map((rank) => ({ rank, value: at(rank) }));
+  return {
+    delay: { min, mean, max, stddev, p50, p95, p99, percentiles },
+    pdv: { p95: p95 - min, p99: p99 - min },
+  };
+}

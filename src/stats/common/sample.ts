@@ -1,0 +1,175 @@
+import type { ClockOffsetTracker } from './clock-offset.js';
+import type { Reply, TimestampSource } from './probe-sink.js';
+import {
+  type AnalysisSettings,
+  type Direction,
+  type MeasuredPath,
+  type Nanoseconds,
+  nsPerMs,
+  nsPerSecond,
+} from './stream-profile.js';
+
+/** How far the wall clock may outrun the monotonic one during an exchange. */
+const wallClockToleranceNs = 5 * nsPerMs;
+
+export const sourcesWorstFirst: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
+
+/** What a sample needs to know of its probe. */
+interface ProbeDeparture {
+  readonly sentAt: Nanoseconds;
+  readonly t1Seconds: number;
+  readonly t1Nanos: number;
+  readonly source: TimestampSource;
+  readonly clockStepped: boolean;
+}
+
+/** The measurements of one reply. A delay that the reply does not give is NaN. */
+export class Sample {
+  roundTrip: Nanoseconds = NaN;
+  forward: Nanoseconds = NaN;
+  reverse: Nanoseconds = NaN;
+  /** The time spent in the reflector, T3 - T2. */
+  dwell: Nanoseconds = NaN;
+  /** The timestamps were impossible, or contradict the known offset between the clocks. */
+  discarded = false;
+  followedUp = false;
+  reordered = false;
+  congestionMarked = false;
+  /** The `ClockOffsetTracker`'s epoch when the reply came. */
+  epoch = 0;
+  /** The clocks are so far apart that only the variation of the one-way delays has meaning. */
+  hasLargeOffset = false;
+  source: TimestampSource = 'user';
+  clockErrorNs = NaN;
+  reflectorSequence = NaN;
+  responseCode = NaN;
+  forwardHops = NaN;
+  /** Of the packet that arrived at T4: the reply, or a one-way packet. */
+  hops = NaN;
+  private claimsSynchronized = false;
+  private lossTimeoutNs = NaN;
+  private t3Seconds = NaN;
+  private t3Nanos = NaN;
+
+  constructor(probe: ProbeDeparture, reply: Readonly<Reply>, settings: AnalysisSettings) {
+    const hops = (this.hops = hopsFrom(reply.ttl));
+    // A reflector that cannot read the TTL reports 255 (RFC 5357 section 4.2).
+    this.forwardHops = reply.forwardTtl === 255 && hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
+    this.source = worseOf(probe.source, reply.t4Source);
+    this.clockErrorNs = reply.clockErrorNs;
+    this.reflectorSequence = reply.reflectorSequence;
+    this.responseCode = reply.responseCode;
+    this.claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
+    this.lossTimeoutNs = settings.lossTimeoutNs;
+    this.t3Seconds = reply.t3Seconds;
+    this.t3Nanos = reply.t3Nanos;
+  }
+
+  get isOneWay(): boolean {
+    return !Number.isNaN(this.forward) || !Number.isNaN(this.reverse);
+  }
+
+  /** Whatever the ends claim, an impossible delay proves that their clocks differ. */
+  get synchronized(): boolean {
+    const { forward, reverse } = this;
+    const longestNs = this.lossTimeoutNs;
+    const isImpossible = forward < 0 || reverse < 0 || forward > longestNs || reverse > longestNs;
+    return this.claimsSynchronized && !this.hasLargeOffset && !isImpossible;
+  }
+
+  measure(
+    probe: ProbeDeparture,
+    reply: Readonly<Reply>,
+    path: MeasuredPath,
+    clocks: ClockOffsetTracker,
+  ): void {
+    // RFC 8912 section 6.4.2 keeps the times of failed queries apart.
+    if (reply.responseCode > 0) return;
+    if (probe.clockStepped) this.discarded = true;
+    else if (path === 'roundTrip') this.measureRoundTrip(probe, reply, clocks);
+    else this.measureOneWay(probe, reply, path, clocks);
+    this.epoch = clocks.epoch;
+    this.hasLargeOffset = clocks.baseSeconds !== 0;
+  }
+
+  /** Replaces T3 with the time at which the reply really left (RFC 8972 section 4.7). */
+  followUp(seconds: number, nanos: number): void {
+    const shiftNs = elapsedNs(this.t3Seconds, this.t3Nanos, seconds, nanos);
+    if (!(this.dwell + shiftNs >= 0 && shiftNs <= this.roundTrip)) return;
+    this.dwell += shiftNs;
+    this.roundTrip -= shiftNs;
+    this.reverse -= shiftNs;
+    this.followedUp = true;
+  }
+
+  private measureRoundTrip(
+    probe: ProbeDeparture,
+    reply: Readonly<Reply>,
+    clocks: ClockOffsetTracker,
+  ): void {
+    const { t1Seconds, t1Nanos } = probe;
+    const { t2Seconds, t2Nanos } = reply;
+    const wholeNs = elapsedNs(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
+    const dwell = elapsedNs(t2Seconds, t2Nanos, reply.t3Seconds, reply.t3Nanos);
+    const roundTrip = wholeNs - (dwell || 0);
+    // PTP's format can hold a second or more of nanoseconds, which is no valid time.
+    const isInvalidTime = t2Nanos >= nsPerSecond || reply.t3Nanos >= nsPerSecond;
+    const isTooLong = wholeNs > reply.atNs - probe.sentAt + wallClockToleranceNs;
+    if (!(roundTrip >= 0) || dwell < 0 || isInvalidTime || isTooLong) {
+      this.discarded = true;
+      return;
+    }
+    this.roundTrip = roundTrip;
+    this.dwell = dwell;
+    if (Number.isNaN(dwell)) return;
+    this.forward = this.oneWayDelayNs(probe, t2Seconds, t2Nanos, roundTrip, clocks);
+    this.reverse = roundTrip - this.forward;
+  }
+
+  private measureOneWay(
+    probe: ProbeDeparture,
+    reply: Readonly<Reply>,
+    direction: Direction,
+    clocks: ClockOffsetTracker,
+  ): void {
+    this[direction] = this.oneWayDelayNs(
+      probe,
+      reply.t4Seconds,
+      reply.t4Nanos,
+      this.lossTimeoutNs,
+      clocks,
+    );
+  }
+
+  /**
+   * The time from T1 to a timestamp of the other clock, for a true delay of at most `longestNs`.
+   */
+  private oneWayDelayNs(
+    probe: ProbeDeparture,
+    seconds: number,
+    nanos: number,
+    longestNs: number,
+    clocks: ClockOffsetTracker,
+  ): number {
+    const highNs = elapsedNs(probe.t1Seconds, probe.t1Nanos, seconds, nanos);
+    const bounds = { lowNs: highNs - longestNs, highNs, atNs: probe.sentAt };
+    this.discarded = !clocks.accepts(bounds, (seconds - probe.t1Seconds) | 0);
+    if (this.discarded) return NaN;
+    return elapsedNs(probe.t1Seconds + clocks.baseSeconds, probe.t1Nanos, seconds, nanos);
+  }
+}
+
+/** Seconds are subtracted modulo 2^32, so the end of an NTP era passes unnoticed. */
+function elapsedNs(fromSeconds: number, fromNanos: number, seconds: number, nanos: number): number {
+  return ((seconds - fromSeconds) | 0) * nsPerSecond + Math.round(nanos - fromNanos);
+}
+
+function worseOf(a: TimestampSource, b: TimestampSource): TimestampSource {
+  return a === b || sourcesWorstFirst.indexOf(a) < sourcesWorstFirst.indexOf(b) ? a : b;
+}
+
+/** Test packets leave with TTL 255, but many hosts answer with their usual 64 or 128. */
+function hopsFrom(ttl: number): number {
+  if (!(ttl > 0)) return NaN;
+  return (ttl <= 64 ? 64 : ttl <= 128 ? 128 : 255) - ttl;
+}

@@ -1,0 +1,90 @@
+// The state of each probe between its sending and its final outcome.
+import type { Nanoseconds } from '../common/stream-profile.js';
+import type { Accumulator } from '../aggregate/accumulator.js';
+import type { TimestampSource } from '../common/probe-sink.js';
+import type { Sample } from '../common/sample.js';
+
+/**
+ * One probe, from its sending until it is *settled*: its outcome and its delays are final, and are
+ * in the figures.
+ */
+export class SentProbe {
+  /** The probe's place in sending order, from 0. */
+  index = 0;
+  /** The sequence number, extended so that it never wraps. */
+  sequence = 0;
+  sentAt: Nanoseconds = NaN;
+  /** The time since the previous probe was due. */
+  spacingNs = NaN;
+  t1Seconds = 0;
+  t1Nanos = 0;
+  /** Where T1 was taken. */
+  source: TimestampSource = 'user';
+  /** The measurements of the first reply that came within the loss timeout. */
+  sample: Sample | undefined;
+  /** A reply came, but after the loss timeout. */
+  late = false;
+  /** This host's clock was set while the probe was in flight. */
+  clockStepped = false;
+  /** When the adaptive timer expires for this probe. */
+  expiresAtNs = Infinity;
+  /** The `LivenessDetector` takes the probe for lost, ahead of the loss timeout. */
+  suspected = false;
+  /** The place in arrival order of the first reply to a later probe; 0 until such a reply comes. */
+  overtakenAtArrival = 0;
+  /** The probe's place in the order of arrival at a stateful reflector; -1 while unknown. */
+  position = -1;
+  /** The reordering extent on the forward path. */
+  forwardExtent = 0;
+  /** The index of the last probe that overtook this probe on the forward path. */
+  overtakenBy = -1;
+
+  /** The `Recorder` fills in everything down to T1. */
+  constructor(readonly interval: Accumulator) {}
+}
+
+/** The probes that are not yet settled, in sending order. */
+export class ProbeWindow {
+  /** The indexes of the oldest probe held, the next probe to be sent, and the newest answered. */
+  first = 0;
+  next = 0;
+  lastAnswered = -1;
+  private ring = new Array<SentProbe | undefined>(4);
+
+  get oldest(): SentProbe | undefined {
+    return this.at(this.first);
+  }
+
+  at(index: number): SentProbe | undefined {
+    if (index < this.first || index >= this.next) return undefined;
+    return this.ring[index & (this.ring.length - 1)];
+  }
+
+  push(probe: SentProbe): void {
+    if (this.next - this.first === this.ring.length) this.ring = this.ring.concat(this.ring);
+    this.ring[this.next++ & (this.ring.length - 1)] = probe;
+  }
+
+  shift(): void {
+    this.ring[this.first++ & (this.ring.length - 1)] = undefined;
+  }
+
+  find(sequence: number): SentProbe | undefined {
+    const { oldest } = this;
+    if (!oldest) return undefined;
+    // A binary search, whose first guess is right unless the sender skipped numbers.
+    let low = this.first;
+    let high = Math.min(this.first + sequence - oldest.sequence, this.next - 1);
+    for (let index = high; low <= high; index = Math.floor((low + high) / 2)) {
+      const probe = this.at(index);
+      if (!probe || probe.sequence === sequence) return probe;
+      if (probe.sequence < sequence) low = index + 1;
+      else high = index - 1;
+    }
+    return undefined;
+  }
+
+  *[Symbol.iterator](): Generator<SentProbe> {
+    for (let probe = this.oldest; probe; probe = this.at(probe.index + 1)) yield probe;
+  }
+}
