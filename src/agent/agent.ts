@@ -109,7 +109,10 @@ export class Agent implements Datastore {
     this.reconciler.apply(next);
   }
 
-  /** Applies a new version of the configuration file. Returns whether it differed from the last version. */
+  /**
+   * Applies a new version of the configuration file. Returns whether it differed from the last
+   * version.
+   */
   async mergeFile(file: ConfigFile): Promise<boolean> {
     this.refuseIfStopped();
     const differs = await this.parts.configuration.mergeFile(file);

@@ -53,7 +53,7 @@ const udpAndIpHeaders = { ipv4: 28, ipv6: 48 };
 const progressMs = 200;
 
 /** Sends RFC 8337's tests to one reflector, and judges the path by them. */
-export class Assessment {
+export class CapacityAssessment {
   constructor(
     private readonly engine: Engine,
     private readonly options: AssessmentOptions,
@@ -85,14 +85,14 @@ export class Assessment {
 
   private async survey(): Promise<Survey> {
     const { peer, plan, signal } = this.options;
-    let headers = udpAndIpHeaders[familyOf(peer.address) ?? 'ipv4'];
+    let headerOctets = udpAndIpHeaders[familyOf(peer.address) ?? 'ipv4'];
     const total = await this.send(
       { stream: { 'number-of-packets': 8, 'periodic-interval': '0.02' } },
       {
         signal,
         adjustStream: (stream) => {
           if (stream.format.protocol === 'twamp' || stream.format.protocol === 'stamp') {
-            headers += headerSize(stream.format);
+            headerOctets += headerSize(stream.format);
           }
           return stream;
         },
@@ -107,7 +107,7 @@ export class Assessment {
       // The timeout is short so that a failure shows soon. TCP would give up on so late a packet.
       lossTimeoutSeconds: Math.max(0.5, 2 * plan.target.rttSeconds, (4 * delay.max) / nsPerSecond),
       seesForwardMarks: total.forward.congestionMarked !== undefined,
-      fullPadding: plan.target.mtu - headers,
+      fullPadding: plan.target.mtu - headerOctets,
     };
   }
 

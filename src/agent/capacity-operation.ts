@@ -6,7 +6,7 @@ import type { RunnerContext } from '../session/context.js';
 import type { OneOffPeer } from '../session/one-off-support.js';
 import { decodeMessage, quote, withDefaults, YangError } from '../yang/index.js';
 import { documentOf } from '../yang/parse/object.js';
-import { Assessment } from './capacity-assessment.js';
+import { CapacityAssessment } from './capacity-assessment.js';
 import { addressOf, oneOffSupportOf } from './measure-once.js';
 
 /** With the model's cap on target-rate, these bound what an assessment may send. */
@@ -54,7 +54,9 @@ export function planFor(input: AssessCapacityInput): CapacityPlan {
 
 type Handler = (input: AssessCapacityInput, signal: AbortSignal) => Promise<AssessCapacityOutput>;
 
-/** The assess-capacity operation. Two at once would measure each other, so the second is refused. */
+/**
+ * The assess-capacity operation. Two at once would measure each other, so the second is refused.
+ */
 export function assessCapacity(context: RunnerContext): Handler {
   let isBusy = false;
   return async (input, signal) => {
@@ -66,7 +68,7 @@ export function assessCapacity(context: RunnerContext): Handler {
     try {
       const peer = await peerOf(context, input);
       const { 'test-packet-dscp': dscp, 'max-duration': maxDuration } = input;
-      const output = await new Assessment(context.engine, {
+      const output = await new CapacityAssessment(context.engine, {
         peer,
         plan,
         dscp,

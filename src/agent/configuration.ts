@@ -29,7 +29,10 @@ export class Configuration {
     return this.store.saved.running;
   }
 
-  /** Checks what the store holds, with the file merged in. A key file that has gone since only fails its sessions. */
+  /**
+   * Checks what the store holds, with the file merged in. A key file that has gone since only fails
+   * its sessions.
+   */
   async restore(file: ConfigFile | undefined): Promise<void> {
     if (file && (await this.mergeFile(file))) return;
     try {

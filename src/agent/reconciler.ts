@@ -37,7 +37,9 @@ export class Reconciler {
     for (const role of this.roles) role.update(config);
   }
 
-  /** Resolves when every edit so far has reached its runners, and has taken effect or failed once. */
+  /**
+   * Resolves when every edit so far has reached its runners, and has taken effect or failed once.
+   */
   async settled(): Promise<void> {
     await this.context.queue.drained();
     await Promise.all(this.roles.flatMap((role) => role.settled?.() ?? []));

@@ -5,9 +5,9 @@ const pollMs = 400;
 
 /**
  * Calls back when a file has changed and then stayed the same for a whole poll, so that a file
- * still being written is left alone. Polling the path sees what inotify on the file misses: an editor's
- * rename, and the symbolic link that Kubernetes swaps. Call it before the first read of the file.
- * Returns a function that stops watching.
+ * still being written is left alone. Polling the path sees what inotify on the file misses: an
+ * editor's rename, and the symbolic link that Kubernetes swaps. Call it before the first read of
+ * the file. Returns a function that stops watching.
  */
 export function watchFile(path: string, onChange: () => void): () => void {
   let reported = currentFingerprint(path);

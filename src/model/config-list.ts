@@ -1,5 +1,6 @@
 // Where lists lie in the configuration, and what an edit did to them. Among the generated types, a
-// `Config` holds what the user gave, `Settings` has the defaults too, and `State` is read-only data.
+// `Config` holds what the user gave, `Settings` has the defaults too, and `State` is read-only
+// data.
 import { diffList, pathOf, withDefaults, YangError } from '../yang/index.js';
 import type { DataObject, Steps } from '../yang/index.js';
 import { schema } from './generated/schema.js';

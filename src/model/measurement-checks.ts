@@ -7,7 +7,10 @@ const reservedLabels = [
   ...['le', 'direction', 'job', 'instance'],
 ];
 
-/** Refuses reserved label names. `jsonName` is the list's name, which has a prefix where the list augments another module. */
+/**
+ * Refuses reserved label names. `jsonName` is the list's name, which has a prefix where the list
+ * augments another module.
+ */
 export function checkLabels(
   labels: readonly LabelConfig[] = [],
   refuse: Refuse,

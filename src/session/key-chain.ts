@@ -44,7 +44,10 @@ export class KeyChain {
     return key;
   }
 
-  /** Calls back when this key's secret comes, changes or goes. Returns a function that stops watching. */
+  /**
+   * Calls back when this key's secret comes, changes or goes. Returns a function that stops
+   * watching.
+   */
   watch(keyId: string, onChange: () => void): () => void {
     const listeners = this.listeners.get(keyId) ?? new Set();
     this.listeners.set(keyId, listeners.add(onChange));

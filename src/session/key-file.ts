@@ -7,8 +7,8 @@ const maxFileBytes = 2 ** 20;
 const perfsonarLine = /^\S+\t+[0-9a-f]{2}/im;
 
 /**
- * The pass-phrase in a file: the line for `keyId` of a perfSONAR key file, or else the whole file without
- * a final line break. An error never quotes the content.
+ * The pass-phrase in a file: the line for `keyId` of a perfSONAR key file, or else the whole file
+ * without a final line break. An error never quotes the content.
  */
 export function readKeyFile(path: string, keyId: string): Buffer {
   try {

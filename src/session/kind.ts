@@ -50,8 +50,8 @@ export interface RunningConfig {
 }
 
 /**
- * Runs one role of a kind: its responders or its senders. `update` is called after every edit, and `stateOf` with paths from the
- * root: it returns undefined for a node that is not the role's.
+ * Runs one role of a kind: its responders or its senders. `update` is called after every edit, and
+ * `stateOf` with paths from the root: it returns undefined for a node that is not the role's.
  */
 export interface RoleRunner extends Runner<RunningConfig> {
   /** Resolves when the configuration so far is in force, or has failed once. */

@@ -3,7 +3,9 @@ import { bareHost, familyOf, type IpFamily } from '../common/address.js';
 import { Backoff, pause } from '../common/backoff.js';
 import { reasonOf } from '../common/log.js';
 
-/** Where a host is now. While name servers fail, it holds the problem and the last known address. */
+/**
+ * Where a host is now. While name servers fail, it holds the problem and the last known address.
+ */
 export interface Resolution {
   address?: string;
   problem?: string;
@@ -24,7 +26,10 @@ const systemLookup: Lookup = async (name, family) => {
   return answers.map(({ address }) => bareHost(address));
 };
 
-/** Looks host names up again and again, as their addresses may change. Sessions that share a name share its look-ups. */
+/**
+ * Looks host names up again and again, as their addresses may change. Sessions that share a name
+ * share its look-ups.
+ */
 export class Resolver {
   private readonly names = new Map<string, WatchedName>();
 

@@ -13,7 +13,9 @@ export interface Runner<Config> {
   stop(): Promise<void>;
 }
 
-/** Waits for work that nothing else waits for, such as a removed runner's closing of its sockets. */
+/**
+ * Waits for work that nothing else waits for, such as a removed runner's closing of its sockets.
+ */
 export class PendingStops {
   private readonly pending = new Set<Promise<void>>();
 

@@ -2,7 +2,10 @@
 import type { Labels, Measurement } from '../session/results/index.js';
 import { sessionFamilies, type Emit } from './session-families.js';
 
-/** A few milliseconds of work for each turn of the event loop. Less would slow a busy agent's scrape. */
+/**
+ * A few milliseconds of work for each turn of the event loop. Less would slow a busy agent's
+ * scrape.
+ */
 const octetsPerTurn = 400_000;
 const sessionsPerTurn = 200;
 /** A string joined from many pieces is slow to garbage-collect, so it is encoded at this length. */

@@ -11,7 +11,10 @@ import { sessionExposition } from './session-exposition.js';
 
 const maxWaiting = 1000;
 
-/** The time between SIGTERM and the end. Peers wait at /identity for the drain to begin, and stop probing. */
+/**
+ * The time between SIGTERM and the end. Peers wait at /identity for the drain to begin, and stop
+ * probing.
+ */
 export class Drain {
   hasBegun = false;
   private readonly waiting = new Set<() => void>();

@@ -1,4 +1,5 @@
-// A row of the table that the page and `twamp-agent status` both show: its figures, words and order.
+// A row of the table that the page and `twamp-agent status` both show: its figures, words and
+// order.
 import type { ResultsState, SessionStatus, SummaryState } from '../model/generated/types.js';
 import { formatPercent, formatTime, numberOf, type DelaySeconds } from './format.js';
 
@@ -12,7 +13,10 @@ export interface Figures {
   variation?: DelaySeconds;
 }
 
-/** Identifies a row by its session's name, and in a session with several rows, a peer's address or a link's name. */
+/**
+ * Identifies a row by its session's name, and in a session with several rows, a peer's address or a
+ * link's name.
+ */
 export interface RowKey {
   name: string;
   member?: string;

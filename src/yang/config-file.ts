@@ -60,7 +60,9 @@ async function readBytes(file: string): Promise<Buffer> {
   throw new YangError('too-big', `the file is larger than ${limits.fileBytes / 2 ** 20} MiB`);
 }
 
-/** Undoes copying from a web page: a code fence, and no-break spaces that indent or follow a key. */
+/**
+ * Undoes copying from a web page: a code fence, and no-break spaces that indent or follow a key.
+ */
 function withoutPasteArtifacts(text: string): string {
   const unfenced = text.replace(/^```\w* *$/gm, '');
   if (!unfenced.includes('\u00a0')) return unfenced;

@@ -29,7 +29,9 @@ export interface DecodeOptions {
   readonly lenient?: boolean;
 }
 
-/** Decodes a whole configuration, bare or inside RESTCONF's `data` or NETCONF's `config` or `data`. */
+/**
+ * Decodes a whole configuration, bare or inside RESTCONF's `data` or NETCONF's `config` or `data`.
+ */
 export function decodeTreeSliced(
   schema: Schema,
   document: Element,
@@ -37,7 +39,8 @@ export function decodeTreeSliced(
 ): Steps<DataObject> {
   const decoder = new ElementDecoder(schema, lenient);
   const top = unwrapDatastore(schema, document);
-  // NETCONF's `data` is a reply and may hold state, as RFC 8913's examples do. The state is dropped.
+  // NETCONF's `data` is a reply and may hold state, as RFC 8913's examples do. The state is
+  // dropped.
   const isReply = top.qualifier === netconfNamespace && top.name === 'data';
   return decoder.object(schema.root, isReply ? withoutState(decoder, schema.root, top) : top, []);
 }
@@ -321,7 +324,10 @@ export class ElementDecoder {
   }
 }
 
-/** Whether an element is the tag that report-all-tagged puts beside a default (RFC 8040, section 5.3.2). */
+/**
+ * Whether an element is the tag that report-all-tagged puts beside a default (RFC 8040, section
+ * 5.3.2).
+ */
 function isDefaultTag({ name, qualifier = name, form, children }: Element): boolean {
   if (!qualifier.startsWith('@') || form !== 'object') return false;
   return children.every(

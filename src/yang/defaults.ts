@@ -30,7 +30,9 @@ export function withDefaults(node: ParentNode, object: DataObject): DataObject {
   return cached(filledObjects, node, object, fillObject);
 }
 
-/** Caches `withDefaults` for each list entry that differs from `previous`, so later calls are quick. */
+/**
+ * Caches `withDefaults` for each list entry that differs from `previous`, so later calls are quick.
+ */
 export function* fillEntriesSliced(node: ParentNode, object: DataObject, previous?: Data): Steps {
   for (const child of node.children) {
     const [before, after] = [asObject(previous)[child.member], object[child.member]];
@@ -67,7 +69,9 @@ function fillMember(parent: ParentNode, object: DataObject, node: SchemaNode): D
   return data;
 }
 
-/** Copies unchanged entries from the list's last version, since a cache look-up for each is slow. */
+/**
+ * Copies unchanged entries from the list's last version, since a cache look-up for each is slow.
+ */
 function fillList(node: ParentNode, entries: Entries): Entries {
   const last = lastLists.get(node)?.deref() ?? emptyList;
   const known = filledLists.get(node)?.get(last) ?? emptyList;

@@ -248,7 +248,9 @@ class XmlWriter {
   }
 }
 
-/** In XML every name of a path has a prefix (RFC 7950, section 9.13.2); the module's name is used. */
+/**
+ * In XML every name of a path has a prefix (RFC 7950, section 9.13.2); the module's name is used.
+ */
 function withPrefixes(value: string): { text: string; modules: string[] } {
   const modules = new Set<string>();
   let current = '';

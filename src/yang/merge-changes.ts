@@ -41,7 +41,8 @@ function mergeObject(node: ParentNode, versions: MergeVersions): DataObject {
     );
   }
 
-  // A value in a case that the running tree lacks restores the whole case, since a part may be invalid.
+  // A value in a case that the running tree lacks restores the whole case, since a part may be
+  // invalid.
   const restored = [...updates].flatMap(([child, value]) => {
     const members = child.case?.members ?? [];
     return undefinedIfEmpty(child, value) === undefined || hasAnyMember(running, members)

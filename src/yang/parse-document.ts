@@ -72,7 +72,9 @@ async function runWorker(job: ParseJob): Promise<Element> {
   throw new YangError(outcome.error.tag, outcome.error.message, outcome.error);
 }
 
-/** Packs elements in batches of JSON, since reading one large message would block the main thread. */
+/**
+ * Packs elements in batches of JSON, since reading one large message would block the main thread.
+ */
 export function packElements(document: Element): string[] {
   const batches: string[] = [];
   const batch: PackedElement[] = [];

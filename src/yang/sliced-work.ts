@@ -29,7 +29,8 @@ export async function inTurns<Result>(work: Steps<Result>): Promise<Result> {
 /**
  * A stream that makes one chunk in each turn of the event loop, and only as fast as it is read. An
  * empty chunk only yields to the event loop. `Readable.from` would hold each chunk until the next
- * turn, by when a busy agent has promoted the chunk to V8's old generation, which is slow to collect.
+ * turn, by when a busy agent has promoted the chunk to V8's old generation, which is slow to
+ * collect.
  */
 export function streamInTurns(chunks: Iterator<string | Buffer>): Readable {
   const pushNext = (): void => {

@@ -1,4 +1,4 @@
-import { Assessment, type AssessmentProgress } from '../../agent/capacity-assessment.js';
+import { CapacityAssessment, type AssessmentProgress } from '../../agent/capacity-assessment.js';
 import { completeInput, planFor } from '../../agent/capacity-operation.js';
 import { describeTarget, testTitles } from '../../diagnostics/index.js';
 import type { AssessCapacityInput, AssessCapacityOutput } from '../../model/generated/types.js';
@@ -42,7 +42,7 @@ export async function runCapacity(target: HostPort, flags: CapacityFlags): Promi
     const progressLine = new ProgressLine();
     const onProgress = (progress: AssessmentProgress): void => progressLine.show(progress);
     const maxDurationSeconds = Number(input['max-duration']);
-    return new Assessment(engine, {
+    return new CapacityAssessment(engine, {
       peer,
       plan,
       dscp: flags.dscp,

@@ -14,11 +14,11 @@ import { quote, type Steps } from '../../yang/index.js';
 import { lightTraitsOf } from './session.js';
 
 export const lightSessionList = configList('light session', agentRoot, 'light', 'session');
-export const reflectorList = configList('reflector', agentRoot, 'light', 'reflector');
+export const lightReflectorList = configList('reflector', agentRoot, 'light', 'reflector');
 
 export function* checkLight(change: ConfigChange): Steps {
   yield* checkEachEntry(change, lightSessionList, checkSession);
-  yield* checkEachEntry(change, reflectorList, checkReflector);
+  yield* checkEachEntry(change, lightReflectorList, checkReflector);
   checkPorts(change);
 }
 
@@ -67,14 +67,14 @@ const wellKnownPort = 862;
 /** No two reflectors or senders may ask for one UDP port of one address. */
 function checkPorts(change: ConfigChange): void {
   const edited = [
-    ...touchedIn(change, reflectorList).flatMap(portOfReflector),
+    ...touchedIn(change, lightReflectorList).flatMap(portOfReflector),
     ...touchedIn(change, lightSessionList).flatMap(portOfSession),
   ];
   if (edited.length === 0) return;
 
   const byPort = new Map<number, PortUse[]>(edited.map(({ port }) => [port, []]));
   const all = [
-    ...reflectorList.entries(change.after).flatMap(portOfReflector),
+    ...lightReflectorList.entries(change.after).flatMap(portOfReflector),
     ...lightSessionList.entries(change.after).flatMap(portOfSession),
   ];
   for (const use of all) byPort.get(use.port)?.push(use);
@@ -97,7 +97,9 @@ function checkPorts(change: ConfigChange): void {
 
 function portOfReflector(reflector: LightReflectorConfig): PortUse[] {
   const { name, enabled, 'udp-port': port = wellKnownPort, 'listen-ip': address } = reflector;
-  return enabled === false ? [] : [{ list: reflectorList, name, leaf: 'udp-port', port, address }];
+  return enabled === false
+    ? []
+    : [{ list: lightReflectorList, name, leaf: 'udp-port', port, address }];
 }
 
 function portOfSession(session: LightSessionConfig): PortUse[] {

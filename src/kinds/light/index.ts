@@ -8,13 +8,13 @@ import { reflectorMetrics } from '../../session/metrics.js';
 import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off-support.js';
 import { ListRunner } from '../../session/runner.js';
 import { sessionListRunner } from '../../session/session-runner.js';
-import { checkLight, reflectorList, lightSessionList } from './checks.js';
+import { checkLight, lightReflectorList, lightSessionList } from './checks.js';
 import { LightReflectorRunner, openReflectors } from './reflector.js';
 import { lightSessionType } from './session.js';
 
 export const kind: Kind = {
   sessionLists: () => [lightSessionList],
-  keyUsers: [lightSessionList, reflectorList].map((list) => ({ list, keys: agentKeys })),
+  keyUsers: [lightSessionList, lightReflectorList].map((list) => ({ list, keys: agentKeys })),
   check: checkLight,
   start,
   oneOff: { protocols: ['twamp-light', 'stamp'], keys: agentKeys, documentOf: oneOffDocument },
@@ -22,9 +22,10 @@ export const kind: Kind = {
 
 class LightResponder extends ListRunner<LightReflectorSettings, LightReflectorRunner> {
   constructor(context: RunnerContext) {
-    // The shared tables are made with the first reflector, to save memory in an agent that has none.
+    // The shared tables are made with the first reflector, to save memory in an agent that has
+    // none.
     let shared: LightReflectors | undefined;
-    super(context.queue, reflectorList, (entry) => {
+    super(context.queue, lightReflectorList, (entry) => {
       return new LightReflectorRunner(context, (shared ??= openReflectors(context)), entry);
     });
   }

@@ -1,7 +1,14 @@
 import { Backoff } from '../../common/backoff.js';
 import { reasonOf, type Log } from '../../common/log.js';
-import { LightReflectors, ReflectorCounters } from '../../engine/index.js';
-import type { LightOptions, LightReflector, PacketRates } from '../../engine/index.js';
+import { memberPollMs } from '../../control/index.js';
+import {
+  LightReflectors,
+  ReflectorCounters,
+  type LightOptions,
+  type LightReflector,
+  type MemberLink,
+  type PacketRates,
+} from '../../engine/index.js';
 import type {
   AgentLimitsSettings,
   LightReflectorSettings,
@@ -9,9 +16,9 @@ import type {
 } from '../../model/generated/types.js';
 import { agentKeys } from '../../model/key-lists.js';
 import type { RunnerContext } from '../../session/context.js';
+import { linksOn } from '../../session/lag/group.js';
 import type { Runner } from '../../session/runner.js';
 import type { Path } from '../../yang/index.js';
-import { ReflectorLinks } from './reflector-links.js';
 
 /** Keeps one `light/reflector` listening. Only a new address or port reopens its socket. */
 export class LightReflectorRunner implements Runner<LightReflectorSettings> {
@@ -156,7 +163,10 @@ function ratesOf(limits: AgentLimitsSettings): PacketRates {
 
 const dropLogPeriodMs = 10_000;
 
-/** Logs one line for each period in which a reflector dropped packets. Returns a function that stops it. */
+/**
+ * Logs one line for each period in which a reflector dropped packets. Returns a function that stops
+ * it.
+ */
 export function logDrops(log: Log, name: string, counters: ReflectorCounters): () => void {
   const reported = new Map<string, number>();
 
@@ -178,4 +188,50 @@ export function logDrops(log: Log, name: string, counters: ReflectorCounters): (
 
   const timer = setInterval(report, dropLogPeriodMs).unref();
   return () => clearInterval(timer);
+}
+
+/**
+ * Keeps a STAMP reflector listening on the member links of its aggregated groups. A failure here
+ * costs only micro sessions: the reflector's port is still served.
+ */
+class ReflectorLinks {
+  problem: string | undefined;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly context: Pick<RunnerContext, 'linkGroups' | 'log'>,
+    private readonly name: string,
+  ) {}
+
+  async watch(reflector: LightReflector, devices: readonly string[]): Promise<void> {
+    clearInterval(this.timer);
+    const review = (): Promise<void> => this.review(reflector, devices);
+    if (devices.length > 0) this.timer = setInterval(() => void review(), memberPollMs);
+    await review();
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+    this.problem = undefined;
+  }
+
+  private async review(reflector: LightReflector, devices: readonly string[]): Promise<void> {
+    let problem: string | undefined;
+    const note = (error: unknown): MemberLink[] => {
+      problem ??= `micro sessions are not answered: ${reasonOf(error)}`;
+      return [];
+    };
+    const links = devices.flatMap((device) => {
+      try {
+        return linksOn(device, this.context.linkGroups.value);
+      } catch (error) {
+        return note(error);
+      }
+    });
+    await reflector.setMembers(links).catch(note);
+    if (problem && problem !== this.problem) {
+      this.context.log.error({ reflector: this.name, reason: problem }, 'no micro sessions');
+    }
+    this.problem = problem;
+  }
 }

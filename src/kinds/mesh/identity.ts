@@ -18,10 +18,14 @@ export class NotAnAgent extends Error {}
 
 const maxAnswerBytes = 4096;
 const answerTimeoutMs = 3000;
-// Kubernetes node names and host names, in any script: nothing that could pass for markup or syntax.
+// Kubernetes node names and host names, in any script: nothing that could pass for markup or
+// syntax.
 const nodeName = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N} ._:@/-]{0,252}$/u;
 
-/** Gets a peer's /identity. With `waitSeconds`, the peer holds its answer for that long, or until it begins to drain. */
+/**
+ * Gets a peer's /identity. With `waitSeconds`, the peer holds its answer for that long, or until it
+ * begins to drain.
+ */
 export async function askIdentity(
   address: string,
   port: number,

@@ -67,7 +67,9 @@ export class MeshMember {
     else void this.pollIdentity(port, signal);
   }
 
-  /** DNS has dropped the peer. It is forgotten if it drained first, and otherwise reported as down. */
+  /**
+   * DNS has dropped the peer. It is forgotten if it drained first, and otherwise reported as down.
+   */
   async withdraw(): Promise<void> {
     this.isListed = false;
     const signal = this.restartPolling();

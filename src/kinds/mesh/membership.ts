@@ -70,7 +70,9 @@ export class Membership implements MemberOwner, SessionControl {
     }
   }
 
-  /** Whether the same node answers at a new address, so that its old address is not reported down. */
+  /**
+   * Whether the same node answers at a new address, so that its old address is not reported down.
+   */
   hasSuccessor({ peer, session }: MeshMember): boolean {
     return [...this.members.values()].some(
       (other) =>

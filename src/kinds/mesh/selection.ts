@@ -13,9 +13,9 @@ export function ownAddresses(family: IpFamily): string[] {
 }
 
 /**
- * The peers that one agent probes. Every agent sorts all addresses by their hash into the same ring and takes
- * the addresses after its own. So each agent is probed by as many as it probes, and an address
- * that comes or goes changes at most one peer of any agent.
+ * The peers that one agent probes. Every agent sorts all addresses by their hash into the same ring
+ * and takes the addresses after its own. So each agent is probed by as many as it probes, and an
+ * address that comes or goes changes at most one peer of any agent.
  */
 export function choosePeers(own: string, addresses: readonly string[], maxPeers: number): string[] {
   const start = placeOf(own);

@@ -19,12 +19,12 @@ import { checkStream } from '../../model/stream-checks.js';
 import type { Steps } from '../../yang/index.js';
 import { isKeyed, owampTraitsOf } from './sender-config.js';
 
-export const owampSessions = configList('OWAMP session', agentRoot, 'owamp', 'session');
+export const owampSessionList = configList('OWAMP session', agentRoot, 'owamp', 'session');
 
 const measuredDirections = { to: ['forward'], from: ['reverse'], both: ['forward', 'reverse'] };
 
 export function* checkOwamp(change: ConfigChange): Steps {
-  yield* checkEachEntry(change, owampSessions, checkSession);
+  yield* checkEachEntry(change, owampSessionList, checkSession);
   checkServer(change.after, refuseAt(agentRoot, 'owamp', 'server'));
 }
 

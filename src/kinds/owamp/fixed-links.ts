@@ -11,8 +11,8 @@ import {
 import type { Measurement } from '../../session/results/index.js';
 
 /**
- * The member links of one attempt. OWAMP fixes them when it requests its sessions, so this calls
- * `restart` when a link goes, or when a new link has been up for the hold-down time.
+ * The member links of one attempt. OWAMP fixes them when it requests its sessions, so this class
+ * calls `restart` when a link goes, or when a new link has been up for the hold-down time.
  */
 export class FixedLinks {
   readonly links: MemberLink[];

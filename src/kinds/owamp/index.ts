@@ -5,13 +5,13 @@ import type { Kind, RunningKind } from '../../session/kind.js';
 import { controlConnections, controlRefusals, gauge, metric } from '../../session/metrics.js';
 import { oneOffName, type OneOffLeaves, type OneOffPeer } from '../../session/one-off-support.js';
 import { sessionListRunner } from '../../session/session-runner.js';
-import { checkOwamp, owampSessions } from './checks.js';
+import { checkOwamp, owampSessionList } from './checks.js';
 import { OwampServerRunner } from './server.js';
-import { owampSession } from './session.js';
+import { owampSessionType } from './session.js';
 
 export const kind: Kind = {
-  sessionLists: () => [owampSessions],
-  keyUsers: [{ list: owampSessions, keys: agentKeys }],
+  sessionLists: () => [owampSessionList],
+  keyUsers: [{ list: owampSessionList, keys: agentKeys }],
   check: checkOwamp,
   start,
   oneOff: { protocols: ['owamp'], keys: agentKeys, documentOf: oneOffDocument },
@@ -32,7 +32,7 @@ const reservedRecords = gauge(
 
 function start(context: RunnerContext): RunningKind {
   const server = new OwampServerRunner(context);
-  const sessions = sessionListRunner(context, owampSessions, owampSession);
+  const sessions = sessionListRunner(context, owampSessionList, owampSessionType);
   return {
     responder: server,
     sender: sessions,

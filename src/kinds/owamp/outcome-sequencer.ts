@@ -11,21 +11,21 @@ import { secondsBetween } from '../../wire/owamp/fixed-point.js';
 
 /** One test session's place in the stream. */
 interface TestSessionPart {
-  readonly account: PacketOutcomes;
-  /** The stream's number for its first packet. */
-  readonly base: number;
-  /** How many of its packets, and of its waiting arrivals, have been reported. */
-  packets: number;
-  arrivals: number;
+  readonly outcomes: PacketOutcomes;
+  /** The stream's sequence number for the test session's first packet. */
+  readonly firstSequence: number;
+  /** How many of the test session's packets, and of its waiting arrivals, have been reported. */
+  reportedPackets: number;
+  reportedArrivals: number;
 }
 
-const isReported = ({ account, packets }: TestSessionPart): boolean =>
-  packets === account.session.packets;
+const isReported = ({ outcomes, reportedPackets }: TestSessionPart): boolean =>
+  reportedPackets === outcomes.session.packets;
 
 /**
  * OWAMP learns what became of packets late and out of order, from one test session after another.
- * This reports one direction's outcomes to a sink in order, as a single stream. The sink's time is
- * that of the schedule, and stands still at a packet whose outcome is not known yet.
+ * This class reports one direction's outcomes to a sink in order, as a single stream. The sink's
+ * time is that of the schedule, and stands still at a packet whose outcome is not known yet.
  */
 export class OutcomeSequencer {
   /** The packets whose outcomes have been reported. */
@@ -37,36 +37,41 @@ export class OutcomeSequencer {
 
   constructor(
     private readonly sink: ProbeSink,
-    private readonly origin: bigint,
+    private readonly originNtp: bigint,
     private readonly timeoutSeconds: number,
   ) {
-    const { seconds, nanoseconds } = unixTimeOf(origin);
+    const { seconds, nanoseconds } = unixTimeOf(originNtp);
     sink.started(0, seconds, nanoseconds);
   }
 
   /** The time that is in no figure yet, and in which nothing is known to have arrived. */
   get silentNs(): number {
-    const arrivals = this.parts.flatMap(({ account }) => account.arrivals.slice(-1));
-    const heard = arrivals.map(({ receiveTime }) => this.sinkTimeNsOf(receiveTime));
-    return Math.max(this.sinkTimeNsOf(ntpNow()) - Math.max(this.watermarkNs, ...heard), 0);
+    const arrivals = this.parts.flatMap(({ outcomes }) => outcomes.arrivals.slice(-1));
+    const arrivalsNs = arrivals.map(({ receiveTime }) => this.sinkTimeNsOf(receiveTime));
+    return Math.max(this.sinkTimeNsOf(ntpNow()) - Math.max(this.watermarkNs, ...arrivalsNs), 0);
   }
 
-  add(account: PacketOutcomes): void {
-    this.parts.push({ account, base: this.added, packets: 0, arrivals: 0 });
-    this.added += account.session.packets;
+  add(outcomes: PacketOutcomes): void {
+    this.parts.push({
+      outcomes,
+      firstSequence: this.added,
+      reportedPackets: 0,
+      reportedArrivals: 0,
+    });
+    this.added += outcomes.session.packets;
   }
 
   report(): void {
     for (let next = this.nextArrival(); next; next = this.nextArrival()) {
       const { part, arrival } = next;
-      if (!this.reportBelow(part.base + arrival.sequence + 1)) break;
+      if (!this.reportBelow(part.firstSequence + arrival.sequence + 1)) break;
       this.reportArrival(part, arrival);
     }
     // Any arrival that is left waits behind an unknown outcome. With none left, report the losses.
     if (!this.nextArrival()) this.reportBelow(this.added);
     for (const part of this.parts) this.discardReported(part);
     this.parts = this.parts.filter(
-      (part) => !part.account.isFinal || !isReported(part) || part.account.arrivals.length > 0,
+      (part) => !part.outcomes.isFinal || !isReported(part) || part.outcomes.arrivals.length > 0,
     );
     this.advance();
   }
@@ -83,7 +88,7 @@ export class OutcomeSequencer {
   private nextArrival(): { part: TestSessionPart; arrival: Arrival } | undefined {
     let first: { part: TestSessionPart; arrival: Arrival } | undefined;
     for (const part of this.parts) {
-      const arrival = part.account.arrivals[part.arrivals];
+      const arrival = part.outcomes.arrivals[part.reportedArrivals];
       if (
         !arrival ||
         (first && secondsBetween(first.arrival.receiveTime, arrival.receiveTime) >= 0)
@@ -95,13 +100,15 @@ export class OutcomeSequencer {
     return first;
   }
 
-  /** Reports the packets numbered below `end`. Returns false at an outcome that is not known yet. */
+  /**
+   * Reports the packets numbered below `end`. Returns false at an outcome that is not known yet.
+   */
   private reportBelow(end: number): boolean {
     for (const part of this.parts) {
-      for (; !isReported(part) && this.reported < end; part.packets++, this.reported++) {
-        const fate = part.account.outcomeOf(part.packets);
-        if (!fate) return false;
-        this.reportDeparture(part, fate);
+      for (; !isReported(part) && this.reported < end; part.reportedPackets++, this.reported++) {
+        const outcome = part.outcomes.outcomeOf(part.reportedPackets);
+        if (!outcome) return false;
+        this.reportDeparture(part, outcome);
       }
     }
     return true;
@@ -109,51 +116,62 @@ export class OutcomeSequencer {
 
   /** An arrival that waits behind an unknown packet must not be taken for lost. */
   private reportOvertaken(part: TestSessionPart): void {
-    for (const arrival of part.account.arrivals) {
-      if (arrival.sequence < part.packets) this.reportArrival(part, arrival);
+    for (const arrival of part.outcomes.arrivals) {
+      if (arrival.sequence < part.reportedPackets) this.reportArrival(part, arrival);
     }
   }
 
-  private reportDeparture({ account, packets: own }: TestSessionPart, fate: PacketOutcome): void {
+  private reportDeparture(
+    { outcomes, reportedPackets: index }: TestSessionPart,
+    outcome: PacketOutcome,
+  ): void {
     const { sink, reported: sequence } = this;
-    if (fate === 'unknown') return;
-    const due = account.timetable.timeOf(own);
-    const at = (this.lastDueNs = this.sinkTimeNsOf(due));
-    if (fate === 'skipped') {
-      const obstacle = account.skipReasonOf(own);
-      return obstacle === undefined ? sink.skipped(1, at) : sink.unsent(at, obstacle);
+    if (outcome === 'unknown') return;
+    const dueNtp = outcomes.timetable.timeOf(index);
+    const atNs = (this.lastDueNs = this.sinkTimeNsOf(dueNtp));
+    if (outcome === 'skipped') {
+      const skipReason = outcomes.skipReasonOf(index);
+      return skipReason === undefined ? sink.skipped(1, atNs) : sink.unsent(atNs, skipReason);
     }
 
-    const { seconds, nanoseconds } = unixTimeOf(due);
-    sink.sent(sequence, at, seconds, nanoseconds);
-    if (fate === 'dropped') sink.hostDropped(1, at);
-    if (fate === 'late') {
-      sink.replied({ ...blankReply(), sequence, atNs: at + 2 * this.timeoutSeconds * nsPerSecond });
+    const { seconds, nanoseconds } = unixTimeOf(dueNtp);
+    sink.sent(sequence, atNs, seconds, nanoseconds);
+    if (outcome === 'dropped') sink.hostDropped(1, atNs);
+    if (outcome === 'late') {
+      sink.replied({
+        ...blankReply(),
+        sequence,
+        atNs: atNs + 2 * this.timeoutSeconds * nsPerSecond,
+      });
     }
   }
 
   /** `source` describes this host's timestamp: the send time going out, else the receive time. */
   private reportArrival(part: TestSessionPart, arrival: Arrival): void {
-    const { account, base } = part;
-    const sequence = base + arrival.sequence;
-    const own = arrival.local?.isKernelStamped ? 'kernel' : 'user';
-    const { seconds, nanoseconds, source } = account.departures[arrival.sequence] ?? {
+    const { outcomes, firstSequence } = part;
+    const sequence = firstSequence + arrival.sequence;
+    const localSource = arrival.local?.isKernelStamped ? 'kernel' : 'user';
+    const { seconds, nanoseconds, source } = outcomes.departures[arrival.sequence] ?? {
       ...unixTimeOf(arrival.sendTime),
-      source: own,
+      source: localSource,
     };
     // The delay includes the clocks' offset, so the arrival is placed by its order alone.
-    const due = this.sinkTimeNsOf(account.timetable.timeOf(arrival.sequence));
-    const at = Math.min(this.lastDueNs, due + (this.timeoutSeconds * nsPerSecond) / 2);
+    const dueNs = this.sinkTimeNsOf(outcomes.timetable.timeOf(arrival.sequence));
+    const atNs = Math.min(this.lastDueNs, dueNs + (this.timeoutSeconds * nsPerSecond) / 2);
     this.sink.transmitted(sequence, seconds, nanoseconds, source);
-    this.sink.replied(Object.assign(replyOf(arrival), { sequence, atNs: at, t4Source: source }));
-    part.arrivals++;
+    const reply = replyOf(arrival);
+    reply.sequence = sequence;
+    reply.atNs = atNs;
+    reply.t4Source = source;
+    this.sink.replied(reply);
+    part.reportedArrivals++;
   }
 
   private discardReported(part: TestSessionPart): void {
-    const { account } = part;
-    account.arrivals.splice(0, part.arrivals);
-    part.arrivals = 0;
-    for (; account.invalid > 0; account.invalid--) {
+    const { outcomes } = part;
+    outcomes.arrivals.splice(0, part.reportedArrivals);
+    part.reportedArrivals = 0;
+    for (; outcomes.invalid > 0; outcomes.invalid--) {
       this.sink.invalid(
         this.watermarkNs,
         'packets come from another address or port, or fail their HMAC',
@@ -163,14 +181,15 @@ export class OutcomeSequencer {
 
   private advance(): void {
     const waiting = this.parts.find((part) => !isReported(part));
-    const next = waiting && this.sinkTimeNsOf(waiting.account.timetable.timeOf(waiting.packets));
-    const reached = Math.min(next ?? this.lastDueNs, this.sinkTimeNsOf(ntpNow()));
-    this.watermarkNs = Math.max(this.watermarkNs, reached);
+    const nextDueNs =
+      waiting && this.sinkTimeNsOf(waiting.outcomes.timetable.timeOf(waiting.reportedPackets));
+    const reachedNs = Math.min(nextDueNs ?? this.lastDueNs, this.sinkTimeNsOf(ntpNow()));
+    this.watermarkNs = Math.max(this.watermarkNs, reachedNs);
     this.sink.advance(this.watermarkNs);
   }
 
-  private sinkTimeNsOf(time: bigint): number {
-    return secondsBetween(this.origin, time) * nsPerSecond;
+  private sinkTimeNsOf(timeNtp: bigint): number {
+    return secondsBetween(this.originNtp, timeNtp) * nsPerSecond;
   }
 }
 

@@ -12,16 +12,18 @@ export class ResultCollector {
   private readonly clock = new ClockWatch();
   private hasStepped = false;
 
-  /** A step of this host's clock makes the schedules wrong, so `onClockStep` must end the attempt. */
+  /**
+   * A step of this host's clock makes the schedules wrong, so `onClockStep` must end the attempt.
+   */
   constructor(
     private readonly measurementOf: (member: string | undefined) => Measurement | undefined,
     private readonly config: OwampSenderConfig,
     private readonly onClockStep: () => void,
   ) {}
 
-  began(account: PacketOutcomes): void {
-    const sequencers = this.byMember.get(account.member) ?? this.begin(account);
-    sequencers.get(account.direction)?.add(account);
+  began(outcomes: PacketOutcomes): void {
+    const sequencers = this.byMember.get(outcomes.member) ?? this.startSequencers(outcomes);
+    sequencers.get(outcomes.direction)?.add(outcomes);
   }
 
   progressed(): void {
@@ -43,9 +45,9 @@ export class ResultCollector {
   /** Returns how many packets in each direction have been accounted for. */
   end(): [OwampDirection, number][] {
     const most = new Map<OwampDirection, number>();
-    for (const [way, sequencer] of this.sequencers) {
+    for (const [direction, sequencer] of this.sequencers) {
       sequencer.end(this.hasStepped);
-      most.set(way, Math.max(most.get(way) ?? 0, sequencer.reported));
+      most.set(direction, Math.max(most.get(direction) ?? 0, sequencer.reported));
     }
     return [...most];
   }
@@ -54,8 +56,11 @@ export class ResultCollector {
     return [...this.byMember.values()].flatMap((sequencers) => [...sequencers]);
   }
 
-  /** A periodic stream begins when its first packet is due, so that equal intervals hold equal counts. */
-  private begin({
+  /**
+   * A periodic stream begins when its first packet is due, so that equal intervals hold equal
+   * counts.
+   */
+  private startSequencers({
     session,
     timetable,
     member,
@@ -63,11 +68,12 @@ export class ResultCollector {
     const sequencers = new Map<OwampDirection, OutcomeSequencer>();
     const sinks = this.measurementOf(member)?.beginEach(this.config.recording) ?? [];
     const { directions, timeoutSeconds } = this.config;
-    const origin =
+    const originNtp =
       session.slots[0]?.type === SlotType.fixed ? timetable.timeOf(0) : session.startTime;
     for (const [index, sink] of sinks.entries()) {
-      const way = directions[index];
-      if (way) sequencers.set(way, new OutcomeSequencer(sink, origin, timeoutSeconds));
+      const direction = directions[index];
+      if (direction)
+        sequencers.set(direction, new OutcomeSequencer(sink, originNtp, timeoutSeconds));
     }
     this.byMember.set(member, sequencers);
     return sequencers;

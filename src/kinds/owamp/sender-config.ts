@@ -34,7 +34,7 @@ export function owampTraitsOf(security: Security): PacketTraits {
   return { probe: 'one-way', unpaddedLength: headerSize({ protocol: 'twamp', mode }) };
 }
 
-export function senderConfigOf(settings: OwampSessionSettings): OwampSenderConfig {
+export function owampConfigOf(settings: OwampSessionSettings): OwampSenderConfig {
   const { direction } = settings;
   const stream = streamOf(settings, owampTraitsOf(settings));
   const path = direction === 'from' ? 'reverse' : 'forward';

@@ -18,7 +18,7 @@ import { Mode } from '../../wire/control/modes.js';
 import type { Path } from '../../yang/index.js';
 
 /** PBKDF2's iterations, as ietf-twamp's server has them by default. */
-const count = 2 ** 15;
+const keyIterations = 2 ** 15;
 
 /** Runs owamp/server. */
 export class OwampServerRunner implements RoleRunner {
@@ -36,7 +36,7 @@ export class OwampServerRunner implements RoleRunner {
     return this.running?.server.listener.clients.size ?? 0;
   }
 
-  /** What clients hold at present, if there is a server. */
+  /** The sessions, bandwidth and records that clients hold, if the server is enabled. */
   get usage(): { sessions: number; octetsPerSecond: number; records: number } | undefined {
     if (!this.running) return undefined;
     const { sessions, reserved } = this.running.server;
@@ -108,7 +108,7 @@ function policyOf(
   const defaultModes = Mode.open | (keys.size > 0 ? Mode.authenticated | Mode.encrypted : 0);
   return {
     modes: settings.modes === undefined ? defaultModes : parseModes(settings.modes),
-    count,
+    count: keyIterations,
     secretOf: (keyId) => keys.get(keyId),
     allows: (source) => allowed.allows(source),
     allowsThirdParty: settings['allow-third-party'],

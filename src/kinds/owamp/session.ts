@@ -14,23 +14,25 @@ import { Unreachable, type Attempt } from '../../session/loop/session-loop.js';
 import type { SessionType } from '../../session/session-runner.js';
 import { FixedLinks } from './fixed-links.js';
 import { ResultCollector } from './result-collector.js';
-import { senderConfigOf, type OwampSenderConfig } from './sender-config.js';
+import { owampConfigOf, type OwampSenderConfig } from './sender-config.js';
 
 /** The most PBKDF2 iterations that a server may ask for, as ietf-twamp's client has by default. */
 const maxCount = 2 ** 20;
 
-/** Runs an entry of owamp/session as the Control-Client, the Fetch-Client, a sender and a receiver. */
+/**
+ * Runs an entry of owamp/session as the Control-Client, the Fetch-Client, a sender and a receiver.
+ */
 class OwampPlan extends HostPlan<OwampSenderConfig> {
   private pool: OwampConnectionPool | undefined;
   /** The packets that the present run's attempts have accounted for. */
-  private done: Record<OwampDirection, number> = { to: 0, from: 0 };
+  private accounted: Record<OwampDirection, number> = { to: 0, from: 0 };
 
   get connections(): number {
     return this.pool?.size ?? 0;
   }
 
   protected async runAt(address: string, { signal, isResumed }: Attempt): Promise<void> {
-    if (!isResumed) this.done = { to: 0, from: 0 };
+    if (!isResumed) this.accounted = { to: 0, from: 0 };
     const { config } = this;
     const { context, measurement, loop } = this.session;
     const restart = (): void => loop.interrupt();
@@ -61,7 +63,7 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
     } finally {
       fixedLinks?.close();
       for (const [direction, packets] of collector.end()) {
-        this.done[direction] += packets;
+        this.accounted[direction] += packets;
         if (fixedLinks) loop.dueOnMembers += packets;
       }
     }
@@ -87,7 +89,7 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
     const { schedule, count = Infinity, padding = 0, dscp = 0, fill, spread } = stream;
     const spacingSeconds = spacingSecondsOf(schedule);
     const left = (direction: OwampDirection): number =>
-      directions.includes(direction) ? count - this.done[direction] : 0;
+      directions.includes(direction) ? count - this.accounted[direction] : 0;
     return {
       engine: this.session.context.engine,
       packets: { to: left('to'), from: left('from') },
@@ -102,11 +104,11 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
   }
 }
 
-export const owampSession: SessionType<OwampSessionSettings, OwampPlan> = {
+export const owampSessionType: SessionType<OwampSessionSettings, OwampPlan> = {
   ...hostSessionType<OwampSessionSettings, OwampSenderConfig, OwampPlan>({
     protocolOf: () => 'owamp',
     peerOf: ({ server }) => server,
-    configOf: senderConfigOf,
+    configOf: owampConfigOf,
     Plan: OwampPlan,
   }),
   traits: { isOneWay: true },

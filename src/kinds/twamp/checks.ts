@@ -24,7 +24,7 @@ import { hasAnyMode, Mode, securityModes } from '../../wire/control/modes.js';
 import { diffList, quote, type Steps } from '../../yang/index.js';
 import { ctrlConnections, testSessions } from './lists.js';
 import { preferencesOf } from './modes.js';
-import { joinStream, twampTraitsOf } from './settings.js';
+import { joinStream, twampTraitsOf } from './session-halves.js';
 
 const noIkev2 =
   'IKEv2-derived keys (RFC 7717) are not supported: remove IKEv2Derived and use key-chain';
@@ -34,13 +34,14 @@ export function* checkTwamp(change: ConfigChange): Steps {
   const before = settingsOf(change.before)[twampRoot];
   const { client, server } = settingsOf(change.after)[twampRoot];
   if (server !== before.server) checkServer(server, refuseAt(twampRoot, 'server'));
-  const isChainNew = client['mode-preference-chain'] !== before.client['mode-preference-chain'];
-  if (isChainNew) checkChain(client);
-  const entries = isChainNew
+  const arePreferencesNew =
+    client['mode-preference-chain'] !== before.client['mode-preference-chain'];
+  if (arePreferencesNew) checkModePreferences(client);
+  const entries = arePreferencesNew
     ? ctrlConnections.entries(change.after)
     : touchedIn(change, ctrlConnections);
   for (const entry of entries) checkConnection(entry, client, ctrlConnections.refuseAt(entry.name));
-  yield* checkSessions(change);
+  yield* checkBothHalves(change);
 }
 
 function checkTestSession(session: TestSession, refuse: Refuse): void {
@@ -69,7 +70,7 @@ function checkServer(server: TwampServerSettings, refuse: Refuse): void {
   }
 }
 
-function checkChain(client: TwampClientSettings): void {
+function checkModePreferences(client: TwampClientSettings): void {
   for (const { priority, mode } of client['mode-preference-chain']) {
     if (!hasAnyMode(parseModes(mode), Mode.ikev2Derived)) continue;
     refuseAt(twampRoot, 'client', ['mode-preference-chain', priority])(noIkev2, 'mode');
@@ -78,7 +79,7 @@ function checkChain(client: TwampClientSettings): void {
 
 function checkConnection(entry: Connection, client: TwampClientSettings, refuse: Refuse): void {
   checkHost(entry['server-ip'], 'server-ip', refuse);
-  checkFamily(['client-ip', entry['client-ip']], ['server-ip', entry['server-ip']], refuse);
+  checkSameFamily(['client-ip', entry['client-ip']], ['server-ip', entry['server-ip']], refuse);
   if (preferencesOf(client['mode-preference-chain'], entry['key-id'] !== undefined).length === 0) {
     refuse(
       `mode-preference-chain has only keyed modes, and ${quote(entry.name)} has no key-id: ` +
@@ -87,7 +88,7 @@ function checkConnection(entry: Connection, client: TwampClientSettings, refuse:
   }
 }
 
-function checkFamily(
+function checkSameFamily(
   near: [string, string | undefined],
   far: [string, string],
   refuse: Refuse,
@@ -97,7 +98,7 @@ function checkFamily(
   refuse(`${both} are of different address families: give two IPv4 or two IPv6 addresses`, near[0]);
 }
 
-function* checkSessions(change: ConfigChange): Steps {
+function* checkBothHalves(change: ConfigChange): Steps {
   const senders = touchedIn(change, testSessions);
   for (const sender of senders) checkCount(sender, testSessions.refuseAt(sender.name));
   const requests = touchedRequests(change);
@@ -147,7 +148,7 @@ function checkRequest(request: Request, entry: Connection): void {
   const refuse = refuseRequest(request, entry);
   const { 'sender-ip': sender, 'reflector-ip': reflector } = request;
   checkHost(reflector, 'reflector-ip', refuse);
-  checkFamily(['sender-ip', sender], ['reflector-ip', reflector], refuse);
+  checkSameFamily(['sender-ip', sender], ['reflector-ip', reflector], refuse);
   if (sender === undefined && familyOf(reflector) !== familyOf(entry['server-ip'])) {
     refuse(
       `reflector-ip ${reflector} and server-ip ${entry['server-ip']} are of different address ` +
@@ -157,7 +158,9 @@ function checkRequest(request: Request, entry: Connection): void {
   }
 }
 
-/** The size of a keyed connection's packets depends on the mode that it gets, so any mode may fit. */
+/**
+ * The size of a keyed connection's packets depends on the mode that it gets, so any mode may fit.
+ */
 function checkRegistry(request: Request, entry: Connection, sender?: TestSession): void {
   const stream = joinStream(request, sender ?? { name: request.name, 'number-of-packets': 1 });
   const modes =

@@ -1,14 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
 import { settingsOf, twampRoot } from '../../model/config-list.js';
-import type { ClientCtrlConnectionState, TwampSettings } from '../../model/generated/types.js';
+import type {
+  ClientCtrlConnectionSettings as Connection,
+  ClientCtrlConnectionState,
+  CtrlConnectionTestSessionRequestSettings as Request,
+  SessionSenderTestSessionSettings as TestSession,
+  TwampSettings,
+} from '../../model/generated/types.js';
 import type { RunnerContext } from '../../session/context.js';
 import type { RoleRunner, RunningConfig } from '../../session/kind.js';
-import { pathBelow, PendingStops, RunnerMap } from '../../session/runner.js';
+import { changedEntries, pathBelow, PendingStops, RunnerMap } from '../../session/runner.js';
 import { SessionRunner } from '../../session/session-runner.js';
 import { quote, type Path, type ViewObject } from '../../yang/index.js';
-import { ClientEntries, type TouchedNames } from './client-entries.js';
 import { CtrlConnection, ctrlConnectionConfigOf } from './ctrl-connection.js';
-import { requestStateOf, twampSession, type TwampSessionConfig } from './session.js';
+import { requestStateOf, twampSessionType, type TwampSessionConfig } from './session.js';
 
 const awaitsSender = 'waits for a session-sender/test-session of the same name';
 const unconnected: ClientCtrlConnectionState = { state: 'idle', 'twamp-agent:tcp-connections': 0 };
@@ -21,7 +26,7 @@ export class TwampClientRunner implements RoleRunner {
   private readonly entries = new ClientEntries();
   private readonly connections = new Map<string, CtrlConnection>();
   private readonly sessions = new RunnerMap(
-    (config: TwampSessionConfig) => new SessionRunner(twampSession, this.context, config),
+    (config: TwampSessionConfig) => new SessionRunner(twampSessionType, this.context, config),
   );
   private readonly closing = new PendingStops();
   private twamp = settingsOf({})[twampRoot];
@@ -89,7 +94,7 @@ export class TwampClientRunner implements RoleRunner {
     const { client } = this.twamp;
     const entry = client['admin-state'] ? this.entries.connections.get(name) : undefined;
     const wanted = entry && ctrlConnectionConfigOf(this.context, client, entry);
-    if (isDeepStrictEqual(wanted, this.connections.get(name)?.settings)) return false;
+    if (isDeepStrictEqual(wanted, this.connections.get(name)?.config)) return false;
     if (wanted) this.connections.set(name, new CtrlConnection(this.context, name, wanted));
     else this.connections.delete(name);
     return true;
@@ -126,4 +131,61 @@ export class TwampClientRunner implements RoleRunner {
 function disabledReasonOf(twamp: TwampSettings): string | undefined {
   const role = (['client', 'session-sender'] as const).find((each) => !twamp[each]['admin-state']);
   return role && `the admin-state of ${role} is false`;
+}
+
+/** The names of what an edit added, changed or removed. */
+interface TouchedNames {
+  connections: Set<string>;
+  sessions: Set<string>;
+}
+
+/**
+ * ietf-twamp's connections, requests and test-sessions by name, updated only where an edit differs.
+ */
+class ClientEntries {
+  readonly connections = new Map<string, Connection>();
+  readonly requests = new Map<string, { request: Request; connectionName: string }>();
+  readonly senders = new Map<string, TestSession>();
+
+  update(before: TwampSettings | undefined, after: TwampSettings): TouchedNames {
+    const touched: TouchedNames = { connections: new Set(), sessions: new Set() };
+    const connections = changedEntries(
+      before?.client['ctrl-connection'],
+      after.client['ctrl-connection'],
+    );
+    for (const [name, entry] of connections) {
+      this.updateRequests(name, entry, touched.sessions);
+      if (entry) this.connections.set(name, entry);
+      else this.connections.delete(name);
+      touched.connections.add(name);
+    }
+    const sendersIn = (twamp?: TwampSettings): readonly TestSession[] | undefined =>
+      twamp?.['session-sender']['test-session'];
+    for (const [name, sender] of changedEntries(sendersIn(before), sendersIn(after))) {
+      if (sender) this.senders.set(name, sender);
+      else this.senders.delete(name);
+      touched.sessions.add(name);
+    }
+    return touched;
+  }
+
+  requestNames(connectionName: string): string[] {
+    const requests = this.connections.get(connectionName)?.['test-session-request'] ?? [];
+    return requests.map(({ name }) => name);
+  }
+
+  private updateRequests(
+    connectionName: string,
+    entry: Connection | undefined,
+    touched: Set<string>,
+  ): void {
+    const before = this.connections.get(connectionName)?.['test-session-request'];
+    for (const [name, request] of changedEntries(before, entry?.['test-session-request'])) {
+      // The same edit may have moved a request to a connection that was looked at earlier.
+      const isOurs = this.requests.get(name)?.connectionName === connectionName;
+      if (request) this.requests.set(name, { request, connectionName });
+      else if (isOurs) this.requests.delete(name);
+      touched.add(name);
+    }
+  }
 }

@@ -44,10 +44,16 @@ export function ctrlConnectionConfigOf(
   };
 }
 
-/** The TCP connections of one ctrl-connection entry. An edit of their settings replaces this. */
+/**
+ * The TCP connections of one ctrl-connection entry. An edit that affects them makes a new
+ * CtrlConnection.
+ */
 export class CtrlConnection {
   readonly pool: TwampConnectionPool;
-  /** Two backoffs, so that a session that is always refused does not slow a reconnection. */
+  /**
+   * Connections and requests back off apart, so that a session that is always refused does not slow
+   * a reconnection.
+   */
   readonly reconnectBackoff = new SharedBackoff();
   readonly requestBackoff = new SharedBackoff();
   readonly silence = new SilenceWatch();
@@ -59,12 +65,12 @@ export class CtrlConnection {
   constructor(
     private readonly context: RunnerContext,
     private readonly name: string,
-    readonly settings: CtrlConnectionConfig,
+    readonly config: CtrlConnectionConfig,
   ) {
-    const { route, keyId: id } = settings;
+    const { route, keyId: id } = config;
     const keys = context.keyChains.of(clientKeys);
     const key = id === undefined ? undefined : { id, secret: () => keys.require(id) };
-    this.pool = new TwampConnectionPool(route, { ...settings, key }, (error) => this.log(error));
+    this.pool = new TwampConnectionPool(route, { ...config, key }, (error) => this.log(error));
     // A connection that is up has session keys of its own, so a new secret does not disturb it.
     if (id !== undefined) this.unwatchKey = keys.watch(id, () => this.reconnectBackoff.release());
     void this.connectOnce();
@@ -100,7 +106,9 @@ export class CtrlConnection {
     return this.pool.close();
   }
 
-  /** Connects even with no session, so that the state shows whether the server and key are right. */
+  /**
+   * Connects even with no session, so that the state shows whether the server and key are right.
+   */
   private async connectOnce(): Promise<void> {
     const { signal } = this.closing;
     while (!signal.aborted) {
@@ -114,7 +122,7 @@ export class CtrlConnection {
 
   private log(error?: Error): void {
     const { log } = this.context;
-    const fields = { connection: this.name, server: this.settings.route.address };
+    const fields = { connection: this.name, server: this.config.route.address };
     const reason = error?.message;
     if (reason === undefined) log.debug(fields, 'control connection up');
     else if (reason !== this.loggedError) log.warn({ ...fields, reason }, 'no control connection');

@@ -21,12 +21,12 @@ import { ecnBits, streamOf } from '../../session/stream.js';
 import { Endpoint } from '../../socket/index.js';
 import { Accept } from '../../wire/control/accept.js';
 import type { CtrlConnection } from './ctrl-connection.js';
-import { streamSettingsOf, twampTraitsOf } from './settings.js';
+import { streamSettingsOf, twampTraitsOf } from './session-halves.js';
 
 /** A session is requested no earlier than this before its start-time, or REFWAIT could end it. */
 const leadMs = 10_000;
 
-/** A run that lasted so long shows that the server has recovered. */
+/** A run that has lasted this long shows that the server has recovered. */
 const stableRunMs = 1000;
 
 /** How far a session has come with its server, for ietf-twamp's state leaves. */
@@ -45,10 +45,10 @@ export class TwampPlan implements SessionPlan {
   private silentSender: AnySender | undefined;
 
   constructor(
-    private readonly host: RunningSession,
+    private readonly session: RunningSession,
     private readonly connection: CtrlConnection,
     private readonly request: CtrlConnectionTestSessionRequestSettings,
-    private readonly session: SessionSenderTestSessionSettings,
+    private readonly testSession: SessionSenderTestSessionSettings,
     readonly disabledBy: string | undefined,
   ) {}
 
@@ -75,7 +75,7 @@ export class TwampPlan implements SessionPlan {
       if (!handle.failure || performance.now() - beganMs > stableRunMs)
         this.connection.reconnectBackoff.reset();
       if (handle.failure) throw handle.failure;
-      if (this.silentSender === sender) this.host.loop.interrupt();
+      if (this.silentSender === sender) this.session.loop.interrupt();
     } catch (error) {
       if (error instanceof Declined && error.accept !== undefined) this.answered(error.accept);
       throw error instanceof Disconnected ? this.connection.unreachable(error) : error;
@@ -94,10 +94,13 @@ export class TwampPlan implements SessionPlan {
   }
 
   get isMicro(): boolean {
-    return this.session['twamp-agent:micro-sessions'];
+    return this.testSession['twamp-agent:micro-sessions'];
   }
 
-  /** The request's start-time, or zero once that has passed, as it has for a repeat. */
+  /**
+   * The request's start-time as an NTP timestamp, or zero once that has passed, as it has for a
+   * repeat.
+   */
   private get startTime(): bigint {
     const startTime = BigInt(this.request['start-time']);
     return millisecondsUntil(startTime) > 0 ? startTime : 0n;
@@ -107,7 +110,7 @@ export class TwampPlan implements SessionPlan {
     const untilStartMs = millisecondsUntil(this.startTime);
     if (untilStartMs === 0) return;
     const time = new Date(Math.round((Date.now() + untilStartMs) / 1000) * 1000);
-    this.host.measurement.pending(`waiting for start-time, ${time.toISOString()}`);
+    this.session.measurement.pending(`waiting for start-time, ${time.toISOString()}`);
     await pause(untilStartMs - leadMs, signal);
   }
 
@@ -117,7 +120,7 @@ export class TwampPlan implements SessionPlan {
 
   /** Work is queued, as thousands of sessions may get their connection or start at one moment. */
   private queued<T>(work: () => T | Promise<T>): Promise<T> {
-    return new Promise((resolve) => this.host.context.queue.add(() => resolve(work())));
+    return new Promise((resolve) => this.session.context.queue.add(() => resolve(work())));
   }
 
   private openSender(handle: SessionHandle): Promise<AnySender> {
@@ -126,7 +129,7 @@ export class TwampPlan implements SessionPlan {
     const { address, isIPv4 } = Endpoint.parse(this.addressOn(handle));
     const family = isIPv4 ? 'ipv4' : 'ipv6';
     const microPeer = this.isMicro ? this.request['reflector-ip'] : undefined;
-    return openSenders(this.host.context, microPeer, { family, address, port });
+    return openSenders(this.session.context, microPeer, { family, address, port });
   }
 
   private async negotiate(
@@ -134,10 +137,10 @@ export class TwampPlan implements SessionPlan {
     { port }: AnySender,
     signal: AbortSignal,
   ): Promise<Stream> {
-    const { request, session, startTime, isMicro } = this;
+    const { request, testSession, startTime, isMicro } = this;
     const { setup } = handle;
     const stream = streamOf(
-      streamSettingsOf(request, session),
+      streamSettingsOf(request, testSession),
       twampTraitsOf(variantOf(setup.mode, isMicro)),
     );
     const { paddingLength, paddingToReflect } = paddingFor(setup.mode, stream.padding, isMicro);
@@ -159,7 +162,7 @@ export class TwampPlan implements SessionPlan {
       peer: { address: sessionRequest.reflector.address, port: grant.port },
       format: testFormatOf(setup, grant.sid, grant.serverOctets, isMicro),
       padding: paddingLength,
-      ecn: ecnBits[session['twamp-agent:test-packet-ecn']],
+      ecn: ecnBits[testSession['twamp-agent:test-packet-ecn']],
       startAt: startTime === 0n ? undefined : Date.now() + millisecondsUntil(startTime),
     });
   }
@@ -185,7 +188,7 @@ export class TwampPlan implements SessionPlan {
     // What is in flight may meet a reflector that is gone, which is not the network's loss.
     handle.whenFailed(() => void sender.close());
     this.connection.silence.watch(sender, () => {
-      if (this.host.measurement.status !== 'no-replies') return;
+      if (this.session.measurement.status !== 'no-replies') return;
       this.silentSender = sender;
       void sender.stop();
     });

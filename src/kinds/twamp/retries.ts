@@ -6,7 +6,7 @@ const silenceMs = 60_000;
 
 /**
  * Finds senders that have had no reply for a whole minute. A server may have dropped such a session
- * without a word, as REFWAIT does. All are checked at the same moment.
+ * without a word, as REFWAIT does. All senders are checked at the same moment.
  */
 export class SilenceWatch {
   private readonly watched = new Map<AnySender, { received?: number; onSilence: () => void }>();
@@ -43,14 +43,14 @@ export class SharedBackoff {
     if (signal.aborted) return Promise.resolve();
     this.timer ??= setTimeout(() => this.release(), this.backoff.nextMs());
     return new Promise((resolve) => {
-      const leave = (): void => {
-        signal.removeEventListener('abort', leave);
-        this.waiting.delete(leave);
+      const wake = (): void => {
+        signal.removeEventListener('abort', wake);
+        this.waiting.delete(wake);
         if (this.waiting.size === 0) this.cancelTimer();
         resolve();
       };
-      signal.addEventListener('abort', leave);
-      this.waiting.add(leave);
+      signal.addEventListener('abort', wake);
+      this.waiting.add(wake);
     });
   }
 
@@ -61,7 +61,7 @@ export class SharedBackoff {
 
   /** Ends the present wait now. */
   release(): void {
-    for (const leave of this.waiting) leave();
+    for (const wake of this.waiting) wake();
   }
 
   private cancelTimer(): void {

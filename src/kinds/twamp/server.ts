@@ -1,7 +1,9 @@
-import { TwampServer, type TwampServerPolicy } from '../../control/index.js';
+import { TwampServer, type ReflectedSession, type TwampServerPolicy } from '../../control/index.js';
 import { AllowedPrefixes, type ReflectorCounters } from '../../engine/index.js';
 import { settingsOf, twampRoot } from '../../model/config-list.js';
 import type {
+  SessionReflectorTestSessionState,
+  TwampServerCtrlConnectionState,
   TwampServerSettings,
   TwampServerState,
   TwampSettings,
@@ -15,8 +17,7 @@ import { pathBelow } from '../../session/runner.js';
 import { keyedModes, Mode } from '../../wire/control/modes.js';
 import type { Path, ViewObject } from '../../yang/index.js';
 import { serverKeys } from './lists.js';
-import { unusableModes } from './modes.js';
-import { connectionStates, reflectorStates } from './server-state.js';
+import { selectedMode, unusableModes } from './modes.js';
 
 /** Runs ietf-twamp's `server` and `session-reflector`. */
 export class TwampServerRunner implements RoleRunner {
@@ -51,7 +52,7 @@ export class TwampServerRunner implements RoleRunner {
     return this.server.sessions.size;
   }
 
-  /** Of all the negotiated sessions together. */
+  /** The counters of all negotiated sessions together. */
   get counters(): Pick<ReflectorCounters, 'sent' | 'dropped'> {
     return this.server.reflectors.counters;
   }
@@ -135,4 +136,60 @@ function offeredModes(server: TwampServerSettings): number {
     ((server['twamp-agent:dscp-ecn-monitoring'] ?? offersAll) ? Mode.dscpEcnMonitoring : 0) |
     ((server['twamp-agent:ptp-timestamps'] ?? offersAll) ? Mode.ptpTimestamps : 0)
   );
+}
+
+/** The entries of server/ctrl-connection. */
+function* connectionStates(
+  server: TwampServer,
+  maxCountExponent: number,
+): Iterable<TwampServerCtrlConnectionState> {
+  for (const { connection, setup, dscp } of [...server.listener.clients]) {
+    yield {
+      'client-ip': connection.remote.address,
+      'client-tcp-port': connection.remote.port,
+      'server-ip': connection.local.address,
+      'server-tcp-port': connection.local.port,
+      state: setup && server.isTesting(setup) ? 'active' : 'servwait',
+      'control-packet-dscp': dscp,
+      'max-count-exponent': maxCountExponent,
+      ...(setup && {
+        ...selectedMode(setup.mode),
+        'key-id': setup.keyed?.keyId,
+        count: Math.log2(setup.greeting.count),
+        salt: setup.greeting.salt.toString('base64'),
+        challenge: setup.greeting.challenge.toString('base64'),
+        'server-iv': setup.keyed?.serverIv.toString('base64'),
+      }),
+    };
+  }
+}
+
+/** The entries of session-reflector/test-session. */
+function* reflectorStates(server: TwampServer): Iterable<SessionReflectorTestSessionState> {
+  for (const session of [...server.sessions]) {
+    // A session that closes while the list is read may already have a successor with its keys.
+    if (session.phase !== 'closed') yield reflectorState(session);
+  }
+}
+
+function reflectorState(session: ReflectedSession): SessionReflectorTestSessionState {
+  const { request, reflector, sid } = session;
+  const { local, remote } = session.setup.connection;
+  const { counters } = reflector;
+  return {
+    'sender-ip': request.sender.address,
+    'sender-udp-port': counters.senderPort ?? request.sender.port,
+    'reflector-ip': request.reflector.address,
+    'reflector-udp-port': reflector.port,
+    sid: sid.toString('hex'),
+    'parent-connection-client-ip': remote.address,
+    'parent-connection-client-tcp-port': remote.port,
+    'parent-connection-server-ip': local.address,
+    'parent-connection-server-tcp-port': local.port,
+    'test-packet-dscp': request.dscp,
+    'sent-packets': counters.sent % 2 ** 32,
+    'rcv-packets': counters.received % 2 ** 32,
+    'last-sent-seq': counters.lastSentSequence,
+    'last-rcv-seq': counters.lastReceivedSequence,
+  };
 }

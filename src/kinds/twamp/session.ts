@@ -13,7 +13,7 @@ import type { RunningSession, SessionRunner, SessionType } from '../../session/s
 import { settingsOfRun } from '../../session/stream.js';
 import type { CtrlConnection } from './ctrl-connection.js';
 import { TwampPlan, type RequestProgress } from './plan.js';
-import { joinStream, measurementSettingsOf } from './settings.js';
+import { joinStream, measurementSettingsOf } from './session-halves.js';
 
 /** A test-session, with what else the configuration says of it. */
 export interface TwampSessionConfig {
@@ -30,7 +30,7 @@ type AnyTwampPlan = SessionPlan & { readonly progress?: RequestProgress };
 
 type TwampSessionRunner = SessionRunner<TwampSessionConfig, AnyTwampPlan>;
 
-export const twampSession: SessionType<TwampSessionConfig, AnyTwampPlan> = {
+export const twampSessionType: SessionType<TwampSessionConfig, AnyTwampPlan> = {
   traits: {
     noRepliesReason:
       'the control connection is open and no replies come: a firewall, a NAT or an outage drops the test packets',
@@ -44,10 +44,10 @@ export const twampSession: SessionType<TwampSessionConfig, AnyTwampPlan> = {
   isSameRun: (one, other) =>
     one.connection === other.connection &&
     isDeepStrictEqual(runIdentityOf(one), runIdentityOf(other)),
-  plan(host, config) {
+  plan(session, config) {
     const { connection, request, sender, disabledBy } = config;
-    if (!connection || !request) return waitingPlan(host, config);
-    return new TwampPlan(host, connection, request, sender, disabledBy);
+    if (!connection || !request) return waitingPlan(session, config);
+    return new TwampPlan(session, connection, request, sender, disabledBy);
   },
   stateOf: (_path, session) => senderStateOf(session),
 };
@@ -63,6 +63,7 @@ function runIdentityOf({ disabledBy, request, sender }: TwampSessionConfig): unk
   ];
 }
 
+/** The plan of a test-session that cannot run until an edit gives it a request and a connection. */
 function waitingPlan({ measurement }: RunningSession, config: TwampSessionConfig): SessionPlan {
   return {
     disabledBy: config.disabledBy,

@@ -19,7 +19,9 @@ export interface GroupMember {
 
 const largestId = 0xffff;
 
-/** The device's member links. Throws if the device does not exist, or is not an aggregated group. */
+/**
+ * The device's member links. Throws if the device does not exist, or is not an aggregated group.
+ */
 export function membersOf(device: string | number, configured: LinkGroups): GroupMember[] {
   const master = findLink(device);
   if (!master) throw new Error(`there is no interface named ${device}`);
@@ -49,7 +51,10 @@ export function membersOf(device: string | number, configured: LinkGroups): Grou
   });
 }
 
-/** A link's Micro-session ID: its interface index, or the next free ID if that is taken or too large. */
+/**
+ * A link's Micro-session ID: its interface index, or the next free ID if that is taken or too
+ * large.
+ */
 function takeId(index: number, taken: Set<number | undefined>): number {
   let id = ((index - 1) % largestId) + 1;
   while (taken.has(id)) id = (id % largestId) + 1;
@@ -68,7 +73,10 @@ function linksOf(members: GroupMember[]): MemberLink[] {
 export const linksBetween = (local: Endpoint, peer: Endpoint, groups: LinkGroups): MemberLink[] =>
   linksOf(membersOf(routeTo(peer, local).linkIndex, groups));
 
-/** The links on which a reflector listens. It also answers for `lo`, where routers keep their addresses. */
+/**
+ * The links on which a reflector listens. It also answers for `lo`, where routers keep their
+ * addresses.
+ */
 export function linksOn(device: string, groups: LinkGroups): MemberLink[] {
   const links = linksOf(membersOf(device, groups));
   const addresses = Object.entries(networkInterfaces())

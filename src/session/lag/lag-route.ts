@@ -12,7 +12,9 @@ export interface LagContext {
   readonly linkGroups: { readonly value: LinkGroups };
 }
 
-/** A link that comes up in mid-run is not used for this long, so that the far end notices it too. */
+/**
+ * A link that comes up in mid-run is not used for this long, so that the far end notices it too.
+ */
 export const holdDownMs = 3 * memberPollMs;
 
 const discardPort = 9;

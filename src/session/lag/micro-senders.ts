@@ -61,7 +61,10 @@ class MicroSenders implements SplitSender {
     return this.portHolder.port;
   }
 
-  /** The counters, summed over all links. Each link numbers its own packets, so there is no last number. */
+  /**
+   * The counters, summed over all links. Each link numbers its own packets, so there is no last
+   * number.
+   */
   get counters(): SenderCounters {
     const all = [
       this.retired,

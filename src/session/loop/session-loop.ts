@@ -60,7 +60,9 @@ const forever = 2 ** 32 - 1;
 export class SessionLoop implements SessionControl {
   /** The sender of the present or last attempt. */
   sender: AnySender | undefined;
-  /** Packets whose send time has come in micro sessions, which the session's own counters leave out. */
+  /**
+   * Packets whose send time has come in micro sessions, which the session's own counters leave out.
+   */
   dueOnMembers = 0;
   private plan: SessionPlan | undefined;
   private unwatch: (() => void) | undefined;
@@ -106,7 +108,9 @@ export class SessionLoop implements SessionControl {
     return this.ended;
   }
 
-  /** Begins a new attempt at the present run at once, as when its address or its key has changed. */
+  /**
+   * Begins a new attempt at the present run at once, as when its address or its key has changed.
+   */
   interrupt(): void {
     if (this.attempt?.signal.aborted !== false) return;
     this.attempt.abort(null);

@@ -136,7 +136,8 @@ export class Measurement implements SessionReference {
 
   /**
    * Probes are about to flow into the returned sink; the first reply or timeout sets the status.
-   * The total carries on over repeats and reconnections, unless `endRun` came or the stream differs.
+   * The total carries on over repeats and reconnections, unless `endRun` came or the stream
+   * differs.
    */
   begin(stream: StreamProfile = {}): ProbeSink {
     return this.beginEach(stream)[0];

@@ -24,7 +24,9 @@ const metrics: readonly ThresholdMetric[] = ['loss-ratio', 'delay', 'delay-varia
 /** Without a `clear` level, a threshold clears at this share of its `raise` level. */
 const defaultClearShare = 0.8;
 
-/** The thresholds that an interval raises or clears. An interval without the figure changes nothing. */
+/**
+ * The thresholds that an interval raises or clears. An interval without the figure changes nothing.
+ */
 export function crossingsOf(
   summary: Summary,
   thresholds: ThresholdsSettings,

@@ -1,6 +1,9 @@
 const mediaType = 'application/yang-data+json';
 
-/** The URL is relative to the page, for proxies that add a prefix, and without a user name, which fetch refuses. */
+/**
+ * The URL is relative to the page, for proxies that add a prefix, and without a user name, which
+ * fetch refuses.
+ */
 export const urlOf = (path: string): URL =>
   new URL(`restconf/${path}`, location.origin + location.pathname);
 

@@ -2,7 +2,8 @@ import type { LeafListNode, LeafValue, ListNode, Path, Scalar } from './schema.j
 
 /**
  * Instance data is immutable RFC 7951 JSON in canonical form, with no empty list and no empty
- * non-presence container. Edits share the subtrees that they do not change, so `===` means unchanged.
+ * non-presence container. Edits share the subtrees that they do not change, so `===` means
+ * unchanged.
  */
 export type Data = LeafValue | DataObject | readonly Entry[];
 /** An entry of a list or of a leaf-list. */

@@ -56,7 +56,9 @@ export type ParentNode = ContainerNode | ListNode;
 interface Node {
   readonly name: string;
   readonly module: string;
-  /** The name in JSON: qualified where the module differs from the parent's (RFC 7951, section 4). */
+  /**
+   * The name in JSON: qualified where the module differs from the parent's (RFC 7951, section 4).
+   */
   readonly member: string;
   /** False for state. */
   readonly config: boolean;

@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { YangError } from '../common/error.js';
 
-/** The text of a file in UTF-8, UTF-16 or UTF-32, or in the encoding that its XML declaration names. */
+/**
+ * The text of a file in UTF-8, UTF-16 or UTF-32, or in the encoding that its XML declaration names.
+ */
 export function decodeText(bytes: Buffer): string {
   const text = decodeUnicode(bytes) ?? decodeDeclared(bytes);
   return text
@@ -9,7 +11,9 @@ export function decodeText(bytes: Buffer): string {
     .replace(/\r+\n?/g, (breaks) => (breaks.endsWith('\n') ? '\n' : '\n'.repeat(breaks.length)));
 }
 
-/** Every format starts with ASCII, so without a byte-order mark the zero octets give the encoding. */
+/**
+ * Every format starts with ASCII, so without a byte-order mark the zero octets give the encoding.
+ */
 function decodeUnicode(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   if (/^(fffe|..00)0000/.test(start)) return decodeUtf32(bytes, 'readUInt32LE');

@@ -1,6 +1,9 @@
 import { DocumentBuilder, type Element } from './document-builder.js';
 
-/** The elements of an object's JSON form. The object is already in memory, so its size is not limited. */
+/**
+ * The elements of an object's JSON form. The object is already in memory, so its size is not
+ * limited.
+ */
 export function documentOf(object: object): Element {
   const builder = new DocumentBuilder('JSON', Infinity);
   const add = (value: unknown): void => {

@@ -11,7 +11,10 @@ const causes: Partial<Record<ErrorCode, string>> = {
     'check the indentation of the next line, and quote a value that ends in a colon',
 };
 
-/** Every scalar stays text until the schema says what it is, so a session may be named `no` or `007`. */
+/**
+ * Every scalar stays text until the schema says what it is, so a session may be named `no` or
+ * `007`.
+ */
 export function parseYaml(text: string): Element {
   const lineCounter = new LineCounter();
   const options = { schema: 'failsafe', lineCounter, prettyErrors: false, uniqueKeys: false };

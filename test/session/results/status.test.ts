@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { lightSessionType } from '../../../src/kinds/light/session.js';
-import { twampSession } from '../../../src/kinds/twamp/session.js';
+import { twampSessionType } from '../../../src/kinds/twamp/session.js';
 import { openMeasurements } from '../../support/measurements.js';
 import { losing, ms, play } from '../../support/simulated-path.js';
 
@@ -32,7 +32,7 @@ test('each change of status is announced once, with its cause', () => {
 });
 
 test.each([
-  ['twamp', twampSession.traits, /^the control connection is open and no replies come/],
+  ['twamp', twampSessionType.traits, /^the control connection is open and no replies come/],
   ['stamp', lightSessionType.traits, /the peer is down/],
 ])('silence over %s is explained by what is known of the peer', (_protocol, traits, reason) => {
   const measurement = openMeasurements().open({}, { traits });

@@ -1,5 +1,5 @@
-// A full TWAMP session is configured in two lists. These join its halves into the shapes that
-// every other kind of session has.
+// A full TWAMP session is configured in two lists. These functions join its halves into the shapes
+// that every other kind of session has.
 import type {
   CtrlConnectionTestSessionRequestConfig,
   CtrlConnectionTestSessionRequestSettings,
