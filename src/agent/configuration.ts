@@ -86,7 +86,7 @@ export class Configuration {
     yield* this.checkSliced(next.running);
     if (running !== this.running) return;
     checkKeyFiles({ before: running, after: next.running }, access);
-    yield* this.store.drafting(next);
+    yield* this.store.draftSliced(next);
   }
 
   private save(next: SavedConfig, access: KeyFileAccess): void {

@@ -57,8 +57,8 @@ export class SystemMonitor {
   private logClock(): void {
     const { log } = this.context;
     const { synchronized, estimatedErrorSeconds } = this.clock;
-    if (synchronized)
+    if (synchronized) {
       log.info({ errorSeconds: estimatedErrorSeconds }, 'the clock is synchronised');
-    else log.warn({}, 'the clock is not synchronised: this affects one-way delay only');
+    } else log.warn({}, 'the clock is not synchronised: this affects one-way delay only');
   }
 }

@@ -13,13 +13,14 @@ export interface SenderConfig extends Destination {
   readonly socketProtocol?: SenderOptions['protocol'];
   readonly format: ProbeFormat;
   readonly stream: Omit<Stream, 'peer' | 'format'>;
-  readonly recording: StreamProfile;
+  /** What the statistics need to know of the stream. */
+  readonly profile: StreamProfile;
 }
 
 /** Has the engine send a session that needs no control connection. */
 export class DirectPlan extends HostPlan<SenderConfig> {
   protected async runAt(address: string, attempt: Attempt): Promise<void> {
-    const { isMicro, senderIp, senderPort, socketProtocol, port, stream, recording } = this.config;
+    const { isMicro, senderIp, senderPort, socketProtocol, port, stream, profile } = this.config;
     const format = this.formatOfAttempt();
     const sender = await openSenders(this.session.context, isMicro ? address : undefined, {
       family: familyOfAddress(address),
@@ -27,7 +28,7 @@ export class DirectPlan extends HostPlan<SenderConfig> {
       port: senderPort,
       protocol: socketProtocol ?? 'udp',
     });
-    return attempt.send(sender, { peer: { address, port }, format, ...stream }, recording);
+    return attempt.send(sender, { peer: { address, port }, format, ...stream }, profile);
   }
 
   /** A subclass adds what may differ between attempts, such as a key. A throw fails the attempt. */

@@ -47,6 +47,6 @@ export function probeConfigOf(
     family: settings['address-family'],
     senderIp: settings['sender-ip'],
     stream,
-    recording: { dscp: stream.dscp, pmIndexes: settings['pm-index'] },
+    profile: { dscp: stream.dscp, pmIndexes: settings['pm-index'] },
   };
 }

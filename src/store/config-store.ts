@@ -25,7 +25,7 @@ export interface ConfigStore {
    * Writes the rows of a coming `save` in steps, in a transaction that only `save` commits.
    * Throws as `save` does.
    */
-  drafting(next: SavedConfig): Steps;
+  draftSliced(next: SavedConfig): Steps;
   /** Returns once `next` is on disk. On failure, throws a YangError and changes nothing. */
   save(next: SavedConfig): void;
 }
@@ -60,7 +60,7 @@ export function openConfigStore(directory: StateDirectory, schema: Schema): Conf
   if (directory.path !== undefined) return new SqliteConfigStore(directory.open(format), schema);
   const store = {
     saved: { running: {}, appliedFile: {} },
-    *drafting(): Steps {},
+    *draftSliced(): Steps {},
     save(next: SavedConfig): void {
       store.saved = next;
     },
@@ -89,7 +89,7 @@ class SqliteConfigStore implements ConfigStore {
     };
   }
 
-  *drafting(next: SavedConfig): Steps {
+  *draftSliced(next: SavedConfig): Steps {
     try {
       const remaining = this.remainingSteps(next);
       while (this.draft?.remaining === remaining && !remaining.next().done) yield;

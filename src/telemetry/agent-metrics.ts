@@ -24,8 +24,9 @@ export function agentMetrics(agent: Agent, isDraining: () => boolean): Metric[] 
     metric(gauge('twamp_agent_draining', '1 once the agent has said goodbye.'), isDraining),
     metric(gauge('twamp_sessions', 'Sessions, by status.', 'status'), () => {
       const counts = new Map(statuses.map((status) => [status, 0]));
-      for (const { status } of agent.measurements)
+      for (const { status } of agent.measurements) {
         counts.set(status, (counts.get(status) ?? 0) + 1);
+      }
       return [...counts].map(([status, count]) => [count, { status }]);
     }),
     metric(

@@ -93,8 +93,9 @@ function* checkMember(
     yield* checkObject(node, asObject(data), previous, [...parentPath, { node }]);
   }
   if (isCollection(node)) checkLength(node, asEntries(data).length, parentPath);
-  if (node.kind === 'list')
+  if (node.kind === 'list') {
     yield* checkList(node, asEntries(data), asEntries(previous), parentPath);
+  }
 }
 
 function checkLength(node: ListNode | LeafListNode, length: number, parentPath: Path): void {

@@ -125,7 +125,7 @@ test('a draft counts for nothing until it is saved', () => {
   const { store, reopened } = open();
   const first = { running: underOneConnection(['a']), appliedFile: {} };
   store.save(first);
-  atOnce(store.drafting({ ...first, running: underOneConnection(['b', 'c']) }));
+  atOnce(store.draftSliced({ ...first, running: underOneConnection(['b', 'c']) }));
   expect(store.saved).toEqual(first);
   expect(reopened().store.saved).toEqual(first);
 });
@@ -140,10 +140,10 @@ test('however drafts and saves interleave, the store holds what was last saved',
   fc.assert(
     fc.property(fc.array(move, { maxLength: 30, size: 'max' }), (moves) => {
       const { store } = opened;
-      const drafts = versions.map((version) => store.drafting(version));
+      const drafts = versions.map((version) => store.draftSliced(version));
       let expected = store.saved;
       for (const [index, action] of moves) {
-        if (action === 'draft') drafts[index] = store.drafting(versions[index]);
+        if (action === 'draft') drafts[index] = store.draftSliced(versions[index]);
         if (action === 'save') store.save((expected = versions[index]));
         else drafts[index].next();
       }

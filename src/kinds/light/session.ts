@@ -56,7 +56,7 @@ function senderConfigOf(settings: LightSessionSettings): SenderConfig {
     isMicro: settings['micro-sessions'],
     format,
     stream: { ecn: ecnBits[settings['test-packet-ecn']], ...stream },
-    recording: {
+    profile: {
       stateful: settings['stateful-reflector'],
       dscp: stream.dscp,
       replyDscp: askedDscp ?? 'reflected',

@@ -26,8 +26,9 @@ export class Membership implements MemberOwner, SessionControl {
 
   setPeers(peers: readonly MeshPeer[]): void {
     this.listed = new Map(peers.map((peer) => [peer.address, peer]));
-    for (const address of this.ownListed)
+    for (const address of this.ownListed) {
       if (!this.listed.has(address)) this.ownListed.delete(address);
+    }
     this.choose();
   }
 

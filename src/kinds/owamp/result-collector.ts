@@ -66,14 +66,15 @@ export class ResultCollector {
     member,
   }: PacketOutcomes): Map<OwampDirection, OutcomeSequencer> {
     const sequencers = new Map<OwampDirection, OutcomeSequencer>();
-    const sinks = this.measurementOf(member)?.beginEach(this.config.recording) ?? [];
+    const sinks = this.measurementOf(member)?.beginEach(this.config.profile) ?? [];
     const { directions, timeoutSeconds } = this.config;
     const originNtp =
       session.slots[0]?.type === SlotType.fixed ? timetable.timeOf(0) : session.startTime;
     for (const [index, sink] of sinks.entries()) {
       const direction = directions[index];
-      if (direction)
+      if (direction) {
         sequencers.set(direction, new OutcomeSequencer(sink, originNtp, timeoutSeconds));
+      }
     }
     this.byMember.set(member, sequencers);
     return sequencers;

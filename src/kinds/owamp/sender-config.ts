@@ -14,7 +14,8 @@ export interface OwampSenderConfig extends Destination {
   readonly directions: readonly OwampDirection[];
   readonly stream: Omit<Stream, 'peer' | 'format'>;
   readonly timeoutSeconds: number;
-  readonly recording: StreamProfile;
+  /** What the statistics need to know of the stream. */
+  readonly profile: StreamProfile;
 }
 
 type Security = Pick<OwampSessionConfig, 'mode' | 'key-id'>;
@@ -49,7 +50,7 @@ export function owampConfigOf(settings: OwampSessionSettings): OwampSenderConfig
     directions: direction === 'both' ? ['to', 'from'] : [direction],
     stream,
     timeoutSeconds: Number(settings['loss-timeout']),
-    recording: {
+    profile: {
       path,
       hasBothDirections: direction === 'both',
       dscp: stream.dscp,

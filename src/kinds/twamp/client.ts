@@ -58,8 +58,9 @@ export class TwampClientRunner implements RoleRunner {
     if (container?.node.name === 'session-sender') {
       return request ? undefined : this.sessions.get(name)?.stateOf([]);
     }
-    if (container?.node.name !== 'client' || entry.node.name !== 'ctrl-connection')
+    if (container?.node.name !== 'client' || entry.node.name !== 'ctrl-connection') {
       return undefined;
+    }
     if (!request) return this.connectionState(name);
     if (!this.entries.senders.has(name)) return { 'twamp-agent:last-error': `it ${awaitsSender}` };
     const session = this.sessions.get(name);
@@ -83,8 +84,9 @@ export class TwampClientRunner implements RoleRunner {
       if (old) retired.push(old);
       for (const request of this.entries.requestNames(name)) sessions.add(request);
     }
-    for (const name of sessions)
+    for (const name of sessions) {
       queue.add(() => this.sessions.set(name, this.sessionConfigOf(name)));
+    }
     // Connections close last, so that their sessions are stopped on purpose and not cut off.
     for (const connection of retired) queue.add(() => this.closing.add(connection.close()));
   }

@@ -72,8 +72,9 @@ export class TwampPlan implements SessionPlan {
       const { ended } = await this.begin(attempt, handle, sender);
       const beganMs = performance.now();
       await ended;
-      if (!handle.failure || performance.now() - beganMs > stableRunMs)
+      if (!handle.failure || performance.now() - beganMs > stableRunMs) {
         this.connection.reconnectBackoff.reset();
+      }
       if (handle.failure) throw handle.failure;
       if (this.silentSender === sender) this.session.loop.interrupt();
     } catch (error) {

@@ -83,9 +83,9 @@ class MicroSenders implements SplitSender {
     return Math.max(this.retired.due, ...[...this.linkSenders.values()].map((each) => each.due()));
   }
 
-  async runEach(stream: Stream, measurement: Measurement, recording: StreamProfile): Promise<void> {
+  async runEach(stream: Stream, measurement: Measurement, profile: StreamProfile): Promise<void> {
     try {
-      await (this.polling = this.pollLinks(stream, measurement, recording));
+      await (this.polling = this.pollLinks(stream, measurement, profile));
       await Promise.all(this.linkRuns);
       if (this.failure) throw this.failure;
     } finally {
@@ -113,7 +113,7 @@ class MicroSenders implements SplitSender {
   private async pollLinks(
     stream: Stream,
     measurement: Measurement,
-    recording: StreamProfile,
+    profile: StreamProfile,
   ): Promise<void> {
     const { signal } = this.ending;
     let startAtMs = stream.startAt ?? 0;
@@ -127,14 +127,15 @@ class MicroSenders implements SplitSender {
         const linkMeasurement = byLink.get(member.name);
         if (signal.aborted || !linkMeasurement || this.linkSenders.has(member.name)) continue;
         if (member.problem) linkMeasurement.unreachable(member.problem);
-        else
+        else {
           await this.begin(
             member,
             { ...stream, startAt: startAtMs },
             due,
             linkMeasurement,
-            recording,
+            profile,
           );
+        }
       }
       await pause(memberPollMs, signal);
       startAtMs = Math.max(startAtMs, Date.now() + holdDownMs);
@@ -159,7 +160,7 @@ class MicroSenders implements SplitSender {
     stream: Stream,
     due: number,
     linkMeasurement: Measurement,
-    recording: StreamProfile,
+    profile: StreamProfile,
   ): Promise<void> {
     const { name, link, peerId } = member;
     if (!link) return;
@@ -174,7 +175,7 @@ class MicroSenders implements SplitSender {
     const linkStream = { ...stream, count, microSession: { id: link.id, peerId } };
     this.linkSenders.set(name, linkSender);
     const ended = sender
-      .run(linkStream, linkMeasurement.begin(recording))
+      .run(linkStream, linkMeasurement.begin(profile))
       .catch((error: Error) => void (this.failure ??= error))
       .then(() => {
         this.linkRuns.delete(ended);

@@ -34,7 +34,7 @@ export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' |
   readonly report?: undefined;
   /** The packets of the stream that have fallen due. */
   readonly due: number;
-  runEach(stream: Stream, measurement: Measurement, recording: StreamProfile): Promise<void>;
+  runEach(stream: Stream, measurement: Measurement, profile: StreamProfile): Promise<void>;
 }
 
 export type AnySender = Sender | SplitSender;
@@ -48,7 +48,7 @@ export interface Attempt {
   /** Aborted when the attempt must end. The loop itself ends a sender that was given to `send`. */
   readonly signal: AbortSignal;
   /** Sends what earlier attempts have left of the stream. The sender is closed when this ends. */
-  send(sender: AnySender, stream: Stream, recording: StreamProfile): Promise<void>;
+  send(sender: AnySender, stream: Stream, profile: StreamProfile): Promise<void>;
 }
 
 /** Thrown by an attempt that has no control connection or no address. Other errors are `failed`. */
@@ -169,29 +169,29 @@ export class SessionLoop implements SessionControl {
       runIndex,
       isResumed: dueEarlier > 0,
       signal,
-      send: (sender, stream, recording) => {
+      send: (sender, stream, profile) => {
         const count =
           stream.count === undefined ? undefined : Math.max(0, stream.count - dueEarlier);
         if (signal.aborted || count === 0) return sender.close();
-        return this.send(sender, { ...stream, count }, recording);
+        return this.send(sender, { ...stream, count }, profile);
       },
     };
   }
 
-  private send(sender: AnySender, stream: Stream, recording: StreamProfile): Promise<void> {
+  private send(sender: AnySender, stream: Stream, profile: StreamProfile): Promise<void> {
     this.sender = sender;
     const adjusted = this.context.adjustStream?.(stream) ?? stream;
-    if ('run' in sender) return sender.run(adjusted, this.measurement.begin(recording));
-    return this.sendEach(sender, adjusted, recording);
+    if ('run' in sender) return sender.run(adjusted, this.measurement.begin(profile));
+    return this.sendEach(sender, adjusted, profile);
   }
 
   private async sendEach(
     sender: SplitSender,
     stream: Stream,
-    recording: StreamProfile,
+    profile: StreamProfile,
   ): Promise<void> {
     try {
-      await sender.runEach(stream, this.measurement, recording);
+      await sender.runEach(stream, this.measurement, profile);
     } finally {
       this.dueOnMembers += sender.due;
     }
