@@ -1,4 +1,7 @@
-export { DelayHistogram, type PacketCounts, SessionCounters } from './aggregate/counters.js';
+// Turns the events of a stream of probes into figures, without I/O or a clock. The events go to a
+// `Recorder` (recording/), which adds to an `Accumulator` for each interval and one for the whole
+// run (aggregate/). A `Summary` is a snapshot of an accumulator.
+export { RoundTripHistogram, type PacketCounts, SessionCounters } from './aggregate/counters.js';
 export {
   CompactSummary,
   type PackedSummary,

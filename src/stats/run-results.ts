@@ -97,7 +97,7 @@ export class RunResults {
         intervalClosed: (summary) => pairs.add(direction, summary),
         livenessChanged(silent, cause) {
           liveness.set(direction, { silent, cause });
-          const silence = [...liveness.values()].find((verdict) => verdict.silent);
+          const silence = [...liveness.values()].find((each) => each.silent);
           if (silence || liveness.size === 2) {
             listener.livenessChanged(silence?.silent, silence?.cause);
           }

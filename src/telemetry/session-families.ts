@@ -2,7 +2,7 @@ import type { Measurement } from '../session/results/index.js';
 import {
   nsPerSecond,
   type PacketCounts,
-  type DelayHistogram,
+  type RoundTripHistogram,
   type PathSummary,
 } from '../stats/index.js';
 
@@ -40,7 +40,7 @@ const currentInterval = (measurement: Measurement): Measurement['latest'] =>
 let lastBounds = { seconds: [] as readonly number[], labels: [] as string[] };
 
 /** The labels are kept between calls, as all sessions have the same bounds. */
-function boundLabelsOf({ boundsSeconds: seconds }: DelayHistogram): string[] {
+function boundLabelsOf({ boundsSeconds: seconds }: RoundTripHistogram): string[] {
   if (seconds !== lastBounds.seconds) {
     lastBounds = { seconds, labels: seconds.map((bound) => `,le="${bound}"`) };
   }

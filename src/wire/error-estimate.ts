@@ -1,5 +1,5 @@
 // The Error Estimate: S, Z, Scale and Multiplier (RFC 4656 section 4.1.2; Z is from RFC 8186).
-import type { TimestampFormat } from './timestamp.js';
+import type { PacketTimestampFormat } from './timestamp.js';
 
 const synchronizedBit = 0x8000;
 const ptpBit = 0x4000;
@@ -10,12 +10,12 @@ const secondsPerUnit = Float64Array.from({ length: 64 }, (_, scale) => 2 ** (sca
 /** What a host claims for its clock. */
 export interface ClockQuality {
   synchronized: boolean;
-  error: number;
+  errorSeconds: number;
 }
 
 /** The error is rounded up, so the field never claims more accuracy than the clock has. */
-export function encodeErrorEstimate(clock: ClockQuality, format: TimestampFormat): number {
-  const multiplierAt = (scale: number): number => Math.ceil(clock.error * 2 ** (32 - scale));
+export function encodeErrorEstimate(clock: ClockQuality, format: PacketTimestampFormat): number {
+  const multiplierAt = (scale: number): number => Math.ceil(clock.errorSeconds * 2 ** (32 - scale));
   let scale = 0;
   while (scale < maxScale && multiplierAt(scale) > maxMultiplier) scale++;
   const multiplier = Math.min(Math.max(multiplierAt(scale), 1), maxMultiplier);
@@ -25,7 +25,7 @@ export function encodeErrorEstimate(clock: ClockQuality, format: TimestampFormat
 
 export const isSynchronized = (estimate: number): boolean => (estimate & synchronizedBit) !== 0;
 
-export const timestampFormatOf = (estimate: number): TimestampFormat =>
+export const timestampFormatOf = (estimate: number): PacketTimestampFormat =>
   estimate & ptpBit ? 'ptp' : 'ntp';
 
 /** The RFC forbids a Multiplier of zero, but devices send it; it is read as an error of zero. */

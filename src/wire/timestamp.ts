@@ -16,7 +16,7 @@ export type NtpTimestamp = bigint;
 export type FixedPointSeconds = bigint;
 
 /** NTP's 64-bit format (RFC 4656 section 4.1.2) or PTP's truncated one (RFC 8186). */
-export type TimestampFormat = 'ntp' | 'ptp';
+export type PacketTimestampFormat = 'ntp' | 'ptp';
 
 /** Seconds from 1900, where NTP begins, to 1970. */
 export const ntpEpochOffsetSeconds = 2_208_988_800;
@@ -44,7 +44,7 @@ export function writeTimestamp(
   bytes: Buffer,
   offset: number,
   time: UnixTime,
-  format: TimestampFormat,
+  format: PacketTimestampFormat,
   taiOffsetSeconds: number,
 ): void {
   if (format === 'ntp') return writeNtp(bytes, offset, time);
@@ -59,7 +59,7 @@ export function readTimestamp(
   bytes: Buffer,
   offset: number,
   into: UnixTime,
-  format: TimestampFormat,
+  format: PacketTimestampFormat,
   taiOffsetSeconds: number,
 ): boolean {
   if (format === 'ntp') {

@@ -104,7 +104,7 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
     const { sink, calls } = recording();
     const peer = { address: '127.0.0.1', port: closed.port };
     void sender.run({ peer, format: light, schedule: every(0.01) }, sink);
-    await expect.poll(() => calls('bounced')[1]?.[1]).toContain('nothing listens');
+    await expect.poll(() => calls('icmpError')[1]?.[1]).toContain('nothing listens');
     await sender.close();
     expect(calls('unsent')).toEqual([]);
   });

@@ -68,8 +68,8 @@ test('silence names its latest cause, and none from before the last reply', () =
     forward: losing([100, 299]),
     events: [
       [500, (sink, at) => sink.invalid(at, 'old news')],
-      [2000, (sink, at) => sink.bounced(at, 'nothing listens')],
-      [2500, (sink, at) => sink.bounced(at, 'nothing listens')],
+      [2000, (sink, at) => sink.icmpError(at, 'nothing listens')],
+      [2500, (sink, at) => sink.icmpError(at, 'nothing listens')],
     ],
   });
   expect(verdicts.slice(1).map(({ cause }) => cause)).toEqual([undefined, 'nothing listens']);

@@ -58,28 +58,34 @@ describe('timestamps', () => {
 
 describe('the Error Estimate', () => {
   test.each([
-    [0x0001, { synchronized: false, error: 2 ** -32 }, 'ntp'],
-    [0x80ff, { synchronized: true, error: 255 * 2 ** -32 }, 'ntp'],
-    [0xcf80, { synchronized: true, error: 2 ** -10 }, 'ptp'],
-    [0x1d80, { synchronized: false, error: 16 }, 'ntp'],
+    [0x0001, { synchronized: false, errorSeconds: 2 ** -32 }, 'ntp'],
+    [0x80ff, { synchronized: true, errorSeconds: 255 * 2 ** -32 }, 'ntp'],
+    [0xcf80, { synchronized: true, errorSeconds: 2 ** -10 }, 'ptp'],
+    [0x1d80, { synchronized: false, errorSeconds: 16 }, 'ntp'],
   ])('%i is its clock, both ways', (field, clock, format) => {
     expect(encodeErrorEstimate(clock, format)).toBe(field);
-    expect({ synchronized: isSynchronized(field), error: errorSecondsOf(field) }).toEqual(clock);
+    expect({ synchronized: isSynchronized(field), errorSeconds: errorSecondsOf(field) }).toEqual(
+      clock,
+    );
     expect(timestampFormatOf(field)).toBe(format);
   });
 
   test('it never claims less error than the clock has, nor 1% more', () => {
     fc.assert(
-      fc.property(fc.double({ min: 1e-7, max: 1e6, noNaN: true }), (error) => {
-        const claimed = errorSecondsOf(encodeErrorEstimate({ synchronized: true, error }, 'ntp'));
-        expect(claimed).toBeGreaterThanOrEqual(error);
-        expect(claimed).toBeLessThan(error * 1.01);
+      fc.property(fc.double({ min: 1e-7, max: 1e6, noNaN: true }), (errorSeconds) => {
+        const claimed = errorSecondsOf(
+          encodeErrorEstimate({ synchronized: true, errorSeconds }, 'ntp'),
+        );
+        expect(claimed).toBeGreaterThanOrEqual(errorSeconds);
+        expect(claimed).toBeLessThan(errorSeconds * 1.01);
       }),
     );
   });
 
   test('the Multiplier is never zero and never overflows', () => {
-    expect(encodeErrorEstimate({ synchronized: false, error: 0 }, 'ntp')).toBe(0x0001);
-    expect(encodeErrorEstimate({ synchronized: false, error: Infinity }, 'ntp')).toBe(0x3fff);
+    expect(encodeErrorEstimate({ synchronized: false, errorSeconds: 0 }, 'ntp')).toBe(0x0001);
+    expect(encodeErrorEstimate({ synchronized: false, errorSeconds: Infinity }, 'ntp')).toBe(
+      0x3fff,
+    );
   });
 });

@@ -3,7 +3,11 @@ import type { Reply } from '../../stats/index.js';
 import { errorSecondsOf, isSynchronized } from '../../wire/error-estimate.js';
 import type { Layout } from '../../wire/layout.js';
 import { blankReflection, readReply, writeHeader, writeSendTime } from '../../wire/test-packet.js';
-import { isUnsetTimestamp, readTimestamp, type TimestampFormat } from '../../wire/timestamp.js';
+import {
+  isUnsetTimestamp,
+  readTimestamp,
+  type PacketTimestampFormat,
+} from '../../wire/timestamp.js';
 import type { SessionCiphers } from '../common/session-ciphers.js';
 import type { Schedule } from '../common/stream.js';
 import { ReplyFault } from '../events/probe-events.js';
@@ -24,7 +28,7 @@ export interface TestPacketOptions {
   request: Buffer;
   /** The request's length, if it is only the beginning of its buffer. */
   length?: number;
-  timestampFormat: TimestampFormat | undefined;
+  timestampFormat: PacketTimestampFormat | undefined;
   ciphers: SessionCiphers | undefined;
   schedule: Schedule;
 }
@@ -34,7 +38,7 @@ export class TestPacketCodec implements ProbeCodec {
   readonly length: number;
   protected readonly layout: Layout;
   protected readonly request: Buffer;
-  private readonly timestampFormat: TimestampFormat;
+  private readonly timestampFormat: PacketTimestampFormat;
   private readonly ciphers: SessionCiphers | undefined;
   private readonly sentNanoseconds: Int32Array;
 

@@ -7,7 +7,7 @@ import {
   type TwampVariant,
 } from '../../wire/layout.js';
 import type { Slot } from '../../wire/owamp/schedule.js';
-import type { TimestampFormat, UnixTime } from '../../wire/timestamp.js';
+import type { PacketTimestampFormat, UnixTime } from '../../wire/timestamp.js';
 import type { WantedTlvs } from '../../wire/tlv-sender.js';
 import type { MemberLink, MicroSession } from './member-link.js';
 import type { PortRange } from './port-range.js';
@@ -47,7 +47,7 @@ export interface TwampFormat extends TwampVariant {
   protocol: 'twamp';
   /** The test session's own keys, in the keyed modes. */
   keys?: SessionKeys | undefined;
-  timestampFormat?: TimestampFormat | undefined;
+  timestampFormat?: PacketTimestampFormat | undefined;
   /** The 16-bit value that is to lead the padding (RFC 6038 section 5.1.2). */
   serverOctets?: number | undefined;
 }
@@ -59,7 +59,7 @@ export interface StampFormat extends Omit<WantedTlvs, 'microSession'> {
   key?: Uint8Array | undefined;
   keyScope?: 'packet' | 'tlvs' | undefined;
   ssid?: number | undefined;
-  timestampFormat?: TimestampFormat | undefined;
+  timestampFormat?: PacketTimestampFormat | undefined;
 }
 
 export interface DnsFormat {

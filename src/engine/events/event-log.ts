@@ -85,8 +85,8 @@ export class EventLog {
     this.add(EventType.invalid, streamId).double(atNs).word(fault);
   }
 
-  bounced(streamId: number, atNs: number, code: string): void {
-    this.add(EventType.bounced, streamId).double(atNs).word(errorCodes.indexOf(code));
+  icmpError(streamId: number, atNs: number, code: string): void {
+    this.add(EventType.icmpError, streamId).double(atNs).word(errorCodes.indexOf(code));
   }
 
   reflectorReport(streamId: number, found: TlvFindings): void {

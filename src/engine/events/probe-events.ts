@@ -24,7 +24,7 @@ export const EventType = {
   /** atNs, fault */
   invalid: 7,
   /** atNs, the error's number */
-  bounced: 8,
+  icmpError: 8,
   /** Three doubles: received packets, sent packets, timestamp information */
   reflectorReport: 9,
   /** Nothing more will be sent. */
@@ -45,7 +45,7 @@ export const eventSize: Record<EventType, number> = {
   [EventType.skipped]: 20,
   [EventType.hostDropped]: 20,
   [EventType.invalid]: 16,
-  [EventType.bounced]: 16,
+  [EventType.icmpError]: 16,
   [EventType.reflectorReport]: 28,
   [EventType.exhausted]: 4,
   [EventType.clockStepped]: 12,

@@ -76,8 +76,8 @@ export class StreamConsumer {
         return sink.hostDropped(fields.double(), fields.double());
       case EventType.invalid:
         return sink.invalid(fields.double(), faultReasons[fields.word()] ?? '');
-      case EventType.bounced:
-        return sink.bounced(fields.double(), explain(fields.word()));
+      case EventType.icmpError:
+        return sink.icmpError(fields.double(), explain(fields.word()));
       case EventType.reflectorReport:
         return readReport(fields, this.listener.report);
       case EventType.exhausted:

@@ -9,7 +9,7 @@ import {
 import { stampLayout, twampLayout, type Layout } from '../../wire/layout.js';
 import { findIds, fitsLink } from '../../wire/micro-session.js';
 import { blankReflection, reflect, sequenceOf, writeSendTime } from '../../wire/test-packet.js';
-import type { TimestampFormat } from '../../wire/timestamp.js';
+import type { PacketTimestampFormat } from '../../wire/timestamp.js';
 import { openSessionCiphers, type SessionCiphers } from '../common/session-ciphers.js';
 import { isAuthenticated, type StampFormat, type TwampFormat } from '../common/stream.js';
 import type { HostClock } from '../thread/host-clock.js';
@@ -44,7 +44,7 @@ export class Responder {
   private readonly clock: HostClock;
   private readonly warmUp: WarmUp;
   private readonly ciphers: SessionCiphers | undefined;
-  private readonly timestampFormat: TimestampFormat;
+  private readonly timestampFormat: PacketTimestampFormat;
   private readonly dscp: number | undefined;
   private readonly countSent = (sequence: number): void => this.counters.countSent(sequence);
 

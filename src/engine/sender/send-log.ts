@@ -67,7 +67,7 @@ export class SendLog implements ProbeSink, SentPackets {
 
   started(): void {}
   replied(): void {}
-  bounced(): void {}
+  icmpError(): void {}
   invalid(): void {}
   clockStepped(): void {}
   ended(): void {}

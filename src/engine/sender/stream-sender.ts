@@ -138,7 +138,7 @@ export class StreamSender extends Alarm implements SocketListener {
   }
 
   onNetworkError(code: string): void {
-    this.context.events.bounced(this.id, monotonicNowNs(), code);
+    this.context.events.icmpError(this.id, monotonicNowNs(), code);
   }
 
   onTransmitStamp(sequence: number, time: WallTime): void {

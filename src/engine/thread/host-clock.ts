@@ -1,6 +1,6 @@
 import { readClockState, type ClockFormat, type ClockState } from '../../socket/index.js';
 import { encodeErrorEstimate, type ClockQuality } from '../../wire/error-estimate.js';
-import { ntpEpochOffsetSeconds, type TimestampFormat } from '../../wire/timestamp.js';
+import { ntpEpochOffsetSeconds, type PacketTimestampFormat } from '../../wire/timestamp.js';
 
 type Seconds = number;
 
@@ -13,15 +13,15 @@ const minErrorSeconds = 1e-6;
 /** What test packets say about this host's clock. The thread refreshes it each second. */
 export class HostClock implements ClockQuality {
   synchronized = false;
-  error: Seconds = 0;
+  errorSeconds = 0;
   taiOffset: Seconds = defaultTaiOffsetSeconds;
   /** The Error Estimate field for timestamps of each format. */
-  readonly errorEstimate: Record<TimestampFormat, number> = { ntp: 0, ptp: 0 };
+  readonly errorEstimate: Record<PacketTimestampFormat, number> = { ntp: 0, ptp: 0 };
   /** How the driver is to write timestamps of each format. */
   readonly format = {
     ntp: { epochOffsetSeconds: ntpEpochOffsetSeconds, binaryFraction: true },
     ptp: { epochOffsetSeconds: defaultTaiOffsetSeconds, binaryFraction: false },
-  } satisfies Record<TimestampFormat, ClockFormat>;
+  } satisfies Record<PacketTimestampFormat, ClockFormat>;
 
   constructor(private readonly readState: () => ClockState = readClockState) {
     this.refresh();
@@ -32,7 +32,10 @@ export class HostClock implements ClockQuality {
       this.readState();
     this.synchronized = synchronized;
     // Some daemons maintain only one of the two errors, and leave the other at 16 s.
-    this.error = Math.max(Math.min(estimatedErrorSeconds, maximumErrorSeconds), minErrorSeconds);
+    this.errorSeconds = Math.max(
+      Math.min(estimatedErrorSeconds, maximumErrorSeconds),
+      minErrorSeconds,
+    );
     this.taiOffset = this.format.ptp.epochOffsetSeconds =
       taiOffsetSeconds || defaultTaiOffsetSeconds;
     this.errorEstimate.ntp = encodeErrorEstimate(this, 'ntp');

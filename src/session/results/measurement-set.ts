@@ -7,7 +7,7 @@ import type {
   GetHistoryInput,
   GetHistoryOutput,
 } from '../../model/generated/types.js';
-import { DelayHistogram, unpackSummary } from '../../stats/index.js';
+import { RoundTripHistogram, unpackSummary } from '../../stats/index.js';
 import type { PackedSummary, ProbeListener } from '../../stats/index.js';
 import { History } from '../../store/history.js';
 import type { StateDirectory } from '../../store/index.js';
@@ -58,7 +58,7 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
     const buckets = configured.length > 0 ? configured : defaultBucketsSeconds;
     if (isDeepStrictEqual(buckets, this.bucketsSeconds)) return;
     this.bucketsSeconds = buckets;
-    for (const { counters } of this.all) counters.roundTrip = new DelayHistogram(buckets);
+    for (const { counters } of this.all) counters.roundTrip = new RoundTripHistogram(buckets);
   }
 
   open(options: MeasurementOptions): Measurement {

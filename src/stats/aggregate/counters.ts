@@ -18,7 +18,7 @@ export class PacketCounts {
 }
 
 /** The data of a Prometheus histogram. */
-export class DelayHistogram {
+export class RoundTripHistogram {
   /** The count of each bucket, not cumulative. Values above the last bound are only in `count`. */
   readonly counts: number[];
   count = 0;
@@ -42,11 +42,11 @@ export class DelayHistogram {
 /** A session's Prometheus counters, over all its runs. No counter ever decreases. */
 export class SessionCounters extends PacketCounts {
   readonly lost = { forward: 0, reverse: 0, unknown: 0 };
-  roundTrip: DelayHistogram;
+  roundTrip: RoundTripHistogram;
 
   constructor(boundsSeconds: readonly number[] = []) {
     super();
-    this.roundTrip = new DelayHistogram(boundsSeconds);
+    this.roundTrip = new RoundTripHistogram(boundsSeconds);
   }
 
   /** The packets that have fallen due. */

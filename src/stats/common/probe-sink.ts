@@ -69,7 +69,7 @@ export interface ProbeSink {
   /** The kernel refused to send a probe. Each `reason` is a clause that last-error can quote. */
   unsent(atNs: number, reason: string): void;
   /** An ICMP error came back. It explains silence and changes no count. */
-  bounced(atNs: number, reason: string): void;
+  icmpError(atNs: number, reason: string): void;
   /** The socket's receive queue overflowed by this many packets, at some time before `atNs`. */
   hostDropped(count: number, atNs: number): void;
   /** A packet was too short, failed its HMAC or did not belong to the session. */

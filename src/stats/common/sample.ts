@@ -9,7 +9,7 @@ import {
   nsPerSecond,
 } from './stream-profile.js';
 
-/** How far the wall clock may outrun the monotonic one during an exchange. */
+/** How far the wall clock may outrun the monotonic clock during an exchange. */
 const wallClockToleranceNs = 5 * nsPerMs;
 
 export const sourcesWorstFirst: readonly TimestampSource[] = ['user', 'kernel', 'hardware'];
@@ -44,7 +44,7 @@ export class Sample {
   reflectorSequence = NaN;
   responseCode = NaN;
   forwardHops = NaN;
-  /** Of the packet that arrived at T4: the reply, or a one-way packet. */
+  /** The hop count of the packet that arrived at T4: the reply, or a one-way packet. */
   hops = NaN;
   private claimsSynchronized = false;
   private lossTimeoutNs = NaN;
@@ -110,20 +110,20 @@ export class Sample {
     const { t1Seconds, t1Nanos } = probe;
     const { t2Seconds, t2Nanos } = reply;
     const wholeNs = elapsedNs(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
-    const dwell = elapsedNs(t2Seconds, t2Nanos, reply.t3Seconds, reply.t3Nanos);
-    const roundTrip = wholeNs - (dwell || 0);
+    const dwellNs = elapsedNs(t2Seconds, t2Nanos, reply.t3Seconds, reply.t3Nanos);
+    const roundTripNs = wholeNs - (dwellNs || 0);
     // PTP's format can hold a second or more of nanoseconds, which is no valid time.
     const isInvalidTime = t2Nanos >= nsPerSecond || reply.t3Nanos >= nsPerSecond;
     const isTooLong = wholeNs > reply.atNs - probe.sentAt + wallClockToleranceNs;
-    if (!(roundTrip >= 0) || dwell < 0 || isInvalidTime || isTooLong) {
+    if (!(roundTripNs >= 0) || dwellNs < 0 || isInvalidTime || isTooLong) {
       this.discarded = true;
       return;
     }
-    this.roundTrip = roundTrip;
-    this.dwell = dwell;
-    if (Number.isNaN(dwell)) return;
-    this.forward = this.oneWayDelayNs(probe, t2Seconds, t2Nanos, roundTrip, clocks);
-    this.reverse = roundTrip - this.forward;
+    this.roundTrip = roundTripNs;
+    this.dwell = dwellNs;
+    if (Number.isNaN(dwellNs)) return;
+    this.forward = this.oneWayDelayNs(probe, t2Seconds, t2Nanos, roundTripNs, clocks);
+    this.reverse = roundTripNs - this.forward;
   }
 
   private measureOneWay(

@@ -141,7 +141,7 @@ export class Recorder implements ProbeSink {
     if (this.inFlight > 0) this.losses.hostDrops.report(count, atNs);
   }
 
-  bounced(_atNs: number, reason: string): void {
+  icmpError(_atNs: number, reason: string): void {
     this.liveness.cause = reason;
   }
 

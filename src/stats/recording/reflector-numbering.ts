@@ -1,7 +1,7 @@
-import { removeFromRanges, type SequenceRun } from './sequence-ranges.js';
+import { removeFromRanges, type IntegerRange } from './sequence-ranges.js';
 
 /** Positions whose replies have not come. */
-interface Hole extends SequenceRun {
+interface Hole extends IntegerRange {
   /** The place in arrival order of the reply that revealed the hole. */
   readonly openedAtArrival: number;
 }

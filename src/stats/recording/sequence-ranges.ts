@@ -1,11 +1,13 @@
+// Sets of sequence numbers, kept as ranges so that a long outage takes little memory.
+
 /** The integers between `from` and `to`, both included. */
-export interface SequenceRun {
+export interface IntegerRange {
   from: number;
   to: number;
 }
 
 /** Removes a number from ascending ranges, and returns the range that held it. */
-export function removeFromRanges<Held extends SequenceRun>(
+export function removeFromRanges<Held extends IntegerRange>(
   ranges: Held[],
   number: number,
 ): Held | undefined {
@@ -24,7 +26,7 @@ const maxRanges = 64;
 
 /** Remembers which settled probes got no reply, to tell a late reply from a duplicate. */
 export class TimedOutSequences {
-  private readonly ranges: SequenceRun[] = [];
+  private readonly ranges: IntegerRange[] = [];
   private forgottenThrough = -Infinity;
 
   add(sequence: number): void {

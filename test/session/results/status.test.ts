@@ -14,7 +14,7 @@ test('each change of status is announced once, with its cause', () => {
   play(measurement.begin(), {
     count: 300,
     forward: losing([100, 199]),
-    events: [[1030, (sink, at) => sink.bounced(at, 'nothing listens')]],
+    events: [[1030, (sink, at) => sink.icmpError(at, 'nothing listens')]],
   });
   measurement.finished();
 
