@@ -127,8 +127,9 @@ export class ReflectorOrder {
       numbering.restart(number, probe.sequence, afterLoss);
 
     const last = Math.min(window.lastAnswered, probe.index + maxCompareDistance);
-    for (let index = probe.index + 1; index <= last; index++)
+    for (let index = probe.index + 1; index <= last; index++) {
       noteOvertaking(probe, window.at(index));
+    }
     if (numbering.extent === 0) return;
     const first = Math.max(window.first, probe.index - maxCompareDistance);
     for (let index = first; index < probe.index; index++) noteOvertaking(window.at(index), probe);

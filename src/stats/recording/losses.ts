@@ -151,8 +151,9 @@ class GapLosses {
     burst: object,
     proven: LossSplit | undefined,
   ): Direction | 'unknown' {
-    if (this.interval?.accumulator !== accumulator)
+    if (this.interval?.accumulator !== accumulator) {
       this.interval = { accumulator, share: new GapShare() };
+    }
     this.interval.share.lost++;
     this.total.lost++;
     const { lost } = this.totals.counters;

@@ -81,8 +81,9 @@ export class ArrivalRecorder {
     const { path, stream } = this.totals;
     const { dscp = NaN, replyDscp = NaN } = stream;
     const congested = isCongested(reply.ecn);
-    if (path !== 'roundTrip')
+    if (path !== 'roundTrip') {
       return accumulator.of(path).addMarks(differs(reply.dscp, dscp), congested);
+    }
 
     const isReflected = replyDscp === 'reflected';
     const forward = differs(reply.forwardDscp, dscp);
