@@ -195,8 +195,8 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
   test('an idle thread keeps its heartbeat, and seven seconds without one are a stall', async () => {
     const task = await engine().open('sender', { family: 'ipv4' });
     const { thread } = task;
-    const { heartbeat } = thread.shared;
-    await expect.poll(() => thread.shared.heartbeat).toBeGreaterThan(heartbeat + 5e8);
+    const { heartbeatNs } = thread.shared;
+    await expect.poll(() => thread.shared.heartbeatNs).toBeGreaterThan(heartbeatNs + 5e8);
     expect(engine().isStalled).toBe(false);
 
     const [seconds, nanoseconds] = process.hrtime();
