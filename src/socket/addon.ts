@@ -65,8 +65,8 @@ export interface Addon {
   encrypt(context: number, bytes: Uint8Array, length: number): number;
   decrypt(context: number, bytes: Uint8Array, length: number): number;
   openHmac(digest: string, key: Uint8Array): number;
-  sign(context: number, text: Uint8Array, length: number, tag: Uint8Array, at: number): number;
-  verify(context: number, text: Uint8Array, length: number, tag: Uint8Array, at: number): number;
+  sign(context: number, text: Uint8Array, length: number, tag: Uint8Array, offset: number): number;
+  verify(context: number, text: Uint8Array, length: number, tag: Uint8Array, offset: number): number;
   closeCipher(context: number): number;
 }
 

@@ -46,20 +46,20 @@ export class BatchReader {
 
   packet(index: number, local: Endpoint): Packet {
     const { packetRecords: records } = this;
-    const at = index * recordWords;
+    const offset = index * recordWords;
     const packet = (this.packets[index] ??= this.packetInSlot(index));
-    readEndpoint(records, at + RecordField.from, packet.from);
-    readEndpoint(records, at + RecordField.to, packet.to);
+    readEndpoint(records, offset + RecordField.from, packet.from);
+    readEndpoint(records, offset + RecordField.to, packet.to);
     if (packet.to.isUnspecified) packet.to.copyFrom(local);
     packet.to.port = local.port;
-    packet.length = wordAt(records, at + RecordField.length);
-    packet.ttl = wordAt(records, at + RecordField.ttl);
-    packet.tos = wordAt(records, at + RecordField.tos);
-    packet.toGroup = wordAt(records, at + RecordField.isGroupAddressed) !== 0;
-    packet.interfaceIndex = wordAt(records, at + RecordField.interface);
-    readHardwareStamp(records, at, packet.hardware);
+    packet.length = wordAt(records, offset + RecordField.length);
+    packet.ttl = wordAt(records, offset + RecordField.ttl);
+    packet.tos = wordAt(records, offset + RecordField.tos);
+    packet.toGroup = wordAt(records, offset + RecordField.isGroupAddressed) !== 0;
+    packet.interfaceIndex = wordAt(records, offset + RecordField.interface);
+    readHardwareStamp(records, offset, packet.hardware);
 
-    packet.kernelStamped = readWallTime(records, at + RecordField.software, packet.time);
+    packet.kernelStamped = readWallTime(records, offset + RecordField.software, packet.time);
     if (!packet.kernelStamped) readWallClock(packet.time);
     const arrivedAtNs = packet.kernelStamped
       ? Math.min(this.clock.toMonotonicNs(packet.time), this.clock.checkedAtNs)
@@ -70,11 +70,11 @@ export class BatchReader {
 
   errorEntry(index: number): ErrorQueueEntry {
     const { errorRecords: records, reusedEntry: entry } = this;
-    const at = index * recordWords;
-    entry.error = wordAt(records, at + RecordField.error);
-    entry.stampId = wordAt(records, at + RecordField.stampId);
-    readWallTime(records, at + RecordField.software, entry.time);
-    readHardwareStamp(records, at, entry.hardware);
+    const offset = index * recordWords;
+    entry.error = wordAt(records, offset + RecordField.error);
+    entry.stampId = wordAt(records, offset + RecordField.stampId);
+    readWallTime(records, offset + RecordField.software, entry.time);
+    readHardwareStamp(records, offset, entry.hardware);
     return entry;
   }
 
@@ -85,7 +85,7 @@ export class BatchReader {
   }
 }
 
-function readHardwareStamp(records: Int32Array, at: number, stamp: HardwareStamp): void {
-  const isStamped = readWallTime(records, at + RecordField.hardware, stamp.time);
-  stamp.clock = isStamped ? wordAt(records, at + RecordField.interface) : 0;
+function readHardwareStamp(records: Int32Array, offset: number, stamp: HardwareStamp): void {
+  const isStamped = readWallTime(records, offset + RecordField.hardware, stamp.time);
+  stamp.clock = isStamped ? wordAt(records, offset + RecordField.interface) : 0;
 }

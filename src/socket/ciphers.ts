@@ -15,10 +15,10 @@ export interface Aes {
   close(): void;
 }
 
-/** The HMAC of the first `length` octets of `text`, truncated to 16 octets at `tag[at]`. */
+/** The HMAC of the first `length` octets of `text`, truncated to 16 octets at `tag[offset]`. */
 export interface Hmac {
-  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
-  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
+  sign(text: Uint8Array, length: number, tag: Uint8Array, offset: number): void;
+  verify(text: Uint8Array, length: number, tag: Uint8Array, offset: number): boolean;
   close(): void;
 }
 
@@ -57,12 +57,12 @@ class NativeAes extends NativeContext implements Aes {
 }
 
 class NativeHmac extends NativeContext implements Hmac {
-  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void {
-    this.native.sign(this.context, text, length, tag, at);
+  sign(text: Uint8Array, length: number, tag: Uint8Array, offset: number): void {
+    this.native.sign(this.context, text, length, tag, offset);
   }
 
-  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean {
-    return this.native.verify(this.context, text, length, tag, at) === 1;
+  verify(text: Uint8Array, length: number, tag: Uint8Array, offset: number): boolean {
+    return this.native.verify(this.context, text, length, tag, offset) === 1;
   }
 }
 
@@ -81,9 +81,9 @@ export function portableHmac(digest: Digest, key: Uint8Array): Hmac {
   const tagOf = (text: Uint8Array, length: number): Buffer =>
     createHmac(digest, key).update(text.subarray(0, length)).digest().subarray(0, tagLength);
   return {
-    sign: (text, length, tag, at) => tag.set(tagOf(text, length), at),
-    verify: (text, length, tag, at) =>
-      timingSafeEqual(tagOf(text, length), tag.subarray(at, at + tagLength)),
+    sign: (text, length, tag, offset) => tag.set(tagOf(text, length), offset),
+    verify: (text, length, tag, offset) =>
+      timingSafeEqual(tagOf(text, length), tag.subarray(offset, offset + tagLength)),
     close() {},
   };
 }

@@ -23,16 +23,16 @@ const attributeHeaderSize = 4;
 const maxResponseBytes = 1 << 20;
 let responseBuffer: Buffer | undefined;
 
-const copyOf = (bytes: Buffer, at: number, size: number): ArrayBuffer =>
-  Uint8Array.from(bytes.subarray(at, at + size)).buffer;
+const copyOf = (bytes: Buffer, offset: number, size: number): ArrayBuffer =>
+  Uint8Array.from(bytes.subarray(offset, offset + size)).buffer;
 const aligned = (size: number): number => (size + 3) & ~3;
 
 export const int32 = (...values: number[]): Buffer => Buffer.from(Int32Array.from(values).buffer);
 const uint16 = (...values: number[]): Buffer => Buffer.from(Uint16Array.from(values).buffer);
-export const int32At = (bytes: Buffer, at = 0): number =>
-  new Int32Array(copyOf(bytes, at, 4))[0] ?? 0;
-export const uint16At = (bytes: Buffer, at: number): number =>
-  new Uint16Array(copyOf(bytes, at, 2))[0] ?? 0;
+export const int32At = (bytes: Buffer, offset = 0): number =>
+  new Int32Array(copyOf(bytes, offset, 4))[0] ?? 0;
+export const uint16At = (bytes: Buffer, offset: number): number =>
+  new Uint16Array(copyOf(bytes, offset, 2))[0] ?? 0;
 
 /** Asks for one table entry, or for all that match. Throws an error with the kernel's `code`. */
 export function queryNetlink(
@@ -59,9 +59,9 @@ export function queryNetlink(
 }
 
 function* messagesIn(response: Buffer, headerSize: number): Generator<NetlinkMessage> {
-  for (let at = 0; at < response.length; at += aligned(int32At(response, at))) {
-    const type = uint16At(response, at + 4);
-    const body = response.subarray(at + netlinkHeaderSize, at + int32At(response, at));
+  for (let offset = 0; offset < response.length; offset += aligned(int32At(response, offset))) {
+    const type = uint16At(response, offset + 4);
+    const body = response.subarray(offset + netlinkHeaderSize, offset + int32At(response, offset));
     if (type === MessageType.error || type === MessageType.done) {
       return void throwIfFailed(int32At(body));
     }
@@ -71,9 +71,9 @@ function* messagesIn(response: Buffer, headerSize: number): Generator<NetlinkMes
 }
 
 function* attributesIn(bytes: Buffer): Generator<[number, Buffer]> {
-  for (let at = 0; at < bytes.length; at += aligned(uint16At(bytes, at))) {
-    const value = bytes.subarray(at + attributeHeaderSize, at + uint16At(bytes, at));
-    yield [uint16At(bytes, at + 2), value];
+  for (let offset = 0; offset < bytes.length; offset += aligned(uint16At(bytes, offset))) {
+    const value = bytes.subarray(offset + attributeHeaderSize, offset + uint16At(bytes, offset));
+    yield [uint16At(bytes, offset + 2), value];
   }
 }
 

@@ -44,11 +44,11 @@ export interface ClockFormat {
 }
 
 /** Writes a time as the addon's `send` does, for a packet whose clock the addon does not write. */
-export function writeClock(bytes: Buffer, at: number, time: WallTime, format: ClockFormat): void {
+export function writeClock(bytes: Buffer, offset: number, time: WallTime, format: ClockFormat): void {
   const { seconds, nanoseconds } = time;
   const fraction = format.binaryFraction ? Math.ceil((nanoseconds * 2 ** 32) / 1e9) : nanoseconds;
-  bytes.writeUInt32BE((seconds + format.epochOffsetSeconds) >>> 0, at);
-  bytes.writeUInt32BE(fraction, at + 4);
+  bytes.writeUInt32BE((seconds + format.epochOffsetSeconds) >>> 0, offset);
+  bytes.writeUInt32BE(fraction, offset + 4);
 }
 
 /** A datagram to send. Create it once, and fill it in again for each packet. */

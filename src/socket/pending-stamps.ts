@@ -16,7 +16,7 @@ export class PendingStamps {
   private nextId = 0;
 
   get isEmpty(): boolean {
-    return this.ring.every((value, at) => at % entrySize !== Field.stampsLeft || value === 0);
+    return this.ring.every((value, offset) => offset % entrySize !== Field.stampsLeft || value === 0);
   }
 
   /** Notes a packet that the kernel accepted. `stamps` is 1, or 2 with a hardware stamp. */
@@ -29,24 +29,24 @@ export class PendingStamps {
       this.clearDuplicates();
     }
     const { ring } = this;
-    const at = this.slotOf(id);
-    ring[at + Field.id] = id;
-    ring[at + Field.tag] = tag;
-    ring[at + Field.sentAtSeconds] = sentAtSeconds;
-    ring[at + Field.stampsLeft] = stamps;
+    const offset = this.slotOf(id);
+    ring[offset + Field.id] = id;
+    ring[offset + Field.tag] = tag;
+    ring[offset + Field.sentAtSeconds] = sentAtSeconds;
+    ring[offset + Field.stampsLeft] = stamps;
   }
 
   /** The tag of the packet with this kernel number, unless the packet's entry has been reused. */
   take(id: number): number | undefined {
-    const at = this.slotOf(id);
-    const stampsLeft = this.read(at + Field.stampsLeft);
-    if (this.read(at + Field.id) !== id || stampsLeft === 0) return undefined;
-    this.ring[at + Field.stampsLeft] = stampsLeft - 1;
-    return this.read(at + Field.tag);
+    const offset = this.slotOf(id);
+    const stampsLeft = this.read(offset + Field.stampsLeft);
+    if (this.read(offset + Field.id) !== id || stampsLeft === 0) return undefined;
+    this.ring[offset + Field.stampsLeft] = stampsLeft - 1;
+    return this.read(offset + Field.tag);
   }
 
-  private read(at: number): number {
-    return this.ring[at] ?? 0;
+  private read(offset: number): number {
+    return this.ring[offset] ?? 0;
   }
 
   private slotOf(id: number): number {
@@ -54,14 +54,14 @@ export class PendingStamps {
   }
 
   private isTaken(id: number, nowSeconds: number): boolean {
-    const at = this.slotOf(id);
-    if (this.read(at + Field.stampsLeft) === 0) return false;
-    return nowSeconds - this.read(at + Field.sentAtSeconds) < stampTimeoutSeconds;
+    const offset = this.slotOf(id);
+    if (this.read(offset + Field.stampsLeft) === 0) return false;
+    return nowSeconds - this.read(offset + Field.sentAtSeconds) < stampTimeoutSeconds;
   }
 
   private clearDuplicates(): void {
-    for (let at = 0; at < this.ring.length; at += entrySize) {
-      if (this.slotOf(this.read(at + Field.id)) !== at) this.ring[at + Field.stampsLeft] = 0;
+    for (let offset = 0; offset < this.ring.length; offset += entrySize) {
+      if (this.slotOf(this.read(offset + Field.id)) !== offset) this.ring[offset + Field.stampsLeft] = 0;
     }
   }
 }

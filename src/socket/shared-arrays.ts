@@ -58,41 +58,41 @@ export const readyWakeup = -2;
 export const packetsReady = 1;
 export const errorsReady = 2;
 
-export const wordAt = (words: Int32Array, at: number): number => words[at] ?? 0;
+export const wordAt = (words: Int32Array, offset: number): number => words[offset] ?? 0;
 
-export function readEndpoint(words: Int32Array, at: number, into: Endpoint): void {
-  into.word0 = wordAt(words, at);
-  into.word1 = wordAt(words, at + 1);
-  into.word2 = wordAt(words, at + 2);
-  into.word3 = wordAt(words, at + 3);
-  into.zone = wordAt(words, at + 4);
-  into.port = wordAt(words, at + 5);
+export function readEndpoint(words: Int32Array, offset: number, into: Endpoint): void {
+  into.word0 = wordAt(words, offset);
+  into.word1 = wordAt(words, offset + 1);
+  into.word2 = wordAt(words, offset + 2);
+  into.word3 = wordAt(words, offset + 3);
+  into.zone = wordAt(words, offset + 4);
+  into.port = wordAt(words, offset + 5);
 }
 
-export function writeEndpoint(words: Int32Array, at: number, endpoint: Endpoint): void {
-  words[at] = endpoint.word0;
-  words[at + 1] = endpoint.word1;
-  words[at + 2] = endpoint.word2;
-  words[at + 3] = endpoint.word3;
-  words[at + 4] = endpoint.zone;
-  words[at + 5] = endpoint.port;
+export function writeEndpoint(words: Int32Array, offset: number, endpoint: Endpoint): void {
+  words[offset] = endpoint.word0;
+  words[offset + 1] = endpoint.word1;
+  words[offset + 2] = endpoint.word2;
+  words[offset + 3] = endpoint.word3;
+  words[offset + 4] = endpoint.zone;
+  words[offset + 5] = endpoint.port;
 }
 
 /** `flags` are the `SendFlag` bits that do not follow from `outgoing`. */
 export function writeSendRequest(
   words: Int32Array,
-  at: number,
+  offset: number,
   outgoing: OutgoingPacket,
   flags: number,
 ): void {
   const { from, clockFormat } = outgoing;
-  writeEndpoint(words, at + RequestField.to, outgoing.to);
-  if (from) writeEndpoint(words, at + RequestField.from, from);
-  words[at + RequestField.length] = outgoing.length;
-  words[at + RequestField.tos] = outgoing.tos;
-  words[at + RequestField.clockOffset] = outgoing.clockOffset;
-  if (clockFormat) words[at + RequestField.epochOffsetSeconds] = clockFormat.epochOffsetSeconds;
-  words[at + RequestField.flags] =
+  writeEndpoint(words, offset + RequestField.to, outgoing.to);
+  if (from) writeEndpoint(words, offset + RequestField.from, from);
+  words[offset + RequestField.length] = outgoing.length;
+  words[offset + RequestField.tos] = outgoing.tos;
+  words[offset + RequestField.clockOffset] = outgoing.clockOffset;
+  if (clockFormat) words[offset + RequestField.epochOffsetSeconds] = clockFormat.epochOffsetSeconds;
+  words[offset + RequestField.flags] =
     flags |
     (from ? SendFlag.from : 0) |
     (clockFormat ? SendFlag.clock : 0) |
@@ -100,8 +100,8 @@ export function writeSendRequest(
 }
 
 /** Returns false if the record has no such time. */
-export function readWallTime(words: Int32Array, at: number, into: WallTime): boolean {
-  into.seconds = wordAt(words, at) >>> 0;
-  into.nanoseconds = wordAt(words, at + 1);
+export function readWallTime(words: Int32Array, offset: number, into: WallTime): boolean {
+  into.seconds = wordAt(words, offset) >>> 0;
+  into.nanoseconds = wordAt(words, offset + 1);
   return into.seconds !== 0 || into.nanoseconds !== 0;
 }

@@ -28,8 +28,8 @@ export function isResponseTo(query: Buffer, message: Buffer, length: number): bo
   if (message.readUInt16BE(4) === 0) return responseCodeOf(message) !== 0;
   if (length < query.length) return false;
   const typeAndClass = query.length - 4;
-  for (let at = headerSize; at < typeAndClass; at++) {
-    if (lowerCase(message.readUInt8(at)) !== lowerCase(query.readUInt8(at))) return false;
+  for (let offset = headerSize; offset < typeAndClass; offset++) {
+    if (lowerCase(message.readUInt8(offset)) !== lowerCase(query.readUInt8(offset))) return false;
   }
   return message.readInt32BE(typeAndClass) === query.readInt32BE(typeAndClass);
 }

@@ -143,24 +143,24 @@ function readUdp(frame: Buffer, udp: number, end: number, into: Datagram): numbe
   return udp + udpSize;
 }
 
-function readIPv4Address(frame: Buffer, at: number, into: FrameEndpoint): void {
+function readIPv4Address(frame: Buffer, offset: number, into: FrameEndpoint): void {
   into.word0 = into.word1 = 0;
   into.word2 = ipv4Mapped;
-  into.word3 = frame.readInt32BE(at);
+  into.word3 = frame.readInt32BE(offset);
 }
 
-function readIPv6Address(frame: Buffer, at: number, into: FrameEndpoint): void {
-  into.word0 = frame.readInt32BE(at);
-  into.word1 = frame.readInt32BE(at + 4);
-  into.word2 = frame.readInt32BE(at + 8);
-  into.word3 = frame.readInt32BE(at + 12);
+function readIPv6Address(frame: Buffer, offset: number, into: FrameEndpoint): void {
+  into.word0 = frame.readInt32BE(offset);
+  into.word1 = frame.readInt32BE(offset + 4);
+  into.word2 = frame.readInt32BE(offset + 8);
+  into.word3 = frame.readInt32BE(offset + 12);
 }
 
-function writeIPv6Address(frame: Buffer, at: number, address: FrameEndpoint): void {
-  frame.writeInt32BE(address.word0, at);
-  frame.writeInt32BE(address.word1, at + 4);
-  frame.writeInt32BE(address.word2, at + 8);
-  frame.writeInt32BE(address.word3, at + 12);
+function writeIPv6Address(frame: Buffer, offset: number, address: FrameEndpoint): void {
+  frame.writeInt32BE(address.word0, offset);
+  frame.writeInt32BE(address.word1, offset + 4);
+  frame.writeInt32BE(address.word2, offset + 8);
+  frame.writeInt32BE(address.word3, offset + 12);
 }
 
 /** A checksum of zero is sent as 0xffff, since zero means "no checksum" (RFC 768). */
@@ -176,8 +176,8 @@ function pseudoSum(frame: Buffer, udpLength: number): number {
 
 /** The ones' complement sum of 16-bit words (RFC 1071). */
 function sum(bytes: Buffer, start: number, end: number, total = 0): number {
-  for (let at = start; at < end; at += 2) {
-    total += ((bytes[at] ?? 0) << 8) | (at + 1 < end ? (bytes[at + 1] ?? 0) : 0);
+  for (let offset = start; offset < end; offset += 2) {
+    total += ((bytes[offset] ?? 0) << 8) | (offset + 1 < end ? (bytes[offset + 1] ?? 0) : 0);
   }
   while (total > 0xffff) total = (total & 0xffff) + (total >>> 16);
   return total;

@@ -10,14 +10,14 @@ export interface MicroIds {
 }
 
 /** Reads two adjacent IDs, as a TWAMP request and STAMP's TLV have them. */
-export function readIds(packet: Buffer, at: number, into: MicroIds): void {
-  into.sender = packet.readUInt16BE(at);
-  into.reflector = packet.readUInt16BE(at + 2);
+export function readIds(packet: Buffer, offset: number, into: MicroIds): void {
+  into.sender = packet.readUInt16BE(offset);
+  into.reflector = packet.readUInt16BE(offset + 2);
 }
 
-export function writeIds(packet: Buffer, at: number, { sender, reflector }: MicroIds): void {
-  packet.writeUInt16BE(sender, at);
-  packet.writeUInt16BE(reflector, at + 2);
+export function writeIds(packet: Buffer, offset: number, { sender, reflector }: MicroIds): void {
+  packet.writeUInt16BE(sender, offset);
+  packet.writeUInt16BE(reflector, offset + 2);
 }
 
 export function readReplyIds(layout: Layout, reply: Buffer, into: MicroIds): void {
@@ -36,7 +36,7 @@ export function findIds(layout: Layout, request: Buffer, length: number): number
  * A request with a reflector ID must have arrived on the link with that ID (RFC 9533 section
  * 4.2.4).
  */
-export function fitsLink(request: Buffer, idsAt: number, linkId: number): boolean {
-  const named = request.readUInt16BE(idsAt + 2);
+export function fitsLink(request: Buffer, idsOffset: number, linkId: number): boolean {
+  const named = request.readUInt16BE(idsOffset + 2);
   return named === 0 || named === linkId;
 }

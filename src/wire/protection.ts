@@ -10,10 +10,10 @@ export interface Cipher {
   decrypt(bytes: Uint8Array, length: number): void;
 }
 
-/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[at]`. */
+/** The HMAC of the first `length` octets of `text`, cut to the 16 octets at `tag[offset]`. */
 export interface Mac {
-  sign(text: Uint8Array, length: number, tag: Uint8Array, at: number): void;
-  verify(text: Uint8Array, length: number, tag: Uint8Array, at: number): boolean;
+  sign(text: Uint8Array, length: number, tag: Uint8Array, offset: number): void;
+  verify(text: Uint8Array, length: number, tag: Uint8Array, offset: number): boolean;
 }
 
 export const hmacSize = 16;
@@ -31,7 +31,7 @@ class Protection {
 
   constructor(
     private readonly covered: number,
-    private readonly hmacAt: number,
+    private readonly hmacOffset: number,
     private readonly mac: Mac,
     private readonly cipher?: Cipher,
   ) {
@@ -39,14 +39,14 @@ class Protection {
   }
 
   seal(packet: Uint8Array): void {
-    this.mac.sign(packet, this.covered, packet, this.hmacAt);
+    this.mac.sign(packet, this.covered, packet, this.hmacOffset);
     this.cipher?.encrypt(packet, this.covered);
   }
 
   /** Decrypts in place, and tells whether the packet is authentic. */
   open(packet: Uint8Array): boolean {
     this.cipher?.decrypt(packet, this.covered);
-    return this.mac.verify(packet, this.covered, packet, this.hmacAt);
+    return this.mac.verify(packet, this.covered, packet, this.hmacOffset);
   }
 }
 
@@ -63,8 +63,8 @@ export function twampProtections(
   mac: Mac,
 ): Protections {
   const protect = (size: number): Protection => {
-    const hmacAt = size - hmacSize;
-    return new Protection(mode === 'encrypted' ? hmacAt : 16, hmacAt, mac, cipher);
+    const hmacOffset = size - hmacSize;
+    return new Protection(mode === 'encrypted' ? hmacOffset : 16, hmacOffset, mac, cipher);
   };
   return { request: protect(layout.shortestRequest), reply: protect(layout.shortestReply) };
 }

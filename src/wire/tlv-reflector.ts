@@ -58,8 +58,8 @@ export function tlvsAreAuthentic(
 
 /** Sets the I flag of every TLV, and answers none: the reply to TLVs that are not authentic. */
 export function refuseTlvs(layout: Layout, packet: Buffer, length: number): void {
-  for (let at = layout.senderSize; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
-    packet[at] = flagsAt(packet, at) | TlvFlag.integrityFailed;
+  for (let offset = layout.senderSize; offset + tlvHeaderSize <= length; offset = endOf(packet, offset)) {
+    packet[offset] = flagsAt(packet, offset) | TlvFlag.integrityFailed;
   }
 }
 
@@ -77,17 +77,17 @@ export function answerTlvs(
 ): void {
   answers.replyDscp = undefined;
   answers.wantsFollowUp = false;
-  for (let at = layout.senderSize; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
+  for (let offset = layout.senderSize; offset + tlvHeaderSize <= length; offset = endOf(packet, offset)) {
     // Zeros are not a TLV but a TWAMP Light sender's padding (RFC 8762 section 4.6).
-    if (packet.readInt32BE(at) === 0) return;
-    const type = typeAt(packet, at);
+    if (packet.readInt32BE(offset) === 0) return;
+    const type = typeAt(packet, offset);
     const isKnown = canAnswer(type, answers, mac);
-    packet[at] = isKnown ? 0 : TlvFlag.unrecognized;
-    if (endOf(packet, at) > length || (isKnown && !hasValidLength(packet, at))) {
-      return markMalformed(packet, at, length);
+    packet[offset] = isKnown ? 0 : TlvFlag.unrecognized;
+    if (endOf(packet, offset) > length || (isKnown && !hasValidLength(packet, offset))) {
+      return markMalformed(packet, offset, length);
     }
-    if (type === TlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, at);
-    else if (isKnown) answer(layout, packet, type, at + tlvHeaderSize, answers, taiOffsetSeconds);
+    if (type === TlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, offset);
+    else if (isKnown) answer(layout, packet, type, offset + tlvHeaderSize, answers, taiOffsetSeconds);
   }
 }
 
@@ -156,19 +156,19 @@ function answerFollowUp(
   packet[value + 12] = answers.followUp.method;
 }
 
-function hasValidLength(packet: Buffer, at: number): boolean {
-  const type = typeAt(packet, at);
+function hasValidLength(packet: Buffer, offset: number): boolean {
+  const type = typeAt(packet, offset);
   const size = sizes[type];
   if (size === undefined) return true;
-  const length = lengthAt(packet, at);
+  const length = lengthAt(packet, offset);
   return type === TlvType.timestampInformation ? length >= size : length === size;
 }
 
-function markMalformed(packet: Buffer, at: number, length: number): void {
-  packet[at] = flagsAt(packet, at) | TlvFlag.malformed;
-  if (typeAt(packet, at) !== TlvType.followUp) return;
-  const value = at + tlvHeaderSize;
-  clear(packet, value, Math.min(value + 12, endOf(packet, at), length));
+function markMalformed(packet: Buffer, offset: number, length: number): void {
+  packet[offset] = flagsAt(packet, offset) | TlvFlag.malformed;
+  if (typeAt(packet, offset) !== TlvType.followUp) return;
+  const value = offset + tlvHeaderSize;
+  clear(packet, value, Math.min(value + 12, endOf(packet, offset), length));
 }
 
 /** Where the first well-formed TLV of a type begins. */
@@ -178,16 +178,16 @@ export function findTlv(
   first: number,
   length: number,
 ): number | undefined {
-  for (let at = first; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
-    const isWhole = endOf(packet, at) <= length && hasValidLength(packet, at);
-    if (typeAt(packet, at) === type && isWhole) return at;
+  for (let offset = first; offset + tlvHeaderSize <= length; offset = endOf(packet, offset)) {
+    const isWhole = endOf(packet, offset) <= length && hasValidLength(packet, offset);
+    if (typeAt(packet, offset) === type && isWhole) return offset;
   }
   return undefined;
 }
 
 function isOnlyPadding(packet: Buffer, first: number, length: number): boolean {
-  for (let at = first; at + tlvHeaderSize <= length; at = endOf(packet, at)) {
-    if (typeAt(packet, at) !== TlvType.extraPadding) return false;
+  for (let offset = first; offset + tlvHeaderSize <= length; offset = endOf(packet, offset)) {
+    if (typeAt(packet, offset) !== TlvType.extraPadding) return false;
   }
   return true;
 }

@@ -60,9 +60,9 @@ export class SenderTlvs {
   /** Octets after the base packet. */
   readonly size: number;
   /** Where the Value of the Extra Padding TLV begins; the packet's end if there is none. */
-  readonly paddingAt: number;
-  private readonly places: { type: FixedType; at: number }[];
-  private readonly hmacAt: number | undefined;
+  readonly paddingOffset: number;
+  private readonly places: { type: FixedType; offset: number }[];
+  private readonly hmacOffset: number | undefined;
   private readonly replyDscp: number;
 
   /** Given a `size`, TLVs that do not fit in it are left out, and Extra Padding fills the rest. */
@@ -78,53 +78,53 @@ export class SenderTlvs {
     }
     const end = layout.senderSize + sizeOf(types);
     this.size = size ?? sizeOf(types);
-    this.paddingAt = Math.min(end + tlvHeaderSize, layout.senderSize + this.size);
+    this.paddingOffset = Math.min(end + tlvHeaderSize, layout.senderSize + this.size);
     this.places = types.map((type, index) => ({
       type,
-      at: layout.senderSize + sizeOf(types.slice(0, index)),
+      offset: layout.senderSize + sizeOf(types.slice(0, index)),
     }));
     this.replyDscp = wanted.classOfService?.replyDscp ?? 0;
-    this.hmacAt = this.places.find(({ type }) => type === TlvType.hmac)?.at;
+    this.hmacOffset = this.places.find(({ type }) => type === TlvType.hmac)?.offset;
   }
 
   /** Writes the constant parts of the TLVs into a zeroed packet of the full size. */
   prepare(packet: Buffer): void {
-    for (const { type, at } of this.places) {
-      writeTlvHeader(packet, at, type, valueSize[type]);
-      if (type === TlvType.classOfService) packet[at + tlvHeaderSize] = this.replyDscp << 2;
+    for (const { type, offset } of this.places) {
+      writeTlvHeader(packet, offset, type, valueSize[type]);
+      if (type === TlvType.classOfService) packet[offset + tlvHeaderSize] = this.replyDscp << 2;
     }
-    const at = this.layout.senderSize + sizeOf(this.places.map(({ type }) => type));
-    if (at + tlvHeaderSize > packet.length) return;
-    writeTlvHeader(packet, at, TlvType.extraPadding, packet.length - this.paddingAt);
+    const offset = this.layout.senderSize + sizeOf(this.places.map(({ type }) => type));
+    if (offset + tlvHeaderSize > packet.length) return;
+    writeTlvHeader(packet, offset, TlvType.extraPadding, packet.length - this.paddingOffset);
   }
 
   /** Completes a request that has its Sequence Number. `sentPackets` includes this one. */
   update(packet: Buffer, sentPackets: number, ids?: MicroIds): void {
-    for (const { type, at } of this.places) {
-      if (type === TlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, at + 4);
-      else if (type === TlvType.microSession && ids) writeIds(packet, at + tlvHeaderSize, ids);
+    for (const { type, offset } of this.places) {
+      if (type === TlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, offset + 4);
+      else if (type === TlvType.microSession && ids) writeIds(packet, offset + tlvHeaderSize, ids);
     }
-    if (this.mac && this.hmacAt) signTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
+    if (this.mac && this.hmacOffset) signTlvs(this.mac, packet, this.layout.senderSize, this.hmacOffset);
   }
 
   /** Adds to `into` what the reflector answered, under the rules of section 4 on the flags. */
   read(packet: Buffer, length: number, into: TlvFindings, taiOffsetSeconds: number): void {
     if (length < this.layout.senderSize + this.size || !this.isIntact(packet)) return;
-    for (const { type, at } of this.places) {
-      const flags = flagsAt(packet, at);
-      const isInPlace = typeAt(packet, at) === type && lengthAt(packet, at) === valueSize[type];
+    for (const { type, offset } of this.places) {
+      const flags = flagsAt(packet, offset);
+      const isInPlace = typeAt(packet, offset) === type && lengthAt(packet, offset) === valueSize[type];
       if (!isInPlace || flags & TlvFlag.malformed) return;
       if (flags & TlvFlag.unrecognized) continue;
-      this.readValue(packet, type, at + tlvHeaderSize, into, taiOffsetSeconds);
+      this.readValue(packet, type, offset + tlvHeaderSize, into, taiOffsetSeconds);
     }
   }
 
   private isIntact(packet: Buffer): boolean {
-    for (const { at } of this.places) {
-      if (flagsAt(packet, at) & TlvFlag.integrityFailed) return false;
+    for (const { offset } of this.places) {
+      if (flagsAt(packet, offset) & TlvFlag.integrityFailed) return false;
     }
-    if (!this.mac || !this.hmacAt) return true;
-    return verifyTlvs(this.mac, packet, this.layout.senderSize, this.hmacAt);
+    if (!this.mac || !this.hmacOffset) return true;
+    return verifyTlvs(this.mac, packet, this.layout.senderSize, this.hmacOffset);
   }
 
   private readValue(
@@ -177,8 +177,8 @@ function chooseTypes(wanted: WantedTlvs, size: number | undefined, signed: boole
   return chosen.length > 0 ? [...chosen, ...closing] : [];
 }
 
-function writeTlvHeader(packet: Buffer, at: number, type: number, length: number): void {
-  packet[at] = TlvFlag.unrecognized;
-  packet[at + 1] = type;
-  packet.writeUInt16BE(length, at + 2);
+function writeTlvHeader(packet: Buffer, offset: number, type: number, length: number): void {
+  packet[offset] = TlvFlag.unrecognized;
+  packet[offset + 1] = type;
+  packet.writeUInt16BE(length, offset + 2);
 }

@@ -32,13 +32,13 @@ export const valueSize = {
   [TlvType.microSession]: 4,
 } as const;
 
-export const flagsAt = (packet: Buffer, at: number): number => packet.readUInt8(at);
-export const typeAt = (packet: Buffer, at: number): number => packet.readUInt8(at + 1);
-export const lengthAt = (packet: Buffer, at: number): number => packet.readUInt16BE(at + 2);
+export const flagsAt = (packet: Buffer, offset: number): number => packet.readUInt8(offset);
+export const typeAt = (packet: Buffer, offset: number): number => packet.readUInt8(offset + 1);
+export const lengthAt = (packet: Buffer, offset: number): number => packet.readUInt16BE(offset + 2);
 
-/** Where the TLV that begins at `at` ends. */
-export const endOf = (packet: Buffer, at: number): number =>
-  at + tlvHeaderSize + lengthAt(packet, at);
+/** Where the TLV that begins at `offset` ends. */
+export const endOf = (packet: Buffer, offset: number): number =>
+  offset + tlvHeaderSize + lengthAt(packet, offset);
 
 /** Fills in the HMAC TLV at `hmacTlv`, for the TLVs from `first` on (section 4.8). */
 export function signTlvs(mac: Mac, packet: Buffer, first: number, hmacTlv: number): void {
@@ -56,6 +56,6 @@ const signedText = Buffer.alloc(2 ** 16);
  */
 function gatherText(packet: Buffer, first: number, end: number): number {
   signedText.writeInt32BE(packet.readInt32BE(0));
-  for (let at = first; at < end; at++) signedText[4 + at - first] = packet[at] ?? 0;
+  for (let offset = first; offset < end; offset++) signedText[4 + offset - first] = packet[offset] ?? 0;
   return 4 + end - first;
 }

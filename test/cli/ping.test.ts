@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { DelayHistogram } from '../../src/cli/ping/histogram.js';
+import { TerminalHistogram } from '../../src/cli/ping/histogram.js';
 import { freePort, startAgent } from '../support/agent.js';
 import { run, start, twampAgent } from '../support/processes.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
@@ -179,7 +179,7 @@ describe('failing', () => {
 });
 
 test('the histogram puts each delay between its round edges', () => {
-  const histogram = new DelayHistogram();
+  const histogram = new TerminalHistogram();
   for (const microseconds of [10, 12.4, 12.5, 12.5, 19.9]) histogram.add(microseconds * 1000);
   expect(histogram.lines().map((line) => line.replace(/ +/g, ' ').replace(/ █+/, ''))).toEqual([
     ' 10 µs – 12.5 µs 2',

@@ -16,11 +16,11 @@ function stepOf(delayNs: number): number {
 }
 
 /** The histogram of round trips, or with OWAMP a histogram for each direction. */
-export class DelayHistograms {
+export class TerminalHistograms {
   private readonly byPath = {
-    roundTrip: new DelayHistogram(),
-    forward: new DelayHistogram(),
-    reverse: new DelayHistogram(),
+    roundTrip: new TerminalHistogram(),
+    forward: new TerminalHistogram(),
+    reverse: new TerminalHistogram(),
   };
   /** Unsynchronised clocks can give negative delays, which a logarithmic scale cannot show. */
   private hasNegative = false;
@@ -41,7 +41,7 @@ export class DelayHistograms {
 }
 
 /** Delays on a logarithmic scale, in memory that does not grow with the run. */
-export class DelayHistogram {
+export class TerminalHistogram {
   private readonly counts = new Map<number, number>();
 
   add(delayNs: number | undefined): void {

@@ -3,7 +3,7 @@ import type { DirectionSummaryState, SummaryState } from '../../model/generated/
 import { type ProbeRecord, nsPerSecond } from '../../stats/index.js';
 import { notMeasured, formatCount, formatPercent, formatTime } from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';
-import type { DelayHistograms } from './histogram.js';
+import type { TerminalHistograms } from './histogram.js';
 
 const directionPhrases = { forward: ' on the way out', reverse: ' on the way back', unknown: '' };
 
@@ -59,7 +59,7 @@ const time = (figure: Figure): string => formatTime(numberOf(figure));
 const count = (figure: Figure): string => formatCount(numberOf(figure));
 
 /** The summary of a run, in paragraphs. Rows that hold only zeros or no figures are left out. */
-export function summaryLines(total: SummaryState, histograms: DelayHistograms): string[] {
+export function summaryLines(total: SummaryState, histograms: TerminalHistograms): string[] {
   const paragraphs = [
     [countsLine(total)],
     tableLines(total),

@@ -9,7 +9,7 @@ import type { HostPort, SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';
 import { protocolTitles, resolvePeer, withEngine } from '../common/one-off.js';
 import type { PeerFlags } from '../common/peer-flags.js';
-import { DelayHistograms } from './histogram.js';
+import { TerminalHistograms } from './histogram.js';
 import { packetLine, summaryLines } from './output.js';
 
 export interface PingFlags extends PeerFlags {
@@ -43,7 +43,7 @@ export async function runPing(target: HostPort, flags: PingFlags): Promise<void>
   const peer = withExtensions(await resolvePeer(target, flags), flags);
   const endpoint = joinHostPort(peer.address, peer.port);
   const title = `${protocolTitles[peer.protocol]} to ${target.host === peer.address ? endpoint : `${target.host} (${endpoint})`}`;
-  const histograms = new DelayHistograms();
+  const histograms = new TerminalHistograms();
   const print = flags.json || flags.quiet ? undefined : console.log;
 
   const measurement = await withEngine(async (engine, signal) => {

@@ -46,7 +46,7 @@ export class StampCodec extends TestPacketCodec {
     const tlvs = new SenderTlvs(layout, wanted, stream.padding, ciphers?.mac);
     const request = fillPadding(
       Buffer.alloc(layout.senderSize + tlvs.size),
-      tlvs.paddingAt,
+      tlvs.paddingOffset,
       stream,
     );
     tlvs.prepare(request);

@@ -15,10 +15,10 @@ export class AddressHash {
     return (address + this.mix(word3, 6) + this.mix(extra, 8)) >>> 2;
   }
 
-  private mix(word: number, at: number): number {
+  private mix(word: number, offset: number): number {
     const { seed } = this;
     return (
-      (Math.imul(word >>> 16, seed[at] ?? 0) + Math.imul(word & 0xffff, seed[at + 1] ?? 0)) | 0
+      (Math.imul(word >>> 16, seed[offset] ?? 0) + Math.imul(word & 0xffff, seed[offset + 1] ?? 0)) | 0
     );
   }
 }

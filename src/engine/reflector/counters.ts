@@ -130,14 +130,14 @@ export class ReflectorCounters {
   addAll(other: ReflectorCounters): void {
     this.add(Cell.received, other.received);
     this.add(Cell.sent, other.sent);
-    for (let at = Cell.drops; at < this.cells.length; at++) this.add(at, other.read(at));
+    for (let offset = Cell.drops; offset < this.cells.length; offset++) this.add(offset, other.read(offset));
   }
 
-  private read(at: number): number {
-    return this.cells[at] ?? 0;
+  private read(offset: number): number {
+    return this.cells[offset] ?? 0;
   }
 
-  private add(at: number, count: number): void {
-    this.cells[at] = this.read(at) + count;
+  private add(offset: number, count: number): void {
+    this.cells[offset] = this.read(offset) + count;
   }
 }

@@ -75,8 +75,8 @@ export class SharedRateLimits {
   }
 
   constructor(readonly buffer: SharedArrayBuffer) {
-    const hashAt = (at: number): AddressHash =>
-      new AddressHash(new Int32Array(buffer, at, seedWords));
+    const hashAt = (offset: number): AddressHash =>
+      new AddressHash(new Int32Array(buffer, offset, seedWords));
     this.hashes = [hashAt(0), hashAt(seedBytes)];
     this.cells = new Float64Array(buffer, 2 * seedBytes);
     this.findSlotsOf(this.source);
@@ -122,8 +122,8 @@ export class SharedRateLimits {
     this.second = this.hashes[1].of(source) >>> (30 - slotBits);
   }
 
-  private read(at: number): number {
-    return this.cells[at] ?? 0;
+  private read(offset: number): number {
+    return this.cells[offset] ?? 0;
   }
 
   private lowerNs(first: number, second: number): number {

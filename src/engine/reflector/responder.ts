@@ -82,8 +82,8 @@ export class Responder {
 
   /** The further check of a request that came on the member link with this ID. */
   checkLink({ bytes, length }: Packet, linkId: number): DropReason | undefined {
-    const idsAt = findIds(this.layout, bytes, length);
-    return idsAt !== undefined && fitsLink(bytes, idsAt, linkId) ? undefined : 'wrong-link';
+    const idsOffset = findIds(this.layout, bytes, length);
+    return idsOffset !== undefined && fitsLink(bytes, idsOffset, linkId) ? undefined : 'wrong-link';
   }
 
   /** Answers a request that `inspect` has passed. Without a flow, the answer is stateless. */

@@ -107,16 +107,16 @@ export class StampExtensions {
     if (shortestRequest === senderSize) return true;
     if (length < senderSize) return false;
     // Later extensions may take some of the field, so one word of zeros is enough.
-    for (let at = ssid + 2; at < senderSize; at += 4) if (view.getInt32(at) === 0) return true;
+    for (let offset = ssid + 2; offset < senderSize; offset += 4) if (view.getInt32(offset) === 0) return true;
     return isFullOfTlvs(bytes, senderSize, length);
   }
 }
 
 /** Whether TLVs, flagged as a sender must flag them, reach exactly from `first` to the end. */
 function isFullOfTlvs(packet: Buffer, first: number, length: number): boolean {
-  let at = first;
-  while (at + tlvHeaderSize <= length && flagsAt(packet, at) === TlvFlag.unrecognized) {
-    at = endOf(packet, at);
+  let offset = first;
+  while (offset + tlvHeaderSize <= length && flagsAt(packet, offset) === TlvFlag.unrecognized) {
+    offset = endOf(packet, offset);
   }
-  return at > first && at === length;
+  return offset > first && offset === length;
 }

@@ -10,7 +10,7 @@ export interface ScaleContext extends TaskContext {
 }
 
 /** A packet may leave a hundredth of its stream's mean spacing late. */
-const leewaysPerSpacing = 100;
+const leewayDivisor = 100;
 
 /** With a longer spacing, a socket that rests would not gather several replies. */
 const maxRestingSpacingSeconds = 0.5;
@@ -64,7 +64,7 @@ class ScaledStreamSender extends StreamSender implements TickableAlarm {
   }
 
   protected override setAlarm(dueAtNs: number): void {
-    const leewayNs = this.schedule.meanSpacingNs / leewaysPerSpacing;
+    const leewayNs = this.schedule.meanSpacingNs / leewayDivisor;
     this.sendsOnTicks = this.context.ticks.set(this, dueAtNs, leewayNs);
   }
 

@@ -1,6 +1,8 @@
+import type { CallerTime } from './retransmission-timers.js';
+
 export interface RackSegment {
   /** The time of the segment's latest transmission. */
-  readonly sentAt: number;
+  readonly sentAt: CallerTime;
   /** Where the segment ends in the sequence space, which must not wrap. */
   readonly sequence: number;
   readonly retransmitted?: boolean;
@@ -21,31 +23,31 @@ export interface RackFeedback {
 const dupThresh = 3;
 const persistRecoveries = 16;
 
-/** Time-based loss detection (RFC 8985 section 6). The caller chooses the unit of time. */
+/** Time-based loss detection (RFC 8985 section 6). */
 export class Rack {
-  private currentWindow = 0;
-  private rtt = 0;
-  private smoothedRtt = NaN;
-  private sentAt = -Infinity;
+  private currentWindow: CallerTime = 0;
+  private rtt: CallerTime = 0;
+  private smoothedRtt: CallerTime = NaN;
+  private sentAt: CallerTime = -Infinity;
   private sequence = -Infinity;
   private fack = -Infinity;
   private reorderingSeen = false;
   private dsackRound: number | undefined;
   private multiplier = 1;
   private persist = 0;
-  private minRtt = Infinity;
-  private nextMinRtt = Infinity;
-  private minRttSince = -Infinity;
+  private minRtt: CallerTime = Infinity;
+  private nextMinRtt: CallerTime = Infinity;
+  private minRttSince: CallerTime = -Infinity;
 
   /** A minimum round-trip time is forgotten one to two `minRttWindow`s after it was seen. */
-  constructor(private readonly minRttWindow = Infinity) {}
+  constructor(private readonly minRttWindow: CallerTime = Infinity) {}
 
-  get reorderingWindow(): number {
+  get reorderingWindow(): CallerTime {
     return this.currentWindow;
   }
 
   /** Steps 1 to 3, for each newly acknowledged segment. `echoedAt` is the ACK's TSecr, if any. */
-  delivered(segment: RackSegment, now: number, echoedAt = Infinity): void {
+  delivered(segment: RackSegment, now: CallerTime, echoedAt: CallerTime = Infinity): void {
     const rtt = now - segment.sentAt;
     if (segment.sequence > this.fack) this.fack = segment.sequence;
     else if (segment.sequence < this.fack && !segment.retransmitted) this.reorderingSeen = true;
@@ -78,12 +80,12 @@ export class Rack {
   /**
    * Step 5: when an unacknowledged segment is lost; Infinity until a later segment is delivered.
    */
-  lostAt(segment: RackSegment): number {
+  lostAt(segment: RackSegment): CallerTime {
     return this.isOvertaken(segment) ? this.overdueAt(segment) : Infinity;
   }
 
   /** Section 6.3: a timeout marks the first outstanding segment, and any other that is overdue. */
-  overdueAt(segment: RackSegment): number {
+  overdueAt(segment: RackSegment): CallerTime {
     return segment.sentAt + this.rtt + this.currentWindow;
   }
 
@@ -91,7 +93,7 @@ export class Rack {
     return this.sentAt > sentAt || (this.sentAt === sentAt && this.sequence > sequence);
   }
 
-  private sampleRtt(rtt: number, now: number): void {
+  private sampleRtt(rtt: CallerTime, now: CallerTime): void {
     if (now - this.minRttSince >= this.minRttWindow) {
       this.minRtt = this.nextMinRtt;
       this.nextMinRtt = Infinity;

@@ -1,41 +1,43 @@
 // Adaptive timeouts, which both the liveness detector and the TCP replay use.
 
-/** The limits may have any unit of time, provided that the samples have the same. */
+/** A time in the caller's own unit: nanoseconds for probes, and seconds in the TCP replay. */
+export type CallerTime = number;
+
 export interface TimerLimits {
   /** The timeout before any sample. */
-  readonly initial: number;
-  readonly floor: number;
-  readonly ceiling: number;
+  readonly initial: CallerTime;
+  readonly floor: CallerTime;
+  readonly ceiling: CallerTime;
   /** The clock granularity, G. */
-  readonly granularity: number;
+  readonly granularity: CallerTime;
 }
 
 /** An estimate of how long an answer may take, backed off as RFC 8961 section 4 requires. */
 export abstract class RetransmissionTimer {
   private latestEstimate = NaN;
-  private backoff = 1;
+  private backoffFactor = 1;
 
   constructor(protected readonly limits: TimerLimits) {
     this.latestEstimate = limits.initial;
   }
 
-  get timeout(): number {
+  get timeout(): CallerTime {
     const { floor, ceiling } = this.limits;
-    return Math.min(Math.max(this.latestEstimate, floor) * this.backoff, ceiling);
+    return Math.min(Math.max(this.latestEstimate, floor) * this.backoffFactor, ceiling);
   }
 
   /** Takes an unambiguous round-trip time, and removes any backoff. */
-  sample(rtt: number, samplesInFlight = 1): void {
+  sample(rtt: CallerTime, samplesInFlight = 1): void {
     this.latestEstimate = this.estimate(rtt, samplesInFlight);
-    this.backoff = 1;
+    this.backoffFactor = 1;
   }
 
   /** Doubles the timeout after an expiry. */
   backOff(): void {
-    if (this.timeout < this.limits.ceiling) this.backoff *= 2;
+    if (this.timeout < this.limits.ceiling) this.backoffFactor *= 2;
   }
 
-  protected abstract estimate(rtt: number, samplesInFlight: number): number;
+  protected abstract estimate(rtt: CallerTime, samplesInFlight: number): number;
 }
 
 const alpha = 1 / 8;
@@ -47,7 +49,7 @@ export class Rfc6298Timer extends RetransmissionTimer {
   private smoothed = NaN;
   private variation = NaN;
 
-  protected estimate(rtt: number): number {
+  protected estimate(rtt: CallerTime): number {
     if (Number.isNaN(this.smoothed)) {
       this.smoothed = rtt;
       this.variation = rtt / 2;
@@ -75,14 +77,14 @@ export class PeakHopperTimer extends RetransmissionTimer {
   private samples = 0;
   private previous = NaN;
   private booster = initialBooster;
-  private rto = NaN;
+  private rto: CallerTime = NaN;
 
   constructor(limits: TimerLimits, sampling: keyof typeof tunings = 'every-packet') {
     super(limits);
     this.tuning = tunings[sampling];
   }
 
-  protected estimate(rtt: number, samplesInFlight: number): number {
+  protected estimate(rtt: CallerTime, samplesInFlight: number): number {
     const rttMax = this.samples === 0 ? rtt : Math.max(rtt, this.previous);
     const rtoMin = rttMax + 2 * this.limits.granularity;
     this.rto = Math.max(this.nextRto(rtt, rttMax, samplesInFlight), rtoMin);
@@ -91,7 +93,7 @@ export class PeakHopperTimer extends RetransmissionTimer {
     return this.rto;
   }
 
-  private nextRto(rtt: number, rttMax: number, samplesInFlight: number): number {
+  private nextRto(rtt: CallerTime, rttMax: CallerTime, samplesInFlight: number): number {
     // Section III.C: the first sample is the SYN's, the second the first data segment's.
     if (this.samples === 0) return 3 * rtt;
     if (this.samples === 1) return (1 + initialBooster) * rtt;

@@ -71,13 +71,13 @@ export function recordPacket(
   packet: Buffer,
   receipt: Receipt,
   into: Buffer,
-  at: number,
+  offset: number,
 ): void {
-  into.writeInt32BE(packet.readInt32BE(0), at);
-  into.writeUInt16BE(packet.readUInt16BE(layout.errorEstimate), at + 4);
-  into.writeUInt16BE(receipt.errorEstimate, at + 6);
-  into.writeInt32BE(packet.readInt32BE(layout.timestamp), at + 8);
-  into.writeInt32BE(packet.readInt32BE(layout.timestamp + 4), at + 12);
-  writeNtp(into, at + 16, receipt.time);
-  into.writeUInt8(receipt.ttl, at + 24);
+  into.writeInt32BE(packet.readInt32BE(0), offset);
+  into.writeUInt16BE(packet.readUInt16BE(layout.errorEstimate), offset + 4);
+  into.writeUInt16BE(receipt.errorEstimate, offset + 6);
+  into.writeInt32BE(packet.readInt32BE(layout.timestamp), offset + 8);
+  into.writeInt32BE(packet.readInt32BE(layout.timestamp + 4), offset + 12);
+  writeNtp(into, offset + 16, receipt.time);
+  into.writeUInt8(receipt.ttl, offset + 24);
 }

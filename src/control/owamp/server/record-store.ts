@@ -51,11 +51,11 @@ export class StoredSession {
     const end = Math.min(settled, sentPackets.nextSequence) - 1;
     const kept = Buffer.alloc(this.length);
     let length = 0;
-    for (const at of offsetsIn(this.records, { begin: 0, end })) {
+    for (const offset of offsetsIn(this.records, { begin: 0, end })) {
       const wasSkipped =
-        skipped[this.bytes.readUInt32BE(at)] &&
-        isLost(packetRecord.decode(this.bytes.subarray(at)));
-      if (!wasSkipped) length += this.bytes.copy(kept, length, at, at + size);
+        skipped[this.bytes.readUInt32BE(offset)] &&
+        isLost(packetRecord.decode(this.bytes.subarray(offset)));
+      if (!wasSkipped) length += this.bytes.copy(kept, length, offset, offset + size);
     }
     [this.bytes, this.length, this.sentPackets, this.refresh] = [
       kept,
@@ -81,16 +81,16 @@ export class StoredSession {
 }
 
 function* offsetsIn(records: Buffer, { begin, end }: SequenceRange): Generator<number> {
-  for (let at = 0; at < records.length; at += size) {
-    const sequence = records.readUInt32BE(at);
-    if (sequence >= begin && sequence <= end) yield at;
+  for (let offset = 0; offset < records.length; offset += size) {
+    const sequence = records.readUInt32BE(offset);
+    if (sequence >= begin && sequence <= end) yield offset;
   }
 }
 
 function* piecesOf(records: Buffer, range: SequenceRange): Generator<Buffer> {
   const piece: Buffer[] = [];
-  for (const at of offsetsIn(records, range)) {
-    if (piece.push(records.subarray(at, at + size)) === recordsPerPiece) {
+  for (const offset of offsetsIn(records, range)) {
+    if (piece.push(records.subarray(offset, offset + size)) === recordsPerPiece) {
       yield padded(...piece.splice(0));
     }
   }
