@@ -29,6 +29,10 @@ export interface SessionPlan {
   watch?(): () => void;
 }
 
+/** A sender of one stream: the engine's, or one that a kind brings and runs on the main thread. */
+export type SingleSender = Pick<Sender, 'port' | 'counters' | 'run' | 'stop' | 'close'> &
+  Partial<Pick<Sender, 'report'>>;
+
 /** A sender whose packets go on several links, each into its own member of the measurement. */
 export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' | 'close'> {
   readonly report?: undefined;
@@ -37,7 +41,7 @@ export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' |
   runEach(stream: Stream, measurement: Measurement, profile: StreamProfile): Promise<void>;
 }
 
-export type AnySender = Sender | SplitSender;
+export type AnySender = SingleSender | SplitSender;
 
 /** One try at setting up and sending a run. */
 export interface Attempt {
