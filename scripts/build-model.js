@@ -1,8 +1,8 @@
 // Compiles yang/ into the agent's schema, validators and types, openapi.yaml and docs/model.md.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { fromRoot, writeIfChanged } from './files.js';
+import { fileURLToPath } from 'node:url';
+import { fromRoot, importTypeScript, writeIfChanged } from './files.js';
 
 const filesIn = (folder, ending = '') =>
   readdirSync(fromRoot(folder))
@@ -31,27 +31,9 @@ function fingerprint() {
   return hash.digest('hex');
 }
 
-/** Node 20 cannot run TypeScript, so the compiler is bundled first. */
-async function loadCompiler() {
-  const { build } = await import('esbuild');
-  const outfile = fromRoot('build/model-compiler.js');
-  const { outputFiles } = await build({
-    entryPoints: [fromRoot('scripts/model/generate.ts')],
-    outfile,
-    bundle: true,
-    packages: 'external',
-    format: 'esm',
-    platform: 'node',
-    target: 'node20.19',
-    write: false,
-  });
-  writeIfChanged(outfile, outputFiles[0].text);
-  return import(pathToFileURL(outfile).href);
-}
-
 const stamp = generated('.fingerprint');
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== fingerprint()) {
-  const { generate } = await loadCompiler();
+  const { generate } = await importTypeScript('scripts/model/generate.ts', 'model-compiler.js');
   const { sources, documents } = generate({
     moduleFiles,
     manifest: JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')),

@@ -38,5 +38,6 @@ if (!isInstalled()) {
   if (event === 'prepare' && NODE_ENV === 'production') process.exit(0);
   install();
 }
-for (const step of ['model', 'views', 'addon', 'typescript', 'web'])
+for (const step of ['model', 'views', 'addon', 'typescript', 'web']) {
   await import(`./build-${step}.js`);
+}

@@ -66,7 +66,13 @@ export interface Addon {
   decrypt(context: number, bytes: Uint8Array, length: number): number;
   openHmac(digest: string, key: Uint8Array): number;
   sign(context: number, text: Uint8Array, length: number, tag: Uint8Array, offset: number): number;
-  verify(context: number, text: Uint8Array, length: number, tag: Uint8Array, offset: number): number;
+  verify(
+    context: number,
+    text: Uint8Array,
+    length: number,
+    tag: Uint8Array,
+    offset: number,
+  ): number;
   closeCipher(context: number): number;
 }
 

@@ -44,7 +44,12 @@ export interface ClockFormat {
 }
 
 /** Writes a time as the addon's `send` does, for a packet whose clock the addon does not write. */
-export function writeClock(bytes: Buffer, offset: number, time: WallTime, format: ClockFormat): void {
+export function writeClock(
+  bytes: Buffer,
+  offset: number,
+  time: WallTime,
+  format: ClockFormat,
+): void {
   const { seconds, nanoseconds } = time;
   const fraction = format.binaryFraction ? Math.ceil((nanoseconds * 2 ** 32) / 1e9) : nanoseconds;
   bytes.writeUInt32BE((seconds + format.epochOffsetSeconds) >>> 0, offset);

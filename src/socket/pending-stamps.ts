@@ -16,7 +16,9 @@ export class PendingStamps {
   private nextId = 0;
 
   get isEmpty(): boolean {
-    return this.ring.every((value, offset) => offset % entrySize !== Field.stampsLeft || value === 0);
+    return this.ring.every(
+      (value, offset) => offset % entrySize !== Field.stampsLeft || value === 0,
+    );
   }
 
   /** Notes a packet that the kernel accepted. `stamps` is 1, or 2 with a hardware stamp. */
@@ -61,7 +63,8 @@ export class PendingStamps {
 
   private clearDuplicates(): void {
     for (let offset = 0; offset < this.ring.length; offset += entrySize) {
-      if (this.slotOf(this.read(offset + Field.id)) !== offset) this.ring[offset + Field.stampsLeft] = 0;
+      if (this.slotOf(this.read(offset + Field.id)) !== offset)
+        this.ring[offset + Field.stampsLeft] = 0;
     }
   }
 }

@@ -58,7 +58,11 @@ export function tlvsAreAuthentic(
 
 /** Sets the I flag of every TLV, and answers none: the reply to TLVs that are not authentic. */
 export function refuseTlvs(layout: Layout, packet: Buffer, length: number): void {
-  for (let offset = layout.senderSize; offset + tlvHeaderSize <= length; offset = endOf(packet, offset)) {
+  for (
+    let offset = layout.senderSize;
+    offset + tlvHeaderSize <= length;
+    offset = endOf(packet, offset)
+  ) {
     packet[offset] = flagsAt(packet, offset) | TlvFlag.integrityFailed;
   }
 }
@@ -77,7 +81,11 @@ export function answerTlvs(
 ): void {
   answers.replyDscp = undefined;
   answers.wantsFollowUp = false;
-  for (let offset = layout.senderSize; offset + tlvHeaderSize <= length; offset = endOf(packet, offset)) {
+  for (
+    let offset = layout.senderSize;
+    offset + tlvHeaderSize <= length;
+    offset = endOf(packet, offset)
+  ) {
     // Zeros are not a TLV but a TWAMP Light sender's padding (RFC 8762 section 4.6).
     if (packet.readInt32BE(offset) === 0) return;
     const type = typeAt(packet, offset);
@@ -87,7 +95,8 @@ export function answerTlvs(
       return markMalformed(packet, offset, length);
     }
     if (type === TlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, offset);
-    else if (isKnown) answer(layout, packet, type, offset + tlvHeaderSize, answers, taiOffsetSeconds);
+    else if (isKnown)
+      answer(layout, packet, type, offset + tlvHeaderSize, answers, taiOffsetSeconds);
   }
 }
 

@@ -104,7 +104,8 @@ export class SenderTlvs {
       if (type === TlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, offset + 4);
       else if (type === TlvType.microSession && ids) writeIds(packet, offset + tlvHeaderSize, ids);
     }
-    if (this.mac && this.hmacOffset) signTlvs(this.mac, packet, this.layout.senderSize, this.hmacOffset);
+    if (this.mac && this.hmacOffset)
+      signTlvs(this.mac, packet, this.layout.senderSize, this.hmacOffset);
   }
 
   /** Adds to `into` what the reflector answered, under the rules of section 4 on the flags. */
@@ -112,7 +113,8 @@ export class SenderTlvs {
     if (length < this.layout.senderSize + this.size || !this.isIntact(packet)) return;
     for (const { type, offset } of this.places) {
       const flags = flagsAt(packet, offset);
-      const isInPlace = typeAt(packet, offset) === type && lengthAt(packet, offset) === valueSize[type];
+      const isInPlace =
+        typeAt(packet, offset) === type && lengthAt(packet, offset) === valueSize[type];
       if (!isInPlace || flags & TlvFlag.malformed) return;
       if (flags & TlvFlag.unrecognized) continue;
       this.readValue(packet, type, offset + tlvHeaderSize, into, taiOffsetSeconds);

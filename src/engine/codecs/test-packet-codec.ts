@@ -82,8 +82,9 @@ export class TestPacketCodec implements ProbeCodec {
     if (length < this.layout.shortestReply) return ReplyFault.short;
     if (this.ciphers && !this.ciphers.reply.open(bytes)) return ReplyFault.forged;
     readReply(this.layout, bytes, fields, this.clock.taiOffset);
-    if (!this.echoesTimestamp(bytes, fields.senderSequence, lastSequence))
+    if (!this.echoesTimestamp(bytes, fields.senderSequence, lastSequence)) {
       return ReplyFault.unsolicited;
+    }
 
     into.sequence = fields.senderSequence;
     into.reflectorSequence = fields.sequence;

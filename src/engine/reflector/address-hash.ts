@@ -18,7 +18,9 @@ export class AddressHash {
   private mix(word: number, offset: number): number {
     const { seed } = this;
     return (
-      (Math.imul(word >>> 16, seed[offset] ?? 0) + Math.imul(word & 0xffff, seed[offset + 1] ?? 0)) | 0
+      (Math.imul(word >>> 16, seed[offset] ?? 0) +
+        Math.imul(word & 0xffff, seed[offset + 1] ?? 0)) |
+      0
     );
   }
 }

@@ -111,8 +111,9 @@ export class FlowTable {
   }
 
   private admit(key: number, request: Packet, id: number): TrackedFlow | undefined {
-    if (!this.hasRoomFor(request.from))
+    if (!this.hasRoomFor(request.from)) {
       this.forgetSilentSince(request.arrivedAtNs - shortRefwaitNs);
+    }
     if (!this.hasRoomFor(request.from)) return undefined;
     const flow = new TrackedFlow(key, id, request);
     this.byKey.add(key, flow);

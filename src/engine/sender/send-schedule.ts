@@ -108,8 +108,9 @@ export class SendSchedule {
     random = Math.random,
   }: SendScheduleOptions) {
     this.spacings = spacingsOf(schedule, random);
-    if (!(this.spacings.meanNs >= minMeanSpacingNs))
+    if (!(this.spacings.meanNs >= minMeanSpacingNs)) {
       throw new Error('packets must be 1 µs or more apart');
+    }
     const windowNs =
       (spreadSeconds ?? usualSpreadSeconds(this.spacings.meanNs / nsPerSecond)) * nsPerSecond;
     this.wakeAtNs = this.dueAtNs = startNs + random() * windowNs;
@@ -141,8 +142,9 @@ export class SendSchedule {
   skip(nowNs: number): number {
     let skipped = 0;
     const most = Math.min(this.remaining, this.skippedAtOnce);
-    for (; this.dueAtNs <= nowNs && skipped < most; skipped++)
+    for (; this.dueAtNs <= nowNs && skipped < most; skipped++) {
       this.dueAtNs += this.spacings.nextNs();
+    }
     this.remaining -= skipped;
     this.wakeAtNs = this.dueAtNs;
     this.dueOnReplyNs = NaN;
