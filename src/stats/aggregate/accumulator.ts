@@ -29,6 +29,15 @@ export class PathAccumulator {
     this.delay = new Distribution(exactLimit);
   }
 
+  /** Makes the accumulator as new, but keeps its memory. */
+  reset(): void {
+    this.lost = this.bursts = this.longestBurst = this.burstLength = 0;
+    this.duplicates = this.reordered = this.maxExtent = this.hopChanges = 0;
+    this.ipdvCount = this.ipdvSumNs = this.ipdvMaxNs = 0;
+    this.hops = this.remarked = this.congestionMarked = this.burst = undefined;
+    this.delay.clear();
+  }
+
   /** Losses with the same `burst` object form one loss period (RFC 3357 section 4). */
   addLosses(count: number, burst: object): void {
     if (count === 0) return;
@@ -86,6 +95,7 @@ export interface Singleton {
 }
 
 const maxSingletons = 256;
+const zeroCounts = new PacketCounts();
 
 /** The figures of the probes sent in one span of time, on all three paths. */
 export class Accumulator {
@@ -108,6 +118,16 @@ export class Accumulator {
     this.roundTrip = new PathAccumulator(exactLimitOf(stream, 'roundTrip'));
     this.forward = new PathAccumulator(exactLimitOf(stream, 'forward'));
     this.reverse = new PathAccumulator(exactLimitOf(stream, 'reverse'));
+  }
+
+  /** Makes the accumulator as new, but keeps its memory. */
+  reset(): void {
+    Object.assign(this.counts, zeroCounts);
+    for (const path of [this.roundTrip, this.forward, this.reverse]) path.reset();
+    this.startMs = this.endMs = NaN;
+    this.synchronized = this.clockErrorNs = this.singletons = undefined;
+    this.oneWayIsMeaningful = true;
+    this.epoch = this.sources.user = this.sources.kernel = this.sources.hardware = 0;
   }
 
   of(path: MeasuredPath): PathAccumulator {

@@ -1,4 +1,5 @@
 import type { ClockOffsetTracker } from './clock-offset.js';
+import { ObjectPool } from './object-pool.js';
 import type { Reply, TimestampSource } from './probe-sink.js';
 import {
   type AnalysisSettings,
@@ -22,6 +23,8 @@ interface ProbeDeparture {
   readonly source: TimestampSource;
   readonly clockStepped: boolean;
 }
+
+const samplePool = new ObjectPool<Sample>(1024);
 
 /** The measurements of one reply. A delay that the reply does not give is NaN. */
 export class Sample {
@@ -51,18 +54,31 @@ export class Sample {
   private t3Seconds = NaN;
   private t3Nanos = NaN;
 
-  constructor(probe: ProbeDeparture, reply: Readonly<Reply>, settings: AnalysisSettings) {
-    const hops = (this.hops = hopsFrom(reply.ttl));
+  private constructor() {}
+
+  static of(probe: ProbeDeparture, reply: Readonly<Reply>, settings: AnalysisSettings): Sample {
+    const sample = samplePool.take() ?? new Sample();
+    const hops = (sample.hops = hopsFrom(reply.ttl));
     // A reflector that cannot read the TTL reports 255 (RFC 5357 section 4.2).
-    this.forwardHops = reply.forwardTtl === 255 && hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
-    this.source = worseOf(probe.source, reply.t4Source);
-    this.clockErrorNs = reply.clockErrorNs;
-    this.reflectorSequence = reply.reflectorSequence;
-    this.responseCode = reply.responseCode;
-    this.claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
-    this.lossTimeoutNs = settings.lossTimeoutNs;
-    this.t3Seconds = reply.t3Seconds;
-    this.t3Nanos = reply.t3Nanos;
+    sample.forwardHops = reply.forwardTtl === 255 && hops > 0 ? NaN : hopsFrom(reply.forwardTtl);
+    sample.source = worseOf(probe.source, reply.t4Source);
+    sample.clockErrorNs = reply.clockErrorNs;
+    sample.reflectorSequence = reply.reflectorSequence;
+    sample.responseCode = reply.responseCode;
+    sample.claimsSynchronized = reply.synchronized || settings.assumeSynchronized;
+    sample.lossTimeoutNs = settings.lossTimeoutNs;
+    sample.t3Seconds = reply.t3Seconds;
+    sample.t3Nanos = reply.t3Nanos;
+    return sample;
+  }
+
+  /** Resets the fields that `of` does not set, and gives the sample back to its pool. */
+  release(): void {
+    this.roundTrip = this.forward = this.reverse = this.dwell = NaN;
+    this.discarded = this.followedUp = this.reordered = this.congestionMarked = false;
+    this.hasLargeOffset = false;
+    this.epoch = 0;
+    samplePool.giveBack(this);
   }
 
   get isOneWay(): boolean {

@@ -1,6 +1,7 @@
 import { Accumulator } from '../aggregate/accumulator.js';
 import type { StreamTotals } from '../aggregate/stream-totals.js';
 import type { Summary } from '../aggregate/summary.js';
+import { ObjectPool } from '../common/object-pool.js';
 import { nsPerMs } from '../common/stream-profile.js';
 
 class Interval {
@@ -12,6 +13,8 @@ class Interval {
 
   constructor(readonly accumulator: Accumulator) {}
 }
+
+const intervalPool = new ObjectPool<Interval>(512);
 
 /**
  * The measurement intervals that are still open. An interval in which no probe was due is never
@@ -98,10 +101,21 @@ export class OpenIntervals {
     accumulator.counts.unavailableTime = Math.min(accumulator.counts.unavailableTime, lengthNs);
     this.closedUpToNs = endNs;
     this.listener.intervalClosed?.(this.totals.summarize(accumulator));
+    // A gap whose direction is still to be judged refers to the accumulator of its losses.
+    if (!this.usesPool || accumulator.of(this.totals.path).lost > 0) return;
+    accumulator.reset();
+    oldest.next = undefined;
+    intervalPool.giveBack(oldest);
+  }
+
+  /** Registry entries need accumulators with their own limits. */
+  private get usesPool(): boolean {
+    return !this.totals.stream.pmIndexes?.length;
   }
 
   private newInterval(): Interval {
-    return new Interval(new Accumulator(this.totals.stream));
+    const pooled = this.usesPool ? intervalPool.take() : undefined;
+    return pooled ?? new Interval(new Accumulator(this.totals.stream));
   }
 
   private wallMs(atNs: number): number {

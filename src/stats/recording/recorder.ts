@@ -85,7 +85,7 @@ export class Recorder implements ProbeSink {
     if (index === 0) sequences.first = sequences.last = number;
     const sequence = (sequences.last = this.unwrap(number));
     this.intervals.setWallClock(atNs, seconds, nanos);
-    const probe = new SentProbe(this.intervals.dueAt(atNs, sequence));
+    const probe = SentProbe.in(this.intervals.dueAt(atNs, sequence));
     probe.index = index;
     probe.sequence = sequence;
     probe.sentAt = atNs;
@@ -198,7 +198,7 @@ export class Recorder implements ProbeSink {
     this.liveness.answered(probe, atNs);
     if (probe.suspected) totals.count(probe.interval, 'falseSuspicions');
 
-    const sample = (probe.sample = new Sample(probe, reply, totals.settings));
+    const sample = (probe.sample = Sample.of(probe, reply, totals.settings));
     sample.measure(probe, reply, totals.path, totals.clocks);
     this.order?.answered(probe, reply.reflectorSequence);
     this.lossDirection?.answered(probe);
@@ -265,6 +265,7 @@ export class Recorder implements ProbeSink {
     }
     if (!probe.sample) this.inFlight--;
     this.window.shift();
+    probe.release();
   }
 
   private report(

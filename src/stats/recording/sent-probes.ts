@@ -1,8 +1,17 @@
 // The state of each probe between its sending and its final outcome.
 import type { Nanoseconds } from '../common/stream-profile.js';
 import type { Accumulator } from '../aggregate/accumulator.js';
+import { ObjectPool } from '../common/object-pool.js';
 import type { TimestampSource } from '../common/probe-sink.js';
 import type { Sample } from '../common/sample.js';
+
+const probePool = new ObjectPool<SentProbe>(1024);
+const ringPool = new ObjectPool<Ring>(64);
+const maxPooledRingLength = 1024;
+
+type Ring = (SentProbe | undefined)[];
+
+const noRing: Ring = [];
 
 /**
  * One probe, from its sending until it is *settled*: its outcome and its delays are final, and are
@@ -39,8 +48,26 @@ export class SentProbe {
   /** The index of the last probe that overtook this probe on the forward path. */
   overtakenBy = -1;
 
+  private constructor(public interval: Accumulator) {}
+
   /** The `Recorder` fills in everything down to T1. */
-  constructor(readonly interval: Accumulator) {}
+  static in(interval: Accumulator): SentProbe {
+    const probe = probePool.take() ?? new SentProbe(interval);
+    probe.interval = interval;
+    return probe;
+  }
+
+  /** Resets the fields below T1, and gives the settled probe back to its pool. */
+  release(): void {
+    this.sample?.release();
+    this.source = 'user';
+    this.sample = undefined;
+    this.late = this.clockStepped = this.suspected = false;
+    this.expiresAtNs = Infinity;
+    this.overtakenAtArrival = this.forwardExtent = 0;
+    this.position = this.overtakenBy = -1;
+    probePool.giveBack(this);
+  }
 }
 
 /** The probes that are not yet settled, in sending order. */
@@ -49,7 +76,7 @@ export class ProbeWindow {
   first = 0;
   next = 0;
   lastAnswered = -1;
-  private ring = new Array<SentProbe | undefined>(4);
+  private ring = noRing;
 
   get oldest(): SentProbe | undefined {
     return this.at(this.first);
@@ -61,12 +88,16 @@ export class ProbeWindow {
   }
 
   push(probe: SentProbe): void {
+    if (this.ring === noRing) this.ring = ringPool.take() ?? new Array<SentProbe | undefined>(4);
     if (this.next - this.first === this.ring.length) this.ring = this.ring.concat(this.ring);
     this.ring[this.next++ & (this.ring.length - 1)] = probe;
   }
 
   shift(): void {
     this.ring[this.first++ & (this.ring.length - 1)] = undefined;
+    if (this.first < this.next) return;
+    if (this.ring.length <= maxPooledRingLength) ringPool.giveBack(this.ring);
+    this.ring = noRing;
   }
 
   find(sequence: number): SentProbe | undefined {
