@@ -2,12 +2,10 @@
 // privilege, so the other threads are lowered instead. Only Linux has priorities by thread.
 import { readdirSync } from 'node:fs';
 import { availableParallelism, getPriority, setPriority } from 'node:os';
-import type { Engine } from '../../engine/index.js';
+import { scaleThresholds, type Engine } from '../../engine/index.js';
 
 const maxNiceness = 19;
 
-/** From this many open tasks on, the packet threads may need most of a core. */
-const manyTasks = 4000;
 const taskCountCheckMs = 1000;
 
 /** On one core, V8's four helper threads together should weigh no more than the main thread. */
@@ -39,7 +37,7 @@ export async function prioritisePacketThreads<T>(
 export function prioritiseFurtherAtScale(engine: Pick<Engine, 'openTasks'>): void {
   if (availableParallelism() > 1) return;
   const timer = setInterval(() => {
-    if (engine.openTasks < manyTasks) return;
+    if (engine.openTasks < scaleThresholds.tasksForPriority) return;
     clearInterval(timer);
     for (const thread of threadIds()) if (otherThreads.includes(thread)) lowerPriority(thread, 3);
   }, taskCountCheckMs).unref();

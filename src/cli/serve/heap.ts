@@ -1,10 +1,11 @@
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 
-/** The heap of about 2,000 sessions. With more, too many objects outlive the smallest nursery. */
-const largeHeapBytes = 50e6;
 const largeNurseryBytes = 8e6;
 /** The growth allowed between collections, within 10% to 30% of the heap in use. */
 const slackBytes = 25e6;
+
+/** The heap in use from which the nursery may grow. */
+let largeHeapBytes = Infinity;
 
 /**
  * V8 sizes its heap for the whole host: a nursery of 32 MB, and an old space that may grow to four
@@ -17,6 +18,14 @@ export function keepHeapSmall(): void {
   watchHeap();
   // V8 puts the growth factor back to 2 whenever a thread starts.
   process.on('worker', (worker) => worker.once('online', sizeHeap));
+}
+
+/**
+ * In a large heap, too many objects outlive the smallest nursery. The size is passed in, because
+ * this file must load before the engine that defines it.
+ */
+export function allowLargeNurseryFrom(heapBytes: number): void {
+  largeHeapBytes = heapBytes;
 }
 
 /** The nursery's limit cannot be set once Node runs, so its growth is watched and then stopped. */

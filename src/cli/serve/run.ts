@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { Agent, ConfigReloader, type AgentOptions } from '../../agent/index.js';
 import { pause } from '../../common/backoff.js';
 import { version } from '../../common/version.js';
+import { scaleThresholds } from '../../engine/index.js';
 import { SettingsError } from '../../management/index.js';
 import { createServer } from '../../restconf/index.js';
 import { StoreError } from '../../store/index.js';
@@ -11,6 +12,7 @@ import { ConfigFileError } from '../../yang/index.js';
 import type { SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';
 import { prioritiseFurtherAtScale, prioritisePacketThreads } from '../common/thread-priority.js';
+import { allowLargeNurseryFrom } from './heap.js';
 import { addApiRoutes, createMetricsServer, listen, type ListenAddress } from './http.js';
 import { createLog } from './log.js';
 
@@ -38,6 +40,7 @@ type StopFunctions = (() => PromiseLike<unknown> | void)[];
 
 /** Runs an agent until a signal ends it. */
 export async function runServe(flags: ServeFlags, packageRoot: URL): Promise<void> {
+  allowLargeNurseryFrom(scaleThresholds.heapBytesForLargeNursery);
   const log = createLog(flags.logLevel);
   const signalled = untilSignal(log);
   const stops: StopFunctions = [];
