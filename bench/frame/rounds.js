@@ -6,7 +6,7 @@ import { killAll } from './processes.js';
  * @property {string} name
  * @property {string} about
  * @property {number} [rounds] 5 unless given.
- * @property {number} [patience] The seconds after which a turn has failed; 60 unless given.
+ * @property {number} [timeoutSeconds] The seconds after which a turn has failed; 60 unless given.
  * @property {Record<string, Contender>} contenders Subjects and baselines alike, by name.
  * @property {import('./table.js').Row[]} rows
  *
@@ -16,7 +16,7 @@ import { killAll } from './processes.js';
  *   needs and returns its figures. The programs that it started are then killed.
  */
 
-/** Gives each contender a turn in each round, so that all meet the same moods of the machine. */
+/** Gives each contender a turn in each round, so that changes in the host affect all alike. */
 export async function playRounds(benchmark, { short, rounds }) {
   const count = rounds ?? (short ? 1 : (benchmark.rounds ?? 5));
   const players = Object.entries(benchmark.contenders).map(([name, { needs = [], turn }]) => {
@@ -27,17 +27,21 @@ export async function playRounds(benchmark, { short, rounds }) {
   for (let round = 1; round <= count; round++) {
     for (const player of round % 2 === 1 ? players : players.toReversed()) {
       if (player.lacking || player.hasFailed) continue;
-      const outcome = await play(player, { short }, benchmark.patience ?? 60);
+      const outcome = await play(player, { short }, benchmark.timeoutSeconds ?? 60);
       console.error(`${benchmark.name} ${round}/${count}, ${player.name}: ${outcome}`);
     }
   }
   return new Map(players.map((player) => [player.name, player]));
 }
 
-async function play(player, options, patience) {
+async function play(player, options, timeoutSeconds) {
   let timer;
   const overdue = new Promise((_, reject) => {
-    timer = setTimeout(reject, patience * 1000, new Error(`no result in ${patience} s`));
+    timer = setTimeout(
+      reject,
+      timeoutSeconds * 1000,
+      new Error(`no result in ${timeoutSeconds} s`),
+    );
   });
   try {
     const figures = await Promise.race([player.turn(options), overdue]);

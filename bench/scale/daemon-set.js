@@ -117,7 +117,7 @@ export const daemonSet = {
   name: 'daemon-set',
   about: 'memory and processor time of one member of a mesh',
   rounds: 3,
-  patience: 90,
+  timeoutSeconds: 90,
   contenders: {
     pod: { needs: ['openssl'], turn: live },
     'bare C': { needs: ['cc'], turn: barePod },

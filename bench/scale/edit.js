@@ -39,7 +39,7 @@ export const edit = {
   name: 'edit',
   about: 'one durable edit among 10,000 running sessions, and among 100',
   rounds: 3,
-  patience: 120,
+  timeoutSeconds: 120,
   contenders,
   rows: rows((kind, sizes) =>
     ['change', 'add', 'remove'].map((figure) => ({

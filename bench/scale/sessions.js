@@ -109,7 +109,7 @@ export const sessions = {
   name: 'sessions',
   about: '10,000 sessions at 5 packets a second, one core a side',
   rounds: 3,
-  patience: 360,
+  timeoutSeconds: 360,
   contenders: { ...Object.fromEntries(holders), 'bare C': { needs: ['cc'], turn: bareSender } },
   rows: Object.keys(kinds).flatMap(rowsOf),
 };

@@ -73,7 +73,7 @@ export const whole = {
   name: 'whole',
   about: 'loading, reading and scraping 10,000 sessions, and 1,000',
   rounds: 1,
-  patience: 240,
+  timeoutSeconds: 240,
   contenders,
   rows: rows((kind, sizes) => [
     ...Object.entries(costs).map(([figure, what]) => ({

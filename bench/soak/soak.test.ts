@@ -81,7 +81,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'cc'))(`seed ${seed}`,
     });
   });
 
-  async function booksOf(session: string) {
+  async function reportedCountsOf(session: string) {
     const samples = await site.agent.metrics();
     const count = (what: string, labels = {}) =>
       sumOf(samples, `twamp_packets_${what}_total`, { session, ...labels }) ?? 0;
@@ -101,25 +101,25 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'cc'))(`seed ${seed}`,
     async (kind) => {
       const name = `witness-${kind}`;
       const undecided = ({ sent, received, lost }) => sent - received - lost;
-      await expect.poll(async () => undecided(await booksOf(name))).toBe(0);
-      const [books, { sent, arrived, returned }] = [await booksOf(name), truthOf(name)];
-      console.log(name, JSON.stringify({ books, truth: { sent, arrived, returned } }));
+      await expect.poll(async () => undecided(await reportedCountsOf(name))).toBe(0);
+      const [reported, { sent, arrived, returned }] = [await reportedCountsOf(name), truthOf(name)];
+      console.log(name, JSON.stringify({ reported, truth: { sent, arrived, returned } }));
 
-      expect(books).toMatchObject({ sent, received: returned - books.late, unexplained: 0 });
+      expect(reported).toMatchObject({ sent, received: returned - reported.late, unexplained: 0 });
       // Loss whose direction is not proven in time stays unknown.
-      expect(books.forward).toBeLessThanOrEqual(sent - arrived);
-      expect(books.reverse).toBeLessThanOrEqual(arrived - returned);
-      expect(Math.min(books.forward, books.reverse)).toBeGreaterThan(0);
+      expect(reported.forward).toBeLessThanOrEqual(sent - arrived);
+      expect(reported.reverse).toBeLessThanOrEqual(arrived - returned);
+      expect(Math.min(reported.forward, reported.reverse)).toBeGreaterThan(0);
     },
   );
 
   // A clock step ends an OWAMP test session, and its last packets then have no known fate.
   test('OWAMP counts no loss and no arrival that nftables did not see', async () => {
-    const [books, truth] = [await booksOf('witness-owamp'), truthOf('witness-owamp')];
-    console.log('witness-owamp', JSON.stringify({ books, truth }));
-    expect(books.forward).toBeLessThanOrEqual(truth.sent - truth.arrived);
-    expect(books.reverse).toBeLessThanOrEqual(truth.sentBack - truth.returned);
-    expect(books.received).toBeLessThanOrEqual(truth.arrived + truth.returned);
-    expect(Math.min(books.forward, books.reverse)).toBeGreaterThan(0);
+    const [reported, truth] = [await reportedCountsOf('witness-owamp'), truthOf('witness-owamp')];
+    console.log('witness-owamp', JSON.stringify({ reported, truth }));
+    expect(reported.forward).toBeLessThanOrEqual(truth.sent - truth.arrived);
+    expect(reported.reverse).toBeLessThanOrEqual(truth.sentBack - truth.returned);
+    expect(reported.received).toBeLessThanOrEqual(truth.arrived + truth.returned);
+    expect(Math.min(reported.forward, reported.reverse)).toBeGreaterThan(0);
   });
 });

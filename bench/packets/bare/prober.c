@@ -30,8 +30,8 @@ static int64_t probe(int fd, uint32_t sequence) {
 int main(int count, char **arguments) {
   if (count != 5) return 2;
   int fd = connected_socket(arguments[1], arguments[2]);
-  struct timeval patience = {.tv_sec = 2};
-  must(setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience), "setsockopt");
+  struct timeval timeout = {.tv_sec = 2};
+  must(setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout), "setsockopt");
   set_option(fd, SOL_SOCKET, SO_TIMESTAMPING,
              SOF_TIMESTAMPING_SOFTWARE | SOF_TIMESTAMPING_RX_SOFTWARE |
                  SOF_TIMESTAMPING_TX_SOFTWARE | SOF_TIMESTAMPING_OPT_TSONLY);
