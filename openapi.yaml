@@ -2053,6 +2053,11 @@ components:
           default: peak-hopper
         min-timeout: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: "The timer's floor. (decimal64(6) 0.001..600, seconds)", default: '0.1' }
         missed-probes: { type: integer, minimum: 1, maximum: 65535, description: How many probes in a row must be overdue before the status is no-replies., default: 5 }
+    Sla:
+      type: object
+      properties:
+        severe-loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'A second is severely errored if its loss ratio is above this. (decimal64(9) 0..99.999999999, percent)', default: '50.0' }
+        consecutive: { type: integer, minimum: 1, maximum: 300, description: 'This many severely errored seconds in a row begin unavailable time, and as many without end it. (seconds)', default: 10 }
     LossRatio:
       type: object
       properties:
@@ -2162,7 +2167,8 @@ components:
         clock-error: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: "The sum of both ends' Error Estimates, at its greatest. (decimal64(9), seconds)" }
         sent-packets: { type: string, pattern: '^[0-9]+$', description: Packets sent. (uint64) }
         rcv-packets: { type: string, pattern: '^[0-9]+$', description: First copies that came within loss-timeout. (uint64) }
-        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host did not send. (uint64) }
+        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host was too busy to send. (uint64) }
+        unsent-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that the kernel refused to send, as when it has no route. (uint64)' }
         duplicate-packets: { type: string, pattern: '^[0-9]+$', description: Copies after the first. (uint64) }
         reordered-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived after a later one. (uint64) }
         late-packets: { type: string, pattern: '^[0-9]+$', description: Replies that came after loss-timeout. Their packets stay lost. (uint64) }
@@ -2173,7 +2179,9 @@ components:
         followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
         error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
         false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
+        available-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the path was probed and was in no outage. With unavailable-time and unmeasured-time it fills start-time to end-time. (decimal64(9), seconds)' }
         unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
+        unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
         round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
         forward: { $ref: '#/components/schemas/DirectionSummary', description: Towards the peer. }
         reverse: { $ref: '#/components/schemas/DirectionSummary', description: From the peer. }
@@ -2239,6 +2247,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         twamp-agent:loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        twamp-agent:sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         twamp-agent:thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         twamp-agent:results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
         twamp-agent:micro-sessions: { type: boolean, description: 'Measure each member link of the group that leads to the peer. The figures are then in member, and results holds only a status.', default: false }
@@ -2590,6 +2599,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
         micro-sessions: { type: boolean, description: 'Measure each member link of the group that leads to the peer. The figures are then in member, and results holds only a status.', default: false }
@@ -2681,6 +2691,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
         micro-sessions: { type: boolean, description: 'Measure each member link of the group that leads to the peer. The figures are then in member, and results holds only a status.', default: false }
@@ -2747,6 +2758,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
     MeshMember:
@@ -2799,6 +2811,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         last-error: { type: string, description: Why the last look-up failed. The list before it stays in use., readOnly: true }
         member:
@@ -2955,7 +2968,8 @@ components:
         clock-error: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: "The sum of both ends' Error Estimates, at its greatest. (decimal64(9), seconds)" }
         sent-packets: { type: string, pattern: '^[0-9]+$', description: Packets sent. (uint64) }
         rcv-packets: { type: string, pattern: '^[0-9]+$', description: First copies that came within loss-timeout. (uint64) }
-        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host did not send. (uint64) }
+        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host was too busy to send. (uint64) }
+        unsent-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that the kernel refused to send, as when it has no route. (uint64)' }
         duplicate-packets: { type: string, pattern: '^[0-9]+$', description: Copies after the first. (uint64) }
         reordered-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived after a later one. (uint64) }
         late-packets: { type: string, pattern: '^[0-9]+$', description: Replies that came after loss-timeout. Their packets stay lost. (uint64) }
@@ -2966,7 +2980,9 @@ components:
         followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
         error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
         false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
+        available-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the path was probed and was in no outage. With unavailable-time and unmeasured-time it fills start-time to end-time. (decimal64(9), seconds)' }
         unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
+        unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
         round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
         forward: { $ref: '#/components/schemas/DirectionSummary', description: Towards the peer. }
         reverse: { $ref: '#/components/schemas/DirectionSummary', description: From the peer. }
@@ -3105,7 +3121,8 @@ components:
         clock-error: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: "The sum of both ends' Error Estimates, at its greatest. (decimal64(9), seconds)" }
         sent-packets: { type: string, pattern: '^[0-9]+$', description: Packets sent. (uint64) }
         rcv-packets: { type: string, pattern: '^[0-9]+$', description: First copies that came within loss-timeout. (uint64) }
-        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host did not send. (uint64) }
+        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host was too busy to send. (uint64) }
+        unsent-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that the kernel refused to send, as when it has no route. (uint64)' }
         duplicate-packets: { type: string, pattern: '^[0-9]+$', description: Copies after the first. (uint64) }
         reordered-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived after a later one. (uint64) }
         late-packets: { type: string, pattern: '^[0-9]+$', description: Replies that came after loss-timeout. Their packets stay lost. (uint64) }
@@ -3116,7 +3133,9 @@ components:
         followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
         error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
         false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
+        available-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the path was probed and was in no outage. With unavailable-time and unmeasured-time it fills start-time to end-time. (decimal64(9), seconds)' }
         unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
+        unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
         round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
         forward: { $ref: '#/components/schemas/DirectionSummary', description: Towards the peer. }
         reverse: { $ref: '#/components/schemas/DirectionSummary', description: From the peer. }

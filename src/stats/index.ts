@@ -1,3 +1,4 @@
+export { applyCorrection, correctSpans, type DirectionCorrection } from './aggregate/correction.js';
 // Turns the events of a stream of probes into figures, without I/O or a clock. The events go to a
 // `Recorder` (recording/), which adds to an `Accumulator` for each interval and one for the whole
 // run (aggregate/). A `Summary` is a snapshot of an accumulator.
@@ -18,6 +19,7 @@ export {
   type TimestampSource,
 } from './common/probe-sink.js';
 export { sourcesWorstFirst } from './common/sample.js';
+export type { Span } from './common/span.js';
 export {
   type AnalysisSettings,
   type MeasuredPath,

@@ -118,7 +118,7 @@ function joinDirections(forward: Summary, reverse: Summary): Summary {
   const both = [forward, reverse];
   const counts = new PacketCounts();
   for (const what of Object.keys(counts) as (keyof PacketCounts)[]) {
-    counts[what] = forward.counts[what] + reverse.counts[what];
+    counts[what] = (forward.counts[what] ?? 0) + (reverse.counts[what] ?? 0);
   }
   counts.unavailableTime = Math.max(forward.counts.unavailableTime, reverse.counts.unavailableTime);
   const errors = both.flatMap(({ clockError }) => clockError ?? []);

@@ -1,6 +1,7 @@
 import type { Log } from '../../common/log.js';
 import type { Notifications, SessionStatus, StatusState } from '../../model/generated/types.js';
-import { packSummary, type StreamProfile, type Summary } from '../../stats/index.js';
+import { packSummary } from '../../stats/index.js';
+import type { DirectionCorrection, StreamProfile, Summary } from '../../stats/index.js';
 import type { History } from '../../store/history.js';
 import { decimal64 } from '../../yang/index.js';
 import { registeredMetrics, summaryState } from './summary-state.js';
@@ -41,6 +42,11 @@ export class ResultPublisher {
     this.history?.append({ name, member, startMs, endMs, figures, state });
     if (!this.hasSubscribers()) return;
     this.notify('interval-result', { name, member, ...summaryState(summary, stream) });
+  }
+
+  /** The direction of losses in intervals that have closed has been proven. */
+  directionProven({ name, member }: SessionReference, correction: DirectionCorrection): void {
+    this.log.debug({ session: name, member, ...correction.lost }, 'direction of loss proven');
   }
 
   statusChanged(

@@ -38,6 +38,7 @@ export function summaryState(summary: Summary, stream: StreamProfile = {}): Summ
     'sent-packets': uint64(counts.sent),
     'rcv-packets': uint64(counts.received),
     'skipped-packets': uint64(counts.skipped),
+    'unsent-packets': uint64(counts.unsent),
     'duplicate-packets': uint64(counts.duplicate),
     'reordered-packets': uint64(counts.reordered),
     'late-packets': uint64(counts.late),
@@ -49,7 +50,9 @@ export function summaryState(summary: Summary, stream: StreamProfile = {}): Summ
     // Most kinds of session cannot count these two, and a zero would suggest that they can.
     'followed-up-packets': uint64(counts.followedUp || undefined),
     'error-responses': uint64(counts.errorResponses || undefined),
+    'available-time': seconds(counts.availableTime),
     'unavailable-time': seconds(counts.unavailableTime),
+    'unmeasured-time': seconds(counts.unmeasuredTime),
     'round-trip': directionState(summary.roundTrip),
     forward: directionState(summary.forward),
     reverse: directionState(summary.reverse),

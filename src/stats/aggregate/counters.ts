@@ -5,6 +5,8 @@ export class PacketCounts {
   sent = 0;
   received = 0;
   skipped = 0;
+  /** Probes that the kernel refused because it has no way to the peer. */
+  unsent = 0;
   duplicate = 0;
   reordered = 0;
   late = 0;
@@ -15,6 +17,8 @@ export class PacketCounts {
   followedUp = 0;
   falseSuspicions = 0;
   unavailableTime: Nanoseconds = 0;
+  availableTime: Nanoseconds = 0;
+  unmeasuredTime: Nanoseconds = 0;
 }
 
 /** The data of a Prometheus histogram. */
@@ -51,6 +55,6 @@ export class SessionCounters extends PacketCounts {
 
   /** The packets that have fallen due. */
   get due(): number {
-    return this.sent + this.skipped;
+    return this.sent + this.skipped + this.unsent;
   }
 }

@@ -1,9 +1,8 @@
 // The history stores these numbers, so their order never changes. New numbers go at the end.
 import { sourcesWorstFirst } from '../common/sample.js';
-import type { PacketCounts } from './counters.js';
-import type { DelaySummary, PathSummary, Summary } from './summary.js';
+import type { DelaySummary, PathSummary, Summary, SummaryCounts } from './summary.js';
 
-/** A summary as a flat list, without its singletons. An absent figure is NaN, or null in JSON. */
+/** A summary as a flat list, without singletons and spans. What is absent is NaN, or null in JSON. */
 export type PackedSummary = readonly (number | null)[];
 
 /**
@@ -22,12 +21,13 @@ export function packSummary(summary: Summary, into: number[] = []): number[] {
   packPath(summary.roundTrip, out);
   packPath(summary.forward, out);
   packPath(summary.reverse, out);
+  out.time(counts.availableTime).time(counts.unmeasuredTime).put(counts.unsent);
   return out.finish();
 }
 
 export function unpackSummary(packed: PackedSummary): Summary {
   const from = new Unpacker(packed);
-  return {
+  const summary = {
     startMs: from.number(),
     endMs: from.number(),
     timestampSource: sourcesWorstFirst[from.optional() ?? sourcesWorstFirst.length],
@@ -39,9 +39,13 @@ export function unpackSummary(packed: PackedSummary): Summary {
     forward: unpackPath(from),
     reverse: unpackPath(from),
   };
+  summary.counts.availableTime = from.optional();
+  summary.counts.unmeasuredTime = from.optional();
+  summary.counts.unsent = from.optional();
+  return summary;
 }
 
-const unpackCounts = (from: Unpacker): PacketCounts => ({
+const unpackCounts = (from: Unpacker): SummaryCounts => ({
   sent: from.number(),
   received: from.number(),
   skipped: from.number(),
@@ -55,6 +59,9 @@ const unpackCounts = (from: Unpacker): PacketCounts => ({
   followedUp: from.number(),
   falseSuspicions: from.number(),
   unavailableTime: from.number(),
+  availableTime: undefined,
+  unmeasuredTime: undefined,
+  unsent: undefined,
 });
 
 function packPath(path: PathSummary, out: Packer): void {

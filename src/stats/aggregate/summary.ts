@@ -1,4 +1,5 @@
 import type { TimestampSource } from '../common/probe-sink.js';
+import type { Span } from '../common/span.js';
 import type { MeasuredPath, Nanoseconds, StreamProfile } from '../common/stream-profile.js';
 import type { Accumulator, PathAccumulator, Singleton } from './accumulator.js';
 import type { PacketCounts } from './counters.js';
@@ -35,6 +36,11 @@ export interface PathSummary {
   readonly percentilesAreExact?: boolean;
 }
 
+/** The counts that an interval lacks if an earlier release stored it. */
+type LaterCount = 'unsent' | 'availableTime' | 'unmeasuredTime';
+
+export type SummaryCounts = Omit<PacketCounts, LaterCount> & Record<LaterCount, number | undefined>;
+
 /** The figures of the probes sent in one span of time. */
 export interface Summary extends Readonly<Record<MeasuredPath, PathSummary>> {
   readonly startMs: number;
@@ -42,7 +48,10 @@ export interface Summary extends Readonly<Record<MeasuredPath, PathSummary>> {
   readonly timestampSource?: TimestampSource;
   readonly synchronized?: boolean;
   readonly clockError?: Nanoseconds;
-  readonly counts: Readonly<PacketCounts>;
+  /** Available, unavailable and unmeasured time fill the time from start to end. */
+  readonly counts: Readonly<SummaryCounts>;
+  /** Of an interval, in order of time. Absent if all was well, and once the summary is packed. */
+  readonly spans?: readonly Span[] | undefined;
   /** Lost packets whose direction is unknown. */
   readonly unattributedLost: number;
   /** The latest queries, if a Raw registry entry asks for them. */

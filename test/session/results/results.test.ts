@@ -34,7 +34,10 @@ test('results are in RFC 7951 form, with what was not measured left out', () => 
     'unattributed-lost-packets': '1',
     'discarded-delay-samples': '0',
     'false-suspicions': '0',
+    'unsent-packets': '0',
+    'available-time': '0.0',
     'unavailable-time': '0.0',
+    'unmeasured-time': '0.0',
     'round-trip': {
       'lost-packets': '1',
       'loss-ratio': '25.0',
