@@ -14,8 +14,8 @@ export const scaleThresholds = {
    */
   sessionsForPipelining: 256,
   /**
-   * Open tasks, from which the packet threads get a larger share of a host's only core. At 10,000
-   * sessions that saves 12% of the processor time for each packet.
+   * Open tasks, from which the packet threads get a larger share of a host's only core. That
+   * decides which thread waits when the core is full, and saves no time beyond the noise.
    */
   tasksForPriority: 4000,
   /**
