@@ -130,8 +130,9 @@ export class ReflectorCounters {
   addAll(other: ReflectorCounters): void {
     this.add(Cell.received, other.received);
     this.add(Cell.sent, other.sent);
-    for (let offset = Cell.drops; offset < this.cells.length; offset++)
+    for (let offset = Cell.drops; offset < this.cells.length; offset++) {
       this.add(offset, other.read(offset));
+    }
   }
 
   private read(offset: number): number {

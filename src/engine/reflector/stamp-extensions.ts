@@ -107,8 +107,9 @@ export class StampExtensions {
     if (shortestRequest === senderSize) return true;
     if (length < senderSize) return false;
     // Later extensions may take some of the field, so one word of zeros is enough.
-    for (let offset = ssid + 2; offset < senderSize; offset += 4)
+    for (let offset = ssid + 2; offset < senderSize; offset += 4) {
       if (view.getInt32(offset) === 0) return true;
+    }
     return isFullOfTlvs(bytes, senderSize, length);
   }
 }
