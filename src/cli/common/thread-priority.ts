@@ -2,17 +2,11 @@
 // privilege, so the other threads are lowered instead. Only Linux has priorities by thread.
 import { readdirSync } from 'node:fs';
 import { availableParallelism, getPriority, setPriority } from 'node:os';
-import { scaleThresholds, type Engine } from '../../engine/index.js';
 
 const maxNiceness = 19;
 
-const taskCountCheckMs = 1000;
-
 /** On one core, V8's four helper threads together should weigh no more than the main thread. */
 const v8HelperNiceness = availableParallelism() === 1 ? 7 : 0;
-
-/** The threads that existed before the packet threads started. */
-let otherThreads: number[] = [];
 
 /**
  * Runs `startPacketThreads`, then lowers the priority of every thread that existed before.
@@ -22,25 +16,12 @@ export async function prioritisePacketThreads<T>(
   startPacketThreads: () => Promise<T>,
   niceness = 5,
 ): Promise<T> {
-  otherThreads = threadIds();
+  const otherThreads = threadIds();
   const started = await startPacketThreads();
   for (const thread of otherThreads) {
     lowerPriority(thread, thread === process.pid ? niceness : niceness + v8HelperNiceness);
   }
   return started;
-}
-
-/**
- * On a single core, lowers the other threads again once there are thousands of sessions, so that
- * the packet threads may take three quarters of the core.
- */
-export function prioritiseFurtherAtScale(engine: Pick<Engine, 'openTasks'>): void {
-  if (availableParallelism() > 1) return;
-  const timer = setInterval(() => {
-    if (engine.openTasks < scaleThresholds.tasksForPriority) return;
-    clearInterval(timer);
-    for (const thread of threadIds()) if (otherThreads.includes(thread)) lowerPriority(thread, 3);
-  }, taskCountCheckMs).unref();
 }
 
 function threadIds(): number[] {

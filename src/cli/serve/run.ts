@@ -11,7 +11,7 @@ import { Telemetry } from '../../telemetry/telemetry.js';
 import { ConfigFileError } from '../../yang/index.js';
 import type { SecondsFlag } from '../common/arguments.js';
 import { CommandError, exitStatus, UsageError } from '../common/exit.js';
-import { prioritiseFurtherAtScale, prioritisePacketThreads } from '../common/thread-priority.js';
+import { prioritisePacketThreads } from '../common/thread-priority.js';
 import { allowLargeNurseryFrom } from './heap.js';
 import { addApiRoutes, createMetricsServer, listen, type ListenAddress } from './http.js';
 import { createLog } from './log.js';
@@ -81,7 +81,6 @@ async function start(
     },
   };
   const agent = await startAgent(agentOptions, reloader);
-  prioritiseFurtherAtScale(agent.engine);
   stops.push(
     () => agent.stop(),
     () => reloader?.stop(),

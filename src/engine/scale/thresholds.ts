@@ -14,11 +14,6 @@ export const scaleThresholds = {
    */
   sessionsForPipelining: 256,
   /**
-   * Open tasks, from which the packet threads get a larger share of a host's only core. That
-   * decides which thread waits when the core is full, and saves no time beyond the noise.
-   */
-  tasksForPriority: 4000,
-  /**
    * Bytes of heap in use, about 2,000 sessions' worth, from which V8's nursery may grow. At 10,000
    * sessions that saves 6% of the processor time for each packet.
    */
