@@ -90,7 +90,8 @@ export class SessionRunner<Config, Plan extends SessionPlan = SessionPlan>
     const { measurement, plan } = this;
     return {
       get results(): ResultsState {
-        return { ...measurement.results(), 'last-error': measurement.lastError ?? plan.warning };
+        const results = measurement.results();
+        return { ...results, 'last-error': results['last-error'] ?? plan.warning };
       },
       get member(): ViewObject[] {
         return measurement.memberResults();

@@ -27,6 +27,11 @@ export {
   nsPerSecond,
   type StreamProfile,
 } from './common/stream-profile.js';
+export {
+  explainTimestampFault,
+  graverFault,
+  type TimestampFault,
+} from './common/timestamp-faults.js';
 export { Rack, type RackFeedback, type RackSegment } from './detection/rack.js';
 export {
   PeakHopperTimer,

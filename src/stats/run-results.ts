@@ -10,6 +10,7 @@ import {
   nsPerMs,
   type StreamProfile,
 } from './common/stream-profile.js';
+import { graverFault } from './common/timestamp-faults.js';
 import type { ProbeListener } from './recording/probe-record.js';
 import { Recorder } from './recording/recorder.js';
 
@@ -131,6 +132,7 @@ function joinDirections(forward: Summary, reverse: Summary): Summary {
     synchronized:
       forward.synchronized === false ? false : (reverse.synchronized ?? forward.synchronized),
     clockError: errors.length > 0 ? Math.max(...errors) : undefined,
+    timestampFault: graverFault(forward.timestampFault, reverse.timestampFault),
     counts,
     reverse: reverse.reverse,
   };

@@ -138,6 +138,12 @@ export const sessionFamilies: readonly SessionFamily[] = [
       }
     },
   ),
+  gauge(
+    'twamp_egress_queue_seconds',
+    "The mean wait in the sending host's own queue, which no delay includes, in the last interval.",
+    (measurement, emit) =>
+      eachDirection(currentInterval(measurement), emit, (path) => seconds(path.egressQueue?.mean)),
+  ),
   gauge('twamp_hops', 'Routers on the path, in the last interval.', (measurement, emit) =>
     eachDirection(currentInterval(measurement), emit, ({ hops }) => hops),
   ),

@@ -69,7 +69,7 @@ export function statusText(session: SessionRow): string {
 export function reasonText({ status, reason, crossed }: SessionRow): string | undefined {
   if (status !== 'running') return reason;
   const metrics = crossed.map((metric) => metric.replace('-', ' ')).join(' and ');
-  return metrics ? `${metrics} above the threshold` : undefined;
+  return metrics ? `${metrics} above the threshold` : reason;
 }
 
 /** Where nothing flows, the reason takes the place of figures that would be out of date. */

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { TerminalHistogram } from '../../src/cli/ping/histogram.js';
-import { freePort, startAgent } from '../support/agent.js';
+import { freePort, paths, startAgent } from '../support/agent.js';
+import { lightReply, ntp, scriptedPeer } from '../support/probes.js';
 import { run, start, twampAgent } from '../support/processes.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 
@@ -44,6 +45,36 @@ const expectAllAnswered = ({ total }) => {
   expect(Number(total['rcv-packets'])).toBeGreaterThan(0);
   expect(Number(total['rcv-packets']) + Number(total['skipped-packets'])).toBe(5);
 };
+
+test('ping, results and status say what is wrong with a reflector’s timestamps', async () => {
+  const { peer } = await scriptedPeer((request, index) =>
+    lightReply(request, index, ntp(Date.now()), ntp(Date.now() - 1000)),
+  );
+  const sentence = "discarded because the reflector's timestamps say that replies left before";
+  const session = { name: 'a', reflector: peer.address, 'reflector-udp-port': peer.port };
+  const [agent, { stdout }] = await Promise.all([
+    startAgent({ config: { 'twamp-agent:agent': { light: { session: [session] } } } }),
+    run([
+      ...twampAgent,
+      'ping',
+      `${peer.address}:${peer.port}`,
+      '--light',
+      '-c',
+      '3',
+      '-i',
+      '0.05',
+    ]),
+  ]);
+  expect(stdout).toContain(`Delays are ${sentence}`);
+  const { total, 'last-error': lastError } = await agent.reaches(
+    paths.lightSession('a'),
+    'running',
+  );
+  expect([lastError, total['discarded-delay-reason']]).toEqual(
+    Array(2).fill(expect.stringContaining(sentence)),
+  );
+  expect((await run([...twampAgent, 'status', agent.url])).stdout).toContain(sentence);
+});
 
 describe('measuring', () => {
   test('prints a line for each reply, and a summary with a histogram', async () => {

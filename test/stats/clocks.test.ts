@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { packSummary, unpackSummary } from '../../src/stats/index.js';
 import { seededRandom } from '../support/random.js';
 import { ms, simulate } from '../support/simulated-path.js';
 
@@ -170,4 +171,57 @@ test('timestamp-source is the best that 99% of the samples reach at both ends of
   expect(sourceWith('user', 1000)).toBe('kernel');
   expect(sourceWith('user', 50)).toBe('user');
   expect(sourceWith('hardware', 1)).toBe('kernel');
+});
+
+describe('the egress queues', () => {
+  // Each reply waits 25 ms in its reflector, so its true T3 comes three replies later.
+  const queued = () => {
+    const departures = [];
+    return (reply) => {
+      const [seconds, nanos] = [reply.t3Seconds, reply.t3Nanos];
+      const known = departures[departures.push({ ...reply }) - 4];
+      const early = (secondsField, nanosField) =>
+        nanos >= 25 * ms
+          ? { [secondsField]: seconds, [nanosField]: nanos - 25 * ms }
+          : { [secondsField]: seconds - 1, [nanosField]: nanos + 975 * ms };
+      return {
+        ...early('t3Seconds', 't3Nanos'),
+        followsUp: true,
+        followUpSequence: known?.reflectorSequence ?? NaN,
+        followUpSeconds: known?.t3Seconds ?? NaN,
+        followUpNanos: known?.t3Nanos ?? NaN,
+      };
+    };
+  };
+
+  test("a reflector's is kept out of the delay though it holds several replies", () => {
+    const { total } = simulate({ ...path, dwell: 26, amend: queued() });
+    // The first two replies are given up before any follow-up has come, and the last three get none.
+    expect(total.counts.followedUp).toBe(295);
+    expect(total.reverse.egressQueue).toEqual({ mean: 25 * ms, max: 25 * ms });
+    expect(total.reverse.delay).toMatchObject({ min: 4 * ms, p95: 4 * ms });
+  });
+
+  test('one without follow-ups is absent', () => {
+    const { total } = simulate(path);
+    expect([total.roundTrip.egressQueue, total.reverse.egressQueue]).toEqual([
+      undefined,
+      undefined,
+    ]);
+  });
+});
+
+test.each([
+  [undefined, {}],
+  ['invalid', { amend: () => ({ t2Nanos: 3e9, t3Nanos: 3e9 }) }],
+  ['negative-dwell', { amend: ({ t3Seconds }) => ({ t3Seconds: t3Seconds - 1 }) }],
+  ['excessive-dwell', { amend: ({ t3Seconds }) => ({ t3Seconds: t3Seconds + 1 }) }],
+  ['offset-jump', { reflectorClock: (time) => (time < 1005 ? 0 : 500) }],
+  ['local-step', { events: [[1502, (sink, at) => sink.clockStepped(at)]] }],
+  ['unset', { amend: () => ({ t2Seconds: NaN, t2Nanos: NaN, t3Seconds: NaN, t3Nanos: NaN }) }],
+  ['far-off', { reflectorClock: () => -2 * 86_400_000 }],
+])('what is wrong with timestamps is named: %s', (fault, scenario) => {
+  const { total } = simulate({ ...path, ...scenario });
+  expect(total.timestampFault).toBe(fault);
+  expect(unpackSummary(packSummary(total)).timestampFault).toBe(fault);
 });

@@ -7,7 +7,7 @@ const measured = (figures) => Object.keys(figures).filter((name) => figures[name
 test('probes with no reflector timestamps give round-trip figures alone', () => {
   const { total } = simulate({ count: 10, stream: {}, dwell: 1, amend: noReflectorTimes });
   expect(total.roundTrip.delay.mean).toBe(21 * ms);
-  expect([measured(total.forward), measured(total.reverse)]).toEqual([[], []]);
+  expect([measured(total.forward), measured(total.reverse)]).toEqual([['egressQueue'], []]);
   expect(total.synchronized).toBeUndefined();
 });
 

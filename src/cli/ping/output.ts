@@ -1,11 +1,14 @@
 // What ping prints: a line for each packet, and the summary.
-import type { DirectionSummaryState, SummaryState } from '../../model/generated/types.js';
+import type { SummaryState } from '../../model/generated/types.js';
 import { type ProbeRecord, nsPerSecond } from '../../stats/index.js';
 import { notMeasured, formatCount, formatPercent, formatTime } from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';
 import type { TerminalHistograms } from './histogram.js';
 
 const directionPhrases = { forward: ' on the way out', reverse: ' on the way back', unknown: '' };
+
+/** Even with no queue, a packet takes some tens of microseconds to reach its interface. */
+const notableQueueSeconds = 0.001;
 
 /** What ping prints for a reply, or for a packet that had none. */
 export function packetLine(record: ProbeRecord): string {
@@ -38,11 +41,14 @@ function describeReply(record: ProbeRecord): string {
   const figures = Object.entries(delays).flatMap(([name, delayNs]) =>
     delayNs === undefined ? [] : [`${name}=${formatTime(delayNs / nsPerSecond)}`],
   );
+  const queueSeconds = (record.forwardQueue ?? 0) / nsPerSecond;
   const remarks = {
     '(impossible timestamps)': figures.length === 0,
     '(clocks unsynchronised)': figures.length > 0 && roundTrip === undefined && !synchronized,
     '(reordered)': record.reordered,
     '(ECN mark)': record.congestionMarked,
+    [`(after ${formatTime(queueSeconds)} in this host's queue)`]:
+      queueSeconds >= notableQueueSeconds,
   };
   return [
     ...figures,
@@ -51,7 +57,8 @@ function describeReply(record: ProbeRecord): string {
 }
 
 type Figure = string | number | undefined;
-type Row = [name: string, cell: (path: DirectionSummaryState) => string];
+type PathState = NonNullable<SummaryState['forward']>;
+type Row = [name: string, cell: (path: PathState) => string];
 
 const numberOf = (figure: Figure): number | undefined =>
   figure === undefined ? undefined : Number(figure);
@@ -84,6 +91,7 @@ function countsLine(total: SummaryState): string {
     'dropped by this host': total['host-dropped-packets'],
     [total['round-trip'] || !total.reverse ? 'not sent by this host' : 'skipped by their sender']:
       total['skipped-packets'],
+    "refused by this host's kernel": total['unsent-packets'],
   }).filter(([, packets]) => Number(packets) > 0);
   return [
     `${count(total['sent-packets'])} sent`,
@@ -93,7 +101,7 @@ function countsLine(total: SummaryState): string {
   ].join(', ');
 }
 
-function rowsOf(paths: DirectionSummaryState[]): Row[] {
+function rowsOf(paths: PathState[]): Row[] {
   const ranks = new Set(
     paths.flatMap((path) => [...(path.delay?.percentile ?? [])].map(({ rank }) => rank)),
   );
@@ -112,6 +120,7 @@ function rowsOf(paths: DirectionSummaryState[]): Row[] {
     ['stddev', ({ delay }) => time(delay?.stddev)],
     ['PDV p99', ({ pdv }) => time(pdv?.p99)],
     ['IPDV mean', ({ ipdv }) => time(ipdv?.mean)],
+    ['egress queue', (path) => time(path['egress-queue-delay']?.mean)],
     ['lost', (path) => count(path['lost-packets'])],
     ['loss bursts', (path) => count(path['loss-bursts'])],
     ['longest burst', (path) => count(path['longest-loss-burst'])],
@@ -154,6 +163,7 @@ function registeredMetricLines(total: SummaryState): string[] {
 function noteLines(total: SummaryState): string[] {
   const { synchronized, 'clock-error': error, 'timestamp-source': source } = total;
   const unattributed = Number(total['unattributed-lost-packets']);
+  const reason = total['discarded-delay-reason'];
   const followedUp =
     Number(total['followed-up-packets']) > 0 ? ", and the reflector's by follow-up" : '';
   return [
@@ -161,6 +171,28 @@ function noteLines(total: SummaryState): string[] {
       '* The clocks are unsynchronised: one-way delay includes their offset.',
     synchronized && `The clocks count as synchronised; their stated error is ${time(error)}.`,
     unattributed > 0 && `The direction of ${count(unattributed)} of the lost packets is unknown.`,
+    reason && `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`,
+    ...queueNotes(total),
     source && `Timestamps: ${source}${followedUp}.`,
   ].filter((note) => typeof note === 'string');
+}
+
+/** Explains why the delays are lower than those that `ping` or an application would see. */
+function queueNotes(total: SummaryState): string[] {
+  const explain = (path: PathState | undefined, packets: string, host: string): string[] => {
+    const { mean, max } = path?.['egress-queue-delay'] ?? {};
+    // A wait matters if it is long, and not small beside the delay that it would add to.
+    const delaySeconds = Number(total['round-trip']?.delay?.p50 ?? 0);
+    if (!(Number(mean) >= Math.max(notableQueueSeconds, delaySeconds / 20))) return [];
+    return [
+      `${packets} waited ${time(mean)} on average (at most ${time(max)}) in ${host} egress queue.`,
+      '  Delay is time on the wire and leaves that out; ICMP ping and applications see both.',
+    ];
+  };
+  const reverse = explain(total.reverse, 'Replies', "the reflector's");
+  const uncorrected = Number(total['rcv-packets']) - Number(total['followed-up-packets']);
+  if (reverse.length > 0 && uncorrected > 0) {
+    reverse.push(`  It is still in the delay of the ${count(uncorrected)} that had no follow-up.`);
+  }
+  return [...explain(total.forward, 'Probes', "this host's"), ...reverse];
 }

@@ -151,13 +151,16 @@ export class OutcomeSequencer {
     const { outcomes, firstSequence } = part;
     const sequence = firstSequence + arrival.sequence;
     const localSource = arrival.local?.isKernelStamped ? 'kernel' : 'user';
+    const written = unixTimeOf(arrival.sendTime);
     const { seconds, nanoseconds, source } = outcomes.departures[arrival.sequence] ?? {
-      ...unixTimeOf(arrival.sendTime),
+      ...written,
       source: localSource,
     };
     // The delay includes the clocks' offset, so the arrival is placed by its order alone.
     const dueNs = this.sinkTimeNsOf(outcomes.timetable.timeOf(arrival.sequence));
     const atNs = Math.min(this.lastDueNs, dueNs + (this.timeoutSeconds * nsPerSecond) / 2);
+    // The packet waited in the egress queue from its Timestamp on, not from when it was due.
+    this.sink.transmitted(sequence, written.seconds, written.nanoseconds, 'user');
     this.sink.transmitted(sequence, seconds, nanoseconds, source);
     const reply = replyOf(arrival);
     reply.sequence = sequence;

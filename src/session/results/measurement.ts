@@ -23,7 +23,13 @@ import type {
   Summary,
 } from '../../stats/index.js';
 import type { ResultPublisher, SessionReference } from './publisher.js';
-import { explainSilence, jointStatus, upByStatus, type MeasurementTraits } from './status.js';
+import {
+  explainMissingDelays,
+  explainSilence,
+  jointStatus,
+  upByStatus,
+  type MeasurementTraits,
+} from './status.js';
 import { summaryState } from './summary-state.js';
 import { type Crossing, crossingsOf } from './thresholds.js';
 
@@ -233,7 +239,7 @@ export class Measurement implements SessionReference {
     const { latest } = this;
     return {
       status: this.status,
-      'last-error': this.lastError,
+      'last-error': this.lastError ?? explainMissingDelays(this.status, latest, total),
       'crossed-threshold': this.crossedThresholds.length > 0 ? this.crossedThresholds : undefined,
       total: total && summaryState(total, stream),
       latest: latest && summaryState(latest, stream),

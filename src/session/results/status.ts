@@ -1,6 +1,6 @@
 // What a session's status means, and how it is explained.
 import type { SessionStatus } from '../../model/generated/types.js';
-import type { MeasuredPath } from '../../stats/index.js';
+import { explainTimestampFault, type MeasuredPath, type Summary } from '../../stats/index.js';
 
 /** What differs between kinds in how results are explained and exported. */
 export interface MeasurementTraits {
@@ -32,6 +32,17 @@ export function explainSilence(
     return `no packets ${direction} the server arrive: ${cause ?? 'something on the path drops them'}`;
   }
   return cause === undefined ? noRepliesReason : `no replies come: ${cause}`;
+}
+
+/** The `last-error` of a session whose packets flow, if their timestamps cost it delays. */
+export function explainMissingDelays(
+  status: SessionStatus,
+  latest: Summary | undefined,
+  total: Summary | undefined,
+): string | undefined {
+  if (status !== 'running' && status !== 'finished') return undefined;
+  const fault = (status === 'running' ? (latest ?? total) : total)?.timestampFault;
+  return fault && explainTimestampFault(fault);
 }
 
 interface StatusAndReason {

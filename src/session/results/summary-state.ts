@@ -6,6 +6,7 @@ import type {
 } from '../../model/generated/types.js';
 import {
   type DelaySummary,
+  explainTimestampFault,
   type PathSummary,
   type RegisteredValue,
   registeredValues,
@@ -46,6 +47,8 @@ export function summaryState(summary: Summary, stream: StreamProfile = {}): Summ
     'host-dropped-packets': uint64(counts.hostDropped),
     'unattributed-lost-packets': uint64(summary.unattributedLost),
     'discarded-delay-samples': uint64(counts.discardedSamples),
+    'discarded-delay-reason':
+      summary.timestampFault && explainTimestampFault(summary.timestampFault),
     'false-suspicions': uint64(counts.falseSuspicions),
     // Most kinds of session cannot count these two, and a zero would suggest that they can.
     'followed-up-packets': uint64(counts.followedUp || undefined),
@@ -54,8 +57,8 @@ export function summaryState(summary: Summary, stream: StreamProfile = {}): Summ
     'unavailable-time': seconds(counts.unavailableTime),
     'unmeasured-time': seconds(counts.unmeasuredTime),
     'round-trip': directionState(summary.roundTrip),
-    forward: directionState(summary.forward),
-    reverse: directionState(summary.reverse),
+    forward: oneWayState(summary.forward),
+    reverse: oneWayState(summary.reverse),
     'registered-metric': registeredMetrics(summary, stream),
   };
 }
@@ -85,6 +88,13 @@ function directionState(path: PathSummary): DirectionSummaryState | undefined {
     pdv: pdv && { p95: seconds(pdv.p95), p99: seconds(pdv.p99) },
     ipdv: ipdv && { mean: seconds(ipdv.mean), max: seconds(ipdv.max) },
   };
+}
+
+function oneWayState(path: PathSummary): SummaryState['forward'] {
+  const { egressQueue: queue } = path;
+  const state = directionState(path);
+  if (!queue) return state;
+  return { ...state, 'egress-queue-delay': { mean: seconds(queue.mean), max: seconds(queue.max) } };
 }
 
 function delayState(delay: DelaySummary): DelayState {

@@ -2,6 +2,7 @@
 import type { TimestampSource } from '../common/probe-sink.js';
 import { type Sample, sourcesWorstFirst } from '../common/sample.js';
 import type { MeasuredPath, Nanoseconds, StreamProfile } from '../common/stream-profile.js';
+import { graverFault, type TimestampFault } from '../common/timestamp-faults.js';
 import { exactLimitOf } from '../registry/entries.js';
 import { PacketCounts } from './counters.js';
 import { Distribution } from './distribution.js';
@@ -22,6 +23,9 @@ export class PathAccumulator {
   ipdvCount = 0;
   ipdvSumNs = 0;
   ipdvMaxNs = 0;
+  queueCount = 0;
+  queueSumNs = 0;
+  queueMaxNs = 0;
   private burst: object | undefined;
   private burstLength = 0;
 
@@ -34,6 +38,7 @@ export class PathAccumulator {
     this.lost = this.bursts = this.longestBurst = this.burstLength = 0;
     this.duplicates = this.reordered = this.maxExtent = this.hopChanges = 0;
     this.ipdvCount = this.ipdvSumNs = this.ipdvMaxNs = 0;
+    this.queueCount = this.queueSumNs = this.queueMaxNs = 0;
     this.hops = this.remarked = this.congestionMarked = this.burst = undefined;
     this.delay.clear();
   }
@@ -76,6 +81,14 @@ export class PathAccumulator {
     if (!Number.isNaN(delay)) this.delay.add(delay);
   }
 
+  /** Adds a packet's wait in the egress queue of the host that sent it. */
+  addQueueDelay(delay: Nanoseconds): void {
+    if (Number.isNaN(delay)) return;
+    this.queueCount++;
+    this.queueSumNs += delay;
+    if (delay > this.queueMaxNs) this.queueMaxNs = delay;
+  }
+
   /** Adds the difference in delay of two consecutive packets (RFC 5481 section 4.1). */
   addIpdv(difference: Nanoseconds): void {
     if (Number.isNaN(difference)) return;
@@ -110,6 +123,9 @@ export class Accumulator {
   clockErrorNs: number | undefined;
   /** False if only the variation of the one-way delays may be published. */
   oneWayIsMeaningful = true;
+  timestampFault: TimestampFault | undefined;
+  /** A reply was reordered, and no number of the reflector's says in which direction. */
+  hasUnsplitReordering = false;
   singletons: Singleton[] | undefined;
   private epoch = 0;
   private readonly sources = { user: 0, kernel: 0, hardware: 0 };
@@ -127,6 +143,8 @@ export class Accumulator {
     this.startMs = this.endMs = NaN;
     this.synchronized = this.clockErrorNs = this.singletons = undefined;
     this.oneWayIsMeaningful = true;
+    this.timestampFault = undefined;
+    this.hasUnsplitReordering = false;
     this.epoch = this.sources.user = this.sources.kernel = this.sources.hardware = 0;
   }
 
@@ -148,6 +166,9 @@ export class Accumulator {
   addSample(sample: Sample): void {
     this.sources[sample.source]++;
     this.roundTrip.addDelay(sample.roundTrip);
+    this.forward.addQueueDelay(sample.forwardQueue);
+    this.reverse.addQueueDelay(sample.reverseQueue);
+    if (sample.fault) this.timestampFault = graverFault(this.timestampFault, sample.fault);
     if (!sample.isOneWay) return;
     this.updateClockQuality(sample);
     this.forward.addDelay(sample.forward);

@@ -1,5 +1,6 @@
 // The history stores these numbers, so their order never changes. New numbers go at the end.
 import { sourcesWorstFirst } from '../common/sample.js';
+import { timestampFaults } from '../common/timestamp-faults.js';
 import type { DelaySummary, PathSummary, Summary, SummaryCounts } from './summary.js';
 
 /** A summary as a flat list, without singletons and spans. What is absent is NaN, or null in JSON. */
@@ -22,6 +23,9 @@ export function packSummary(summary: Summary, into: number[] = []): number[] {
   packPath(summary.forward, out);
   packPath(summary.reverse, out);
   out.time(counts.availableTime).time(counts.unmeasuredTime).put(counts.unsent);
+  packQueue(summary.forward, out);
+  packQueue(summary.reverse, out);
+  out.put(summary.timestampFault && timestampFaults.indexOf(summary.timestampFault));
   return out.finish();
 }
 
@@ -42,7 +46,12 @@ export function unpackSummary(packed: PackedSummary): Summary {
   summary.counts.availableTime = from.optional();
   summary.counts.unmeasuredTime = from.optional();
   summary.counts.unsent = from.optional();
-  return summary;
+  return {
+    ...summary,
+    forward: withQueue(summary.forward, from),
+    reverse: withQueue(summary.reverse, from),
+    timestampFault: timestampFaults[from.optional() ?? timestampFaults.length],
+  };
 }
 
 const unpackCounts = (from: Unpacker): SummaryCounts => ({
@@ -95,6 +104,14 @@ const unpackPath = (from: Unpacker): PathSummary => ({
   ipdv: from.flag() ? { mean: from.number(), max: from.number() } : undefined,
   percentilesAreExact: from.flag(),
 });
+
+function packQueue({ egressQueue }: PathSummary, out: Packer): void {
+  out.flag(egressQueue !== undefined);
+  if (egressQueue) out.time(egressQueue.mean).time(egressQueue.max);
+}
+
+const withQueue = (path: PathSummary, from: Unpacker): PathSummary =>
+  from.flag() ? { ...path, egressQueue: { mean: from.number(), max: from.number() } } : path;
 
 function packDelay(delay: DelaySummary, out: Packer): void {
   out.time(delay.min).time(delay.mean).time(delay.max).time(delay.stddev);

@@ -1,6 +1,7 @@
 import type { TimestampSource } from '../common/probe-sink.js';
 import type { Span } from '../common/span.js';
 import type { MeasuredPath, Nanoseconds, StreamProfile } from '../common/stream-profile.js';
+import type { TimestampFault } from '../common/timestamp-faults.js';
 import type { Accumulator, PathAccumulator, Singleton } from './accumulator.js';
 import type { PacketCounts } from './counters.js';
 import type { Distribution } from './distribution.js';
@@ -33,6 +34,8 @@ export interface PathSummary {
   readonly delay?: DelaySummary;
   readonly pdv?: { readonly p95: Nanoseconds; readonly p99: Nanoseconds };
   readonly ipdv?: { readonly mean: Nanoseconds; readonly max: Nanoseconds };
+  /** The wait in the sending host's egress queue, which `delay` leaves out. */
+  readonly egressQueue?: { readonly mean: Nanoseconds; readonly max: Nanoseconds };
   readonly percentilesAreExact?: boolean;
 }
 
@@ -48,6 +51,8 @@ export interface Summary extends Readonly<Record<MeasuredPath, PathSummary>> {
   readonly timestampSource?: TimestampSource;
   readonly synchronized?: boolean;
   readonly clockError?: Nanoseconds;
+  /** Why delays are missing, if timestamps are the cause. */
+  readonly timestampFault?: TimestampFault;
   /** Available, unavailable and unmeasured time fill the time from start to end. */
   readonly counts: Readonly<SummaryCounts>;
   /** Of an interval, in order of time. Absent if all was well, and once the summary is packed. */
@@ -67,6 +72,9 @@ export function summarize(
   const travelled = stream.path ?? 'roundTrip';
   const { lost } = accumulator.of(travelled);
   const decided = counts.received + counts.hostDropped + lost;
+  const isOrderSplit =
+    !accumulator.hasUnsplitReordering &&
+    accumulator.roundTrip.duplicates <= forward.duplicates + reverse.duplicates;
 
   const summarizePath = (path: MeasuredPath, outOf: number): PathSummary => {
     const own = accumulator.of(path);
@@ -77,7 +85,7 @@ export function summarize(
     const { delay, pdv } = summarizeDelay(own.delay, ranks);
     return pathSummary(own, {
       hasLoss: isCounted && counts.sent > 0,
-      hasOrder: isCounted && counts.received > 0,
+      hasOrder: isCounted && counts.received > 0 && (path === travelled || isOrderSplit),
       outOf: isRated ? outOf : 0,
       delay: showsDelay ? delay : undefined,
       pdv,
@@ -90,6 +98,7 @@ export function summarize(
     timestampSource: accumulator.timestampSource,
     synchronized: accumulator.synchronized,
     clockError: accumulator.clockErrorNs,
+    timestampFault: accumulator.timestampFault,
     counts: { ...counts },
     unattributedLost: lost - forward.lost - reverse.lost,
     roundTrip: summarizePath('roundTrip', decided),
@@ -108,7 +117,7 @@ interface PathContext extends Pick<PathSummary, 'delay' | 'pdv'> {
 
 function pathSummary(accumulator: PathAccumulator, context: PathContext): PathSummary {
   const { hasLoss, hasOrder, outOf } = context;
-  const { ipdvCount, ipdvSumNs, ipdvMaxNs } = accumulator;
+  const { ipdvCount, ipdvSumNs, ipdvMaxNs, queueCount, queueSumNs, queueMaxNs } = accumulator;
   return {
     lost: hasLoss ? accumulator.lost : undefined,
     lossRatio: outOf > 0 ? (100 * accumulator.lost) / outOf : undefined,
@@ -124,6 +133,7 @@ function pathSummary(accumulator: PathAccumulator, context: PathContext): PathSu
     delay: context.delay,
     pdv: context.pdv,
     ipdv: ipdvCount > 0 ? { mean: ipdvSumNs / ipdvCount, max: ipdvMaxNs } : undefined,
+    egressQueue: queueCount > 0 ? { mean: queueSumNs / queueCount, max: queueMaxNs } : undefined,
     percentilesAreExact: accumulator.delay.count > 0 ? accumulator.delay.isExact : undefined,
   };
 }

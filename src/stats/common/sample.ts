@@ -9,6 +9,7 @@ import {
   nsPerMs,
   nsPerSecond,
 } from './stream-profile.js';
+import type { TimestampFault } from './timestamp-faults.js';
 
 /** How far the wall clock may outrun the monotonic clock during an exchange. */
 const wallClockToleranceNs = 5 * nsPerMs;
@@ -21,6 +22,7 @@ interface ProbeDeparture {
   readonly t1Seconds: number;
   readonly t1Nanos: number;
   readonly source: TimestampSource;
+  readonly queueNs: number;
   readonly clockStepped: boolean;
 }
 
@@ -33,8 +35,11 @@ export class Sample {
   reverse: Nanoseconds = NaN;
   /** The time spent in the reflector, T3 - T2. */
   dwell: Nanoseconds = NaN;
-  /** The timestamps were impossible, or contradict the known offset between the clocks. */
-  discarded = false;
+  /** The wait in the egress queue of this host, and of the reflector. No delay includes it. */
+  forwardQueue: Nanoseconds = NaN;
+  reverseQueue: Nanoseconds = NaN;
+  /** What is wrong with the timestamps, if a delay is missing because of them. */
+  fault: TimestampFault | undefined;
   followedUp = false;
   reordered = false;
   congestionMarked = false;
@@ -75,10 +80,17 @@ export class Sample {
   /** Resets the fields that `of` does not set, and gives the sample back to its pool. */
   release(): void {
     this.roundTrip = this.forward = this.reverse = this.dwell = NaN;
-    this.discarded = this.followedUp = this.reordered = this.congestionMarked = false;
+    this.forwardQueue = this.reverseQueue = NaN;
+    this.fault = undefined;
+    this.followedUp = this.reordered = this.congestionMarked = false;
     this.hasLargeOffset = false;
     this.epoch = 0;
     samplePool.giveBack(this);
+  }
+
+  /** The timestamps were impossible, or contradict the known offset between the clocks. */
+  get discarded(): boolean {
+    return this.fault !== undefined && this.fault !== 'unset' && this.fault !== 'far-off';
   }
 
   get isOneWay(): boolean {
@@ -101,11 +113,13 @@ export class Sample {
   ): void {
     // RFC 8912 section 6.4.2 keeps the times of failed queries apart.
     if (reply.responseCode > 0) return;
-    if (probe.clockStepped) this.discarded = true;
+    if (probe.clockStepped) this.fault = 'local-step';
     else if (path === 'roundTrip') this.measureRoundTrip(probe, reply, clocks);
     else this.measureOneWay(probe, reply, path, clocks);
     this.epoch = clocks.epoch;
     this.hasLargeOffset = clocks.baseSeconds !== 0;
+    if (this.hasLargeOffset) this.fault ??= 'far-off';
+    if (path !== 'reverse' && this.fault !== 'local-step') this.forwardQueue = probe.queueNs;
   }
 
   /** Replaces T3 with the time at which the reply really left (RFC 8972 section 4.7). */
@@ -115,6 +129,7 @@ export class Sample {
     this.dwell += shiftNs;
     this.roundTrip -= shiftNs;
     this.reverse -= shiftNs;
+    this.reverseQueue = Math.max(shiftNs, 0);
     this.followedUp = true;
   }
 
@@ -128,16 +143,15 @@ export class Sample {
     const wholeNs = elapsedNs(t1Seconds, t1Nanos, reply.t4Seconds, reply.t4Nanos);
     const dwellNs = elapsedNs(t2Seconds, t2Nanos, reply.t3Seconds, reply.t3Nanos);
     const roundTripNs = wholeNs - (dwellNs || 0);
-    // PTP's format can hold a second or more of nanoseconds, which is no valid time.
-    const isInvalidTime = t2Nanos >= nsPerSecond || reply.t3Nanos >= nsPerSecond;
-    const isTooLong = wholeNs > reply.atNs - probe.sentAt + wallClockToleranceNs;
-    if (!(roundTripNs >= 0) || dwellNs < 0 || isInvalidTime || isTooLong) {
-      this.discarded = true;
-      return;
-    }
+    this.fault = faultOf(reply, wholeNs, dwellNs, reply.atNs - probe.sentAt);
+    if (this.fault) return;
     this.roundTrip = roundTripNs;
     this.dwell = dwellNs;
-    if (Number.isNaN(dwellNs)) return;
+    if (Number.isNaN(dwellNs)) {
+      // Only a reflector numbers its replies. DNS and ICMP have no timestamps to miss.
+      if (!Number.isNaN(reply.reflectorSequence)) this.fault = 'unset';
+      return;
+    }
     this.forward = this.oneWayDelayNs(probe, t2Seconds, t2Nanos, roundTripNs, clocks);
     this.reverse = roundTripNs - this.forward;
   }
@@ -169,14 +183,35 @@ export class Sample {
   ): number {
     const highNs = elapsedNs(probe.t1Seconds, probe.t1Nanos, seconds, nanos);
     const bounds = { lowNs: highNs - longestNs, highNs, atNs: probe.sentAt };
-    this.discarded = !clocks.accepts(bounds, (seconds - probe.t1Seconds) | 0);
-    if (this.discarded) return NaN;
+    if (!clocks.accepts(bounds, (seconds - probe.t1Seconds) | 0)) {
+      this.fault = 'offset-jump';
+      return NaN;
+    }
     return elapsedNs(probe.t1Seconds + clocks.baseSeconds, probe.t1Nanos, seconds, nanos);
   }
 }
 
+/** Why an exchange that took `tookNs` by the monotonic clock cannot have had these timestamps. */
+function faultOf(
+  reply: Readonly<Reply>,
+  wholeNs: number,
+  dwellNs: number,
+  tookNs: number,
+): TimestampFault | undefined {
+  if (!(wholeNs >= 0) || wholeNs > tookNs + wallClockToleranceNs) return 'local-step';
+  // PTP's format can hold a second or more of nanoseconds, which is no valid time.
+  if (reply.t2Nanos >= nsPerSecond || reply.t3Nanos >= nsPerSecond) return 'invalid';
+  if (dwellNs < 0) return 'negative-dwell';
+  return dwellNs > wholeNs ? 'excessive-dwell' : undefined;
+}
+
 /** Seconds are subtracted modulo 2^32, so the end of an NTP era passes unnoticed. */
-function elapsedNs(fromSeconds: number, fromNanos: number, seconds: number, nanos: number): number {
+export function elapsedNs(
+  fromSeconds: number,
+  fromNanos: number,
+  seconds: number,
+  nanos: number,
+): number {
   return ((seconds - fromSeconds) | 0) * nsPerSecond + Math.round(nanos - fromNanos);
 }
 

@@ -44,6 +44,10 @@ export class LossDirectionFinder {
 
   answered(probe: SentProbe): void {
     if (probe.index <= this.splitValidThrough) this.splitValidThrough = -1;
+    // A reply without a number of the reflector's own says nothing of the gaps before it.
+    if (Number.isNaN(probe.sample?.reflectorSequence)) {
+      this.unprovableThrough = Math.max(this.unprovableThrough, probe.sequence);
+    }
   }
 
   /** A late reply was delayed in one direction or the other, and its number does not say which. */
@@ -122,6 +126,10 @@ export class ReflectorOrder {
   answered(probe: SentProbe, number: number): void {
     const { numbering, window } = this;
     const afterLoss = probe.index !== window.lastAnswered + 1;
+    if (Number.isNaN(number)) {
+      probe.position = numbering.skip(probe.sequence);
+      return;
+    }
     probe.position =
       numbering.place(number, probe.sequence, this.sequences) ??
       numbering.restart(number, probe.sequence, afterLoss);
@@ -135,8 +143,12 @@ export class ReflectorOrder {
     for (let index = first; index < probe.index; index++) noteOvertaking(window.at(index), probe);
   }
 
-  /** Whether the reflector itself sent this extra reply. If not, the reverse path duplicated it. */
-  isNew(sequence: number, number: number): boolean {
+  /**
+   * Whether the reflector itself sent this extra reply. If not, the reverse path duplicated it.
+   * Undefined for a reply without a number.
+   */
+  isNew(sequence: number, number: number): boolean | undefined {
+    if (Number.isNaN(number)) return undefined;
     return this.numbering.place(number, sequence, this.sequences) !== undefined;
   }
 }

@@ -37,6 +37,9 @@ export interface ProbeRecord {
   readonly reverse?: Nanoseconds;
   /** The time spent in the reflector, which `roundTrip` leaves out. */
   readonly dwell?: Nanoseconds;
+  /** The wait in the egress queue of this host, and of the reflector. No delay includes it. */
+  readonly forwardQueue?: Nanoseconds;
+  readonly reverseQueue?: Nanoseconds;
   readonly synchronized?: boolean;
   readonly forwardHops?: number;
   readonly reverseHops?: number;
@@ -81,6 +84,8 @@ function measurementsOf(sample: Sample, path: MeasuredPath): Partial<ProbeRecord
     forward: hasOneWay ? measured(sample.forward) : undefined,
     reverse: hasOneWay ? measured(sample.reverse) : undefined,
     dwell: measured(sample.dwell),
+    forwardQueue: measured(sample.forwardQueue),
+    reverseQueue: measured(sample.reverseQueue),
     synchronized: sample.isOneWay ? sample.synchronized : undefined,
     forwardHops: measured(path === 'forward' ? sample.hops : sample.forwardHops),
     reverseHops: path === 'forward' ? undefined : measured(sample.hops),

@@ -101,10 +101,7 @@ export class Recorder implements ProbeSink {
 
   transmitted(number: number, seconds: number, nanos: number, source: TimestampSource): void {
     const probe = this.window.find(this.unwrap(number));
-    if (!probe || probe.sample) return;
-    probe.t1Seconds = seconds;
-    probe.t1Nanos = nanos;
-    probe.source = source;
+    if (probe && !probe.sample) probe.transmitted(seconds, nanos, source);
   }
 
   replied(reply: Readonly<Reply>): void {

@@ -34,6 +34,7 @@ export class ReflectorNumbering {
 
   /** The position of a new number. Undefined if it was seen before, or is implausibly far ahead. */
   place(number: number, sequence: number, sequences: SentSequences): number | undefined {
+    if (Number.isNaN(this.highestNumber)) return undefined;
     const step = (number - this.highestNumber) | 0;
     const since = Number.isNaN(this.highestSequence) ? sequences.first : this.highestSequence;
     if (step > sequences.last - since + duplicateAllowance) return undefined;
@@ -47,6 +48,11 @@ export class ReflectorNumbering {
   restart(number: number, sequence: number, afterLoss: boolean): number {
     if (afterLoss) this.holes.push(breakAt(this.highest + 1));
     return this.advance(1, number, sequence);
+  }
+
+  /** The position of a reply that has no number. The numbering restarts with the next number. */
+  skip(sequence: number): number {
+    return this.advance(1, NaN, sequence);
   }
 
   /** How many replies are missing below a position; Infinity if that cannot be known. */

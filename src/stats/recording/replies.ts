@@ -45,6 +45,9 @@ export class ArrivalRecorder {
   ): void {
     accumulator.of(this.totals.path).addReordering(extent);
     accumulator.reverse.addReordering(reverseExtent);
+    if (extent > 0 && Number.isNaN(reply.reflectorSequence)) {
+      accumulator.hasUnsplitReordering = true;
+    }
     this.addMarks(accumulator, reply);
     // A reordered packet may have taken the old route, which is no further route change.
     if (!sample.reordered) this.addHops(accumulator, sample);
@@ -105,9 +108,14 @@ const differs = (seen: number, sent: number): boolean | undefined =>
 const isCongested = (ecn: number): boolean | undefined =>
   Number.isNaN(ecn) ? undefined : ecn === congestionExperienced;
 
-/** Records delays. A delay that a follow-up may still correct is held until the next reply. */
+/**
+ * Records delays. A delay that a follow-up may still correct is held. The follow-up usually comes
+ * with the next reply, and later if replies wait in the reflector's queue for longer than that.
+ */
 export class DelayRecorder {
-  private held: SentProbe | undefined;
+  /** The ends of the list of held probes, in the order of their replies. */
+  private firstHeld: SentProbe | undefined;
+  private lastHeld: SentProbe | undefined;
   /**
    * The delays of the previous probe in sending order, for IPDV. NaN if that probe got no reply.
    */
@@ -117,38 +125,33 @@ export class DelayRecorder {
 
   add(probe: SentProbe, reply: Readonly<Reply>): void {
     this.followUp(reply);
-    this.release();
-    this.held = probe;
-    if (!reply.followsUp) this.release();
+    // A reflector that has no time to report is not waited for.
+    while (this.firstHeld && Number.isNaN(reply.followUpSequence)) this.releaseFirst();
+    if (!reply.followsUp) return this.record(probe);
+    probe.isHeld = true;
+    if (this.lastHeld) this.lastHeld.nextHeld = probe;
+    this.firstHeld ??= probe;
+    this.lastHeld = probe;
   }
 
+  /** Follow-ups come in the order of the reflector's numbers, so earlier replies will get none. */
   followUp(reply: Readonly<Reply>): void {
-    const sample = this.held?.sample;
-    if (sample?.reflectorSequence !== reply.followUpSequence) return;
-    sample.followUp(reply.followUpSeconds, reply.followUpNanos);
-    this.release();
+    if (Number.isNaN(reply.followUpSequence)) return;
+    for (let sample = this.firstHeld?.sample; sample; sample = this.firstHeld?.sample) {
+      const lead = (sample.reflectorSequence - reply.followUpSequence) | 0;
+      if (lead > 0) return;
+      if (lead === 0) sample.followUp(reply.followUpSeconds, reply.followUpNanos);
+      this.releaseFirst();
+    }
   }
 
   holds(probe: SentProbe): boolean {
-    return this.held === probe;
-  }
-
-  release(): void {
-    const { totals } = this;
-    const probe = this.held;
-    if (!probe?.sample) return;
-    const { interval, sample } = probe;
-    this.held = undefined;
-    interval.addSample(sample);
-    totals.total.addSample(sample);
-    if (sample.roundTrip >= 0) totals.counters.roundTrip.add(sample.roundTrip);
-    if (sample.discarded) totals.count(interval, 'discardedSamples');
-    if (sample.followedUp) totals.count(interval, 'followedUp');
+    return probe.isHeld;
   }
 
   /** Records IPDV. Must be called once for each probe, in sending order. */
   settle(probe: SentProbe): void {
-    if (this.holds(probe)) this.release();
+    while (probe.isHeld) this.releaseFirst();
     const { interval, sample } = probe;
     const previous = this.previous;
     if (sample) {
@@ -159,5 +162,25 @@ export class DelayRecorder {
     previous.roundTrip = sample?.roundTrip ?? NaN;
     previous.forward = sample?.forward ?? NaN;
     previous.reverse = sample?.reverse ?? NaN;
+  }
+
+  private releaseFirst(): void {
+    const probe = this.firstHeld;
+    if (!probe) return;
+    this.firstHeld = probe.nextHeld;
+    if (!this.firstHeld) this.lastHeld = undefined;
+    probe.isHeld = false;
+    probe.nextHeld = undefined;
+    this.record(probe);
+  }
+
+  private record({ interval, sample }: SentProbe): void {
+    const { totals } = this;
+    if (!sample) return;
+    interval.addSample(sample);
+    totals.total.addSample(sample);
+    if (sample.roundTrip >= 0) totals.counters.roundTrip.add(sample.roundTrip);
+    if (sample.discarded) totals.count(interval, 'discardedSamples');
+    if (sample.followedUp) totals.count(interval, 'followedUp');
   }
 }

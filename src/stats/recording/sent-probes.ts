@@ -3,7 +3,7 @@ import type { Nanoseconds } from '../common/stream-profile.js';
 import type { Accumulator } from '../aggregate/accumulator.js';
 import { ObjectPool } from '../common/object-pool.js';
 import type { TimestampSource } from '../common/probe-sink.js';
-import type { Sample } from '../common/sample.js';
+import { elapsedNs, type Sample } from '../common/sample.js';
 
 const probePool = new ObjectPool<SentProbe>(1024);
 const ringPool = new ObjectPool<Ring>(64);
@@ -29,6 +29,8 @@ export class SentProbe {
   t1Nanos = 0;
   /** Where T1 was taken. */
   source: TimestampSource = 'user';
+  /** The time from the call that sent the probe until the kernel's transmit stamp. */
+  queueNs = NaN;
   /** The measurements of the first reply that came within the loss timeout. */
   sample: Sample | undefined;
   /** A reply came, but after the loss timeout. */
@@ -41,6 +43,9 @@ export class SentProbe {
   suspected = false;
   /** The place in arrival order of the first reply to a later probe; 0 until such a reply comes. */
   overtakenAtArrival = 0;
+  /** Set while the probe's delays wait for a follow-up, with the probe that was answered next. */
+  isHeld = false;
+  nextHeld: SentProbe | undefined;
   /** The probe's place in the order of arrival at a stateful reflector; -1 while unknown. */
   position = -1;
   /** The reordering extent on the forward path. */
@@ -61,12 +66,24 @@ export class SentProbe {
   release(): void {
     this.sample?.release();
     this.source = 'user';
+    this.queueNs = NaN;
     this.sample = undefined;
-    this.late = this.clockStepped = this.suspected = false;
+    this.late = this.clockStepped = this.suspected = this.isHeld = false;
+    this.nextHeld = undefined;
     this.expiresAtNs = Infinity;
     this.overtakenAtArrival = this.forwardExtent = 0;
     this.position = this.overtakenBy = -1;
     probePool.giveBack(this);
+  }
+
+  /** Replaces T1 with a better time. */
+  transmitted(seconds: number, nanos: number, source: TimestampSource): void {
+    if (this.source === 'user' && source !== 'user') {
+      this.queueNs = Math.max(elapsedNs(this.t1Seconds, this.t1Nanos, seconds, nanos), 0);
+    }
+    this.t1Seconds = seconds;
+    this.t1Nanos = nanos;
+    this.source = source;
   }
 }
 

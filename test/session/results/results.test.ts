@@ -33,6 +33,7 @@ test('results are in RFC 7951 form, with what was not measured left out', () => 
     'host-dropped-packets': '0',
     'unattributed-lost-packets': '1',
     'discarded-delay-samples': '0',
+    'discarded-delay-reason': expect.stringContaining('leaves a timestamp zero'),
     'false-suspicions': '0',
     'unsent-packets': '0',
     'available-time': '0.0',
@@ -58,6 +59,7 @@ test('results are in RFC 7951 form, with what was not measured left out', () => 
       pdv: { p95: '0.002', p99: '0.002' },
       ipdv: { mean: '0.002', max: '0.002' },
     },
+    forward: { 'egress-queue-delay': { mean: '0.0', max: '0.0' } },
   });
 });
 
