@@ -2132,6 +2132,47 @@ components:
         delay: { $ref: '#/components/schemas/Delay', description: "Delay (RFC 2681, RFC 7679). The reflector's dwell is left out." }
         pdv: { $ref: '#/components/schemas/Pdv', description: 'Delay above the least delay (RFC 5481, section 4.2).' }
         ipdv: { $ref: '#/components/schemas/Ipdv', description: 'The change in delay between consecutive packets (RFC 3393), unsigned.' }
+    EgressQueueDelay:
+      type: object
+      properties:
+        mean: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The mean. (decimal64(9), seconds)' }
+        max: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The greatest. (decimal64(9), seconds)' }
+    Forward:
+      type: object
+      properties:
+        lost-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that the network lost (RFC 6673, RFC 7680). (uint64)' }
+        loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
+        loss-bursts: { type: string, pattern: '^[0-9]+$', description: Runs of consecutive losses (loss periods in RFC 3357). (uint64) }
+        longest-loss-burst: { type: string, pattern: '^[0-9]+$', description: 'The longest such run. (uint64, packets)' }
+        duplicate-packets: { type: string, pattern: '^[0-9]+$', description: Copies after the first (RFC 5560). (uint64) }
+        reordered-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived after a later one (RFC 4737). (uint64) }
+        max-reordering-extent: { type: integer, minimum: 0, maximum: 4294967295, description: 'The greatest reordering extent (RFC 4737, section 4.2). (packets)' }
+        hops: { type: integer, minimum: 0, maximum: 65535, description: Routers that the last packet crossed. }
+        hop-changes: { type: string, pattern: '^[0-9]+$', description: Times that the number of hops changed. (uint64) }
+        remarked-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived with another DSCP than they left with. (uint64) }
+        congestion-marked-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived with the ECN mark Congestion Experienced. (uint64) }
+        delay: { $ref: '#/components/schemas/Delay', description: "Delay (RFC 2681, RFC 7679). The reflector's dwell is left out." }
+        pdv: { $ref: '#/components/schemas/Pdv', description: 'Delay above the least delay (RFC 5481, section 4.2).' }
+        ipdv: { $ref: '#/components/schemas/Ipdv', description: 'The change in delay between consecutive packets (RFC 3393), unsigned.' }
+        egress-queue-delay: { $ref: '#/components/schemas/EgressQueueDelay', description: "The time from the call that sent a packet until its host's interface took it. Forward it is this host's. In reverse it is a STAMP reflector's, by Follow-Up Telemetry." }
+    Reverse:
+      type: object
+      properties:
+        lost-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that the network lost (RFC 6673, RFC 7680). (uint64)' }
+        loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
+        loss-bursts: { type: string, pattern: '^[0-9]+$', description: Runs of consecutive losses (loss periods in RFC 3357). (uint64) }
+        longest-loss-burst: { type: string, pattern: '^[0-9]+$', description: 'The longest such run. (uint64, packets)' }
+        duplicate-packets: { type: string, pattern: '^[0-9]+$', description: Copies after the first (RFC 5560). (uint64) }
+        reordered-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived after a later one (RFC 4737). (uint64) }
+        max-reordering-extent: { type: integer, minimum: 0, maximum: 4294967295, description: 'The greatest reordering extent (RFC 4737, section 4.2). (packets)' }
+        hops: { type: integer, minimum: 0, maximum: 65535, description: Routers that the last packet crossed. }
+        hop-changes: { type: string, pattern: '^[0-9]+$', description: Times that the number of hops changed. (uint64) }
+        remarked-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived with another DSCP than they left with. (uint64) }
+        congestion-marked-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived with the ECN mark Congestion Experienced. (uint64) }
+        delay: { $ref: '#/components/schemas/Delay', description: "Delay (RFC 2681, RFC 7679). The reflector's dwell is left out." }
+        pdv: { $ref: '#/components/schemas/Pdv', description: 'Delay above the least delay (RFC 5481, section 4.2).' }
+        ipdv: { $ref: '#/components/schemas/Ipdv', description: 'The change in delay between consecutive packets (RFC 3393), unsigned.' }
+        egress-queue-delay: { $ref: '#/components/schemas/EgressQueueDelay', description: "The time from the call that sent a packet until its host's interface took it. Forward it is this host's. In reverse it is a STAMP reflector's, by Follow-Up Telemetry." }
     Singleton:
       type: object
       required: [ number ]
@@ -2176,6 +2217,7 @@ components:
         host-dropped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that reached this host and that it dropped. They are not loss. (uint64) }
         unattributed-lost-packets: { type: string, pattern: '^[0-9]+$', description: Lost packets whose direction cannot be known. (uint64) }
         discarded-delay-samples: { type: string, pattern: '^[0-9]+$', description: 'Replies whose times were impossible, as across a clock step. They count as received, and the impossible delays touch no figure. (uint64)' }
+        discarded-delay-reason: { type: string, description: 'One sentence that says what is wrong with the timestamps, if delays are missing because of them.' }
         followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
         error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
         false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
@@ -2183,8 +2225,8 @@ components:
         unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
         unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
         round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
-        forward: { $ref: '#/components/schemas/DirectionSummary', description: Towards the peer. }
-        reverse: { $ref: '#/components/schemas/DirectionSummary', description: From the peer. }
+        forward: { $ref: '#/components/schemas/Forward', description: Towards the peer. }
+        reverse: { $ref: '#/components/schemas/Reverse', description: From the peer. }
         registered-metric:
           type: array
           items: { $ref: '#/components/schemas/RegisteredMetric' }
@@ -2196,7 +2238,7 @@ components:
           type: string
           enum: [ pending, running, no-replies, unreachable, finished, stopped, failed ]
           description: What the session is doing.
-        last-error: { type: string, description: One sentence that names why packets do not flow. }
+        last-error: { type: string, description: 'One sentence that names why packets do not flow, or why they give no delay.' }
         crossed-threshold:
           type: array
           items: { type: string, enum: [ loss-ratio, delay, delay-variation ] }
@@ -2235,6 +2277,7 @@ components:
           enum: [ not-ect, ect1, ect0 ]
           description: The ECN field of test packets.
           default: not-ect
+        twamp-agent:stateful-reflector: { type: boolean, description: 'Whether the reflector numbers its replies itself, which gives loss each way. Without this leaf the session finds out, by repeating one probe when a reply first goes missing.' }
         twamp-agent:measurement-interval: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'The length of each interval in latest and in history. (decimal64(6) 0.1..86400, seconds)', default: '10.0' }
         twamp-agent:loss-timeout: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'A packet with no reply after this long is lost (Tmax in RFC 6673). (decimal64(6) 0.001..600, seconds)', default: '3.0' }
         twamp-agent:assume-synchronized: { type: boolean, description: Trust both clocks even where they do not claim to be synchronised., default: false }
@@ -2977,6 +3020,7 @@ components:
         host-dropped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that reached this host and that it dropped. They are not loss. (uint64) }
         unattributed-lost-packets: { type: string, pattern: '^[0-9]+$', description: Lost packets whose direction cannot be known. (uint64) }
         discarded-delay-samples: { type: string, pattern: '^[0-9]+$', description: 'Replies whose times were impossible, as across a clock step. They count as received, and the impossible delays touch no figure. (uint64)' }
+        discarded-delay-reason: { type: string, description: 'One sentence that says what is wrong with the timestamps, if delays are missing because of them.' }
         followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
         error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
         false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
@@ -2984,8 +3028,8 @@ components:
         unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
         unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
         round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
-        forward: { $ref: '#/components/schemas/DirectionSummary', description: Towards the peer. }
-        reverse: { $ref: '#/components/schemas/DirectionSummary', description: From the peer. }
+        forward: { $ref: '#/components/schemas/Forward', description: Towards the peer. }
+        reverse: { $ref: '#/components/schemas/Reverse', description: From the peer. }
         registered-metric:
           type: array
           items: { $ref: '#/components/schemas/RegisteredMetric' }
@@ -3130,6 +3174,7 @@ components:
         host-dropped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that reached this host and that it dropped. They are not loss. (uint64) }
         unattributed-lost-packets: { type: string, pattern: '^[0-9]+$', description: Lost packets whose direction cannot be known. (uint64) }
         discarded-delay-samples: { type: string, pattern: '^[0-9]+$', description: 'Replies whose times were impossible, as across a clock step. They count as received, and the impossible delays touch no figure. (uint64)' }
+        discarded-delay-reason: { type: string, description: 'One sentence that says what is wrong with the timestamps, if delays are missing because of them.' }
         followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
         error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
         false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
@@ -3137,8 +3182,8 @@ components:
         unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
         unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
         round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
-        forward: { $ref: '#/components/schemas/DirectionSummary', description: Towards the peer. }
-        reverse: { $ref: '#/components/schemas/DirectionSummary', description: From the peer. }
+        forward: { $ref: '#/components/schemas/Forward', description: Towards the peer. }
+        reverse: { $ref: '#/components/schemas/Reverse', description: From the peer. }
         registered-metric:
           type: array
           items: { $ref: '#/components/schemas/RegisteredMetric' }
@@ -3152,7 +3197,7 @@ components:
           type: string
           enum: [ pending, running, no-replies, unreachable, finished, stopped, failed ]
           description: What the session is doing.
-        last-error: { type: string, description: One sentence that names why packets do not flow. }
+        last-error: { type: string, description: 'One sentence that names why packets do not flow, or why they give no delay.' }
         previous-status:
           type: string
           enum: [ pending, running, no-replies, unreachable, finished, stopped, failed ]

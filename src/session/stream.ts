@@ -30,6 +30,7 @@ export function streamOf(
     padding: stream.paddingLength,
     fill: stream.fillMode ?? fill,
     dscp: stream.dscp,
+    omitsFlowLabel: settings['pm-index'].length > 0,
   };
 }
 

@@ -42,7 +42,10 @@ export interface Addon {
   /** Fills `errorRecords` from the socket's error queue, and returns the number of entries. */
   receiveErrors(fd: number): number;
   readonly errorRecords: ArrayBuffer;
-  countDrops(fd: number): number;
+  /** Fills `words` with SO_MEMINFO: the size and fill of the socket's queues, and its drops. */
+  readSocketMemory(fd: number, words: Uint8Array): number;
+  /** Sets whether the kernel gives the socket's IPv6 packets a Flow Label. */
+  useFlowLabels(fd: number, isOn: 0 | 1): number;
   /** Sends the packet that `request` describes. */
   send(fd: number, bytes: Uint8Array): number;
   readonly request: ArrayBuffer;

@@ -55,6 +55,7 @@ export class BatchReader {
     packet.length = wordAt(records, offset + RecordField.length);
     packet.ttl = wordAt(records, offset + RecordField.ttl);
     packet.tos = wordAt(records, offset + RecordField.tos);
+    packet.flowLabel = wordAt(records, offset + RecordField.flowLabel);
     packet.toGroup = wordAt(records, offset + RecordField.isGroupAddressed) !== 0;
     packet.interfaceIndex = wordAt(records, offset + RecordField.interface);
     readHardwareStamp(records, offset, packet.hardware);
@@ -66,6 +67,15 @@ export class BatchReader {
       : monotonicNowNs();
     packet.arrivedAtNs = this.latestArrivalNs = Math.max(arrivedAtNs, this.earliestArrivalNs);
     return packet;
+  }
+
+  /** The length of the batch's first `count` packets together. */
+  octetsOf(count: number): number {
+    let octets = 0;
+    for (let index = 0; index < count; index++) {
+      octets += wordAt(this.packetRecords, index * recordWords + RecordField.length);
+    }
+    return octets;
   }
 
   errorEntry(index: number): ErrorQueueEntry {

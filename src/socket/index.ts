@@ -20,6 +20,7 @@ export type {
 } from './driver.js';
 export { Endpoint } from './endpoint.js';
 export { explainCode, SocketError } from './errors.js';
+export { requireZeroFlowLabel } from './flow-label.js';
 export {
   findLink,
   findNeighbour,

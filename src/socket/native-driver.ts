@@ -5,6 +5,7 @@ import { BatchReader } from './batch-reader.js';
 import { ClockWatch, monotonicNowNs } from './clock.js';
 import type { Driver, LoopListener, Socket, SocketListener, SocketOptions } from './driver.js';
 import { explainCode } from './errors.js';
+import { hostLabelsFlows } from './flow-label.js';
 import { LoadMeter } from './load-meter.js';
 import { NativeSocket, type NativeLoop } from './native-socket.js';
 import { PolledSockets } from './polled-sockets.js';
@@ -40,6 +41,7 @@ export class NativeDriver implements Driver, NativeLoop {
   readonly name = 'native';
   drainedUntilNs = monotonicNowNs();
   readonly load = new LoadMeter(monotonicNowNs());
+  readonly labelsFlows = hostLabelsFlows();
   readonly batch: BatchReader;
   readonly replies: ReplyQueue;
   readonly request: Int32Array;

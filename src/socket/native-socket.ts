@@ -7,6 +7,7 @@ import type { LinkOptions, Socket, SocketListener, SocketOptions, Urgency } from
 import { Endpoint } from './endpoint.js';
 import { SocketError } from './errors.js';
 import type { BatchReader } from './batch-reader.js';
+import { OverflowWatch } from './overflow-watch.js';
 import type { OutgoingPacket } from './packet.js';
 import type { ReplyQueue } from './reply-queue.js';
 import {
@@ -35,6 +36,8 @@ export interface NativeLoop {
   readonly replies: ReplyQueue;
   readonly request: Int32Array;
   readonly wallClock: Int32Array;
+  /** The host gives IPv6 packets a Flow Label unless their socket declines. */
+  readonly labelsFlows: boolean;
   /** Runs the action later in this iteration of the loop. */
   defer(action: () => void): void;
   forget(fd: number): void;
@@ -59,7 +62,8 @@ export class NativeSocket implements Socket {
   private readonly cachesStampSetting: boolean;
   /** A full batch is being delivered, so replies may wait in the `ReplyQueue`. */
   private isInFullBatch = false;
-  private drops = 0;
+  private readonly overflow: OverflowWatch;
+  private omitsFlowLabel = false;
   private pendingStamps = new PendingStamps();
   /** A failed send may or may not have used up one of the kernel's stamp numbers. */
   private hasLostStampCount = false;
@@ -71,6 +75,7 @@ export class NativeSocket implements Socket {
     private readonly listener: SocketListener,
   ) {
     this.fd = options.link ? this.openLink(options, options.link) : this.bind(options);
+    this.overflow = new OverflowWatch(loop.addon, this.fd);
     this.cachesStampSetting = options.cachesStampSetting ?? false;
     this.flags = options.link ? SendFlag.onLink : this.local.isIPv4 ? 0 : SendFlag.onIPv6Socket;
   }
@@ -88,6 +93,9 @@ export class NativeSocket implements Socket {
 
   send(outgoing: OutgoingPacket): boolean {
     if (!this.isOpen) return false;
+    if (outgoing.omitsFlowLabel !== this.omitsFlowLabel && !outgoing.to.isIPv4) {
+      this.omitFlowLabel(outgoing.omitsFlowLabel);
+    }
     if (this.isInFullBatch && this.loop.replies.tryAdd(outgoing, this.flags)) return false;
     this.sendReplies();
     let result = this.trySend(outgoing);
@@ -114,12 +122,13 @@ export class NativeSocket implements Socket {
    */
   read(events: number): number {
     const { loop } = this;
+    if (this.isOpen) this.reportOverflow(this.overflow.beforeRead());
     const errorEntries = events & errorsReady || this.expectsErrorEntry ? this.readErrors() : 0;
     const count = events & packetsReady && this.isOpen ? loop.addon.receive(this.fd) : 0;
     if (count > 0) loop.checkClock();
-    // Packets and error entries share the receive buffer, which cannot have overflowed unless it
-    // held several.
-    if ((count > 1 || errorEntries > 1) && this.isOpen) this.checkDrops();
+    if (this.isOpen && (events & packetsReady || errorEntries > 1)) {
+      this.reportOverflow(this.overflow.afterRead(count, loop.batch.octetsOf(count), errorEntries));
+    }
     this.isInFullBatch = count === batchSize;
     for (let index = 0; index < count && this.isOpen; index++) {
       const packet = loop.batch.packet(index, this.local);
@@ -133,7 +142,7 @@ export class NativeSocket implements Socket {
   }
 
   readStamps(): void {
-    if (this.expectsErrorEntry && this.readErrors() > 1 && this.isOpen) this.checkDrops();
+    if (this.expectsErrorEntry) this.readErrors();
   }
 
   catchUp(): void {
@@ -246,12 +255,15 @@ export class NativeSocket implements Socket {
     if (this.hasHardwareStamps) this.flags &= ~SendFlag.onStampingSocket;
   }
 
-  private checkDrops(): void {
-    const drops = this.loop.addon.countDrops(this.fd);
-    if (drops < 0 || drops === this.drops) return;
-    const count = (drops - this.drops) >>> 0;
-    this.drops = drops;
-    this.listener.onDrops(count);
+  /** The setting is the socket's, so the replies that wait must leave before it changes. */
+  private omitFlowLabel(omits: boolean): void {
+    this.sendReplies();
+    this.omitsFlowLabel = omits;
+    this.loop.addon.useFlowLabels(this.fd, !omits && this.loop.labelsFlows ? 1 : 0);
+  }
+
+  private reportOverflow(count: number): void {
+    if (count > 0) this.listener.onDrops(count);
   }
 
   private reportSendError(tag: number, code: string): void {

@@ -22,6 +22,8 @@ export class Packet {
   ttl = unknownField;
   /** The DSCP in the upper six bits and ECN in the lower two. */
   tos = unknownField;
+  /** 0 for IPv4. */
+  flowLabel = unknownField;
   /** The arrival time, by the wall clock. */
   readonly time = new WallTime();
   /** True if the kernel took `time`; false if this process did, on reading the packet. */
@@ -63,6 +65,8 @@ export class OutgoingPacket {
   /** The source address, for a socket that is bound to the wildcard address. */
   from: Endpoint | undefined = undefined;
   tos = 0;
+  /** An IPv6 packet has Flow Label 0, whatever this host would give it. See `requireZeroFlowLabel`. */
+  omitsFlowLabel = false;
   /** The driver writes the clock here right before the system call, if `clockFormat` is set. */
   clockOffset = 0;
   clockFormat: ClockFormat | undefined = undefined;

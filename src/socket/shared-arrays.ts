@@ -6,7 +6,7 @@ import type { OutgoingPacket } from './packet.js';
 export const batchSize = 32;
 
 /** struct record. */
-export const recordWords = 23;
+export const recordWords = 24;
 export const RecordField = {
   from: 0,
   to: 6,
@@ -19,6 +19,7 @@ export const RecordField = {
   interface: 20,
   stampId: 21,
   error: 22,
+  flowLabel: 23,
 } as const;
 
 /** struct request. */

@@ -21,6 +21,8 @@ const rememberedRequests = (schedule: Schedule): number =>
 const header = { sequence: 0, errorEstimate: 0 };
 const fields = blankReflection();
 const time = new WallTime();
+/** The Timestamp of the request, as the reply that was read last returns it. */
+const echoed = new WallTime();
 
 export interface TestPacketOptions {
   layout: Layout;
@@ -41,6 +43,8 @@ export class TestPacketCodec implements ProbeCodec {
   private readonly timestampFormat: PacketTimestampFormat;
   private readonly ciphers: SessionCiphers | undefined;
   private readonly sentNanoseconds: Int32Array;
+  /** The requests that were sent for a second time, which only their Timestamps tell apart. */
+  private repeats: { sequence: number; nanoseconds: number }[] | undefined;
 
   constructor(
     options: TestPacketOptions,
@@ -78,6 +82,28 @@ export class TestPacketCodec implements ProbeCodec {
     this.sentNanoseconds[sequence % this.sentNanoseconds.length] = written.nanoseconds;
   }
 
+  /** In place of `sent`, for a request whose number has been used before. */
+  repeated(sequence: number, outgoing: OutgoingPacket): void {
+    const { nanoseconds } = outgoing.clockFormat ? outgoing.time : time;
+    (this.repeats ??= []).push({ sequence, nanoseconds });
+  }
+
+  /** Which repeat the reply that was just read answers, counting from 0; -1 if none. */
+  get answeredRepeat(): number {
+    const { repeats } = this;
+    for (let index = 0; repeats && index < repeats.length; index++) {
+      const repeat = repeats[index];
+      const isSame = repeat?.sequence === fields.senderSequence;
+      if (isSame && repeat.nanoseconds === echoed.nanoseconds) return index;
+    }
+    return -1;
+  }
+
+  /** How long ago the request left whose reply was just read. */
+  elapsedNsAt(arrival: WallTime): number {
+    return (arrival.seconds - echoed.seconds) * 1e9 + arrival.nanoseconds - echoed.nanoseconds;
+  }
+
   read({ bytes, length }: Packet, lastSequence: number, into: Reply): ReplyFault | undefined {
     if (length < this.layout.shortestReply) return ReplyFault.short;
     if (this.ciphers && !this.ciphers.reply.open(bytes)) return ReplyFault.forged;
@@ -103,10 +129,13 @@ export class TestPacketCodec implements ProbeCodec {
    * Tells this stream's replies from those of an earlier stream on the same port, and from guesses.
    */
   private echoesTimestamp(reply: Buffer, sequence: number, lastSequence: number): boolean {
-    if ((lastSequence - sequence) >>> 0 >= this.sentNanoseconds.length) return true;
     const { echo, timestamp } = this.layout;
-    readTimestamp(reply, echo + timestamp, time, this.timestampFormat, 0);
-    return time.nanoseconds === this.sentNanoseconds[sequence % this.sentNanoseconds.length];
+    readTimestamp(reply, echo + timestamp, echoed, this.timestampFormat, this.clock.taiOffset);
+    return (
+      (lastSequence - sequence) >>> 0 >= this.sentNanoseconds.length ||
+      echoed.nanoseconds === this.sentNanoseconds[sequence % this.sentNanoseconds.length] ||
+      this.answeredRepeat >= 0
+    );
   }
 
   private hasTimestamps(reply: Buffer): boolean {

@@ -97,6 +97,10 @@ export interface Stream {
   dscp?: number | undefined;
   /** The two bits of the ECN field. */
   ecn?: number | undefined;
+  /** IPv6 packets must have Flow Label 0. OWAMP's always have, as its server cannot be told. */
+  omitsFlowLabel?: boolean | undefined;
+  /** TWAMP only: the reflector's numbers are not passed on unless they prove to be its own. */
+  checksNumbering?: boolean | undefined;
   /** 0 unless given. */
   firstSequence?: number | undefined;
   /** For a sender on a member link. */

@@ -98,6 +98,14 @@ export class EventLog {
     this.add(EventType.exhausted, streamId);
   }
 
+  numberingInDoubt(streamId: number): void {
+    this.add(EventType.numberingInDoubt, streamId);
+  }
+
+  numberingJudged(streamId: number, isOwn: boolean): void {
+    this.add(EventType.numberingJudged, streamId).word(Number(isOwn));
+  }
+
   clockStepped(atNs: number): void {
     this.add(EventType.clockStepped, 0).double(atNs);
   }

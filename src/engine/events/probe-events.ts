@@ -31,6 +31,10 @@ export const EventType = {
   exhausted: 10,
   /** atNs. This event concerns every stream */
   clockStepped: 11,
+  /** The reflector's numbers from here on may be copies of the sender's. */
+  numberingInDoubt: 12,
+  /** Whether the numbers since `numberingInDoubt` are proven to be the reflector's own */
+  numberingJudged: 13,
 } as const;
 
 export type EventType = (typeof EventType)[keyof typeof EventType];
@@ -49,6 +53,8 @@ export const eventSize: Record<EventType, number> = {
   [EventType.reflectorReport]: 28,
   [EventType.exhausted]: 4,
   [EventType.clockStepped]: 12,
+  [EventType.numberingInDoubt]: 4,
+  [EventType.numberingJudged]: 8,
 };
 
 export const eventHead = (type: EventType, streamId: number): number => (streamId << 4) | type;

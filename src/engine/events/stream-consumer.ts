@@ -1,6 +1,6 @@
 import { explainCode } from '../../socket/index.js';
 import { blankReply, type ProbeSink } from '../../stats/index.js';
-import { errorCodes, EventType, faultReasons, type EventReader } from './probe-events.js';
+import { errorCodes, EventReader, eventSize, EventType, faultReasons } from './probe-events.js';
 
 /** The counters that ietf-twamp shows for a Session-Sender. They count every copy of a reply. */
 export interface SenderCounters {
@@ -41,6 +41,11 @@ export class StreamConsumer {
   private readonly counters: SenderCounters;
   private hasStarted = false;
   private endsAtNs = Infinity;
+  /**
+   * The words of the events that came while the reflector's numbering is in doubt. The sink's time
+   * stands still meanwhile, so that it never gives a direction that would have to be taken back.
+   */
+  private doubted: number[] | undefined;
 
   constructor(
     readonly listener: StreamListener,
@@ -51,6 +56,44 @@ export class StreamConsumer {
 
   /** Takes the fields of one event. */
   consume(type: EventType, fields: EventReader): void {
+    const { doubted } = this;
+    if (!doubted) return this.deliver(type, fields, true);
+    if (type === EventType.numberingJudged) return this.endDoubt(fields.word() === 1);
+    doubted.push(type);
+    for (let copied = 4; copied < eventSize[type]; copied += 4) doubted.push(fields.word());
+  }
+
+  /** Returns the watermark at which to call this next. */
+  advance(watermarkNs: number): number {
+    if (this.doubted) return Infinity;
+    const wantedNs = this.hasStarted ? this.sink.advance(watermarkNs) : Infinity;
+    if (!this.isExhausted || this.sink.inFlight > 0) return wantedNs;
+    this.endsAtNs = Math.min(this.endsAtNs, watermarkNs + duplicateWaitNs);
+    if (watermarkNs < this.endsAtNs) return Math.min(wantedNs, this.endsAtNs);
+    this.listener.onSettled();
+    return wantedNs;
+  }
+
+  end(watermarkNs: number): void {
+    if (this.doubted) this.endDoubt(false);
+    if (this.hasStarted) this.sink.ended(watermarkNs);
+  }
+
+  private endDoubt(keepsNumbers: boolean): void {
+    const words = this.doubted ?? [];
+    const view = new DataView(new ArrayBuffer(4 * words.length));
+    words.forEach((word, index) => view.setUint32(4 * index, word, true));
+    this.doubted = undefined;
+    const fields = new EventReader(view);
+    for (let start = 0; start < view.byteLength;) {
+      fields.offset = start;
+      const type = fields.word() as EventType;
+      this.deliver(type, fields, keepsNumbers);
+      start += eventSize[type];
+    }
+  }
+
+  private deliver(type: EventType, fields: EventReader, keepsNumbers: boolean): void {
     const { sink, counters } = this;
     switch (type) {
       case EventType.sent: {
@@ -64,6 +107,7 @@ export class StreamConsumer {
       case EventType.replied:
         counters.receivedPackets++;
         counters.lastReceivedSequence = fields.reply(reply).sequence;
+        if (!keepsNumbers) reply.reflectorSequence = NaN;
         return sink.replied(reply);
       case EventType.started:
         this.hasStarted = true;
@@ -83,23 +127,14 @@ export class StreamConsumer {
       case EventType.exhausted:
         this.isExhausted = true;
         return;
+      case EventType.numberingInDoubt:
+        this.doubted = [];
+        return;
+      case EventType.numberingJudged:
+        return;
       case EventType.clockStepped:
         if (this.hasStarted) sink.clockStepped(fields.double());
     }
-  }
-
-  /** Returns the watermark at which to call this next. */
-  advance(watermarkNs: number): number {
-    const wantedNs = this.hasStarted ? this.sink.advance(watermarkNs) : Infinity;
-    if (!this.isExhausted || this.sink.inFlight > 0) return wantedNs;
-    this.endsAtNs = Math.min(this.endsAtNs, watermarkNs + duplicateWaitNs);
-    if (watermarkNs < this.endsAtNs) return Math.min(wantedNs, this.endsAtNs);
-    this.listener.onSettled();
-    return wantedNs;
-  }
-
-  end(watermarkNs: number): void {
-    if (this.hasStarted) this.sink.ended(watermarkNs);
   }
 }
 

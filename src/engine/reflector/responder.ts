@@ -108,6 +108,8 @@ export class Responder {
     outgoing.from = socket.local.isUnspecified ? request.to : undefined;
     // Replies are not ECN-capable (RFC 7750 section 2.2.1).
     outgoing.tos = (this.dscp ?? asked?.replyDscp ?? reflection.tos >> 2) << 2;
+    // A round trip of RFC 8912 has no Flow Label, and only its request can tell the reflector so.
+    outgoing.omitsFlowLabel = request.flowLabel === 0;
     outgoing.tag = sequence;
     outgoing.wantsTransmitStamp = false;
     if (flow && asked?.wantsFollowUp) this.followUps?.expect(outgoing, request, flow, sequence);

@@ -54,7 +54,7 @@ class ScaledStreamSender extends StreamSender implements TickableAlarm {
    * At 10,000 sessions this saves 16% of the processor time for each packet.
    */
   override get urgency(): Urgency {
-    return this.sendsOnTicks && this.mayRest ? 'polled' : super.urgency;
+    return this.sendsOnTicks && this.mayRest && !this.awaitsRepeat ? 'polled' : super.urgency;
   }
 
   /**

@@ -4,6 +4,7 @@ import {
   monotonicNowNs,
   OutgoingPacket,
   readWallClock,
+  requireZeroFlowLabel,
   unknownField,
   WallTime,
   type DriverName,
@@ -18,6 +19,7 @@ import { DnsCodec } from '../codecs/dns-codec.js';
 import { IcmpCodec } from '../codecs/icmp-codec.js';
 import type { ProbeCodec } from '../codecs/probe-codec.js';
 import { StampCodec } from '../codecs/stamp-codec.js';
+import { TestPacketCodec } from '../codecs/test-packet-codec.js';
 import { createTwampCodec } from '../codecs/twamp-codec.js';
 import type { Schedule, Stream } from '../common/stream.js';
 import { ReplyFault } from '../events/probe-events.js';
@@ -25,6 +27,7 @@ import { Alarm } from '../thread/pacer.js';
 import { departureTimeNs } from '../thread/stall-detector.js';
 import type { TaskContext } from '../thread/task.js';
 import { HardwareStamps } from './hardware-stamps.js';
+import { NumberingCheck, type ProbeRepeater } from './numbering-check.js';
 import { SendSchedule } from './send-schedule.js';
 
 const timerSlackNs: Record<DriverName, number> = { native: 100e3, dgram: 2e6 };
@@ -32,12 +35,15 @@ const timerSlackNs: Record<DriverName, number> = { native: 100e3, dgram: 2e6 };
 /** Larger replies could overflow the queue of a socket that is not read at once. */
 const maxSmallPacketLength = 1500;
 
+/** The tag of a repeated probe. Any other probe's tag is its sequence number. */
+const repeatTag = -1;
+
 // Filled in anew for each packet: garbage on this thread would mean pauses that delay packets.
 const reply = blankReply();
 const outgoing = new OutgoingPacket(Buffer.alloc(0));
 
 /** One stream on a sender's socket: it sends on schedule, and logs what becomes of each probe. */
-export class StreamSender extends Alarm implements SocketListener {
+export class StreamSender extends Alarm implements SocketListener, ProbeRepeater {
   protected readonly schedule: SendSchedule;
   protected readonly readPolicy: ReadPolicy;
   private readonly peer: Endpoint;
@@ -45,6 +51,8 @@ export class StreamSender extends Alarm implements SocketListener {
   /** In OWAMP an unsent packet uses up its number, and T1 is the packet's own Timestamp. */
   private readonly isOneWay: boolean;
   private readonly tos: number;
+  private readonly omitsFlowLabel: boolean;
+  private readonly numbering: NumberingCheck | undefined;
   private nextSequence: number;
   private sentPackets = 0;
   private hasStarted = false;
@@ -73,13 +81,18 @@ export class StreamSender extends Alarm implements SocketListener {
     });
     this.isOneWay = schedule.kind === 'slots';
     this.nextSequence = stream.firstSequence ?? 0;
+    this.omitsFlowLabel = stream.omitsFlowLabel ?? this.isOneWay;
+    if (stream.omitsFlowLabel && !this.peer.isIPv4) requireZeroFlowLabel(context.driver.name);
+    if (stream.checksNumbering) {
+      this.numbering = new NumberingCheck(context, id, this, this.nextSequence);
+    }
     this.codec = this.createCodec(stream);
     this.tos = (dscp << 2) | ecn;
     this.readPolicy = readPolicyOf(schedule, this.codec.length);
   }
 
   get urgency(): Urgency {
-    return this.isSending ? this.readPolicy.urgency : 'prompt';
+    return this.isSending && !this.awaitsRepeat ? this.readPolicy.urgency : 'prompt';
   }
 
   start(): void {
@@ -95,6 +108,7 @@ export class StreamSender extends Alarm implements SocketListener {
 
   close(): void {
     this.cancelAlarm();
+    if (this.numbering) this.context.pacer.cancel(this.numbering);
     this.codec.close?.();
   }
 
@@ -113,10 +127,21 @@ export class StreamSender extends Alarm implements SocketListener {
     this.scheduleNext();
   }
 
+  repeat(sequence: number): number {
+    this.transmit(sequence, repeatTag, false);
+    if (this.codec instanceof TestPacketCodec) this.codec.repeated(sequence, outgoing);
+    return this.lastSequence;
+  }
+
   onPacket(packet: Packet): void {
     if (!this.hasStarted) return;
     const fault = this.read(packet);
     if (fault !== undefined) return this.context.events.invalid(this.id, packet.arrivedAtNs, fault);
+    const { numbering, codec } = this;
+    if (numbering && codec instanceof TestPacketCodec) {
+      if (codec.answeredRepeat >= 0) return numbering.repeatAnswered(codec.answeredRepeat, reply);
+      numbering.replied(reply, codec.elapsedNsAt(packet.time));
+    }
     this.hardware?.refine(reply, packet.hardware);
     this.context.events.replied(this.id, reply);
     if (reply.sequence === this.lastSequence && this.schedule.answered(monotonicNowNs())) {
@@ -129,6 +154,7 @@ export class StreamSender extends Alarm implements SocketListener {
   }
 
   onSendError(sequence: number, code: string): void {
+    if (sequence === repeatTag) return;
     // A failure that is known too late to retract is still this host's loss, not the network's.
     if (!this.context.events.retract(this.id, sequence, code)) return this.onDrops(1);
     if (sequence !== this.lastSequence || this.isOneWay) return;
@@ -151,6 +177,11 @@ export class StreamSender extends Alarm implements SocketListener {
     if (sequence !== this.stampedSequence) return;
     (this.hardware ??= new HardwareStamps()).departed(sequence, this.stampedTime, stamp);
     this.context.events.transmitted(this.id, sequence, this.stampedTime, 'hardware');
+  }
+
+  /** The stream's figures wait for the answer to a repeated probe. */
+  protected get awaitsRepeat(): boolean {
+    return this.numbering?.isInDoubt ?? false;
   }
 
   protected get wantsTransmitStamp(): boolean {
@@ -200,21 +231,27 @@ export class StreamSender extends Alarm implements SocketListener {
   }
 
   private send(nowNs: number): void {
-    const { events, warmUp } = this.context;
-    const sequence = (outgoing.tag = this.nextSequence);
-    outgoing.length = this.codec.length;
-    outgoing.to = this.peer;
-    outgoing.tos = this.tos;
-    outgoing.wantsTransmitStamp = this.wantsTransmitStamp;
-    if (this.isOneWay) warmUp.before(outgoing, nowNs);
-    outgoing.clockFormat = undefined;
-    this.codec.write(sequence, outgoing);
-    this.socket.send(outgoing);
+    const { events } = this.context;
+    const sequence = this.nextSequence;
+    this.transmit(sequence, sequence, this.wantsTransmitStamp);
     this.codec.sent?.(sequence, outgoing);
     events.sent(this.id, sequence, departureTimeNs(nowNs, monotonicNowNs()), outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;
     if (!this.readPolicy.isSlow) events.fastSentAtNs = nowNs;
+  }
+
+  private transmit(sequence: number, tag: number, wantsTransmitStamp: boolean): void {
+    outgoing.tag = tag;
+    outgoing.length = this.codec.length;
+    outgoing.wantsTransmitStamp = wantsTransmitStamp;
+    outgoing.to = this.peer;
+    outgoing.tos = this.tos;
+    outgoing.omitsFlowLabel = this.omitsFlowLabel;
+    if (this.isOneWay) this.context.warmUp.before(outgoing, monotonicNowNs());
+    outgoing.clockFormat = undefined;
+    this.codec.write(sequence, outgoing);
+    this.socket.send(outgoing);
   }
 
   /** Fills `reply` from a packet, or says why the packet is not a reply. */

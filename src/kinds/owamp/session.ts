@@ -1,4 +1,4 @@
-import { bareHost } from '../../common/address.js';
+import { bareHost, familyOfAddress } from '../../common/address.js';
 import {
   OwampConnectionPool,
   Disconnected,
@@ -12,6 +12,7 @@ import { agentKeys } from '../../model/key-lists.js';
 import { HostPlan, hostSessionType } from '../../session/host-plan.js';
 import { Unreachable, type Attempt } from '../../session/loop/session-loop.js';
 import type { SessionType } from '../../session/session-runner.js';
+import { requireZeroFlowLabel } from '../../socket/index.js';
 import { FixedLinks } from './fixed-links.js';
 import { ResultCollector } from './result-collector.js';
 import { owampConfigOf, type OwampSenderConfig } from './sender-config.js';
@@ -35,6 +36,9 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
     if (!isResumed) this.accounted = { to: 0, from: 0 };
     const { config } = this;
     const { context, measurement, loop } = this.session;
+    if (config.stream.omitsFlowLabel && familyOfAddress(address) === 'ipv6') {
+      requireZeroFlowLabel(context.engine.driver.name);
+    }
     const restart = (): void => loop.interrupt();
     const fixedLinks = config.isMicro
       ? await FixedLinks.open(context, address, config.senderIp, measurement, restart)

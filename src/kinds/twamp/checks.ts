@@ -48,7 +48,8 @@ function checkTestSession(session: TestSession, refuse: Refuse): void {
   checkSpacing(session, refuse);
   checkLabels(session['twamp-agent:label'], refuse, 'twamp-agent:label');
   const thresholds = 'twamp-agent:thresholds';
-  checkThresholds(session[thresholds], 'delay and loss', refuse, thresholds);
+  const oneWay = session['twamp-agent:stateful-reflector'] === false ? 'delay' : 'delay and loss';
+  checkThresholds(session[thresholds], oneWay, refuse, thresholds);
 }
 
 function checkServer(server: TwampServerSettings, refuse: Refuse): void {
@@ -165,7 +166,10 @@ function checkRegistry(request: Request, entry: Connection, sender?: TestSession
   const stream = joinStream(request, sender ?? { name: request.name, 'number-of-packets': 1 });
   const modes =
     entry['key-id'] === undefined ? (['open'] as const) : (['encrypted', 'open'] as const);
-  const answers = modes.map((mode) => registeredStream(stream, twampTraitsOf({ mode })));
+  const isStateful = sender?.['twamp-agent:stateful-reflector'];
+  const answers = modes.map((mode) =>
+    registeredStream(stream, twampTraitsOf({ mode }, isStateful)),
+  );
   const refusals = answers.flatMap((answer) => ('refusal' in answer ? [answer.refusal] : []));
   const [refusal] = refusals;
   if (refusal === undefined || refusals.length < answers.length) return;

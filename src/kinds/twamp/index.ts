@@ -81,6 +81,7 @@ function oneOffDocument(
     ...measurement,
     continuous: stream['number-of-packets'] === undefined,
     'test-packet-ecn': marking?.['test-packet-ecn'],
+    'stateful-reflector': peer.isStateful === true ? true : undefined,
   };
   const testSession = {
     name: oneOffName,

@@ -163,6 +163,7 @@ export class TwampPlan implements SessionPlan {
       peer: { address: sessionRequest.reflector.address, port: grant.port },
       format: testFormatOf(setup, grant.sid, grant.serverOctets, isMicro),
       padding: paddingLength,
+      checksNumbering: testSession['twamp-agent:stateful-reflector'] === undefined,
       ecn: ecnBits[testSession['twamp-agent:test-packet-ecn']],
       startAt: startTime === 0n ? undefined : Date.now() + millisecondsUntil(startTime),
     });
@@ -186,6 +187,7 @@ export class TwampPlan implements SessionPlan {
   ): Promise<void> {
     const { dscp = 0 } = stream;
     const pmIndexes = this.request['pm-reg-list'].map((entry) => entry['pm-index']);
+    const stateful = this.testSession['twamp-agent:stateful-reflector'] ?? true;
     // What is in flight may meet a reflector that is gone, which is not the network's loss.
     handle.whenFailed(() => void sender.close());
     this.connection.silence.watch(sender, () => {
@@ -194,7 +196,7 @@ export class TwampPlan implements SessionPlan {
       void sender.stop();
     });
     this.progress.isSending = true;
-    return attempt.send(sender, stream, { stateful: true, dscp, replyDscp: dscp, pmIndexes });
+    return attempt.send(sender, stream, { stateful, dscp, replyDscp: dscp, pmIndexes });
   }
 
   private answered(accept: Accept, sid?: Buffer): void {

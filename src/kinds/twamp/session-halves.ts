@@ -60,7 +60,7 @@ export function measurementSettingsOf(
   };
 }
 
-export function twampTraitsOf(variant: TwampVariant): PacketTraits {
+export function twampTraitsOf(variant: TwampVariant, statefulReflector = true): PacketTraits {
   const unpaddedLength = twampLayout(variant).senderSize;
-  return { probe: 'two-way', unpaddedLength, statefulReflector: true };
+  return { probe: 'two-way', unpaddedLength, statefulReflector };
 }

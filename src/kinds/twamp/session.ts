@@ -58,6 +58,7 @@ function runIdentityOf({ disabledBy, request, sender }: TwampSessionConfig): unk
     request,
     request && joinStream(request, sender),
     sender['twamp-agent:test-packet-ecn'],
+    sender['twamp-agent:stateful-reflector'],
     sender['twamp-agent:micro-sessions'],
     settingsOfRun(measurementSettingsOf(sender)),
   ];

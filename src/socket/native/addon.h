@@ -43,6 +43,7 @@ struct record {
   uint32_t stamp_id;
   // The errno of an ICMP error; zero for a transmit stamp.
   int32_t error;
+  int32_t flow_label;
 };
 
 enum { SEND_FROM = 1, SEND_CLOCK = 2, SEND_BINARY_FRACTION = 4, SEND_STAMP = 8,
@@ -90,6 +91,9 @@ struct thread {
   struct message_batch *packet_batch, *error_batch;
   struct cipher_table *ciphers;
 };
+
+// IPV6_FLOWINFO of linux/in6.h, which cannot be included beside netinet/in.h.
+enum { FLOW_INFO_OPTION = 11 };
 
 enum { MAX_ARGUMENTS = 5 };
 
@@ -143,7 +147,8 @@ struct endpoint from_ipv4(struct in_addr);
 struct endpoint from_ipv6(const struct in6_addr *);
 
 // socket.c
-addon_function open_socket, close_socket, count_drops, is_reserved_descriptor;
+addon_function open_socket, close_socket, is_reserved_descriptor;
+addon_function read_socket_memory, use_flow_labels;
 int set_option(int fd, int level, int name, int value);
 // Sets the size of the receive and transmit queues. Zero keeps the default size.
 void enlarge_queues(int fd, int bytes);

@@ -10,7 +10,7 @@
 // linux/errqueue.h needs struct timespec from time.h.
 #include <linux/errqueue.h>
 
-enum { CONTROL_SIZE = 256 };
+enum { CONTROL_SIZE = 256, FLOW_LABEL_MASK = 0xfffff };
 
 // The buffers of one recvmmsg call, which are set up once and reused.
 struct message_batch {
@@ -85,6 +85,9 @@ static void read_control_message(struct record *record, struct cmsghdr *control)
     break;
   case CONTROL_KEY(IPPROTO_IPV6, IPV6_TCLASS):
     record->tos = *(const int *)data;
+    break;
+  case CONTROL_KEY(IPPROTO_IPV6, FLOW_INFO_OPTION):
+    record->flow_label = (int32_t)(ntohl(*(const uint32_t *)data) & FLOW_LABEL_MASK);
     break;
   case CONTROL_KEY(IPPROTO_IP, IP_PKTINFO):
     read_ipv4_destination(record, data);

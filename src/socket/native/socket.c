@@ -2,7 +2,6 @@
 #include "addon.h"
 
 #include <errno.h>
-#include <linux/sock_diag.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -25,6 +24,7 @@ static void configure_ipv6(int fd, uint32_t flags, int ttl) {
   set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, !(flags & OPEN_DUAL_STACK));
   set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, ttl);
   set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, true);
+  set_option(fd, IPPROTO_IPV6, FLOW_INFO_OPTION, true);
   set_option(fd, IPPROTO_IPV6, IPV6_RECVTCLASS, !(flags & OPEN_WITHOUT_PACKET_INFO));
   set_option(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, !(flags & OPEN_WITHOUT_PACKET_INFO));
   if (flags & OPEN_WITH_ERRORS) set_option(fd, IPPROTO_IPV6, IPV6_RECVERR, true);
@@ -99,10 +99,15 @@ double close_socket(const struct call *call) {
   return release_socket(call->thread->loop, int_argument(call, 0));
 }
 
-// Reads the socket's drop counter directly. SO_RXQ_OVFL would report it only with a later packet.
-double count_drops(const struct call *call) {
-  uint32_t memory[SK_MEMINFO_VARS] = {0};
-  socklen_t length = sizeof memory;
-  if (getsockopt(int_argument(call, 0), SOL_SOCKET, SO_MEMINFO, memory, &length) < 0) return -errno;
-  return memory[SK_MEMINFO_DROPS];
+// Arguments: a socket and a buffer for SO_MEMINFO. That has the drop counter of this moment, which
+// SO_RXQ_OVFL would report only with a later packet.
+double read_socket_memory(const struct call *call) {
+  struct bytes words = bytes_argument(call, 1);
+  socklen_t length = (socklen_t)words.length;
+  return or_errno(getsockopt(int_argument(call, 0), SOL_SOCKET, SO_MEMINFO, words.data, &length));
+}
+
+// Arguments: an IPv6 socket, and whether the kernel labels its packets.
+double use_flow_labels(const struct call *call) {
+  return set_option(int_argument(call, 0), IPPROTO_IPV6, IPV6_AUTOFLOWLABEL, int_argument(call, 1));
 }

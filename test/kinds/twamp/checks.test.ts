@@ -8,6 +8,9 @@ const server = (leaves) => ({ [twamp]: { server: leaves } });
 const client = (parts) => clientDocument(862, parts);
 const session = (request, sender) => client({ sessions: { a: { request, sender } } });
 
+const copies = { 'twamp-agent:stateful-reflector': false, 'periodic-interval': '0.02' };
+const forwardLoss = { 'loss-ratio': { raise: '1', direction: 'forward' } };
+
 function refusalOf(after, before) {
   try {
     checkConfiguration(after, before);
@@ -32,6 +35,8 @@ test.each([
   [session({ 'reflector-ip': '224.0.0.1' }), /^reflector-ip: .* multicast/],
   [session({}, { 'number-of-packets': 0 }), /^number-of-packets: .* or set continuous/],
   [session({ 'pm-reg-list': [{ 'pm-index': 1 }] }), /^pm-reg-list: /],
+  [session({ 'pm-reg-list': [{ 'pm-index': 17 }] }, copies), /^pm-reg-list: .* stateful-reflector/],
+  [session({}, { ...copies, 'twamp-agent:thresholds': forwardLoss }), /^direction: .* stateful/],
 ])('the edit is refused with a way to mend it: %$', (document, why) => {
   expect(refusalOf(document)).toMatch(why);
 });
