@@ -967,6 +967,10 @@ paths:
                   required: [ twamp-agent:mesh ]
                   properties:
                     twamp-agent:mesh: { type: array, items: { $ref: '#/components/schemas/AgentMesh' }, minItems: 1, maxItems: 1 }
+                - type: object
+                  required: [ twamp-agent:maintenance ]
+                  properties:
+                    twamp-agent:maintenance: { type: array, items: { $ref: '#/components/schemas/AgentMaintenance' }, minItems: 1, maxItems: 1 }
       responses: { '201': { $ref: '#/components/responses/Created' }, 4XX: { $ref: '#/components/responses/Refused' } }
   /restconf/data/twamp-agent:agent/key-chain={key-id}:
     description: Shared keys for everything in this container.
@@ -1055,7 +1059,7 @@ paths:
       tags: [ twamp-agent ]
       responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
   /restconf/data/twamp-agent:agent/history:
-    description: How much of the closed intervals is kept. The oldest go first.
+    description: How much of the past is kept. The finest and the oldest go first.
     get:
       operationId: getAgentHistory
       summary: Read agent/history
@@ -1733,6 +1737,52 @@ paths:
           description: The resource.
           content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentSystemDocument' } } }
         4XX: { $ref: '#/components/responses/Refused' }
+  /restconf/data/twamp-agent:agent/maintenance={maintenance}:
+    description: Planned work, which reports leave out of every figure and verdict. A window may be added afterwards, and applies for as long as it is configured.
+    parameters:
+      - name: maintenance
+        in: path
+        required: true
+        description: The window's name.
+        schema: { type: string, minLength: 1, maxLength: 253 }
+    get:
+      operationId: getAgentMaintenance
+      summary: Read agent/maintenance
+      tags: [ twamp-agent ]
+      parameters:
+        - { $ref: '#/components/parameters/content' }
+        - { $ref: '#/components/parameters/depth' }
+        - { $ref: '#/components/parameters/fields' }
+        - { $ref: '#/components/parameters/with-defaults' }
+      responses:
+        '200':
+          description: The resource.
+          content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentMaintenanceDocument' } } }
+        4XX: { $ref: '#/components/responses/Refused' }
+    put:
+      operationId: putAgentMaintenance
+      summary: Create or replace agent/maintenance
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentMaintenanceDocument' } } }
+      responses:
+        '201': { $ref: '#/components/responses/Created' }
+        '204': { $ref: '#/components/responses/Changed' }
+        4XX: { $ref: '#/components/responses/Refused' }
+    patch:
+      operationId: patchAgentMaintenance
+      summary: Merge into agent/maintenance
+      tags: [ twamp-agent ]
+      requestBody:
+        required: true
+        content: { application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentMaintenanceDocument' } } }
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
+    delete:
+      operationId: deleteAgentMaintenance
+      summary: Delete agent/maintenance
+      tags: [ twamp-agent ]
+      responses: { '204': { $ref: '#/components/responses/Changed' }, 4XX: { $ref: '#/components/responses/Refused' } }
   /restconf/operations/twamp-agent:start-session:
     post:
       operationId: startSession
@@ -1791,7 +1841,7 @@ paths:
     post:
       operationId: clearHistory
       summary: clear-history
-      description: Deletes closed intervals.
+      description: Deletes closed intervals, with their roll-ups and events.
       tags: [ operations ]
       requestBody:
         required: false
@@ -1802,6 +1852,54 @@ paths:
               required: [ twamp-agent:input ]
               properties: { twamp-agent:input: { $ref: '#/components/schemas/ClearHistoryInput' } }
       responses: { '204': { description: Done. }, 4XX: { $ref: '#/components/responses/Refused' } }
+  /restconf/operations/twamp-agent:get-report:
+    post:
+      operationId: getReport
+      summary: get-report
+      description: Returns availability, figures, verdicts and outages for a range of time.
+      tags: [ operations ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json:
+            schema:
+              type: object
+              required: [ twamp-agent:input ]
+              properties: { twamp-agent:input: { $ref: '#/components/schemas/GetReportInput' } }
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/yang-data+json:
+              schema:
+                type: object
+                required: [ twamp-agent:output ]
+                properties: { twamp-agent:output: { $ref: '#/components/schemas/GetReportOutput' } }
+        4XX: { $ref: '#/components/responses/Refused' }
+  /restconf/operations/twamp-agent:get-events:
+    post:
+      operationId: getEvents
+      summary: get-events
+      description: Returns what happened in a range of time, newest first.
+      tags: [ operations ]
+      requestBody:
+        required: true
+        content:
+          application/yang-data+json:
+            schema:
+              type: object
+              required: [ twamp-agent:input ]
+              properties: { twamp-agent:input: { $ref: '#/components/schemas/GetEventsInput' } }
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/yang-data+json:
+              schema:
+                type: object
+                required: [ twamp-agent:output ]
+                properties: { twamp-agent:output: { $ref: '#/components/schemas/GetEventsOutput' } }
+        4XX: { $ref: '#/components/responses/Refused' }
   /restconf/operations/twamp-agent:assess-capacity:
     post:
       operationId: assessCapacity
@@ -2053,6 +2151,14 @@ components:
           default: peak-hopper
         min-timeout: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: "The timer's floor. (decimal64(6) 0.001..600, seconds)", default: '0.1' }
         missed-probes: { type: integer, minimum: 1, maximum: 65535, description: How many probes in a row must be overdue before the status is no-replies., default: 5 }
+    Objective:
+      type: object
+      properties:
+        availability: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The least availability. (decimal64(9) 0..100, percent)' }
+        loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The most loss. (decimal64(9) 0..100, percent)' }
+        delay: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The greatest delay at delay-percentile. (decimal64(9) 0..600, seconds)' }
+        delay-percentile: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,3})?$', description: The rank at which delay is judged. (decimal64(3) 0.001..100), default: '95.0' }
+        delay-variation: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The greatest 99th percentile of PDV. (decimal64(9) 0..600, seconds)' }
     Sla:
       type: object
       properties:
@@ -2290,6 +2396,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         twamp-agent:loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        twamp-agent:objective: { $ref: '#/components/schemas/Objective', description: 'The figures that a report judges. Loss and delay are those of the round trip, or of the worse direction of a one-way session.' }
         twamp-agent:sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         twamp-agent:thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         twamp-agent:results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
@@ -2470,6 +2577,7 @@ components:
       type: object
       properties:
         max-age: { type: integer, minimum: 0, maximum: 4294967295, description: The age of the oldest interval. (seconds), default: 604800 }
+        roll-up-age: { type: integer, minimum: 0, maximum: 4294967295, description: 'The age of the oldest roll-ups and events, and so how far back reports reach; 0 keeps none. (seconds)', default: 34560000 }
         max-size: { type: integer, minimum: 0, maximum: 4294967295, description: The size of the history on disk; 0 keeps none. (mebibytes), default: 256 }
     AgentPrometheus:
       type: object
@@ -2642,6 +2750,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        objective: { $ref: '#/components/schemas/Objective', description: 'The figures that a report judges. Loss and delay are those of the round trip, or of the worse direction of a one-way session.' }
         sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
@@ -2734,6 +2843,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        objective: { $ref: '#/components/schemas/Objective', description: 'The figures that a report judges. Loss and delay are those of the round trip, or of the worse direction of a one-way session.' }
         sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
@@ -2801,6 +2911,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        objective: { $ref: '#/components/schemas/Objective', description: 'The figures that a report judges. Loss and delay are those of the round trip, or of the worse direction of a one-way session.' }
         sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         results: { $ref: '#/components/schemas/Results', description: What the session has measured., readOnly: true }
@@ -2854,6 +2965,7 @@ components:
           items: { $ref: '#/components/schemas/Label' }
           description: Further Prometheus labels on the session's series. At most 16.
         loss-detection: { $ref: '#/components/schemas/LossDetection', description: The early suspicion that drives no-replies. It touches no loss figure. }
+        objective: { $ref: '#/components/schemas/Objective', description: 'The figures that a report judges. Loss and delay are those of the round trip, or of the worse direction of a one-way session.' }
         sla: { $ref: '#/components/schemas/Sla', description: 'Availability as ITU-T Y.1563 and MEF 10.3 define it, for reports.' }
         thresholds: { $ref: '#/components/schemas/Thresholds', description: Limits that each closed interval is judged against. }
         last-error: { type: string, description: Why the last look-up failed. The list before it stays in use., readOnly: true }
@@ -2876,6 +2988,17 @@ components:
         start-time: { $ref: '#/components/schemas/DateAndTime', description: When the agent started. }
         socket-driver: { type: string, enum: [ native, dgram ], description: What carries test packets. }
         clock: { $ref: '#/components/schemas/SystemClock', description: 'The wall clock, as the kernel describes it.' }
+    AgentMaintenance:
+      type: object
+      required: [ name ]
+      properties:
+        name: { type: string, minLength: 1, maxLength: 253, description: The window's name. }
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When it begins. Mandatory. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: When it ends. Mandatory. }
+        session:
+          type: array
+          items: { type: string, minLength: 1, maxLength: 253 }
+          description: The sessions and meshes that it covers. With none, all. At most 16000.
     Agent:
       type: object
       properties:
@@ -2884,7 +3007,7 @@ components:
           items: { $ref: '#/components/schemas/AgentKeyChain' }
           description: Shared keys for everything in this container. At most 4096.
         limits: { $ref: '#/components/schemas/AgentLimits', description: What peers may take. A source is one IP address. }
-        history: { $ref: '#/components/schemas/AgentHistory', description: How much of the closed intervals is kept. The oldest go first. }
+        history: { $ref: '#/components/schemas/AgentHistory', description: How much of the past is kept. The finest and the oldest go first. }
         prometheus: { $ref: '#/components/schemas/AgentPrometheus', description: What /metrics exports. }
         link-group:
           type: array
@@ -2901,6 +3024,10 @@ components:
           items: { $ref: '#/components/schemas/AgentMesh' }
           description: STAMP sessions to a stable subset of a set of agents. Needs one of `dns-name`, `peer`. At most 64.
         system: { $ref: '#/components/schemas/AgentSystem', description: The agent and its host., readOnly: true }
+        maintenance:
+          type: array
+          items: { $ref: '#/components/schemas/AgentMaintenance' }
+          description: Planned work, which reports leave out of every figure and verdict. A window may be added afterwards, and applies for as long as it is configured. At most 4096.
     AgentDocument:
       type: object
       required: [ twamp-agent:agent ]
@@ -2990,6 +3117,11 @@ components:
       type: object
       required: [ twamp-agent:system ]
       properties: { twamp-agent:system: { $ref: '#/components/schemas/AgentSystem' } }
+    AgentMaintenanceDocument:
+      type: object
+      required: [ twamp-agent:maintenance ]
+      properties:
+        twamp-agent:maintenance: { type: array, items: { $ref: '#/components/schemas/AgentMaintenance' }, minItems: 1, maxItems: 1 }
     StartSessionInput:
       type: object
       properties: { name: { type: string, description: The name of a session or of a mesh. Mandatory. } }
@@ -3054,6 +3186,263 @@ components:
     ClearHistoryInput:
       type: object
       properties: { name: { type: string, description: 'The name of a session or of a mesh. Without it, all.' } }
+    GetReportMaintenance:
+      type: object
+      required: [ name ]
+      properties:
+        name: { type: string, minLength: 1, maxLength: 253, description: The window's name. }
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When it begins. Mandatory. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: When it ends. Mandatory. }
+        session:
+          type: array
+          items: { type: string, minLength: 1, maxLength: 253 }
+          description: The sessions and meshes that it covers. With none, all. At most 16000.
+    DirectionAvailability:
+      type: object
+      properties:
+        availability: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Absent if loss of unknown direction could change it. (decimal64(9) 0..100, percent)' }
+        unavailable-seconds: { type: string, pattern: '^[0-9]+$', description: 'Unavailable seconds that are proven for this direction. (uint64, seconds)' }
+        severely-errored-seconds: { type: string, pattern: '^[0-9]+$', description: 'Severely errored seconds that are proven for this direction. (uint64, seconds)' }
+    SessionObjective:
+      type: object
+      required: [ metric ]
+      properties:
+        metric:
+          type: string
+          enum: [ availability, loss-ratio, delay, delay-variation ]
+          description: The figure that is judged.
+        percentile: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,3})?$', description: The rank at which delay or its variation is judged. (decimal64(3) 0.001..100) }
+        target: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: What was promised. (decimal64(9)) }
+        value: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: What was measured. (decimal64(9)) }
+        verdict: { type: string, enum: [ met, missed, unknown ], description: The verdict. }
+    SessionOutage:
+      type: object
+      properties:
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When it began. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: When it ended. }
+        direction:
+          type: string
+          enum: [ forward, reverse ]
+          description: Present if all its loss is proven to be in one direction.
+        reason: { type: string, description: The cause that lasted longest. }
+    SessionUnmeasured:
+      type: object
+      properties:
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When it began. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: When it ended. }
+        reason: { type: string, description: Why nothing was measured. }
+    RoundTripDelay:
+      type: object
+      properties:
+        min: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The least. (decimal64(9), seconds)' }
+        mean: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The mean. (decimal64(9), seconds)' }
+        max: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The greatest. (decimal64(9), seconds)' }
+        p50: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The median, within 1%. (decimal64(9), seconds)' }
+        p95: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 95th percentile, within 1%. (decimal64(9), seconds)' }
+        p99: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 99th percentile, within 1%. (decimal64(9), seconds)' }
+    RoundTripPdv:
+      type: object
+      properties:
+        p99: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 99th percentile. (decimal64(9), seconds)' }
+    StepFigures:
+      type: object
+      properties:
+        lost-packets: { type: string, pattern: '^[0-9]+$', description: Packets that the network lost. (uint64) }
+        loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
+        delay: { $ref: '#/components/schemas/RoundTripDelay', description: 'Delay. For one direction, only between synchronised clocks.' }
+        pdv: { $ref: '#/components/schemas/RoundTripPdv', description: Delay above the least delay. }
+    ForwardDelay:
+      type: object
+      properties:
+        min: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The least. (decimal64(9), seconds)' }
+        mean: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The mean. (decimal64(9), seconds)' }
+        max: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The greatest. (decimal64(9), seconds)' }
+        p50: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The median, within 1%. (decimal64(9), seconds)' }
+        p95: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 95th percentile, within 1%. (decimal64(9), seconds)' }
+        p99: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 99th percentile, within 1%. (decimal64(9), seconds)' }
+    ForwardPdv:
+      type: object
+      properties:
+        p99: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 99th percentile. (decimal64(9), seconds)' }
+    StepForward:
+      type: object
+      properties:
+        lost-packets: { type: string, pattern: '^[0-9]+$', description: Packets that the network lost. (uint64) }
+        loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
+        delay: { $ref: '#/components/schemas/ForwardDelay', description: 'Delay. For one direction, only between synchronised clocks.' }
+        pdv: { $ref: '#/components/schemas/ForwardPdv', description: Delay above the least delay. }
+    ReverseDelay:
+      type: object
+      properties:
+        min: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The least. (decimal64(9), seconds)' }
+        mean: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The mean. (decimal64(9), seconds)' }
+        max: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The greatest. (decimal64(9), seconds)' }
+        p50: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The median, within 1%. (decimal64(9), seconds)' }
+        p95: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 95th percentile, within 1%. (decimal64(9), seconds)' }
+        p99: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 99th percentile, within 1%. (decimal64(9), seconds)' }
+    ReversePdv:
+      type: object
+      properties:
+        p99: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The 99th percentile. (decimal64(9), seconds)' }
+    StepReverse:
+      type: object
+      properties:
+        lost-packets: { type: string, pattern: '^[0-9]+$', description: Packets that the network lost. (uint64) }
+        loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
+        delay: { $ref: '#/components/schemas/ReverseDelay', description: 'Delay. For one direction, only between synchronised clocks.' }
+        pdv: { $ref: '#/components/schemas/ReversePdv', description: Delay above the least delay. }
+    SessionStep:
+      type: object
+      properties:
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When it began. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: When it ended. }
+        available-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'As in the summary. (decimal64(9), seconds)' }
+        unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'As in the summary. It also shows outages that are too short for sla/consecutive. (decimal64(9), seconds)' }
+        unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'As in the summary, with the time in maintenance. (decimal64(9), seconds)' }
+        availability: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Available seconds among the available and unavailable ones, never rounded up. (decimal64(9) 0..100, percent)' }
+        available-seconds: { type: string, pattern: '^[0-9]+$', description: 'Measured seconds outside unavailable time. (uint64, seconds)' }
+        unavailable-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds from the first of sla/consecutive severely errored seconds in a row, up to the first of as many good ones. (uint64, seconds)' }
+        severely-errored-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds with more loss than sla/severe-loss-ratio, in available and in unavailable time. (uint64, seconds)' }
+        excluded-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds in maintenance windows. (uint64, seconds)' }
+        unmeasured-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds in which the session did not measure, or of which nothing is stored. (uint64, seconds)' }
+        sent-packets: { type: string, pattern: '^[0-9]+$', description: Packets sent. (uint64) }
+        rcv-packets: { type: string, pattern: '^[0-9]+$', description: First copies that came within loss-timeout. (uint64) }
+        coarse: { type: boolean, description: True if the figures of packets include a roll-up that reaches into other steps. It counts in the step that holds its middle. }
+        round-trip: { $ref: '#/components/schemas/StepFigures', description: To the peer and back. }
+        forward: { $ref: '#/components/schemas/StepForward', description: Towards the peer. }
+        reverse: { $ref: '#/components/schemas/StepReverse', description: From the peer. }
+    GetReportSession:
+      type: object
+      properties:
+        name: { type: string, description: The name of a session or of a mesh. Mandatory. }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
+        removed: { type: boolean, description: True if it is not configured any more. }
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When the span began. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: 'When it ended, or how far it has come.' }
+        timestamp-source:
+          type: string
+          enum: [ hardware, kernel, user ]
+          description: Where this host's timestamps were taken.
+        synchronized: { type: boolean, description: 'Whether both clocks were synchronised, or assumed so. If not, one-way delay includes the offset between them.' }
+        clock-error: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: "The sum of both ends' Error Estimates, at its greatest. (decimal64(9), seconds)" }
+        sent-packets: { type: string, pattern: '^[0-9]+$', description: Packets sent. (uint64) }
+        rcv-packets: { type: string, pattern: '^[0-9]+$', description: First copies that came within loss-timeout. (uint64) }
+        skipped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that were due and that this host was too busy to send. (uint64) }
+        unsent-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that the kernel refused to send, as when it has no route. (uint64)' }
+        duplicate-packets: { type: string, pattern: '^[0-9]+$', description: Copies after the first. (uint64) }
+        reordered-packets: { type: string, pattern: '^[0-9]+$', description: Packets that arrived after a later one. (uint64) }
+        late-packets: { type: string, pattern: '^[0-9]+$', description: Replies that came after loss-timeout. Their packets stay lost. (uint64) }
+        invalid-packets: { type: string, pattern: '^[0-9]+$', description: 'Packets that were malformed, failed their HMAC or answered nothing sent. (uint64)' }
+        host-dropped-packets: { type: string, pattern: '^[0-9]+$', description: Packets that reached this host and that it dropped. They are not loss. (uint64) }
+        unattributed-lost-packets: { type: string, pattern: '^[0-9]+$', description: Lost packets whose direction cannot be known. (uint64) }
+        discarded-delay-samples: { type: string, pattern: '^[0-9]+$', description: 'Replies whose times were impossible, as across a clock step. They count as received, and the impossible delays touch no figure. (uint64)' }
+        discarded-delay-reason: { type: string, description: 'One sentence that says what is wrong with the timestamps, if delays are missing because of them.' }
+        followed-up-packets: { type: string, pattern: '^[0-9]+$', description: Replies whose send time was replaced by Follow-Up Telemetry. (uint64) }
+        error-responses: { type: string, pattern: '^[0-9]+$', description: DNS responses with a non-zero RCODE. They count as received and touch no delay figure. (uint64) }
+        false-suspicions: { type: string, pattern: '^[0-9]+$', description: Packets that were suspected lost and then came in time. (uint64) }
+        available-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the path was probed and was in no outage. With unavailable-time and unmeasured-time it fills start-time to end-time. (decimal64(9), seconds)' }
+        unavailable-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time in which the peer could not be reached. (decimal64(9), seconds)' }
+        unmeasured-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Time of which nothing is known: a rest between repeats, the set-up of a run, or trouble on this host. (decimal64(9), seconds)' }
+        round-trip: { $ref: '#/components/schemas/DirectionSummary', description: To the peer and back. }
+        forward: { $ref: '#/components/schemas/Forward', description: Towards the peer. }
+        reverse: { $ref: '#/components/schemas/Reverse', description: From the peer. }
+        registered-metric:
+          type: array
+          items: { $ref: '#/components/schemas/RegisteredMetric' }
+          description: The registry entries that were asked for (RFC 8912).
+        availability: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Available seconds among the available and unavailable ones, never rounded up. (decimal64(9) 0..100, percent)' }
+        available-seconds: { type: string, pattern: '^[0-9]+$', description: 'Measured seconds outside unavailable time. (uint64, seconds)' }
+        unavailable-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds from the first of sla/consecutive severely errored seconds in a row, up to the first of as many good ones. (uint64, seconds)' }
+        severely-errored-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds with more loss than sla/severe-loss-ratio, in available and in unavailable time. (uint64, seconds)' }
+        excluded-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds in maintenance windows. (uint64, seconds)' }
+        unmeasured-seconds: { type: string, pattern: '^[0-9]+$', description: 'Seconds in which the session did not measure, or of which nothing is stored. (uint64, seconds)' }
+        forward-availability: { $ref: '#/components/schemas/DirectionAvailability', description: 'Towards the peer, if the session can tell directions apart.' }
+        reverse-availability: { $ref: '#/components/schemas/DirectionAvailability', description: 'From the peer, if the session can tell directions apart.' }
+        consecutive: { type: integer, minimum: 0, maximum: 4294967295, description: The sla/consecutive that was applied. (seconds) }
+        severe-loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: "The session's sla/severe-loss-ratio. (decimal64(9) 0..100, percent)" }
+        omitted-seconds: { type: string, pattern: '^[0-9]+$', description: 'Measured time whose packets are in no figure, because they are stored only together with packets outside the range or in maintenance. (uint64, seconds)' }
+        approximate: { type: boolean, description: 'True if the range holds intervals that were stored without distributions and spans. Percentiles are then absent, and an outage is placed only to within an interval.' }
+        objectives-met: { type: boolean, description: 'True if every objective is met, false if one is missed. Absent without objectives, or while one cannot be judged.' }
+        objective:
+          type: array
+          items: { $ref: '#/components/schemas/SessionObjective' }
+          description: Each objective, and how the session fared.
+        outage-count: { type: string, pattern: '^[0-9]+$', description: How many outages there were. (uint64) }
+        outage:
+          type: array
+          items: { $ref: '#/components/schemas/SessionOutage' }
+          description: Unavailable time, in order. Of more than 1000 outages, the longest.
+        unmeasured:
+          type: array
+          items: { $ref: '#/components/schemas/SessionUnmeasured' }
+          description: Unmeasured time, in order. Of more than 1000 stretches, the longest.
+        step:
+          type: array
+          items: { $ref: '#/components/schemas/SessionStep' }
+          description: Each step of the range, in order.
+    GetReportOutput:
+      type: object
+      properties:
+        start-time: { $ref: '#/components/schemas/DateAndTime', description: When it began. }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: When it ended. }
+        stored-since: { $ref: '#/components/schemas/DateAndTime', description: The oldest time that is stored of any session. }
+        maintenance:
+          type: array
+          items: { $ref: '#/components/schemas/GetReportMaintenance' }
+          description: The windows that touch the range. With a name, those of that session.
+        session:
+          type: array
+          items: { $ref: '#/components/schemas/GetReportSession' }
+          description: One session, member of a mesh or member link.
+    GetReportInput:
+      type: object
+      properties:
+        name: { type: string, description: 'The name of a session or of a mesh. Without it, all.' }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
+        since: { $ref: '#/components/schemas/DateAndTime', description: The start of the range. A second of the clock counts in the range in which it ends. Mandatory. }
+        until: { $ref: '#/components/schemas/DateAndTime', description: 'Its end. By default, and at the latest, the present.' }
+        step: { type: integer, minimum: 1, maximum: 4294967295, description: 'Also report each stretch of this length, counted from since. (seconds)' }
+        figures: { type: boolean, description: 'False leaves out the figures of packets, which is quicker.', default: true }
+    GetEventsEvent:
+      type: object
+      properties:
+        time: { $ref: '#/components/schemas/DateAndTime', description: 'When it happened, or began.' }
+        kind:
+          type: string
+          enum: [ agent-start, agent-stop, status-change, threshold-crossing, outage ]
+          description: What happened.
+        name: { type: string, description: The session or mesh. }
+        member: { type: string, description: 'The member of the mesh, or the member link.' }
+        status:
+          type: string
+          enum: [ pending, running, no-replies, unreachable, finished, stopped, failed ]
+          description: The new status.
+        reason: { type: string, description: The cause of the status or of the outage. }
+        metric:
+          type: string
+          enum: [ loss-ratio, delay, delay-variation ]
+          description: The figure that the threshold watches.
+        crossed: { type: boolean, description: 'True when it was crossed, false when it cleared.' }
+        value: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: The figure in the interval that decided it. (decimal64(9)) }
+        level: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: The raise or clear level that it passed. (decimal64(9)) }
+        end-time: { $ref: '#/components/schemas/DateAndTime', description: 'When the outage ended, or how far it has come.' }
+        direction:
+          type: string
+          enum: [ forward, reverse ]
+          description: The outage's direction, if it is proven.
+    GetEventsOutput:
+      type: object
+      properties:
+        event: { type: array, items: { $ref: '#/components/schemas/GetEventsEvent' }, description: One event. }
+        more-events: { type: boolean, description: True if the range has older events than these. }
+    GetEventsInput:
+      type: object
+      properties:
+        name: { type: string, description: 'The name of a session or of a mesh. Without it, all.' }
+        member: { type: string, description: 'The address of one member of a mesh, or the name of a member link.' }
+        since: { $ref: '#/components/schemas/DateAndTime', description: The start of the range. A second of the clock counts in the range in which it ends. Mandatory. }
+        until: { $ref: '#/components/schemas/DateAndTime', description: 'Its end. By default, and at the latest, the present.' }
+        limit: { type: integer, minimum: 1, maximum: 10000, description: 'Events in the answer, at most.', default: 100 }
     AssessCapacityTest:
       type: object
       required: [ name ]

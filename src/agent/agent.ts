@@ -88,6 +88,7 @@ export class Agent implements Datastore {
     this.operations = operationsOf(context);
     this.reconciler = new Reconciler(context);
     this.reconciler.apply(this.running);
+    this.measurements.recordAgentEvent('agent-start');
   }
 
   get running(): DataObject {
@@ -155,6 +156,7 @@ export class Agent implements Datastore {
     this.system.stop();
     await this.reconciler.stop();
     await this.engine.stop();
+    this.measurements.recordAgentEvent('agent-stop');
     this.measurements.close();
     this.parts.directory.close();
   }

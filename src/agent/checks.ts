@@ -1,6 +1,7 @@
 // Refuses what YANG cannot express. Each check looks only at what an edit touched.
 import { kinds } from '../kinds/index.js';
 import { nameOf, type ConfigChange } from '../model/config-list.js';
+import { checkMaintenance } from '../model/maintenance.js';
 import type { SessionNames } from '../session/kind.js';
 import { atOnce, diffList, quote, type DataObject, type Steps } from '../yang/index.js';
 import { checkKeys } from './key-checks.js';
@@ -16,6 +17,7 @@ export function* checkConfigurationSliced(after: DataObject, before: DataObject 
   checkNames(change);
   yield;
   checkKeys(change);
+  yield* checkMaintenance(change);
   for (const kind of kinds) yield* kind.check(change);
 }
 

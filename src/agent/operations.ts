@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { reasonOf } from '../common/log.js';
 import type { Operations } from '../model/generated/types.js';
+import { Reports } from '../reports/index.js';
 import type { RunnerContext } from '../session/context.js';
 import type { SessionControl } from '../session/loop/session-registry.js';
 import { quote, YangError } from '../yang/index.js';
@@ -19,6 +20,7 @@ const settleMs = 1000;
 /** The model's rpcs. */
 export function operationsOf(context: RunnerContext): OperationHandlers {
   const { queue, sessions, measurements, log } = context;
+  const reports = new Reports(measurements);
 
   async function sessionNamed(name: string): Promise<SessionControl> {
     await queue.drained();
@@ -42,6 +44,8 @@ export function operationsOf(context: RunnerContext): OperationHandlers {
       await Promise.race([settled, setTimeout(settleMs, undefined, { ref: false })]);
     },
     'get-history': (input) => measurements.getHistory(input),
+    'get-report': (input, signal) => reports.getReport(input, signal),
+    'get-events': (input, signal) => reports.getEvents(input, signal),
     'clear-history': (input) => measurements.clearHistory(input),
     'assess-capacity': assessCapacity(context),
   };

@@ -22,6 +22,7 @@ export { sourcesWorstFirst } from './common/sample.js';
 export type { Span } from './common/span.js';
 export {
   type AnalysisSettings,
+  type Direction,
   type MeasuredPath,
   nsPerMs,
   nsPerSecond,

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { History } from '../../src/store/history.js';
+import { History } from '../../src/store/history/index.js';
 import { StateDirectory } from '../../src/store/index.js';
 import { setPragma, statement } from '../../src/store/sqlite.js';
 import { scratchFolder } from '../support/scratch.js';

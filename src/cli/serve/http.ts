@@ -25,7 +25,11 @@ export async function addApiRoutes(
 ): Promise<void> {
   await api.register(restconf, {
     datastore: agent,
-    readOnlyOperations: ['twamp-agent:get-history'],
+    readOnlyOperations: [
+      'twamp-agent:get-history',
+      'twamp-agent:get-report',
+      'twamp-agent:get-events',
+    ],
   });
   await api.register(statusPage, { folder: new URL('dist/web/public/', packageRoot) });
   telemetry.addRoutes(api);

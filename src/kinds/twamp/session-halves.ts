@@ -55,6 +55,7 @@ export function measurementSettingsOf(
     percentile: sender['twamp-agent:percentile'],
     label: sender['twamp-agent:label'],
     'loss-detection': sender['twamp-agent:loss-detection'],
+    objective: sender['twamp-agent:objective'],
     sla: sender['twamp-agent:sla'],
     thresholds: sender['twamp-agent:thresholds'],
   };

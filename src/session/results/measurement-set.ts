@@ -1,19 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Log, reasonOf } from '../../common/log.js';
 import type {
-  AgentHistorySettings,
-  AgentPrometheusSettings,
+  AgentSettings,
   ClearHistoryInput,
   GetHistoryInput,
   GetHistoryOutput,
 } from '../../model/generated/types.js';
+import { MaintenanceWindows } from '../../model/maintenance.js';
 import { RoundTripHistogram, unpackSummary } from '../../stats/index.js';
 import type { PackedSummary, ProbeListener } from '../../stats/index.js';
-import { History } from '../../store/history.js';
+import { History, type HistoryListener } from '../../store/history/index.js';
 import type { StateDirectory } from '../../store/index.js';
 import { quote, YangError } from '../../yang/index.js';
 import { Measurement, type MeasurementOwner, type MeasurementOptions } from './measurement.js';
 import { ResultPublisher, type Notify } from './publisher.js';
+import { SessionHistory } from './session-history.js';
 import { summaryState } from './summary-state.js';
 
 export interface MeasurementSetOptions {
@@ -35,24 +36,36 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
   bucketsSeconds: readonly number[] = defaultBucketsSeconds;
   /** Hears of each packet of the streams that begin after it is set. `ping` prints from it. */
   packetListener: ProbeListener | undefined;
+  readonly history: History | undefined;
+  maintenance = new MaintenanceWindows();
   private readonly all = new Set<Measurement>();
-  private readonly history: History | undefined;
+  private readonly sessionHistory: SessionHistory | undefined;
 
   /** Throws a StoreError if the history on disk cannot be used. */
   constructor({ directory, notify, hasSubscribers, log }: MeasurementSetOptions) {
-    this.history =
-      directory &&
-      new History(directory, {
-        failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
-        recovered: (dropped) => log.info({ dropped }, 'history is written again'),
-      });
-    this.publisher = new ResultPublisher(notify, this.history, log, hasSubscribers);
+    const listener: HistoryListener = {
+      failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
+      recovered: (dropped) => log.info({ dropped }, 'history is written again'),
+      crowded: (sessions) =>
+        log.warn({ sessions }, 'history is too small for the roll-ups of so many sessions'),
+    };
+    this.history = directory && new History(directory, listener, () => this.all.size);
+    this.sessionHistory = this.history && new SessionHistory(this.history);
+    this.publisher = new ResultPublisher(notify, this.sessionHistory, log, hasSubscribers);
   }
 
   /** New bounds start each histogram anew, as counts cannot be moved between buckets. */
-  configure(agent: { history: AgentHistorySettings; prometheus: AgentPrometheusSettings }): void {
+  configure(agent: Pick<AgentSettings, 'history' | 'maintenance' | 'prometheus'>): void {
+    if (agent.maintenance !== this.maintenance.settings) {
+      this.maintenance = new MaintenanceWindows(agent.maintenance);
+    }
     const { 'max-age': maxAgeSeconds, 'max-size': maxSizeMiB } = agent.history;
-    this.history?.limit({ maxAgeMs: maxAgeSeconds * 1000, maxBytes: maxSizeMiB * 2 ** 20 });
+    this.history?.limit({
+      maxAgeMs: maxAgeSeconds * 1000,
+      maxBytes: maxSizeMiB * 2 ** 20,
+      rollUpAgeMs: agent.history['roll-up-age'] * 1000,
+      hasWindowEdge: (name, afterMs, beforeMs) => this.maintenance.hasEdge(name, afterMs, beforeMs),
+    });
 
     const configured = agent.prometheus['round-trip-bucket'].map(Number).sort((a, b) => a - b);
     const buckets = configured.length > 0 ? configured : defaultBucketsSeconds;
@@ -84,6 +97,10 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
 
   async clearHistory(input: ClearHistoryInput): Promise<void> {
     if (this.history) await clearHistory(this.history, input);
+  }
+
+  recordAgentEvent(kind: 'agent-start' | 'agent-stop'): void {
+    this.sessionHistory?.addEvent({}, { kind });
   }
 
   /** Writes what the history still holds. Call it before the state directory is closed. */

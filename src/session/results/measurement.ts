@@ -67,6 +67,7 @@ export class Measurement implements SessionReference {
   labels: Labels = {};
   status: SessionStatus = 'pending';
   lastError: string | undefined;
+  settings: MeasurementSettings;
   /** The value of twamp_session_up. */
   up: 0 | 1 | undefined;
   crossedThresholds: readonly ThresholdMetric[] = [];
@@ -76,7 +77,6 @@ export class Measurement implements SessionReference {
   /** The member links are being probed, so the session's status follows from theirs. */
   private followsMembers = false;
   private ownLabels: Labels;
-  private settings: MeasurementSettings;
   private runResults: RunResults | undefined;
   private readonly lastInterval = new CompactSummary();
   /** The run is over: its results stay until the next begins. */

@@ -1,10 +1,9 @@
 import type { Log } from '../../common/log.js';
 import type { Notifications, SessionStatus, StatusState } from '../../model/generated/types.js';
-import { packSummary } from '../../stats/index.js';
 import type { DirectionCorrection, StreamProfile, Summary } from '../../stats/index.js';
-import type { History } from '../../store/history.js';
 import { decimal64 } from '../../yang/index.js';
-import { registeredMetrics, summaryState } from './summary-state.js';
+import type { SessionHistory } from './session-history.js';
+import { summaryState } from './summary-state.js';
 import type { Crossing } from './thresholds.js';
 
 export type Notify = <Name extends keyof Notifications>(
@@ -18,43 +17,32 @@ export interface SessionReference {
   readonly member?: string;
 }
 
-/** One buffer serves every interval, as its content is turned into text at once. */
-const packBuffer: number[] = [];
-
 /** Tells subscribers, the history and the log what has happened to a session. */
 export class ResultPublisher {
   constructor(
     private readonly notify: Notify,
-    private readonly history: History | undefined,
+    private readonly history: SessionHistory | undefined,
     private readonly log: Log,
     private readonly hasSubscribers = (): boolean => true,
   ) {}
 
-  intervalClosed(
-    { name, member }: SessionReference,
-    summary: Summary,
-    stream: StreamProfile,
-  ): void {
-    const { startMs, endMs } = summary;
-    const figures = JSON.stringify(packSummary(summary, packBuffer));
-    const registered = registeredMetrics(summary, stream);
-    const state = registered && { 'registered-metric': registered };
-    this.history?.append({ name, member, startMs, endMs, figures, state });
+  intervalClosed(session: SessionReference, summary: Summary, stream: StreamProfile): void {
+    this.history?.addInterval(session, summary, stream);
     if (!this.hasSubscribers()) return;
+    const { name, member } = session;
     this.notify('interval-result', { name, member, ...summaryState(summary, stream) });
   }
 
   /** The direction of losses in intervals that have closed has been proven. */
   directionProven({ name, member }: SessionReference, correction: DirectionCorrection): void {
+    this.history?.correct({ name, member }, correction);
     this.log.debug({ session: name, member, ...correction.lost }, 'direction of loss proven');
   }
 
-  statusChanged(
-    { name, member }: SessionReference,
-    state: StatusState,
-    previous: SessionStatus,
-  ): void {
+  statusChanged(session: SessionReference, state: StatusState, previous: SessionStatus): void {
+    const { name, member } = session;
     const { status, 'last-error': reason } = state;
+    this.history?.addStatus(session, status, reason);
     const fields = { session: name, member, status, previous, reason };
     if (status === 'no-replies' || status === 'unreachable' || status === 'failed') {
       this.log.warn(fields, 'session is down');
@@ -69,13 +57,13 @@ export class ResultPublisher {
     const fields = { session: name, member, metric, value, limit: level };
     if (crossed) this.log.warn(fields, 'threshold crossed');
     else this.log.info(fields, 'threshold cleared');
-    this.notify('threshold-crossing', {
-      name,
-      member,
+    const details = {
       metric,
       crossed,
       value: value === undefined ? undefined : decimal64(value, 9),
       level: level === undefined ? undefined : decimal64(level, 9),
-    });
+    };
+    this.history?.addEvent({ name, member }, { kind: 'threshold-crossing', ...details });
+    this.notify('threshold-crossing', { name, member, ...details });
   }
 }

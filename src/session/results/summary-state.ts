@@ -21,8 +21,12 @@ type OptionalNumber = number | undefined;
 const uint64 = (count: OptionalNumber): string | undefined => count?.toString();
 const decimal = (value: OptionalNumber): string | undefined =>
   value === undefined ? undefined : decimal64(value, 9);
+/** NaN stands for a figure that merged intervals cannot tell. */
 const seconds = (timeNs: OptionalNumber): string | undefined =>
-  timeNs === undefined ? undefined : decimal64(Math.round(timeNs) / nsPerSecond, 9);
+  timeNs === undefined || Number.isNaN(timeNs)
+    ? undefined
+    : decimal64(Math.round(timeNs) / nsPerSecond, 9);
+export { seconds as measuredSeconds };
 const dateAndTime = (ms: number): string => new Date(ms).toISOString();
 const listOf = <Item>(items: Item[] | undefined): Item[] | undefined =>
   items?.length ? items : undefined;
@@ -70,7 +74,8 @@ export const registeredMetrics = (
   listOf(registeredValues(summary, stream).map(registeredState));
 
 function directionState(path: PathSummary): DirectionSummaryState | undefined {
-  if (Object.values(path).every((figure) => figure === undefined)) return undefined;
+  if (Object.values(path).every((each) => each === undefined || each === path.basis))
+    return undefined;
   const { delay, pdv, ipdv } = path;
   return {
     'lost-packets': uint64(path.lost),

@@ -8,6 +8,8 @@ const batchSize = 16;
 type Values = number[] | Float64Array;
 
 const noValues: Values = [];
+/** Room for the buckets of exact values, which are needed only for a moment. */
+const sharedBuckets = new ArrayBuffer(1536);
 /** Enough for 10 s at five probes a second. Longer arrays are typed, and so off the heap. */
 const longestPlainArray = 56;
 
@@ -55,6 +57,14 @@ export class Distribution {
     if (!this.buckets) return select(this.values, this.held, position - 1);
     if (this.held > 0) this.flush();
     return Math.min(this.buckets.valueAt(position), this.max);
+  }
+
+  /** The counts of LogBuckets whose origin is `min`. They are good until the next call. */
+  bucketCounts(): ArrayLike<number> {
+    if (this.buckets && this.held > 0) this.flush();
+    const buckets = this.buckets ?? new LogBuckets(this.min, sharedBuckets);
+    for (let index = 0; index < this.held; index++) buckets.add(this.values[index] ?? NaN);
+    return buckets.countsUpTo(this.max);
   }
 
   clear(): void {

@@ -37,6 +37,19 @@ export class LogBuckets {
     this.addCount(value, 1);
   }
 
+  /** Adds a bucket of other LogBuckets, whose origin must not be lower than this one. */
+  addBucket(index: number, origin: number, count: number): void {
+    this.addCount(Math.max(middleOf(index, origin), origin), count);
+  }
+
+  /**
+   * The count of each bucket, up to that of `max`. The history stores these, so the way in which
+   * buckets are numbered never changes.
+   */
+  countsUpTo(max: number): ArrayLike<number> {
+    return this.counts.subarray(0, indexOf(max, this.origin) + 2);
+  }
+
   /** The value at a position in ascending order, counted from 1. */
   valueAt(position: number): number {
     const counts = this.counts;
@@ -64,7 +77,7 @@ export class LogBuckets {
     this.origin = origin;
     for (let index = 0; index < counts.length; index++) {
       const count = counts[index] ?? 0;
-      if (count > 0) this.addCount(Math.max(middleOf(index, previous), previous), count);
+      if (count > 0) this.addBucket(index, previous, count);
     }
   }
 }

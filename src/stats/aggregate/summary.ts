@@ -37,6 +37,17 @@ export interface PathSummary {
   /** The wait in the sending host's egress queue, which `delay` leaves out. */
   readonly egressQueue?: { readonly mean: Nanoseconds; readonly max: Nanoseconds };
   readonly percentilesAreExact?: boolean;
+  /** It is never packed, and is good only until its interval is used again. */
+  readonly basis?: PathBasis;
+}
+
+/** What a path's figures were made from. Roll-ups need it to merge intervals. */
+export interface PathBasis {
+  readonly delays: { readonly count: number; bucketCounts(): ArrayLike<number> | undefined };
+  /** The packets of the stream whose fate is known. */
+  readonly decided: number;
+  readonly ipdvCount: number;
+  readonly queueCount: number;
 }
 
 /** The counts that an interval lacks if an earlier release stored it. */
@@ -86,6 +97,7 @@ export function summarize(
     return pathSummary(own, {
       hasLoss: isCounted && counts.sent > 0,
       hasOrder: isCounted && counts.received > 0 && (path === travelled || isOrderSplit),
+      decided,
       outOf: isRated ? outOf : 0,
       delay: showsDelay ? delay : undefined,
       pdv,
@@ -111,6 +123,7 @@ export function summarize(
 interface PathContext extends Pick<PathSummary, 'delay' | 'pdv'> {
   readonly hasLoss: boolean;
   readonly hasOrder: boolean;
+  readonly decided: number;
   /** The loss ratio's denominator: the packets that entered the path and whose outcome is known. */
   readonly outOf: number;
 }
@@ -135,6 +148,7 @@ function pathSummary(accumulator: PathAccumulator, context: PathContext): PathSu
     ipdv: ipdvCount > 0 ? { mean: ipdvSumNs / ipdvCount, max: ipdvMaxNs } : undefined,
     egressQueue: queueCount > 0 ? { mean: queueSumNs / queueCount, max: queueMaxNs } : undefined,
     percentilesAreExact: accumulator.delay.count > 0 ? accumulator.delay.isExact : undefined,
+    basis: { delays: accumulator.delay, decided: context.decided, ipdvCount, queueCount },
   };
 }
 
