@@ -3,7 +3,7 @@
 import { Backoff, pause } from '../../common/backoff.js';
 import { reasonOf } from '../../common/log.js';
 import type { Sender, Stream } from '../../engine/index.js';
-import type { StreamProfile } from '../../stats/index.js';
+import type { ProbeSink, StreamProfile } from '../../stats/index.js';
 import type { Measurement } from '../results/index.js';
 import type { SessionControl } from './session-registry.js';
 
@@ -29,9 +29,15 @@ export interface SessionPlan {
   watch?(): () => void;
 }
 
-/** A sender of one stream: the engine's, or one that a kind brings and runs on the main thread. */
-export type SingleSender = Pick<Sender, 'port' | 'counters' | 'run' | 'stop' | 'close'> &
-  Partial<Pick<Sender, 'report'>>;
+/** A sender that a kind brings itself and runs on the main thread, as the engine lacks its format. */
+export interface OwnSender {
+  /** Sends `count` probes, or without end, and tells `sink` of each. Resolves once `sink` has ended. */
+  run(sink: ProbeSink, count: number | undefined): Promise<void>;
+  /** Sends no more, and ends once the probes in flight are answered or timed out. */
+  stop(): Promise<void>;
+  /** Ends at once. May be called before `run`, and more than once. */
+  close(): Promise<void>;
+}
 
 /** A sender whose packets go on several links, each into its own member of the measurement. */
 export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' | 'close'> {
@@ -41,7 +47,7 @@ export interface SplitSender extends Pick<Sender, 'port' | 'counters' | 'stop' |
   runEach(stream: Stream, measurement: Measurement, profile: StreamProfile): Promise<void>;
 }
 
-export type AnySender = SingleSender | SplitSender;
+export type AnySender = Sender | SplitSender;
 
 /** One try at setting up and sending a run. */
 export interface Attempt {
@@ -53,6 +59,8 @@ export interface Attempt {
   readonly signal: AbortSignal;
   /** Sends what earlier attempts have left of the stream. The sender is closed when this ends. */
   send(sender: AnySender, stream: Stream, profile: StreamProfile): Promise<void>;
+  /** As `send`. `count` is the number of packets in the whole run. */
+  sendOwn(sender: OwnSender, count: number | undefined, profile: StreamProfile): Promise<void>;
 }
 
 /** Thrown by an attempt that has no control connection or no address. Other errors are `failed`. */
@@ -64,6 +72,7 @@ const forever = 2 ** 32 - 1;
 export class SessionLoop implements SessionControl {
   /** The sender of the present or last attempt. */
   sender: AnySender | undefined;
+  private ownSender: OwnSender | undefined;
   /**
    * Packets whose send time has come in micro sessions, which the session's own counters leave out.
    */
@@ -99,7 +108,7 @@ export class SessionLoop implements SessionControl {
     if (!plan) return;
     if (plan.disabledBy !== undefined) throw new Error(plan.disabledBy);
     const generation = this.abort();
-    void this.sender?.close();
+    void (this.ownSender ?? this.sender)?.close();
     this.measurement.endRun();
     this.measurement.pending();
     this.ended = this.ended.then(() => this.runAll(plan, generation));
@@ -107,7 +116,7 @@ export class SessionLoop implements SessionControl {
 
   stop(): Promise<void> {
     this.abort();
-    void this.sender?.stop();
+    void (this.ownSender ?? this.sender)?.stop();
     this.measurement.stopped(this.plan?.disabledBy ?? 'halted by stop-session');
     return this.ended;
   }
@@ -118,7 +127,7 @@ export class SessionLoop implements SessionControl {
   interrupt(): void {
     if (this.attempt?.signal.aborted !== false) return;
     this.attempt.abort(null);
-    void this.sender?.close();
+    void (this.ownSender ?? this.sender)?.close();
   }
 
   /** Ends for good and at once, and leaves the status to the caller. */
@@ -126,7 +135,7 @@ export class SessionLoop implements SessionControl {
     this.unwatch?.();
     this.unwatch = undefined;
     this.abort();
-    void this.sender?.close();
+    void (this.ownSender ?? this.sender)?.close();
     return this.ended;
   }
 
@@ -169,21 +178,28 @@ export class SessionLoop implements SessionControl {
 
   /** `dueEarlier` is how many of the run's packets fell due in earlier attempts. */
   private attemptAt(runIndex: number, dueEarlier: number, signal: AbortSignal): Attempt {
+    const leftOf = (count: number | undefined): number | undefined =>
+      count === undefined ? undefined : Math.max(0, count - dueEarlier);
     return {
       runIndex,
       isResumed: dueEarlier > 0,
       signal,
       send: (sender, stream, profile) => {
-        const count =
-          stream.count === undefined ? undefined : Math.max(0, stream.count - dueEarlier);
+        const count = leftOf(stream.count);
         if (signal.aborted || count === 0) return sender.close();
         return this.send(sender, { ...stream, count }, profile);
+      },
+      sendOwn: (sender, count, profile) => {
+        if (signal.aborted || leftOf(count) === 0) return sender.close();
+        this.ownSender = sender;
+        return sender.run(this.measurement.begin(profile), leftOf(count));
       },
     };
   }
 
   private send(sender: AnySender, stream: Stream, profile: StreamProfile): Promise<void> {
     this.sender = sender;
+    this.ownSender = undefined;
     const adjusted = this.context.adjustStream?.(stream) ?? stream;
     if ('run' in sender) return sender.run(adjusted, this.measurement.begin(profile));
     return this.sendEach(sender, adjusted, profile);

@@ -20,7 +20,8 @@ export interface StreamLeaves {
 }
 
 export interface ConfiguredStream extends StreamLeaves {
-  readonly probe: 'two-way' | 'one-way' | 'dns' | 'icmp';
+  /** Absent for packets that no entry of the registry describes. */
+  readonly probe?: 'two-way' | 'one-way' | 'dns' | 'icmp';
   /** The octets of a test packet's UDP payload that are not padding. */
   readonly unpaddedLength?: number;
   readonly statefulReflector?: boolean;
