@@ -1553,7 +1553,7 @@ paths:
             application/yang-data+json: { schema: { $ref: '#/components/schemas/AgentOwampSessionResultsDocument' } }
         4XX: { $ref: '#/components/responses/Refused' }
   /restconf/data/twamp-agent:agent/probe={probe}:
-    description: A stream of DNS queries or ICMP echo requests (RFC 8912).
+    description: A stream of ordinary requests, such as DNS queries (RFC 8912).
     parameters:
       - name: probe
         in: path
@@ -3018,7 +3018,7 @@ components:
         probe:
           type: array
           items: { $ref: '#/components/schemas/AgentProbe' }
-          description: A stream of DNS queries or ICMP echo requests (RFC 8912). Needs one of `dns`, `icmp`.
+          description: A stream of ordinary requests, such as DNS queries (RFC 8912). Needs one of `dns`, `icmp`.
         mesh:
           type: array
           items: { $ref: '#/components/schemas/AgentMesh' }

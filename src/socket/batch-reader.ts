@@ -56,7 +56,7 @@ export class BatchReader {
     packet.ttl = wordAt(records, offset + RecordField.ttl);
     packet.tos = wordAt(records, offset + RecordField.tos);
     packet.flowLabel = wordAt(records, offset + RecordField.flowLabel);
-    packet.toGroup = wordAt(records, offset + RecordField.isGroupAddressed) !== 0;
+    packet.isToGroup = wordAt(records, offset + RecordField.isGroupAddressed) !== 0;
     packet.interfaceIndex = wordAt(records, offset + RecordField.interface);
     readHardwareStamp(records, offset, packet.hardware);
 

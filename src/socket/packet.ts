@@ -17,7 +17,7 @@ export class Packet {
   /** The packet's destination, or the socket's own address if the driver cannot tell. */
   readonly to = new Endpoint();
   /** The packet was sent to a broadcast or multicast address. */
-  toGroup = false;
+  isToGroup = false;
   interfaceIndex = 0;
   ttl = unknownField;
   /** The DSCP in the upper six bits and ECN in the lower two. */

@@ -29,7 +29,7 @@ function serve() {
       const { bytes, length, from, to, ttl, tos, time, kernelStamped } = packet;
       report('packet', {
         ...{ socket, ttl, tos, time, kernelStamped },
-        isGroupAddressed: packet.toGroup,
+        isGroupAddressed: packet.isToGroup,
         arrivedAtNs: packet.arrivedAtNs,
         hex: bytes.toString('hex', 0, length),
         from: String(from),

@@ -12,11 +12,11 @@ const serverOctetsSize = 2;
 
 /** The packet variant that a Mode implies. In mixed mode, test packets are open (RFC 5618). */
 export function variantOf(mode: number, microSessions = false): TwampVariant {
-  const keyed = (['encrypted', 'authenticated'] as const).find((name) =>
+  const keyedMode = (['encrypted', 'authenticated'] as const).find((name) =>
     hasAnyMode(mode, Mode[name]),
   );
   return {
-    mode: keyed ?? 'open',
+    mode: keyedMode ?? 'open',
     symmetricalSize: hasAnyMode(mode, Mode.symmetricalSize),
     dscpEcn: hasAnyMode(mode, Mode.dscpEcnMonitoring),
     microSessions,
@@ -46,12 +46,12 @@ export function paddingFor(
   wanted?: number,
   microSessions = false,
 ): { paddingLength: number; paddingToReflect: number } {
-  const truncated = paddingForEqualSizes(twampLayout(variantOf(mode, microSessions)));
+  const equalSizePadding = paddingForEqualSizes(twampLayout(variantOf(mode, microSessions)));
   if (!hasAnyMode(mode, Mode.reflectOctets)) {
-    return { paddingLength: wanted ?? truncated, paddingToReflect: 0 };
+    return { paddingLength: wanted ?? equalSizePadding, paddingToReflect: 0 };
   }
   // RFC 6038 section 4.2: the padding must be longer than its reflected part.
-  const unreflected = Math.max(truncated, 1);
+  const unreflected = Math.max(equalSizePadding, 1);
   const paddingLength = wanted ?? unreflected + serverOctetsSize;
   return { paddingLength, paddingToReflect: Math.max(0, paddingLength - unreflected) };
 }

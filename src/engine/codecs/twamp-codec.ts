@@ -11,7 +11,7 @@ import { LinkCheck } from './link-check.js';
 import { fillPadding } from './probe-codec.js';
 import { TestPacketCodec, type TestPacketOptions } from './test-packet-codec.js';
 
-const found: MicroIds = { sender: 0, reflector: 0 };
+const replyIds: MicroIds = { sender: 0, reflector: 0 };
 
 /** Micro TWAMP-Test packets (RFC 9533 section 4.2). */
 export class MicroTwampCodec extends TestPacketCodec {
@@ -29,8 +29,8 @@ export class MicroTwampCodec extends TestPacketCodec {
   override read(packet: Packet, lastSequence: number, into: Reply): ReplyFault | undefined {
     const fault = super.read(packet, lastSequence, into);
     if (fault === ReplyFault.short || fault === ReplyFault.forged) return fault;
-    readReplyIds(this.layout, packet.bytes, found);
-    return this.link.judge(found, fault);
+    readReplyIds(this.layout, packet.bytes, replyIds);
+    return this.link.judge(replyIds, fault);
   }
 }
 

@@ -100,7 +100,7 @@ export class MemberSocket implements Socket, SocketListener {
     const payload = readFrame(bytes, packet.length, packet);
     packet.from.zone = packet.to.zone = 0;
     if (payload === undefined || !this.owns(packet.to)) return;
-    packet.toGroup = ((bytes.readUInt8(0) | bytes.readUInt8(macSize)) & groupBit) !== 0;
+    packet.isToGroup = ((bytes.readUInt8(0) | bytes.readUInt8(macSize)) & groupBit) !== 0;
     if (!this.link.nextHop) bytes.copy(this.macs, 0, macSize, 2 * macSize);
     bytes.copyWithin(0, payload, payload + packet.length);
     this.listener.onPacket(packet);

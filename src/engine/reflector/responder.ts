@@ -69,7 +69,7 @@ export class Responder {
   /** Decrypts and checks a packet. Returns the reason to drop it, if it is not a valid request. */
   inspect(packet: Packet): DropReason | undefined {
     const { layout, clock, timestampFormat } = this;
-    if (packet.toGroup) return 'not-unicast';
+    if (packet.isToGroup) return 'not-unicast';
     if (packet.length < layout.shortestRequest) return 'too-short';
     if (this.ciphers && !this.ciphers.request.open(packet.bytes)) return 'bad-hmac';
     // A keyed TWAMP reply has its HMAC at another offset than a request, so a looped reply has

@@ -22,7 +22,7 @@ export class Distribution {
   min = Infinity;
   max = -Infinity;
   mean = 0;
-  private squares = 0;
+  private squaredDeviations = 0;
   /** Values that are in no bucket. Only the first `held` elements are in use. */
   private values: Values = noValues;
   private held = 0;
@@ -36,7 +36,7 @@ export class Distribution {
 
   /** The standard deviation of the population, as in RFC 8912 section 7.4.2.5. */
   get stddev(): number {
-    return Math.sqrt(this.squares / this.count);
+    return Math.sqrt(this.squaredDeviations / this.count);
   }
 
   add(value: number): void {
@@ -45,7 +45,7 @@ export class Distribution {
     // Welford's method, which a large common offset does not disturb.
     const deviation = value - this.mean;
     this.mean += deviation / ++this.count;
-    this.squares += deviation * (value - this.mean);
+    this.squaredDeviations += deviation * (value - this.mean);
     if (this.buckets?.covers(value)) this.buckets.add(value);
     else this.hold(value);
   }
@@ -68,7 +68,7 @@ export class Distribution {
   }
 
   clear(): void {
-    this.count = this.mean = this.squares = this.held = 0;
+    this.count = this.mean = this.squaredDeviations = this.held = 0;
     this.min = Infinity;
     this.max = -Infinity;
     this.buckets = undefined;

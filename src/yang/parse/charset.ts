@@ -6,6 +6,7 @@ import { YangError } from '../common/error.js';
  */
 export function decodeText(bytes: Buffer): string {
   const text = decodeUnicode(bytes) ?? decodeDeclared(bytes);
+  // Converting a file's line ends twice leaves CR CR LF, which is still one line break.
   return text
     .replace(/^\ufeff+/, '')
     .replace(/\r+\n?/g, (breaks) => (breaks.endsWith('\n') ? '\n' : '\n'.repeat(breaks.length)));
