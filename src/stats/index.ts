@@ -1,7 +1,8 @@
-export { applyCorrection, correctSpans, type DirectionCorrection } from './aggregate/correction.js';
 // Turns the events of a stream of probes into figures, without I/O or a clock. The events go to a
 // `Recorder` (recording/), which adds to an `Accumulator` for each interval and one for the whole
-// run (aggregate/). A `Summary` is a snapshot of an accumulator.
+// run (aggregate/). The session's `Timeline` (timeline/) gives each moment a state and closes the
+// intervals. A `Summary` is a snapshot of an accumulator, with the times of its part of the line.
+export { applyCorrection, correctSpans, type DirectionCorrection } from './aggregate/correction.js';
 export { RoundTripHistogram, type PacketCounts, SessionCounters } from './aggregate/counters.js';
 export {
   CompactSummary,
@@ -49,4 +50,6 @@ export {
   type RegistryAnswer,
 } from './registry/apply.js';
 export { registry, registryEntriesOf } from './registry/entries.js';
-export { type ProbeSinks, RunResults, type RunResultsListener } from './run-results.js';
+export { type AttemptListener, type ProbeSinks, RunResults } from './run-results.js';
+export { maxBridgeNs } from './timeline/path-line.js';
+export { Timeline } from './timeline/timeline.js';

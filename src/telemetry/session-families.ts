@@ -26,6 +26,13 @@ const counter = (name: string, count: keyof PacketCounts, help: string): Session
   samples: ({ counters }, emit) => emit(counters[count]),
 });
 
+const timeCounter = (name: string, time: keyof PacketCounts, help: string): SessionFamily => ({
+  name,
+  type: 'counter',
+  help,
+  samples: ({ counters }, emit) => emit(seconds(counters[time])),
+});
+
 const gauge = (name: string, help: string, samples: SessionFamily['samples']): SessionFamily => ({
   name,
   type: 'gauge',
@@ -90,12 +97,21 @@ export const sessionFamilies: readonly SessionFamily[] = [
     'falseSuspicions',
     'Packets that were suspected lost and then came in time.',
   ),
-  {
-    name: 'twamp_unavailable_seconds_total',
-    type: 'counter',
-    help: 'Time in which the peer could not be reached.',
-    samples: ({ counters }, emit) => emit(seconds(counters.unavailableTime)),
-  },
+  timeCounter(
+    'twamp_available_seconds_total',
+    'availableTime',
+    'Time in which the path was probed and was in no outage.',
+  ),
+  timeCounter(
+    'twamp_unavailable_seconds_total',
+    'unavailableTime',
+    'Time in which the peer could not be reached.',
+  ),
+  timeCounter(
+    'twamp_unmeasured_seconds_total',
+    'unmeasuredTime',
+    'Time of rests, of set-up and of trouble on this host.',
+  ),
   {
     name: 'twamp_round_trip_seconds',
     type: 'histogram',

@@ -14,7 +14,7 @@ function spoil(object, kept = []) {
 }
 
 test('a probe from the pool is as new, except for what the recorder fills in', () => {
-  const filledIn = ['interval', 'index', 'sequence', 'sentAt', 'spacingNs', 't1Seconds', 't1Nanos'];
+  const filledIn = ['interval', 'index', 'sequence', 'sentAt', 't1Seconds', 't1Nanos'];
   const interval = new Accumulator({});
   const probe = SentProbe.in(interval);
   const fresh = { ...probe };

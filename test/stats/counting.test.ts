@@ -91,21 +91,17 @@ test('an interval closes when its last packet is answered or timed out, the last
   expect(intervals.map(({ counts }) => counts.sent)).toEqual([100, 100, 100, 100, 100, 50]);
   expect(intervals.map(({ roundTrip }) => roundTrip.lost)).toEqual([0, 1, 0, 0, 0, 0]);
   expect(intervals[1]).toMatchObject({ startMs: 1_800_000_001_000, endMs: 1_800_000_002_000 });
-  expect(intervals[5].endMs - intervals[5].startMs).toBe(525);
+  expect(intervals[5].endMs - intervals[5].startMs).toBe(500);
 });
 
-test('a late reply whose interval has closed is counted in the next one', () => {
+test('a late reply whose interval has closed is counted in the present one', () => {
   const { intervals } = simulate({
-    count: 3,
-    spacing: 10_000,
-    reverse: (probe) => (probe === 0 ? 4000 : 10),
+    count: 60,
+    spacing: 100,
+    reverse: (probe) => (probe === 0 ? 4500 : 10),
     settings: { intervalNs: 1000 * ms },
   });
-  expect(intervals.map(({ counts }) => [counts.sent, counts.late])).toEqual([
-    [1, 0],
-    [1, 1],
-    [1, 0],
-  ]);
+  expect(intervals.map(({ counts }) => counts.late)).toEqual([0, 0, 0, 0, 1, 0]);
 });
 
 test('a sender may skip sequence numbers', () => {

@@ -80,6 +80,11 @@ test('probes that cannot be sent make the peer silent and unavailable, and are n
   const events = Array.from({ length: 100 }, (_, index) => [100 + 10 * index, unsent]);
   const { total, verdicts } = simulate({ count: 10, events });
   expect(verdicts.at(-1)).toMatchObject({ isAnswering: false, cause: 'no route' });
-  expect(total.counts).toMatchObject({ sent: 10, skipped: 100, unavailableTime: 1000 * ms });
+  expect(total.counts).toMatchObject({
+    sent: 10,
+    skipped: 0,
+    unsent: 100,
+    unavailableTime: 1000 * ms,
+  });
   expect(total.roundTrip.lost).toBe(0);
 });

@@ -2,6 +2,7 @@ import { MeasurementSet } from '../../src/session/results/index.js';
 import { settingsOf } from '../../src/model/config-list.js';
 import { StateDirectory } from '../../src/store/index.js';
 import { agentWith, sessions, treeOf } from './model.js';
+import { simulatedClocks } from './simulated-path.js';
 
 const agentSettings = (document) => settingsOf(treeOf(document))['twamp-agent:agent'];
 
@@ -9,7 +10,7 @@ const agentSettings = (document) => settingsOf(treeOf(document))['twamp-agent:ag
 export const measurementSettings = (leaves = {}) =>
   agentSettings(sessions(leaves)).light.session[0];
 
-/** A MeasurementSet with an in-memory history, and what they announce. */
+/** A MeasurementSet on the simulated clocks, with an in-memory history, and what they announce. */
 export function openMeasurements() {
   const notifications = [];
   const logs = [];
@@ -18,7 +19,9 @@ export function openMeasurements() {
     directory: new StateDirectory(),
     notify: (name, body) => notifications.push({ name, body }),
     log: { debug: logAt('debug'), info: logAt('info'), warn: logAt('warn'), error: logAt('error') },
+    clocks: simulatedClocks,
   });
+  simulatedClocks.reset(() => measurements.clock.tick());
   return {
     measurements,
     logs,

@@ -8,6 +8,7 @@ import {
   type AnalysisSettings,
   type StreamProfile,
   type Summary,
+  Timeline,
 } from '../../src/stats/index.js';
 
 export const ms = 1e6;
@@ -20,6 +21,7 @@ export const usualSettings: AnalysisSettings = {
   timer: 'peak-hopper',
   minTimeoutNs: 100 * ms,
   missedProbes: 5,
+  severeLossPercent: 50,
 };
 
 /** The delay of each copy of a packet, in milliseconds: none if it is lost. */
@@ -52,17 +54,42 @@ type Event = [time: number, deliver: (sink: ProbeSink, at: number) => void];
 
 /** The monotonic clock starts anywhere. */
 const boot = 5000 * ms;
-const atOf = (time: number) => boot + Math.round(time * ms);
+const usualStartSeconds = 1_800_000_000;
+
+/** This host's clocks in a simulation. `play` moves them, so one stream follows another. */
+export const simulatedClocks = {
+  elapsedMs: 0,
+  /** What the wall clock has been set ahead by. */
+  stepMs: 0,
+  /** Called as time passes, as a timer would be. */
+  tick: () => {},
+  monotonicNs: () => boot + Math.round(simulatedClocks.elapsedMs * ms),
+  wallMs: () => usualStartSeconds * 1000 + simulatedClocks.elapsedMs + simulatedClocks.stepMs,
+  reset: (tick = () => {}) => Object.assign(simulatedClocks, { elapsedMs: 0, stepMs: 0, tick }),
+};
+
+/** Lets time pass without a stream. */
+export function elapse(durationMs: number) {
+  const endMs = simulatedClocks.elapsedMs + durationMs;
+  while (simulatedClocks.elapsedMs < endMs) {
+    simulatedClocks.elapsedMs = Math.min(simulatedClocks.elapsedMs + 250, endMs);
+    simulatedClocks.tick();
+  }
+}
 
 /** Feeds a sink what the engine would report of a path, in batches, waking it only when it asks. */
 export function play(sink: ProbeSink, scenario: Scenario) {
   const { batch = 25, endAt = Infinity } = scenario;
+  const startMs = simulatedClocks.elapsedMs;
+  const atOf = (time: number) => boot + Math.round((startMs + time) * ms);
   const events = eventsOf(scenario).sort(([a], [b]) => a - b);
   let next = 0;
   let wanted = Infinity;
   let time = 0;
   while ((next < events.length || sink.inFlight > 0) && time < endAt) {
     time += batch;
+    simulatedClocks.elapsedMs = startMs + time;
+    simulatedClocks.tick();
     for (; next < events.length && events[next][0] <= time; next++) {
       events[next][1](sink, atOf(events[next][0]));
       wanted = 0;
@@ -92,13 +119,16 @@ export function simulate(
   const closedAt: number[] = [];
   let time = scenario.batch ?? 25;
   const isShort = scenario.count <= 1000;
-  const recorder = new Recorder(totals, {
+  simulatedClocks.reset();
+  const timeline = Timeline.ofOneStream(totals, {
     intervalClosed: (summary) => closedAt.push(time) && intervals.push(summary),
+  });
+  const listener = {
     replied: isShort ? (record) => replies.push(record) : undefined,
     settled: isShort ? (record) => records.push(record) : undefined,
     livenessChanged: (silent, cause) => verdicts.push({ time, isAnswering: !silent, cause }),
-  });
-  play(recorder, {
+  };
+  play(new Recorder(totals, listener, timeline), {
     ...scenario,
     afterBatch: (ended) => {
       time = ended + (scenario.batch ?? 25);
@@ -106,16 +136,17 @@ export function simulate(
     },
   });
   const { counters } = totals;
-  return { total: totals.summarize(), intervals, closedAt, replies, records, verdicts, counters };
+  return { total: timeline.total(), intervals, closedAt, replies, records, verdicts, counters };
 }
 
 function eventsOf(scenario: Scenario): Event[] {
   const { count, spacing = 10, firstSequence = 0, dwell = 0.05 } = scenario;
   const { forward = () => 10, reverse = () => 10, number = (nth) => nth } = scenario;
+  const offsetMs = simulatedClocks.elapsedMs + simulatedClocks.stepMs;
   const wall = (time: number, clock?: (time: number) => number): [number, number] => {
-    const nanos = Math.round(time * ms) + Math.round((clock?.(time) ?? 0) * ms);
+    const nanos = Math.round((offsetMs + time) * ms) + Math.round((clock?.(time) ?? 0) * ms);
     const seconds = Math.floor(nanos / 1e9);
-    return [(scenario.startSeconds ?? 1_800_000_000) + seconds, nanos - seconds * 1e9];
+    return [(scenario.startSeconds ?? usualStartSeconds) + seconds, nanos - seconds * 1e9];
   };
   const local = (time: number) => wall(time, scenario.localClock);
   const events: Event[] = [[0, (sink, at) => sink.started(at, ...local(0))]];

@@ -65,7 +65,7 @@ export async function runPing(target: HostPort, flags: PingFlags): Promise<void>
 
   const results = measurement.results();
   if (flags.json) console.log(JSON.stringify(results, null, 2));
-  else if (results.total) {
+  else if (results.total && measurement.counters.due > 0) {
     console.log(['', `--- ${title} ---`, ...summaryLines(results.total, histograms)].join('\n'));
   }
 

@@ -67,6 +67,7 @@ export class SendLog implements ProbeSink, SentPackets {
 
   started(): void {}
   replied(): void {}
+  unaccounted(): void {}
   icmpError(): void {}
   invalid(): void {}
   clockStepped(): void {}

@@ -75,7 +75,7 @@ export class MeshMember {
     const signal = this.restartPolling();
     if (await this.hasVanished(signal)) {
       if (signal.aborted) return;
-      this.session?.measurement.unreachable('it vanished: DNS dropped it, and it said no goodbye');
+      this.session?.measurement.vanished('it vanished: DNS dropped it, and it said no goodbye');
       await pause(this.graceMs, signal);
     }
     if (!signal.aborted) this.mesh.remove(this);

@@ -5,6 +5,7 @@ import {
   type PacketOutcome,
 } from '../../control/index.js';
 import type { Arrival } from '../../engine/index.js';
+import { monotonicNowNs } from '../../socket/index.js';
 import { blankReply, nsPerSecond, type ProbeSink, type Reply } from '../../stats/index.js';
 import { errorSecondsOf, isSynchronized } from '../../wire/error-estimate.js';
 import { secondsBetween } from '../../wire/owamp/fixed-point.js';
@@ -22,6 +23,9 @@ interface TestSessionPart {
 const isReported = ({ outcomes, reportedPackets }: TestSessionPart): boolean =>
   reportedPackets === outcomes.session.packets;
 
+export const monotonicNsOf = (timeNtp: bigint): number =>
+  Math.round(monotonicNowNs() + secondsBetween(ntpNow(), timeNtp) * nsPerSecond);
+
 /**
  * OWAMP learns what became of packets late and out of order, from one test session after another.
  * This class reports one direction's outcomes to a sink in order, as a single stream. The sink's
@@ -32,16 +36,19 @@ export class OutcomeSequencer {
   reported = 0;
   private parts: TestSessionPart[] = [];
   private added = 0;
-  private lastDueNs = 0;
-  private watermarkNs = 0;
+  private lastDueNs: number;
+  private watermarkNs: number;
 
+  /** `originNs` is `originNtp` on the monotonic clock, and the same for both directions. */
   constructor(
     private readonly sink: ProbeSink,
     private readonly originNtp: bigint,
     private readonly timeoutSeconds: number,
+    private readonly originNs = monotonicNsOf(originNtp),
   ) {
     const { seconds, nanoseconds } = unixTimeOf(originNtp);
-    sink.started(0, seconds, nanoseconds);
+    this.lastDueNs = this.watermarkNs = this.originNs;
+    sink.started(this.originNs, seconds, nanoseconds);
   }
 
   /** The time that is in no figure yet, and in which nothing is known to have arrived. */
@@ -126,9 +133,9 @@ export class OutcomeSequencer {
     outcome: PacketOutcome,
   ): void {
     const { sink, reported: sequence } = this;
-    if (outcome === 'unknown') return;
     const dueNtp = outcomes.timetable.timeOf(index);
     const atNs = (this.lastDueNs = this.sinkTimeNsOf(dueNtp));
+    if (outcome === 'unknown') return sink.unaccounted(atNs);
     if (outcome === 'skipped') {
       const skipReason = outcomes.skipReasonOf(index);
       return skipReason === undefined ? sink.skipped(1, atNs) : sink.unsent(atNs, skipReason);
@@ -192,7 +199,7 @@ export class OutcomeSequencer {
   }
 
   private sinkTimeNsOf(timeNtp: bigint): number {
-    return secondsBetween(this.originNtp, timeNtp) * nsPerSecond;
+    return this.originNs + Math.round(secondsBetween(this.originNtp, timeNtp) * nsPerSecond);
   }
 }
 

@@ -2,7 +2,7 @@ import type { PacketOutcomes, OwampDirection } from '../../control/index.js';
 import type { Measurement } from '../../session/results/index.js';
 import { ClockWatch } from '../../socket/index.js';
 import { SlotType } from '../../wire/owamp/schedule.js';
-import { OutcomeSequencer } from './outcome-sequencer.js';
+import { monotonicNsOf, OutcomeSequencer } from './outcome-sequencer.js';
 import type { OwampSenderConfig } from './sender-config.js';
 
 /** Takes the packet outcomes of one attempt's test sessions into the session's measurement. */
@@ -70,10 +70,11 @@ export class ResultCollector {
     const { directions, timeoutSeconds } = this.config;
     const originNtp =
       session.slots[0]?.type === SlotType.fixed ? timetable.timeOf(0) : session.startTime;
+    const originNs = monotonicNsOf(originNtp);
     for (const [index, sink] of sinks.entries()) {
       const direction = directions[index];
       if (direction) {
-        sequencers.set(direction, new OutcomeSequencer(sink, originNtp, timeoutSeconds));
+        sequencers.set(direction, new OutcomeSequencer(sink, originNtp, timeoutSeconds, originNs));
       }
     }
     this.byMember.set(member, sequencers);

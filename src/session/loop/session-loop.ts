@@ -154,6 +154,7 @@ export class SessionLoop implements SessionControl {
     while (generation === this.generation) {
       const { signal } = (this.attempt = new AbortController());
       const dueAtStart = this.due;
+      this.measurement.attemptBegins();
       try {
         await plan.run(this.attemptAt(runIndex, dueAtStart - dueBeforeRun, signal));
       } catch (error) {
@@ -166,7 +167,7 @@ export class SessionLoop implements SessionControl {
       }
       if (signal.aborted) continue;
       if (plan.repeat !== forever && runIndex >= plan.repeat) return this.measurement.finished();
-      this.measurement.awaitingRepeat();
+      this.measurement.awaitingRepeat(plan.repeatIntervalSeconds);
       await pause(
         plan.repeatIntervalSeconds * 1000,
         (this.repeatWait = new AbortController()).signal,

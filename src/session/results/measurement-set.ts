@@ -12,6 +12,7 @@ import type { PackedSummary, ProbeListener } from '../../stats/index.js';
 import { History, type HistoryListener } from '../../store/history/index.js';
 import type { StateDirectory } from '../../store/index.js';
 import { quote, YangError } from '../../yang/index.js';
+import { type HostClocks, LineClock } from './line-clock.js';
 import { Measurement, type MeasurementOwner, type MeasurementOptions } from './measurement.js';
 import { ResultPublisher, type Notify } from './publisher.js';
 import { SessionHistory } from './session-history.js';
@@ -23,6 +24,8 @@ export interface MeasurementSetOptions {
   readonly notify: Notify;
   readonly hasSubscribers?: () => boolean;
   readonly log: Log;
+  /** The system's clocks, unless given. */
+  readonly clocks?: HostClocks;
 }
 
 /** The round-trip histogram's bounds, which reach from within a rack to a satellite link. */
@@ -33,6 +36,7 @@ const defaultBucketsSeconds = [
 /** Every session's Measurement, and the history that they write. */
 export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
   readonly publisher: ResultPublisher;
+  readonly clock: LineClock;
   bucketsSeconds: readonly number[] = defaultBucketsSeconds;
   /** Hears of each packet of the streams that begin after it is set. `ping` prints from it. */
   packetListener: ProbeListener | undefined;
@@ -42,7 +46,8 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
   private readonly sessionHistory: SessionHistory | undefined;
 
   /** Throws a StoreError if the history on disk cannot be used. */
-  constructor({ directory, notify, hasSubscribers, log }: MeasurementSetOptions) {
+  constructor({ directory, notify, hasSubscribers, log, clocks }: MeasurementSetOptions) {
+    this.clock = new LineClock(clocks);
     const listener: HistoryListener = {
       failed: (error) => log.warn({ reason: reasonOf(error) }, 'history cannot be written'),
       recovered: (dropped) => log.info({ dropped }, 'history is written again'),
@@ -105,6 +110,7 @@ export class MeasurementSet implements MeasurementOwner, Iterable<Measurement> {
 
   /** Writes what the history still holds. Call it before the state directory is closed. */
   close(): void {
+    this.clock.stop();
     this.history?.close();
   }
 }

@@ -6,23 +6,18 @@ import type {
   SessionStatus,
   ThresholdMetric,
 } from '../../model/generated/types.js';
-import {
-  RunResults,
-  SessionCounters,
-  registryEntriesOf,
-  CompactSummary,
-  nsPerMs,
-  nsPerSecond,
-} from '../../stats/index.js';
+import { nsPerMs, SessionCounters } from '../../stats/index.js';
 import type {
   ProbeListener,
   ProbeSink,
-  AnalysisSettings,
   ProbeSinks,
   StreamProfile,
   Summary,
 } from '../../stats/index.js';
+import { IntervalWatch } from './interval-watch.js';
+import type { LineClock } from './line-clock.js';
 import type { ResultPublisher, SessionReference } from './publisher.js';
+import type { SessionLine } from './session-line.js';
 import {
   explainMissingDelays,
   explainSilence,
@@ -31,7 +26,6 @@ import {
   type MeasurementTraits,
 } from './status.js';
 import { summaryState } from './summary-state.js';
-import { type Crossing, crossingsOf } from './thresholds.js';
 
 export type Labels = Readonly<Record<string, string>>;
 
@@ -47,6 +41,7 @@ export interface MeasurementOptions extends SessionReference {
 /** What a Measurement needs of the MeasurementSet that it is part of. */
 export interface MeasurementOwner {
   readonly publisher: ResultPublisher;
+  readonly clock: LineClock;
   readonly bucketsSeconds: readonly number[];
   readonly packetListener: ProbeListener | undefined;
   open(options: MeasurementOptions): Measurement;
@@ -70,21 +65,17 @@ export class Measurement implements SessionReference {
   settings: MeasurementSettings;
   /** The value of twamp_session_up. */
   up: 0 | 1 | undefined;
-  crossedThresholds: readonly ThresholdMetric[] = [];
   /** With micro sessions, a Measurement for each member link. The members hold all figures. */
   members: ReadonlyMap<string, Measurement> = noMembers;
   private readonly onStatus: (() => void) | undefined;
   /** The member links are being probed, so the session's status follows from theirs. */
   private followsMembers = false;
   private ownLabels: Labels;
-  private runResults: RunResults | undefined;
-  private readonly lastInterval = new CompactSummary();
-  /** The run is over: its results stay until the next begins. */
-  private isOver = false;
+  private readonly intervals: IntervalWatch;
+  private readonly line: SessionLine;
   private isClosed = false;
   /** The sinks that set the status. An earlier attempt's may still wait for its last replies. */
   private sinks: ProbeSinks | undefined;
-  private unreachableSinceMs: number | undefined;
 
   constructor(
     private readonly owner: MeasurementOwner,
@@ -97,25 +88,30 @@ export class Measurement implements SessionReference {
     this.ownLabels = options.labels;
     this.settings = options.settings;
     this.onStatus = options.onStatus;
+    this.intervals = new IntervalWatch(this, owner.publisher, owner.clock);
+    this.line = this.intervals.line;
     this.update(options);
   }
 
   /** The last closed interval. Each read unpacks it again, so keep the result. */
   get latest(): Summary | undefined {
-    return this.lastInterval.summary;
+    return this.intervals.latest;
+  }
+
+  get crossedThresholds(): readonly ThresholdMetric[] {
+    return this.intervals.crossed;
   }
 
   /** Labels, thresholds and percentiles apply at once, other settings from the next `begin`. */
   update(change: Partial<Pick<MeasurementOptions, 'labels' | 'settings'>>): void {
+    const { thresholds } = this.settings;
     const settings = (this.settings = change.settings ?? this.settings);
     this.ownLabels = change.labels ?? this.ownLabels;
     const configured = Object.fromEntries(settings.label.map(({ name, value }) => [name, value]));
     const labels = { session: this.name, ...this.ownLabels, ...configured };
     if (!isDeepStrictEqual(labels, this.labels)) this.labels = labels;
-    this.runResults?.configure(recorderSettings(settings, this.runResults.stream));
-    for (const metric of this.crossedThresholds) {
-      if (!settings.thresholds[metric]) this.applyCrossing({ metric, crossed: false });
-    }
+    this.line.configure();
+    this.intervals.thresholdsEdited(thresholds);
     this.members.forEach((member, name) => member.update(this.optionsOfMember(name)));
   }
 
@@ -124,8 +120,8 @@ export class Measurement implements SessionReference {
     const former = this.members;
     const open = (name: string): Measurement => this.owner.open(this.optionsOfMember(name));
     this.members = new Map(names.map((name) => [name, former.get(name) ?? open(name)]));
-    this.lastInterval.summary = this.runResults = this.unreachableSinceMs = undefined;
-    for (const metric of this.crossedThresholds) this.applyCrossing({ metric, crossed: false });
+    this.endOwnRun();
+    this.intervals.forget();
     this.followsMembers = true;
     for (const [name, member] of former) {
       if (this.members.has(name)) continue;
@@ -151,11 +147,9 @@ export class Measurement implements SessionReference {
 
   /** As `begin`, with a sink for each direction of a one-way session that measures both. */
   beginEach(stream: StreamProfile): ProbeSinks {
-    if (this.status !== 'no-replies') this.awaitingRepeat();
-    const runResults = this.runResultsFor(stream);
-    const sinks = runResults.record({
+    if (this.status !== 'no-replies') this.awaitFirstOutcome();
+    const sinks = this.line.record(stream, {
       ...this.owner.packetListener,
-      intervalClosed: (summary) => this.intervalClosed(summary, runResults),
       livenessChanged: (silent, cause) => {
         if (this.sinks !== sinks) return;
         if (silent) this.setStatus('no-replies', explainSilence(silent, cause, this.traits));
@@ -165,48 +159,70 @@ export class Measurement implements SessionReference {
     return (this.sinks = sinks);
   }
 
-  /** Makes the next `begin` start a new total. */
+  /** Closes the run's last interval. What follows starts a new total. */
   endRun(): void {
-    this.countUnreachableTime();
-    this.unreachableSinceMs = undefined;
-    this.isOver = true;
+    this.endOwnRun();
     this.members.forEach((member) => member.endRun());
   }
 
-  /** The session waits for something other than the next repeat. */
+  /** The session begins to set up a stream. If that fails, the time from here is unavailable. */
+  attemptBegins(): void {
+    this.line.attemptBegins();
+    this.members.forEach((member) => member.attemptBegins());
+  }
+
+  /** The session waits for something other than the next repeat. The time is unmeasured. */
   pending(why?: string): void {
+    this.line.wait(why);
     this.endProbing('pending', why);
     this.members.forEach((member) => member.pending(why));
   }
 
   /** The session waits for its next repeat. twamp_session_up keeps its value meanwhile. */
-  awaitingRepeat(): void {
-    const { up } = this;
-    this.endProbing('pending', up === 0 ? this.lastError : undefined);
-    this.up = up;
-    this.members.forEach((member) => member.awaitingRepeat());
+  awaitingRepeat(restSeconds = 0): void {
+    this.line.rest(restSeconds);
+    this.awaitFirstOutcome();
+    this.members.forEach((member) => member.awaitingRepeat(restSeconds));
   }
 
-  /** There is no address or no control connection. The time counts as unavailable. */
-  unreachable(why: string): void {
+  /**
+   * There is no address or no control connection. The time up to now is unavailable, from the start
+   * of the attempt or from the wall time `sinceMs`. The time after is so only if more failure follows.
+   */
+  unreachable(why: string, sinceMs?: number): void {
+    if (sinceMs !== undefined) {
+      this.wasUnreachableFor((this.owner.clock.host.wallMs() - sinceMs) * nsPerMs);
+    }
+    this.ownLine?.failed(why);
     this.endProbing('unreachable', why);
-    this.members.forEach((member) => member.unreachable(why));
+    this.members.forEach((member) => member.unreachable(why, sinceMs));
   }
 
-  /** Counts unavailable time. A plan calls this for an outage that it learns of afterwards. */
+  /** Makes the next `unreachable` reach back, for an outage that a plan learns of afterwards. */
   wasUnreachableFor(durationNs: number): void {
-    this.counters.unavailableTime += durationNs;
-    if (!this.isOver) this.runResults?.addUnreachableTime(durationNs, Date.now());
+    this.ownLine?.backdate(durationNs);
   }
 
-  /** An attempt threw, as when its port is taken or the server refuses the session. */
-  failed(why: string): void {
+  /** The peer is gone and no attempt is made. The time is unavailable until the status changes. */
+  vanished(why: string): void {
+    this.line.failedLastingly(why);
+    this.endProbing('unreachable', why);
+  }
+
+  /**
+   * An attempt threw. If the peer refused the session, the time counts as in `unreachable`. If this
+   * host is at fault, as when its port is taken, the time is unmeasured.
+   */
+  failed(why: string, atFault: 'peer' | 'host' = 'peer'): void {
+    if (atFault === 'peer') this.ownLine?.failed(why);
+    else this.ownLine?.untested(why);
     this.endProbing('failed', why);
-    this.members.forEach((member) => member.failed(why));
+    this.members.forEach((member) => member.failed(why, atFault));
   }
 
   /** The last repeat has ended. */
   finished(): void {
+    this.line.complete();
     this.endProbing('finished', this.up === 0 ? this.lastError : undefined);
     this.members.forEach((member) => member.finished());
     this.endRun();
@@ -222,19 +238,20 @@ export class Measurement implements SessionReference {
   /** The session is gone, and its series with it. Its last interval still reaches the history. */
   close(): void {
     this.isClosed = true;
+    this.endOwnRun();
     this.closeMembers();
     this.owner.remove(this);
   }
 
-  /** The present run's figures, or undefined until it has sent or skipped a probe. */
+  /** The present run's figures, or undefined until a probe was due or an attempt has failed. */
   total(): Summary | undefined {
     this.refresh();
-    return this.runResults?.total();
+    return this.line.run?.timeline.total();
   }
 
   /** The `results` container. */
   results(): ResultsState {
-    const stream = this.runResults?.stream ?? {};
+    const stream = this.line.run?.stream ?? {};
     const total = this.total();
     const { latest } = this;
     return {
@@ -254,20 +271,23 @@ export class Measurement implements SessionReference {
   /** Brings the figures up to date. Call it before reading them. */
   refresh(): void {
     for (const sink of this.sinks ?? []) deliverHeldEvents(sink);
-    this.countUnreachableTime();
+    this.line.tick();
   }
 
-  private runResultsFor(stream: StreamProfile): RunResults {
-    if (!this.runResults || this.isOver || !isDeepStrictEqual(stream, this.runResults.stream)) {
-      this.runResults = new RunResults(
-        stream,
-        recorderSettings(this.settings, stream),
-        this.counters,
-      );
-      this.lastInterval.summary = undefined;
-      this.isOver = false;
-    }
-    return this.runResults;
+  /** A session with micro sessions has no time line: each of its members has one. */
+  private get ownLine(): SessionLine | undefined {
+    return this.members.size === 0 && !this.isClosed ? this.line : undefined;
+  }
+
+  private endOwnRun(): void {
+    this.line.stop();
+    this.intervals.clearThresholds();
+  }
+
+  private awaitFirstOutcome(): void {
+    const { up } = this;
+    this.endProbing('pending', up === 0 ? this.lastError : undefined);
+    this.up = up;
   }
 
   private optionsOfMember(member: string): MeasurementOptions {
@@ -287,8 +307,6 @@ export class Measurement implements SessionReference {
   private endProbing(status: SessionStatus, why?: string): void {
     this.followsMembers = false;
     this.sinks = undefined;
-    this.countUnreachableTime();
-    this.unreachableSinceMs = status === 'unreachable' ? performance.now() : undefined;
     this.setStatus(status, why);
   }
 
@@ -301,43 +319,4 @@ export class Measurement implements SessionReference {
     if (status === previous || this.isClosed) return;
     this.owner.publisher.statusChanged(this, { status, 'last-error': lastError }, previous);
   }
-
-  private countUnreachableTime(): void {
-    if (this.unreachableSinceMs === undefined) return;
-    const nowMs = performance.now();
-    const durationNs = (nowMs - this.unreachableSinceMs) * nsPerMs;
-    this.unreachableSinceMs = nowMs;
-    this.wasUnreachableFor(durationNs);
-  }
-
-  private intervalClosed(summary: Summary, runResults: RunResults): void {
-    this.owner.publisher.intervalClosed(this, summary, runResults.stream);
-    if (runResults !== this.runResults || this.isClosed) return;
-    this.lastInterval.summary = summary;
-    const crossings = crossingsOf(summary, this.settings.thresholds, this.crossedThresholds);
-    for (const crossing of crossings) this.applyCrossing(crossing);
-  }
-
-  private applyCrossing(crossing: Crossing): void {
-    const others = this.crossedThresholds.filter((metric) => metric !== crossing.metric);
-    this.crossedThresholds = crossing.crossed ? [...others, crossing.metric] : others;
-    this.owner.publisher.thresholdCrossed(this, crossing);
-  }
-}
-
-const toNs = (seconds: string | number): number => Math.round(Number(seconds) * nsPerSecond);
-
-/** The model's settings in the Recorder's terms. A registry entry brings its own loss timeout. */
-function recorderSettings(settings: MeasurementSettings, stream: StreamProfile): AnalysisSettings {
-  const detection = settings['loss-detection'];
-  const [entry] = registryEntriesOf(stream);
-  return {
-    intervalNs: toNs(settings['measurement-interval']),
-    lossTimeoutNs: toNs(entry?.stream.lossTimeoutSeconds ?? settings['loss-timeout']),
-    assumeSynchronized: settings['assume-synchronized'],
-    percentiles: settings.percentile.map(Number).sort((a, b) => a - b),
-    timer: detection.timer,
-    minTimeoutNs: toNs(detection['min-timeout']),
-    missedProbes: detection['missed-probes'],
-  };
 }

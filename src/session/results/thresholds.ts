@@ -3,7 +3,7 @@ import type {
   ThresholdMetric,
   ThresholdsSettings,
 } from '../../model/generated/types.js';
-import { nsPerSecond, type Summary } from '../../stats/index.js';
+import { nsPerMs, nsPerSecond, type Summary } from '../../stats/index.js';
 
 /** A threshold that has just been raised or cleared. */
 export interface Crossing {
@@ -54,17 +54,55 @@ function boundsOf(
   const isRoundTrip = direction === 'round-trip';
   const path = summary[isRoundTrip ? 'roundTrip' : direction];
   switch (metric) {
-    case 'loss-ratio': {
-      if (path.lossRatio === undefined) return undefined;
-      // Loss of unknown direction never raises a one-way threshold, but may keep it from clearing.
-      const doubtful = isRoundTrip ? 0 : (100 * summary.unattributedLost) / summary.counts.sent;
-      return { least: path.lossRatio, most: path.lossRatio + doubtful };
-    }
+    case 'loss-ratio':
+      return lossBounds(summary, direction);
     case 'delay':
       return isRoundTrip || summary.synchronized ? timeBounds(path.delay?.p95) : undefined;
     case 'delay-variation':
       return timeBounds(path.pdv?.p99);
   }
+}
+
+type Watched = DelaySettings['direction'];
+
+/** Unavailable time counts as total loss, so that a path too dead to be probed crosses too. */
+function lossBounds(summary: Summary, direction: Watched): Bounds | undefined {
+  const [packets, time] = [
+    lostPacketBounds(summary, direction),
+    deadTimeBounds(summary, direction),
+  ];
+  if (!packets || !time) return packets ?? time;
+  return { least: Math.max(packets.least, time.least), most: Math.max(packets.most, time.most) };
+}
+
+/** Loss of unknown direction never raises a one-way threshold, but may keep it from clearing. */
+function lostPacketBounds(summary: Summary, direction: Watched): Bounds | undefined {
+  const { counts, roundTrip, unattributedLost } = summary;
+  const { lost, lossRatio } = direction === 'round-trip' ? roundTrip : summary[direction];
+  if (lossRatio !== undefined) return { least: lossRatio, most: lossRatio };
+  if (lost === undefined || unattributedLost === 0) return undefined;
+  const decided = counts.received + counts.hostDropped + (roundTrip.lost ?? 0);
+  return { least: (100 * lost) / decided, most: (100 * (lost + unattributedLost)) / decided };
+}
+
+/** The percentage of the measured time that was unavailable, if any was. */
+function deadTimeBounds(summary: Summary, direction: Watched): Bounds | undefined {
+  const { availableTime = 0, unavailableTime } = summary.counts;
+  if (unavailableTime === 0) return undefined;
+  const percentOf = (timeNs: number): number =>
+    Math.min((100 * timeNs) / (availableTime + unavailableTime), 100);
+  if (direction === 'round-trip') {
+    return { least: percentOf(unavailableTime), most: percentOf(unavailableTime) };
+  }
+  const timeNsOf = (proven: string | undefined): number =>
+    (summary.spans ?? [])
+      .filter((span) => span.state === 'unavailable' && span.direction === proven)
+      .reduce((sum, { startMs, endMs }) => sum + (endMs - startMs) * nsPerMs, 0);
+  const [ownNs, undirectedNs] = [timeNsOf(direction), timeNsOf(undefined)];
+  if (ownNs + undirectedNs === 0) return undefined;
+  // Without lost round trips to account for it, nothing could be sent either way in that time.
+  const provenNs = summary.roundTrip.lost ? ownNs : ownNs + undirectedNs;
+  return { least: percentOf(provenNs), most: percentOf(ownNs + undirectedNs) };
 }
 
 const timeBounds = (timeNs: number | undefined): Bounds | undefined =>

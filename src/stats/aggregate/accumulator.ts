@@ -116,8 +116,8 @@ export class Accumulator {
   readonly roundTrip: PathAccumulator;
   readonly forward: PathAccumulator;
   readonly reverse: PathAccumulator;
-  startMs = NaN;
-  endMs = NaN;
+  /** The interval has been summarized, so further counts would reach no one. */
+  isClosed = false;
   /** Undefined until a one-way delay has been measured. */
   synchronized: boolean | undefined;
   clockErrorNs: number | undefined;
@@ -140,7 +140,7 @@ export class Accumulator {
   reset(): void {
     Object.assign(this.counts, zeroCounts);
     for (const path of [this.roundTrip, this.forward, this.reverse]) path.reset();
-    this.startMs = this.endMs = NaN;
+    this.isClosed = false;
     this.synchronized = this.clockErrorNs = this.singletons = undefined;
     this.oneWayIsMeaningful = true;
     this.timestampFault = undefined;

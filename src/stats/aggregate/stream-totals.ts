@@ -2,7 +2,7 @@ import { ClockOffsetTracker } from '../common/clock-offset.js';
 import type { AnalysisSettings, MeasuredPath, StreamProfile } from '../common/stream-profile.js';
 import { Accumulator } from './accumulator.js';
 import { type PacketCounts, SessionCounters } from './counters.js';
-import { summarize, type Summary } from './summary.js';
+import { summarize, type PacketSummary } from './summary.js';
 
 /**
  * The totals of one stream over a whole run. Each repeat or reconnection adds to them through a
@@ -26,11 +26,11 @@ export class StreamTotals {
   count(interval: Accumulator, what: keyof PacketCounts, amount = 1): void {
     interval.counts[what] += amount;
     this.total.counts[what] += amount;
-    // An outage of both directions must count once, so `RunResults` adds it to the counters.
-    if (what !== 'unavailableTime' || !this.stream.hasBothDirections) this.counters[what] += amount;
+    this.counters[what] += amount;
   }
 
-  summarize(accumulator = this.total): Summary {
+  /** The figures of the packets. The `Timeline` adds the times. */
+  summarize(accumulator = this.total): PacketSummary {
     return summarize(accumulator, this.stream, this.settings.percentiles);
   }
 }

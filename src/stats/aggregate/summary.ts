@@ -74,14 +74,18 @@ export interface Summary extends Readonly<Record<MeasuredPath, PathSummary>> {
   readonly singletons?: readonly Singleton[];
 }
 
+/** A summary that has not been placed in time yet. */
+export type PacketSummary = Omit<Summary, 'startMs' | 'endMs' | 'spans'>;
+
 export function summarize(
   accumulator: Accumulator,
   stream: StreamProfile,
   ranks: readonly number[],
-): Summary {
+): PacketSummary {
   const { counts, forward, reverse } = accumulator;
   const travelled = stream.path ?? 'roundTrip';
   const { lost } = accumulator.of(travelled);
+  const unattributedLost = lost - forward.lost - reverse.lost;
   const decided = counts.received + counts.hostDropped + lost;
   const isOrderSplit =
     !accumulator.hasUnsplitReordering &&
@@ -90,8 +94,8 @@ export function summarize(
   const summarizePath = (path: MeasuredPath, outOf: number): PathSummary => {
     const own = accumulator.of(path);
     const isCounted = path === travelled || (stream.stateful === true && path !== 'roundTrip');
-    // A direction has no loss ratio until a reply has shown the reflector's numbering.
-    const isRated = isCounted && (path === travelled || counts.received + own.lost > 0);
+    // Any packet of unknown direction may have been lost on this path, which leaves no ratio.
+    const isRated = isCounted && (path === travelled || unattributedLost === 0);
     const showsDelay = path === 'roundTrip' || accumulator.oneWayIsMeaningful;
     const { delay, pdv } = summarizeDelay(own.delay, ranks);
     return pathSummary(own, {
@@ -105,14 +109,12 @@ export function summarize(
   };
 
   return {
-    startMs: accumulator.startMs,
-    endMs: accumulator.endMs,
     timestampSource: accumulator.timestampSource,
     synchronized: accumulator.synchronized,
     clockError: accumulator.clockErrorNs,
     timestampFault: accumulator.timestampFault,
     counts: { ...counts },
-    unattributedLost: lost - forward.lost - reverse.lost,
+    unattributedLost,
     roundTrip: summarizePath('roundTrip', decided),
     forward: summarizePath('forward', decided),
     reverse: summarizePath('reverse', decided - forward.lost),

@@ -66,8 +66,13 @@ export interface ProbeSink {
   replied(reply: Readonly<Reply>): void;
   /** Probes were due, but this host was too far behind to send them. */
   skipped(count: number, atNs: number): void;
-  /** The kernel refused to send a probe. Each `reason` is a clause that last-error can quote. */
+  /**
+   * The kernel refused to send a probe. Each `reason` is a clause that last-error can quote, and
+   * this one ends with the error's code in parentheses.
+   */
   unsent(atNs: number, reason: string): void;
+  /** A probe was due, and whether it was sent or arrived will never be known. */
+  unaccounted(atNs: number): void;
   /** An ICMP error came back. It explains silence and changes no count. */
   icmpError(atNs: number, reason: string): void;
   /** The socket's receive queue overflowed by this many packets, at some time before `atNs`. */

@@ -37,4 +37,6 @@ export interface AnalysisSettings {
   readonly minTimeoutNs: number;
   /** How many probes in a row must be missed before the peer counts as silent. */
   readonly missedProbes: number;
+  /** A second is severely errored if its loss ratio is above this. */
+  readonly severeLossPercent: number;
 }

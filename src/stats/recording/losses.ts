@@ -1,7 +1,8 @@
-// What unanswered probes add to the figures: loss, loss bursts and unavailable time.
+// What unanswered probes add to the figures: loss, its bursts and its direction.
 import type { Accumulator } from '../aggregate/accumulator.js';
 import type { StreamTotals } from '../aggregate/stream-totals.js';
 import type { Direction } from '../common/stream-profile.js';
+import type { Timeline } from '../timeline/timeline.js';
 import type { LossDirectionFinder, LossSplit } from './loss-direction.js';
 import type { SentProbe } from './sent-probes.js';
 
@@ -9,14 +10,15 @@ import type { SentProbe } from './sent-probes.js';
 export class LossRecorder {
   readonly hostDrops = new HostDrops();
   /** The loss period in progress, if any, and the latest loss period. */
-  private burst: Outage | undefined;
-  private lastBurst: Outage | undefined;
+  private burst: object | undefined;
+  private lastBurst: object | undefined;
   private gap: GapLosses | undefined;
 
   /** Only a stream to a stateful reflector has a `lossDirection`. */
   constructor(
     private readonly totals: StreamTotals,
     private readonly lossDirection: LossDirectionFinder | undefined,
+    private readonly timeline: Timeline,
   ) {}
 
   get hasLoss(): boolean {
@@ -26,8 +28,12 @@ export class LossRecorder {
   answered(probe: SentProbe): void {
     this.hostDrops.forgetBefore(probe);
     this.burst = undefined;
-    if (this.lastBurst) this.gap?.attribute(this.lastBurst, this.lossDirection?.split());
-    if (this.lossDirection?.settleAnswered(probe) ?? true) this.gap = undefined;
+    const { gap, lastBurst, lossDirection } = this;
+    const split = gap && lossDirection?.split();
+    if (lastBurst) gap?.attribute(lastBurst, split);
+    if (lossDirection && !lossDirection.settleAnswered(probe)) return;
+    gap?.correct(this.timeline, probe.sentAt, split);
+    this.gap = undefined;
   }
 
   timedOut(probe: SentProbe): Direction | 'unknown' | 'host-dropped' {
@@ -46,11 +52,10 @@ export class LossRecorder {
       return 'host-dropped';
     }
 
-    const burst = (this.lastBurst = this.burst ??= new Outage(totals));
-    burst.extend(interval, probe.spacingNs);
+    const burst = (this.lastBurst = this.burst ??= {});
     interval.of(totals.path).addLosses(1, burst);
     totals.total.of(totals.path).addLosses(1, burst);
-    if (totals.path === 'roundTrip') return gap.addLoss(interval, burst, split);
+    if (totals.path === 'roundTrip') return gap.addLoss(probe, burst, split);
     totals.counters.lost[totals.path]++;
     return totals.path;
   }
@@ -59,26 +64,6 @@ export class LossRecorder {
   abandoned(probe: SentProbe): void {
     this.gap = this.burst = undefined;
     this.lossDirection?.settleUnanswered(probe);
-  }
-}
-
-/**
- * Consecutive probes that were lost or unsent. Once an outage is long enough, all its time counts
- * as unavailable.
- */
-export class Outage {
-  private probes = 0;
-  private lengthNs = 0;
-  private countedNs = 0;
-
-  constructor(private readonly totals: StreamTotals) {}
-
-  extend(interval: Accumulator, spacingNs: number): void {
-    const { missedProbes, minTimeoutNs } = this.totals.settings;
-    this.lengthNs += spacingNs;
-    if (++this.probes < missedProbes || this.lengthNs < minTimeoutNs) return;
-    this.totals.count(interval, 'unavailableTime', this.lengthNs - this.countedNs);
-    this.countedNs = this.lengthNs;
   }
 }
 
@@ -132,7 +117,7 @@ const clamp = (value: number, max: number): number => Math.max(Math.min(value, m
 
 /**
  * Records the direction of one gap's losses (see `LossDirectionFinder`). The direction may be
- * proven only after some probes have timed out. The total and the open interval are then corrected,
+ * proven only after some probes have timed out. The total and the intervals are then corrected,
  * but Prometheus counters never decrease, and keep those losses as `unknown`.
  */
 class GapLosses {
@@ -142,18 +127,20 @@ class GapLosses {
   private readonly counted = new GapShare();
   private countedUnproven = 0;
   private interval: { accumulator: Accumulator; share: GapShare } | undefined;
+  private first: { sentAtNs: number; share: GapShare } | undefined;
 
   constructor(private readonly totals: StreamTotals) {}
 
   /** Returns the direction of this loss, which is known only if the whole gap has one direction. */
   addLoss(
-    accumulator: Accumulator,
+    { interval: accumulator, sentAt }: SentProbe,
     burst: object,
     proven: LossSplit | undefined,
   ): Direction | 'unknown' {
     if (this.interval?.accumulator !== accumulator) {
       this.interval = { accumulator, share: new GapShare() };
     }
+    this.first ??= { sentAtNs: sentAt, share: this.interval.share };
     this.interval.share.lost++;
     this.total.lost++;
     const { lost } = this.totals.counters;
@@ -176,7 +163,15 @@ class GapLosses {
     if (!split || !this.interval) return;
     const { accumulator, share } = this.interval;
     addSplit(this.totals.total, this.total.attribute(split, split.forward + split.reverse), burst);
-    addSplit(accumulator, share.attribute(split, share.lost), burst);
+    if (!accumulator.isClosed) addSplit(accumulator, share.attribute(split, share.lost), burst);
+  }
+
+  /** The gap has ended. Gives its direction to the intervals and the time that went without. */
+  correct(timeline: Timeline, endNs: number, proven: LossSplit | undefined): void {
+    const lost = this.lossesOf(proven);
+    if (!lost || !this.first || this.countedUnproven === 0) return;
+    const { sentAtNs, share } = this.first;
+    timeline.correct(sentAtNs, endNs, { lost, addedToFirst: share.attribute(lost, share.lost) });
   }
 
   private lossesOf(split: LossSplit | undefined): LossSplit | undefined {

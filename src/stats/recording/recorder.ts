@@ -1,12 +1,13 @@
 import type { StreamTotals } from '../aggregate/stream-totals.js';
-import type { Summary } from '../aggregate/summary.js';
 import type { ProbeSink, Reply, TimestampSource } from '../common/probe-sink.js';
 import { Sample } from '../common/sample.js';
 import type { MeasuredPath } from '../common/stream-profile.js';
+import type { IntervalListener } from '../timeline/open-intervals.js';
+import { StreamTrack } from '../timeline/stream-track.js';
+import { Timeline } from '../timeline/timeline.js';
 import { LivenessDetector } from './liveness.js';
 import { LossDirectionFinder, ReflectorOrder } from './loss-direction.js';
-import { LossRecorder, Outage } from './losses.js';
-import { OpenIntervals } from './open-intervals.js';
+import { LossRecorder } from './losses.js';
 import {
   addSingleton,
   directionOf,
@@ -20,13 +21,13 @@ import { ArrivalRecorder, DelayRecorder } from './replies.js';
 import { ProbeWindow, SentProbe } from './sent-probes.js';
 import { TimedOutSequences } from './sequence-ranges.js';
 
-export interface RecorderListener extends ProbeListener {
-  intervalClosed?(summary: Summary): void;
+export interface RecorderListener extends ProbeListener, IntervalListener {
   /** `silent` is the stream's path while nothing arrives. Also called when only `cause` changes. */
   livenessChanged?(silent: MeasuredPath | undefined, cause: string | undefined): void;
-  /** The stream's last interval has been closed. */
-  ended?(): void;
 }
+
+/** The kernel is short of room, which is this host's trouble and says nothing of the path. */
+const hostTrouble = /\((EAGAIN|ENOBUFS|ENOMEM)\)$/;
 
 /** Turns the events of one stream of probes into figures. Reads no clock: see `ProbeSink`. */
 export class Recorder implements ProbeSink {
@@ -35,7 +36,8 @@ export class Recorder implements ProbeSink {
   private readonly window = new ProbeWindow();
   private readonly timedOut = new TimedOutSequences();
   private readonly lossTimeoutNs: number;
-  private readonly intervals: OpenIntervals;
+  /** Set by `started`, which is the first event. */
+  private track!: StreamTrack;
   private readonly liveness: LivenessDetector;
   private readonly arrivals: ArrivalRecorder;
   private readonly delays: DelayRecorder;
@@ -44,13 +46,14 @@ export class Recorder implements ProbeSink {
   private readonly lossDirection: LossDirectionFinder | undefined;
   private readonly keepsSingletons: boolean;
   private startedAtNs = 0;
-  private lastDueAtNs = 0;
-  /** The probes that the kernel has refused since the last probe that left. */
-  private unsentOutage: Outage | undefined;
+  /** The kernel has refused a probe since the last probe that left. */
+  private isRefused = false;
 
+  /** A stream without a session's `timeline` gets its own, whose intervals go to `listener`. */
   constructor(
     private readonly totals: StreamTotals,
     private readonly listener: RecorderListener = {},
+    private readonly timeline = Timeline.ofOneStream(totals, listener),
   ) {
     const window = this.window;
     if (totals.stream.stateful && totals.path === 'roundTrip') {
@@ -58,11 +61,10 @@ export class Recorder implements ProbeSink {
       this.lossDirection = new LossDirectionFinder(window, this.order.numbering);
     }
     this.lossTimeoutNs = totals.settings.lossTimeoutNs;
-    this.intervals = new OpenIntervals(totals, listener);
     this.liveness = new LivenessDetector(window, totals.settings);
     this.arrivals = new ArrivalRecorder(totals, window);
     this.delays = new DelayRecorder(totals);
-    this.losses = new LossRecorder(totals, this.lossDirection);
+    this.losses = new LossRecorder(totals, this.lossDirection, timeline);
     this.keepsSingletons = wantsSingletons(totals.stream);
   }
 
@@ -75,8 +77,14 @@ export class Recorder implements ProbeSink {
   }
 
   started(atNs: number, seconds: number, nanos: number): void {
-    this.startedAtNs = this.lastDueAtNs = atNs;
-    this.intervals.start(atNs, seconds, nanos);
+    const { timeline, totals } = this;
+    const stream = timeline.streams.indexOf(totals);
+    this.startedAtNs = atNs;
+    this.track = new StreamTrack(timeline, stream, directionOf(totals.path), {
+      atNs,
+      seconds,
+      nanos,
+    });
   }
 
   sent(number: number, atNs: number, seconds: number, nanos: number): void {
@@ -84,17 +92,15 @@ export class Recorder implements ProbeSink {
     const index = this.window.next;
     if (index === 0) sequences.first = sequences.last = number;
     const sequence = (sequences.last = this.unwrap(number));
-    this.intervals.setWallClock(atNs, seconds, nanos);
-    const probe = SentProbe.in(this.intervals.dueAt(atNs, sequence));
+    const probe = SentProbe.in(this.track.sent(sequence, atNs, seconds, nanos));
     probe.index = index;
     probe.sequence = sequence;
     probe.sentAt = atNs;
-    probe.spacingNs = this.spacingNsUpTo(atNs);
     probe.t1Seconds = seconds;
     probe.t1Nanos = nanos;
     this.window.push(probe);
     this.liveness.sent(probe);
-    this.unsentOutage = undefined;
+    this.isRefused = false;
     this.inFlight++;
     this.totals.count(probe.interval, 'sent');
   }
@@ -123,28 +129,35 @@ export class Recorder implements ProbeSink {
   }
 
   skipped(count: number, atNs: number): void {
-    this.spacingNsUpTo(atNs);
-    this.totals.count(this.intervals.dueAt(atNs, this.nextSequence), 'skipped', count);
+    this.totals.count(this.track.skipped(this.nextSequence, atNs, count), 'skipped', count);
   }
 
   unsent(atNs: number, reason: string): void {
-    const interval = this.intervals.dueAt(atNs, this.nextSequence);
-    (this.unsentOutage ??= new Outage(this.totals)).extend(interval, this.spacingNsUpTo(atNs));
+    const { totals, track, nextSequence } = this;
+    if (hostTrouble.test(reason)) {
+      totals.count(track.skipped(nextSequence, atNs, 1, reason), 'skipped');
+    } else {
+      totals.count(track.refused(nextSequence, atNs, reason), 'unsent');
+    }
+    this.isRefused = true;
     this.liveness.unsent(reason);
-    this.totals.count(interval, 'skipped');
+  }
+
+  unaccounted(atNs: number): void {
+    this.track.unaccounted(atNs);
   }
 
   hostDropped(count: number, atNs: number): void {
     if (this.inFlight > 0) this.losses.hostDrops.report(count, atNs);
   }
 
-  icmpError(_atNs: number, reason: string): void {
-    this.liveness.cause = reason;
+  icmpError(atNs: number, reason: string): void {
+    this.explain(atNs, reason);
   }
 
-  invalid(_atNs: number, reason: string): void {
-    this.liveness.cause = reason;
-    this.totals.count(this.intervals.of(), 'invalid');
+  invalid(atNs: number, reason: string): void {
+    this.explain(atNs, reason);
+    this.totals.count(this.track.intervalOf(), 'invalid');
   }
 
   clockStepped(): void {
@@ -155,11 +168,8 @@ export class Recorder implements ProbeSink {
   advance(watermarkNs: number): number {
     const suspicionAtNs = this.liveness.suspectUpTo(watermarkNs);
     const oldest = this.settleUpTo(watermarkNs);
-    const closeAtNs = this.intervals.close(watermarkNs, oldest?.interval);
-    const change = this.liveness.update(
-      watermarkNs,
-      this.losses.hasLoss || this.unsentOutage !== undefined,
-    );
+    const closeAtNs = this.track.advance(watermarkNs, oldest?.sentAt);
+    const change = this.liveness.update(watermarkNs, this.losses.hasLoss || this.isRefused);
     const silent = change?.isAnswering ? undefined : this.totals.path;
     if (change) this.listener.livenessChanged?.(silent, change.cause);
     return Math.min(suspicionAtNs, closeAtNs, (oldest?.sentAt ?? Infinity) + this.lossTimeoutNs);
@@ -169,8 +179,7 @@ export class Recorder implements ProbeSink {
     this.advance(watermarkNs);
     const window = this.window;
     for (let probe = window.oldest; probe; probe = window.oldest) this.settle(probe, false);
-    this.intervals.closeAll(watermarkNs);
-    this.listener.ended?.();
+    this.track.ended(watermarkNs);
   }
 
   private get nextSequence(): number {
@@ -182,10 +191,9 @@ export class Recorder implements ProbeSink {
     return this.sequences.last + ((number - this.sequences.last) | 0);
   }
 
-  private spacingNsUpTo(atNs: number): number {
-    const spacingNs = Math.max(atNs - this.lastDueAtNs, 0);
-    this.lastDueAtNs += spacingNs;
-    return spacingNs;
+  private explain(atNs: number, cause: string): void {
+    this.liveness.cause = cause;
+    this.track.explain(atNs, cause);
   }
 
   private addFirstReply(reply: Readonly<Reply>, probe: SentProbe): void {
@@ -211,13 +219,13 @@ export class Recorder implements ProbeSink {
     sequence: number,
     outcome: 'late' | 'duplicate',
   ): void {
-    const interval = this.intervals.of(sequence);
+    const interval = this.track.intervalOf(sequence);
     const isNew = this.order?.isNew(sequence, reply.reflectorSequence);
     this.totals.count(interval, outcome);
     this.delays.followUp(reply);
     if (outcome === 'late') {
       this.lossDirection?.answeredLate(sequence);
-      this.liveness.cause = 'replies come only after loss-timeout';
+      this.explain(reply.atNs, 'replies come only after loss-timeout');
     } else {
       for (const accumulator of [interval, this.totals.total]) {
         accumulator.of(this.totals.path).duplicates++;
@@ -251,14 +259,21 @@ export class Recorder implements ProbeSink {
       probe.interval.forward.addReordering(probe.forwardExtent);
       this.totals.total.forward.addReordering(probe.forwardExtent);
       this.report(probe, 'received');
+      this.track.answered(probe.sentAt);
     } else if (hasTimedOut || probe.late) {
       const cause = this.losses.timedOut(probe);
       if (!probe.late) this.timedOut.add(probe.sequence);
-      if (cause === 'host-dropped') this.report(probe, cause);
-      else this.report(probe, 'lost', cause);
+      if (cause === 'host-dropped') {
+        this.report(probe, cause);
+        this.track.hostDropped(probe.sentAt);
+      } else {
+        this.report(probe, 'lost', cause);
+        this.track.lost(probe.sentAt, cause === 'unknown' ? undefined : cause);
+      }
     } else {
       this.losses.abandoned(probe);
       this.report(probe, 'abandoned');
+      this.track.abandoned(probe.sentAt);
     }
     if (!probe.sample) this.inFlight--;
     this.window.shift();

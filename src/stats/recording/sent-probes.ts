@@ -23,8 +23,6 @@ export class SentProbe {
   /** The sequence number, extended so that it never wraps. */
   sequence = 0;
   sentAt: Nanoseconds = NaN;
-  /** The time since the previous probe was due. */
-  spacingNs = NaN;
   t1Seconds = 0;
   t1Nanos = 0;
   /** Where T1 was taken. */

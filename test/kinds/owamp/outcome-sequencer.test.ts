@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ntpNow } from '../../../src/control/index.js';
 import { PacketOutcomes } from '../../../src/control/owamp/client/packet-outcomes.js';
-import { OutcomeSequencer } from '../../../src/kinds/owamp/outcome-sequencer.js';
+import { monotonicNsOf, OutcomeSequencer } from '../../../src/kinds/owamp/outcome-sequencer.js';
 import { fixedPointOf } from '../../../src/wire/owamp/fixed-point.js';
 import { openMeasurements } from '../../support/measurements.js';
 import { countsOf } from '../../support/owamp.js';
@@ -55,14 +55,16 @@ function play(to, from, turns = []) {
   const { open, notified } = openMeasurements();
   const measurement = open({ 'measurement-interval': '1', 'loss-timeout': '0.5' });
   const origin = ntpNow() - fixedPointOf(60);
+  const originNs = monotonicNsOf(origin);
   const sequencers = measurement
     .beginEach({ path: 'forward', hasBothDirections: true })
-    .map((sink) => new OutcomeSequencer(sink, origin, 0.5));
+    .map((sink) => new OutcomeSequencer(sink, origin, 0.5, originNs));
   const ways = [learn('to', sequencers[0], origin, to), learn('from', sequencers[1], origin, from)];
   for (const turn of turns) ways[turn].next();
   for (const steps of ways) Array.from(steps);
   const status = measurement.results();
   for (const sequencer of sequencers) sequencer.end(false);
+  measurement.finished();
   return { measurement, status, intervals: notified('interval-result') };
 }
 

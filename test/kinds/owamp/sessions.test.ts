@@ -117,8 +117,13 @@ describe.concurrent('an OWAMP session', () => {
 
   test('repeats, and keeps one total', async () => {
     const path = await add('twice', { 'number-of-packets': 10, repeat: 1 });
-    expectWhole((await reaches(agent, path, 'finished')).total, 40);
-    expect(await history('twice')).toHaveLength(2);
+    const { total } = await reaches(agent, path, 'finished');
+    expectWhole(total, 40);
+    const intervals = await history('twice');
+    expect([total['start-time'], ...intervals.map((each) => each['end-time'])]).toEqual([
+      ...intervals.map((each) => each['start-time']),
+      total['end-time'],
+    ]);
   });
 
   test('crosses a threshold of one direction, and reports its registry entries', async () => {
@@ -131,7 +136,12 @@ describe.concurrent('an OWAMP session', () => {
       thresholds,
     };
     const results = await reaches(agent, await add('judged', leaves), 'finished');
-    expect(results['crossed-threshold']).toEqual(['delay-variation']);
+    expect(results['crossed-threshold']).toBeUndefined();
+    await eventually(() =>
+      expect(agent.logs('threshold crossed')).toMatchObject([
+        { session: 'judged', metric: 'delay-variation' },
+      ]),
+    );
     expect(results.total['registered-metric']).toMatchObject([
       { name: expect.stringMatching(/^OWLoss/), value: '0.0' },
     ]);

@@ -21,7 +21,7 @@ test('results are in RFC 7951 form, with what was not measured left out', () => 
   expect([status, latest]).toEqual(['finished', total]);
   expect(total).toEqual({
     'start-time': '2027-01-15T08:00:00.000Z',
-    'end-time': '2027-01-15T08:00:03.025Z',
+    'end-time': '2027-01-15T08:00:00.040Z',
     'timestamp-source': 'kernel',
     'sent-packets': '4',
     'rcv-packets': '3',
@@ -36,7 +36,7 @@ test('results are in RFC 7951 form, with what was not measured left out', () => 
     'discarded-delay-reason': expect.stringContaining('leaves a timestamp zero'),
     'false-suspicions': '0',
     'unsent-packets': '0',
-    'available-time': '0.0',
+    'available-time': '0.04',
     'unavailable-time': '0.0',
     'unmeasured-time': '0.0',
     'round-trip': {

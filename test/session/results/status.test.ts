@@ -1,10 +1,8 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { lightSessionType } from '../../../src/kinds/light/session.js';
 import { twampSessionType } from '../../../src/kinds/twamp/session.js';
 import { openMeasurements } from '../../support/measurements.js';
-import { losing, ms, play } from '../../support/simulated-path.js';
-
-afterEach(() => vi.useRealTimers());
+import { losing, play } from '../../support/simulated-path.js';
 
 test('each change of status is announced once, with its cause', () => {
   const { open, notified, logs } = openMeasurements();
@@ -74,19 +72,4 @@ test('probes that come home after a stop count, and leave the status alone', () 
   const measurement = openMeasurements().open();
   play(measurement.begin(), { count: 3, events: [[15, () => measurement.stopped('halted')]] });
   expect(measurement.results()).toMatchObject({ status: 'stopped', total: { 'rcv-packets': '3' } });
-});
-
-test('time spent unreachable is unavailable, while it passes and no longer', () => {
-  vi.useFakeTimers({ toFake: ['performance'] });
-  const { open } = openMeasurements();
-  const measurement = open();
-  play(measurement.begin(), { count: 3 });
-  measurement.unreachable('the connection was reset');
-  vi.advanceTimersByTime(1500);
-  measurement.refresh();
-  expect(measurement.counters.unavailableTime).toBe(1500 * ms);
-  vi.advanceTimersByTime(500);
-  play(measurement.begin(), { count: 3 });
-  vi.advanceTimersByTime(9000);
-  expect(measurement.results().total['unavailable-time']).toBe('2.0');
 });

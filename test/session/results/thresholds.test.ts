@@ -1,12 +1,14 @@
 import { expect, test } from 'vitest';
 import { measurementSettings, openMeasurements } from '../../support/measurements.js';
-import { losing, play } from '../../support/simulated-path.js';
+import { elapse, losing, play } from '../../support/simulated-path.js';
 
 /** Plays intervals of 100 probes, and gives each crossing as [metric, crossed, value, level]. */
 function crossingsOf(thresholds, scenario) {
   const { open, notified } = openMeasurements();
   const measurement = open({ 'measurement-interval': '1', thresholds });
   play(measurement.begin({ stateful: true }), scenario);
+  measurement.awaitingRepeat(1);
+  elapse(1000);
   const crossings = () =>
     notified('threshold-crossing').map((c) => [c.metric, c.crossed, c.value, c.level]);
   return { measurement, crossings };
@@ -71,4 +73,29 @@ test('a crossed threshold clears when it is removed', () => {
   measurement.update({ settings: measurementSettings() });
   expect(crossings().at(-1)).toEqual(['loss-ratio', false, undefined, undefined]);
   expect(measurement.results()['crossed-threshold']).toBeUndefined();
+});
+
+test.each(['stopped', 'finished', 'close', 'endRun'])('%s clears what is crossed', (ending) => {
+  const { measurement, crossings } = crossingsOf({ 'loss-ratio': { raise: '0' } }, lossOf(1));
+  measurement[ending]();
+  expect(crossings().map(([, crossed]) => crossed)).toEqual([true, false]);
+  expect(measurement.crossedThresholds).toEqual([]);
+});
+
+test('the interval that closes after a stop raises nothing', () => {
+  const { open, notified } = openMeasurements();
+  const measurement = open({ thresholds: { 'loss-ratio': { raise: '0' } } });
+  play(measurement.begin(), { ...lossOf(9), events: [[995, () => measurement.stopped()]] });
+  expect([measurement.latest.roundTrip.lost, notified('threshold-crossing')]).toEqual([9, []]);
+});
+
+test.each([
+  [{ raise: '8' }, ['loss-ratio']],
+  [{ raise: '10' }, []],
+  [{ raise: '5', direction: 'reverse' }, []],
+])('a crossed threshold that is edited to %o is judged anew', (threshold, crossed) => {
+  const { measurement } = crossingsOf({ 'loss-ratio': { raise: '5' } }, lossOf(9));
+  const leaves = { 'measurement-interval': '1', thresholds: { 'loss-ratio': threshold } };
+  measurement.update({ settings: measurementSettings(leaves) });
+  expect(measurement.crossedThresholds).toEqual(crossed);
 });
