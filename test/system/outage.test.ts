@@ -61,19 +61,24 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))(
       expect(Number(total['skipped-packets'])).toBeGreaterThan(140);
       expect(total).toMatchObject({ 'late-packets': '0', 'round-trip': { 'lost-packets': '0' } });
       expect(Number(total['round-trip'].delay.max)).toBeLessThan(1);
+      expect(total['unavailable-time']).toBe('0.0');
+      expect(Number(total['unmeasured-time'])).toBeGreaterThan(1.4);
     });
 
     test('while this host has no route, a session says so and books no loss; then it resumes', async () => {
       const session = await warmSession('twamp-light', { 'loss-timeout': '1' });
       path.near.ip(`route add unreachable ${path.far.ipv4}`);
       const results = await agent.reaches(session.path, 'no-replies');
+      await expect.poll(() => session.count('unsent-packets')).toBeGreaterThan(30);
       path.near.ip(`route del unreachable ${path.far.ipv4}`);
       await expect
         .poll(() => session.count('rcv-packets'))
         .toBeGreaterThan(Number(results.total['rcv-packets']) + 120);
 
       expect(results['last-error']).toContain('EHOSTUNREACH');
-      expect(await session.total()).toMatchObject({ 'round-trip': { 'lost-packets': '0' } });
+      const total = await session.total();
+      expect(total).toMatchObject({ 'round-trip': { 'lost-packets': '0' } });
+      expect(Number(total['unavailable-time'])).toBeGreaterThan(0.25);
       await session.remove();
     });
   },

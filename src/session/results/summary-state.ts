@@ -74,8 +74,9 @@ export const registeredMetrics = (
   listOf(registeredValues(summary, stream).map(registeredState));
 
 function directionState(path: PathSummary): DirectionSummaryState | undefined {
-  if (Object.values(path).every((each) => each === undefined || each === path.basis))
+  if (Object.values(path).every((each) => each === undefined || each === path.basis)) {
     return undefined;
+  }
   const { delay, pdv, ipdv } = path;
   return {
     'lost-packets': uint64(path.lost),
