@@ -50,7 +50,11 @@ describe('a session with member links', () => {
       [{ session: 'a', member: 'eth0' }, 100],
       [{ session: 'a', member: 'eth1' }, 95],
     ]);
-    expect(notified('threshold-crossing')).toMatchObject([{ name: 'a', member: 'eth1' }]);
+    whole.finished();
+    expect(notified('threshold-crossing')).toMatchObject([
+      { name: 'a', member: 'eth1', crossed: true },
+      { name: 'a', member: 'eth1', crossed: false },
+    ]);
   });
 
   test('is down only when all of them are, and they share its end', () => {
@@ -66,7 +70,7 @@ describe('a session with member links', () => {
       'last-error': 'no member link works: the link eth0 is down',
     });
     whole.stopped('halted');
-    expect(whole.memberResults()).toEqual([
+    expect(whole.memberResults()).toMatchObject([
       { name: 'eth0', results: { status: 'stopped', 'last-error': 'halted' } },
     ]);
   });

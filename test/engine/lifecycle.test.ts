@@ -93,7 +93,7 @@ withEachDriver(({ isNative, driver, engine, begin, run }) => {
   test('a send that the kernel refuses is not loss', async () => {
     const { peer } = await scriptedPeer();
     const { total, calls } = await run({ peer, padding: 65_500 });
-    expect(total().counts).toMatchObject({ sent: 0, skipped: 3 });
+    expect(total().counts).toMatchObject({ sent: 0, skipped: 0, unsent: 3 });
     expect(calls('unsent')[2][1]).toContain('EMSGSIZE');
   });
 

@@ -53,7 +53,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'dnsmasq'))('over time', () =>
     await expect.poll(() => agent.metric('twamp_session_up')).toBe(0);
     const down = await agent.results(at('free'));
     expect(down['last-error']).toMatch(/no route to the network/);
-    expect(Number(down.total['skipped-packets'])).toBeGreaterThan(0);
+    expect(Number(down.total['unsent-packets'])).toBeGreaterThan(0);
 
     near.raise('eth0', `${near.ipv4}/24`);
     await bothReach('running');
