@@ -30,6 +30,7 @@ export interface Addon {
 
   /** Binds to the `from` of `request`, and writes the bound endpoint back there. */
   openSocket(flags: number, ttl: number, queueBytes: number): number;
+  forbidFragments(fd: number, isIPv4: 0 | 1): number;
   closeSocket(fd: number): number;
   openLinkSocket(interfaceIndex: number, filter: Uint8Array, queueBytes: number): number;
   closeLinkSocket(fd: number): number;

@@ -118,6 +118,8 @@ export interface Socket {
    * is also reported to `onSendError`.
    */
   send(outgoing: OutgoingPacket): boolean;
+  /** From here on, a packet that is too large for the path is lost or refused, never fragmented. */
+  forbidFragments?(): void;
   /** Delivers the transmit stamps that have arrived. May be called from `onPacket`. */
   readStamps?(): void;
   /**

@@ -106,6 +106,11 @@ export class NativeSocket implements Socket {
     return result >= 0;
   }
 
+  forbidFragments(): void {
+    const result = this.loop.addon.forbidFragments(this.fd, this.local.isIPv4 ? 1 : 0);
+    if (result < 0) throw new Error(`cannot forbid fragments (${getSystemErrorName(result)})`);
+  }
+
   close(): void {
     if (!this.isOpen) return;
     this.sendReplies();

@@ -94,6 +94,8 @@ export interface Stream {
    */
   padding?: number | undefined;
   fill?: 'zero' | 'random' | undefined;
+  /** Packets are never fragmented. The node:dgram driver cannot see to that. */
+  forbidsFragments?: boolean | undefined;
   dscp?: number | undefined;
   /** The two bits of the ECN field. */
   ecn?: number | undefined;

@@ -42,6 +42,7 @@ export class SenderTask implements Task<{ port: number }>, SocketListener {
 
   /** `id` names the stream in its events. */
   start(id: number, stream: Stream): void {
+    if (stream.forbidsFragments) this.socket.forbidFragments?.();
     this.sender = this.createSender(this.socket, id, stream);
     this.sender.start();
   }

@@ -18,6 +18,7 @@ static const struct entry {
     {"sleepUntil", sleep_until},
     {"setWatchMode", set_watch_mode},
     {"openSocket", open_socket},
+    {"forbidFragments", forbid_fragments},
     {"closeSocket", close_socket},
     {"openLinkSocket", open_link_socket},
     {"closeLinkSocket", close_link_socket},

@@ -150,6 +150,7 @@ struct endpoint from_ipv6(const struct in6_addr *);
 addon_function open_socket, close_socket, is_reserved_descriptor;
 addon_function read_socket_memory, use_flow_labels;
 int set_option(int fd, int level, int name, int value);
+addon_function forbid_fragments;
 // Sets the size of the receive and transmit queues. Zero keeps the default size.
 void enlarge_queues(int fd, int bytes);
 

@@ -95,6 +95,14 @@ double open_socket(const struct call *call) {
   return result;
 }
 
+// Arguments: a socket, and whether it is IPv4. PROBE ignores the path MTU that the kernel has
+// learnt, so the path itself is tried; a packet too large for the interface fails with EMSGSIZE.
+double forbid_fragments(const struct call *call) {
+  int fd = int_argument(call, 0);
+  if (int_argument(call, 1)) return set_option(fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_PROBE);
+  return set_option(fd, IPPROTO_IPV6, IPV6_MTU_DISCOVER, IPV6_PMTUDISC_PROBE);
+}
+
 double close_socket(const struct call *call) {
   return release_socket(call->thread->loop, int_argument(call, 0));
 }
