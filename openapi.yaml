@@ -1904,7 +1904,7 @@ paths:
     post:
       operationId: assessCapacity
       summary: assess-capacity
-      description: Tests whether one TCP flow could reach a target rate on the path to a reflector (RFC 8337). It loads the path at that rate, in both directions. One assessment runs at a time, and it ends if the caller hangs up.
+      description: Tests whether one TCP flow could reach a target rate on the path to a reflector (RFC 8337). It loads the path at that rate, in both directions, and ends with five short bursts above it. One assessment runs at a time, and it ends if the caller hangs up.
       tags: [ operations ]
       requestBody:
         required: true
@@ -3447,10 +3447,12 @@ components:
       type: object
       required: [ name ]
       properties:
-        name: { type: string, enum: [ paced, bursts ], description: Which test. }
+        name: { type: string, enum: [ paced, bursts, standing-queue ], description: Which test. }
         outcome: { type: string, enum: [ pass, fail, inconclusive ], description: Its outcome. }
-        burst-size: { type: integer, minimum: 0, maximum: 4294967295, description: Packets sent back to back. }
+        burst-size: { type: integer, minimum: 0, maximum: 4294967295, description: Packets in each burst. }
         headway: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The time from one burst to the next. (decimal64(9), seconds)' }
+        duration: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'How long it sent. (decimal64(9), seconds)' }
+        queue-delay: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'How far the round trip stood above its least when the test ended. For standing-queue, how far it rose within a burst. (decimal64(9), seconds)' }
         packets: { type: string, pattern: '^[0-9]+$', description: Packets whose fate the network decided. (uint64) }
         lost-packets: { type: string, pattern: '^[0-9]+$', description: 'Those that were lost, either way. (uint64)' }
         congestion-marked-packets: { type: string, pattern: '^[0-9]+$', description: Those that ECN marked. (uint64) }
@@ -3462,9 +3464,13 @@ components:
       properties:
         outcome: { type: string, enum: [ pass, fail, inconclusive ], description: The verdict on the path. }
         explanation: { type: string, description: 'A sentence that says why, and what to do.' }
+        unmet-condition:
+          type: string
+          enum: [ round-trip, mtu, rate, loss, bursts, standing-queue ]
+          description: The condition of section 4.2 that failed, or that was not shown.
         target-window-size: { type: integer, minimum: 0, maximum: 4294967295, description: The window that TCP needs (section 5.2). (packets) }
         target-run-length: { type: string, pattern: '^[0-9]+$', description: 'The packets that must arrive between two marks. (uint64, packets)' }
-        required-run-length: { type: string, pattern: '^[0-9]+$', description: 'The same for this path, given loss-share. (uint64, packets)' }
+        required-run-length: { type: string, pattern: '^[0-9]+$', description: "The same for this path, given loss-share and TCP's timeouts. (uint64, packets)" }
         round-trip-time: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'The least round trip of the idle path. (decimal64(9), seconds)' }
         ecn-capable: { type: boolean, description: Whether test packets were ECT(0). They are where the reflector reports the marks that they get; elsewhere congestion must show as loss. }
         test:
@@ -3498,7 +3504,8 @@ components:
         loss-share: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: This path's share of the end-to-end loss budget (section 9). (decimal64(4) 0.0001..1), default: '1.0' }
         alpha: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: The accepted chance of a wrong fail. (decimal64(4) 0.0001..0.25), default: '0.05' }
         beta: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,4})?$', description: The accepted chance of a wrong pass. (decimal64(4) 0.0001..0.25), default: '0.05' }
-        max-duration: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'How long each of the two tests may send. (decimal64(6) 0.1..600, seconds)', default: '30.0' }
+        min-duration: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'How long the paced test and the burst test must each send to pass. A token bucket that lasts longer than both is not seen. (decimal64(6) 0.1..600, seconds)', default: '10.0' }
+        max-duration: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,6})?$', description: 'How long each test may send. (decimal64(6) 0.1..600, seconds)', default: '30.0' }
     Datastore:
       type: object
       properties:

@@ -1,13 +1,19 @@
 import { familyOf, joinHostPort } from '../common/address.js';
 import {
+  describeLoad,
   judgePath,
+  judgeRoundTrip,
   judgeTest,
   looksRateLimited,
   marksIn,
+  mtuFailure,
+  mtuNotShown,
+  OverloadTrial,
   packetRateOf,
   CapacityTrial,
 } from '../diagnostics/index.js';
 import type {
+  Trial,
   TrialEvidence,
   BurstPattern,
   CapacityPlan,
@@ -50,6 +56,9 @@ interface Survey {
 }
 
 const udpAndIpHeaders = { ipv4: 28, ipv6: 48 };
+/** Every path carries packets of this size whole (RFC 791, RFC 8200). */
+const unfragmentedOctets = { ipv4: 68, ipv6: 1280 };
+const surveyReplies = 8;
 const progressMs = 200;
 
 /** Sends RFC 8337's tests to one reflector, and judges the path by them. */
@@ -63,33 +72,48 @@ export class CapacityAssessment {
   async run(): Promise<AssessCapacityOutput> {
     const { plan, signal } = this.options;
     const survey = await this.survey();
-    const results: CapacityTestResult[] = [];
-    for (const pattern of plan.patterns) {
-      const result = await this.test(pattern, survey);
-      results.push(result);
-      if (result.decision === 'fail' || signal.aborted) break;
-    }
-    const verdicts = results.map((result) => judgeTest(plan, result));
+    const unfit = judgeRoundTrip(plan, survey.leastRttSeconds) ?? (await this.checkMtu(survey));
+    const results = unfit ? [] : await this.runTests(survey);
+    const verdict: CapacityVerdict | undefined = signal.aborted
+      ? { outcome: 'inconclusive', explanation: 'The test was interrupted.' }
+      : (unfit ?? this.judge(results));
     return {
-      ...(signal.aborted
-        ? { outcome: 'inconclusive', explanation: 'The test was interrupted.' }
-        : judgePath(verdicts)),
+      outcome: verdict?.outcome,
+      explanation: verdict?.explanation,
+      'unmet-condition': verdict?.condition,
       'target-window-size': plan.windowSize,
       'target-run-length': String(plan.runLength),
       'required-run-length': String(plan.requiredRunLength),
       'round-trip-time': decimal64(survey.leastRttSeconds, 9),
       'ecn-capable': survey.seesForwardMarks,
-      test: results.map((result) => evidenceState(result, judgeTest(plan, result))),
+      test: unfit ? undefined : results.map((each) => evidenceState(each, judgeTest(plan, each))),
     };
+  }
+
+  private judge(results: readonly CapacityTestResult[]): CapacityVerdict | undefined {
+    const { plan, peer } = this.options;
+    const verdict = judgePath(results.map((result) => judgeTest(plan, result)));
+    if (verdict?.outcome !== 'pass') return verdict;
+    const mayFragment = plan.target.mtu > unfragmentedOctets[familyOf(peer.address) ?? 'ipv4'];
+    if (mayFragment && this.engine.driver.name !== 'native') return mtuNotShown(plan);
+    return { ...verdict, explanation: `${verdict.explanation} ${describeLoad(plan, results)}` };
   }
 
   private async survey(): Promise<Survey> {
     const { peer, plan, signal } = this.options;
     let headerOctets = udpAndIpHeaders[familyOf(peer.address) ?? 'ipv4'];
-    const total = await this.send(
-      { stream: { 'number-of-packets': 8, 'periodic-interval': '0.02' } },
+    const surveyed = new AbortController();
+    let replies = 0;
+    // Far more probes may go than are needed, since a busy host skips some.
+    const { total } = await this.send(
+      { stream: { 'number-of-packets': 50, 'periodic-interval': '0.02' } },
       {
-        signal,
+        signal: AbortSignal.any([signal, surveyed.signal]),
+        listener: {
+          replied: () => {
+            if (++replies === surveyReplies) surveyed.abort();
+          },
+        },
         adjustStream: (stream) => {
           if (stream.format.protocol === 'twamp' || stream.format.protocol === 'stamp') {
             headerOctets += headerSize(stream.format);
@@ -105,37 +129,85 @@ export class CapacityAssessment {
     return {
       leastRttSeconds: delay.min / nsPerSecond,
       // The timeout is short so that a failure shows soon. TCP would give up on so late a packet.
-      lossTimeoutSeconds: Math.max(0.5, 2 * plan.target.rttSeconds, (4 * delay.max) / nsPerSecond),
+      lossTimeoutSeconds: Math.max(
+        0.5,
+        2 * plan.target.rttSeconds,
+        (4 * delay.max) / nsPerSecond,
+        Math.min((4 * 8 * plan.target.mtu) / plan.target.rate, 60),
+      ),
       seesForwardMarks: total.forward.congestionMarked !== undefined,
       fullPadding: plan.target.mtu - headerOctets,
     };
   }
 
+  /** Returns a failure if whole packets of the target MTU are refused here, or none comes back. */
+  private async checkMtu({ fullPadding }: Survey): Promise<CapacityVerdict | undefined> {
+    const { plan, signal } = this.options;
+    const answered = new AbortController();
+    const { total, lastError } = await this.send(
+      {
+        stream: {
+          'number-of-packets': 10,
+          'periodic-interval': '0.1',
+          'padding-length': fullPadding,
+        },
+      },
+      {
+        signal: AbortSignal.any([signal, answered.signal]),
+        listener: { replied: () => answered.abort() },
+      },
+    );
+    // Packets that a busy host skipped or dropped say nothing of the path.
+    const unanswered = total ? total.counts.sent - total.counts.hostDropped : 0;
+    const isTooLarge = unanswered >= 5 || lastError?.includes('EMSGSIZE');
+    return isTooLarge && !answered.signal.aborted ? mtuFailure(plan) : undefined;
+  }
+
+  private async runTests(survey: Survey): Promise<CapacityTestResult[]> {
+    const { plan, signal } = this.options;
+    const results: CapacityTestResult[] = [];
+    for (const pattern of plan.patterns) {
+      const result = await this.test(pattern, survey);
+      results.push(result);
+      if (result.decision === 'fail' || signal.aborted) return results;
+    }
+    // Overload disturbs other traffic, so it is sent only if a pass depends on it.
+    if (results.every((result) => judgeTest(plan, result).outcome === 'pass')) {
+      results.push(await this.test(plan.overload, survey));
+    }
+    return results;
+  }
+
   private async test(pattern: BurstPattern, survey: Survey): Promise<CapacityTestResult> {
-    const count = Math.ceil(packetRateOf(pattern) * this.options.maxDurationSeconds);
-    const evidence = await this.sendPattern(pattern, survey, {
-      count,
-      padding: survey.fullPadding,
-    });
+    const { plan, maxDurationSeconds } = this.options;
+    const isOverload = pattern === plan.overload;
+    const newTrial = (): Trial =>
+      isOverload
+        ? new OverloadTrial(pattern, maxDurationSeconds)
+        : new CapacityTrial(plan, pattern, survey.leastRttSeconds);
+    const trial = newTrial();
+    const count = isOverload
+      ? trial.expectedPackets
+      : Math.ceil(packetRateOf(pattern) * maxDurationSeconds);
+    const evidence = await this.sendPattern(trial, survey, { count, padding: survey.fullPadding });
     if (!looksRateLimited(evidence)) return evidence;
-    return {
-      ...evidence,
-      withSmallPackets: await this.sendPattern(pattern, survey, { count: 2 * evidence.packets }),
-    };
+    const again = { count: isOverload ? count : 2 * evidence.packets };
+    return { ...evidence, withSmallPackets: await this.sendPattern(newTrial(), survey, again) };
   }
 
   private async sendPattern(
-    pattern: BurstPattern,
+    trial: Trial,
     survey: Survey,
     { count, padding }: { count: number; padding?: number },
   ): Promise<TrialEvidence> {
-    const { plan, signal, onProgress } = this.options;
-    const trial = new CapacityTrial(plan, pattern);
+    const { signal, onProgress } = this.options;
+    const { pattern } = trial.evidence;
     const decided = new AbortController();
     const schedule: Schedule = {
       kind: 'burst',
       size: pattern.burstSize,
       headway: pattern.headwaySeconds,
+      spacing: pattern.spacingSeconds,
     };
     const report = (): void => {
       const { evidence, expectedPackets } = trial;
@@ -161,7 +233,7 @@ export class CapacityAssessment {
         listener: {
           settled: (record) => {
             trial.add(record);
-            if (trial.decision) decided.abort();
+            if (trial.isOver) decided.abort();
           },
         },
       },
@@ -173,19 +245,25 @@ export class CapacityAssessment {
   private async send(
     leaves: OneOffLeaves,
     options: Parameters<typeof measureOnce>[2],
-  ): Promise<Summary | undefined> {
+  ): Promise<{ total?: Summary; lastError?: string }> {
     const { peer, dscp } = this.options;
     const stream = { ...leaves.stream, 'test-packet-dscp': dscp };
     const stamp = { 'class-of-service': {}, 'follow-up-telemetry': false };
     const measurement = await measureOnce(
       this.engine,
       oneOffTree(peer, { ...leaves, stream, stamp }),
-      options,
+      {
+        ...options,
+        adjustStream: (own) => ({
+          ...(options.adjustStream?.(own) ?? own),
+          forbidsFragments: true,
+        }),
+      },
     );
     if (measurement.status === 'unreachable' || measurement.status === 'failed') {
       throw new Error(measurement.lastError);
     }
-    return measurement.total();
+    return { total: measurement.total(), lastError: measurement.lastError };
   }
 }
 
@@ -197,6 +275,9 @@ const evidenceState = (
   outcome,
   'burst-size': evidence.pattern.burstSize,
   headway: decimal64(evidence.pattern.headwaySeconds, 9),
+  duration: decimal64(evidence.durationSeconds, 9),
+  'queue-delay':
+    evidence.queueSeconds === undefined ? undefined : decimal64(evidence.queueSeconds, 9),
   packets: String(evidence.packets),
   'lost-packets': String(evidence.lost),
   'congestion-marked-packets': String(evidence.congestionMarked),

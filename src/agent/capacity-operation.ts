@@ -1,5 +1,5 @@
 import { reasonOf } from '../common/log.js';
-import { packetRateOf, planTests, type CapacityPlan } from '../diagnostics/index.js';
+import { capacityCaps, packetRateOf, planTests, type CapacityPlan } from '../diagnostics/index.js';
 import { schema } from '../model/generated/schema.js';
 import type { AssessCapacityInput, AssessCapacityOutput } from '../model/generated/types.js';
 import type { RunnerContext } from '../session/context.js';
@@ -9,9 +9,7 @@ import { documentOf } from '../yang/parse/object.js';
 import { CapacityAssessment } from './capacity-assessment.js';
 import { addressOf, oneOffSupportOf } from './measure-once.js';
 
-/** With the model's cap on target-rate, these bound what an assessment may send. */
-const maxPacketsPerSecond = 100_000;
-const maxBurstSize = 10_000;
+const { packetRate: maxPacketsPerSecond, burstSize: maxBurstSize } = capacityCaps;
 
 /** The operation's input with its defaults, as RESTCONF would pass it. Throws a YangError. */
 export function completeInput(leaves: Partial<AssessCapacityInput>): AssessCapacityInput {
@@ -32,6 +30,7 @@ export function planFor(input: AssessCapacityInput): CapacityPlan {
     lossShare: Number(input['loss-share']),
     alpha: Number(input.alpha),
     beta: Number(input.beta),
+    minDurationSeconds: Number(input['min-duration']),
   });
   const refuse = (why: string): never => {
     throw new YangError('invalid-value', why);

@@ -1,7 +1,7 @@
 // The JSON Lines that `ping --trace` writes and `replay` reads: one object for each probe.
 import { type ProbeRecord, nsPerSecond } from '../stats/index.js';
-import type { ElapsedSeconds } from './replay/time.js';
-import type { TracedProbe } from './replay/trace-network.js';
+import type { TracedProbe } from './replay/episodes.js';
+import type { ElapsedSeconds } from './replay/tcp-receiver.js';
 
 const seconds = (nanoseconds: number | undefined): ElapsedSeconds | undefined =>
   nanoseconds === undefined ? undefined : Math.round(nanoseconds) / nsPerSecond;
@@ -25,6 +25,8 @@ export function traceLine(record: ProbeRecord): string {
     forward: seconds(record.forward),
     reverse: seconds(record.reverse),
     dwell: seconds(record.dwell),
+    'forward-queue': seconds(record.forwardQueue),
+    'reverse-queue': seconds(record.reverseQueue),
     synchronized: record.synchronized,
     'forward-hops': record.forwardHops,
     'reverse-hops': record.reverseHops,
@@ -69,7 +71,11 @@ function parseProbe(text: string, line: number): TracedProbe | undefined {
   const sentAt = time('sent-at');
   if (record.outcome === 'lost') return { sentAt, lostDirection: String(record['lost-direction']) };
   if (record.outcome !== 'received' || !('round-trip' in record)) return undefined;
-  return { sentAt, roundTrip: time('round-trip'), reordered: record.reordered === true };
+  // TCP would wait in the hosts' egress queues too, which the round trip leaves out.
+  const roundTrip = ['round-trip', 'forward-queue', 'reverse-queue']
+    .filter((name) => name in record)
+    .reduce((sum, name) => sum + time(name), 0);
+  return { sentAt, roundTrip, reordered: record.reordered === true };
 }
 
 export function parseTrace(text: string): TracedProbe[] {

@@ -40,7 +40,7 @@ describe('the command', () => {
     expect(code).toBe(3);
     expect(stdout).toContain('a window of 11 packets, and at most 1 in 726 lost');
     expect(stdout).toMatch(/^INCONCLUSIVE: The paced test/m);
-    expect(stderr).toMatch(/paced test: \d+ of about \d+ packets/);
+    expect(stderr).toMatch(/paced test: \d+ of about [\d,]+ packets/);
   });
 
   test.each([
@@ -80,6 +80,7 @@ describe('the operation', () => {
     const [served, refused] = answers.toSorted((a, b) => a.status - b.status);
     expect(served.body['twamp-agent:output']).toMatchObject({
       outcome: 'inconclusive',
+      'unmet-condition': 'rate',
       'target-window-size': 11,
       'target-run-length': '363',
       test: [

@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import {
   judgePath,
+  judgeRoundTrip,
   judgeTest,
   looksRateLimited,
+  OverloadTrial,
+  packetRateOf,
   planTests,
   Sprt,
   CapacityTrial,
@@ -18,20 +21,25 @@ const example = {
   lossShare: 1,
   alpha: 0.05,
   beta: 0.05,
+  minDurationSeconds: 0.1,
 };
 const plan = planTests(example);
 const [paced, bursts] = plan.patterns;
 
 /** Feeds a trial until it decides; `fate` changes the nth packet's record. */
-function runTrial(pattern, fate: (n: number) => object = () => ({}), limit = 100_000) {
-  const trial = new CapacityTrial(plan, pattern);
-  for (let n = 0; n < limit && !trial.decision; n++) {
+function runTrial(pattern, fate: (n: number) => object = () => ({}), limit = 100_000, of = plan) {
+  const trial =
+    pattern === of.overload
+      ? new OverloadTrial(pattern, 30)
+      : new CapacityTrial(of, pattern, 0.001);
+  for (let n = 0; n < limit && !trial.isOver; n++) {
     const sentAt = Math.floor(n / pattern.burstSize) * pattern.headwaySeconds * 1e9;
     trial.add({ sequence: n, outcome: 'received', sentAt, roundTrip: 1e6, ...fate(n) });
   }
   return trial.evidence;
 }
-const verdictOf = (...args: Parameters<typeof runTrial>) => judgeTest(plan, runTrial(...args));
+const verdictOf = (...args: Parameters<typeof runTrial>) =>
+  judgeTest(args[3] ?? plan, runTrial(...args));
 const every = (period, change) => (n) => (n % period === period - 1 ? change : {});
 const lost = { outcome: 'lost', roundTrip: undefined };
 
@@ -48,6 +56,18 @@ describe('the plan', () => {
 
   test('a window that is a whole number is not rounded up', () => {
     expect(planTests({ ...example, rate: 1436 * 8 * 100, rttSeconds: 0.07 }).windowSize).toBe(7);
+  });
+
+  test('a window of under one packet does not raise the rate of the burst test', () => {
+    const [even, inBursts] = planTests({ ...example, rate: 1e5, rttSeconds: 0.01 }).patterns;
+    expect(packetRateOf(inBursts) / packetRateOf(even)).toBeCloseTo(1.05);
+  });
+
+  test('a small window needs a longer run than the model gives, because of timeouts', () => {
+    // RFC 3448's equation gives 348 packets a second at 10 ms for a loss ratio of 2.5%.
+    const { runLength, requiredRunLength } = planTests({ ...example, rate: 4e6, rttSeconds: 0.01 });
+    expect(runLength).toBe(48);
+    expect(3 / requiredRunLength).toBeCloseTo(0.025, 2);
   });
 
   test('derating sends smaller bursts more often, at the same rate', () => {
@@ -73,7 +93,7 @@ describe('the sequential test', () => {
 
   test('decides even for a window of one packet', () => {
     const sprt = Sprt.of(planTests({ ...example, rate: 1000 }));
-    expect([sprt.decide(20, 0), sprt.decide(20, 20)]).toEqual(['pass', 'fail']);
+    expect([sprt.decide(100, 0), sprt.decide(20, 20)]).toEqual(['pass', 'fail']);
   });
 
   test('is wrong no more often than alpha and beta, over 2,000 paths of each kind', () => {
@@ -112,6 +132,7 @@ describe('the verdict', () => {
   ])('1 packet in 25 %s fails', (_, change, explanation) => {
     expect(verdictOf(paced, every(25, change))).toEqual({
       outcome: 'fail',
+      condition: 'congestionMarked' in change ? 'rate' : 'loss',
       explanation: expect.stringMatching(explanation),
     });
   });
@@ -146,7 +167,7 @@ describe('the verdict', () => {
       /this host itself dropped/,
     ],
   ])('is inconclusive when this host sent %s', (_, pattern, fate, reason) => {
-    expect(verdictOf(pattern, fate)).toEqual({
+    expect(verdictOf(pattern, fate)).toMatchObject({
       outcome: 'inconclusive',
       explanation: expect.stringMatching(reason),
     });
@@ -165,5 +186,89 @@ describe('the verdict', () => {
   test('loss after a long clean start looks like a rate limit, and scattered loss does not', () => {
     expect(looksRateLimited(runTrial(paced, (n) => (n > 100 && n % 2 ? lost : {})))).toBe(true);
     expect(looksRateLimited(runTrial(paced, every(25, lost)))).toBe(false);
+  });
+});
+
+describe('the conditions of section 4.2', () => {
+  const long = planTests({ ...example, minDurationSeconds: 10 });
+  const perSecond = packetRateOf(paced);
+  const thirtySeconds = 30 * perSecond;
+  const pacedVerdict = (fate?, limit = thirtySeconds) => verdictOf(paced, fate, limit, long);
+
+  test('a clean path passes after min-duration, and not before', () => {
+    expect(runTrial(paced, undefined, thirtySeconds, long)).toMatchObject({
+      decision: 'pass',
+      durationSeconds: expect.closeTo(10, 1),
+    });
+    expect(pacedVerdict(undefined, 5 * perSecond)).toMatchObject({
+      outcome: 'inconclusive',
+      condition: 'rate',
+      explanation: expect.stringMatching(/min-duration.*at least 10 s/),
+    });
+  });
+
+  test.each(['roundTrip', 'forwardQueue', 'reverseQueue'])(
+    'a path 2%% too slow fails without any loss, by its %s',
+    (delay) => {
+      const growing = (n) => ({ [delay]: 1e6 + (0.02e9 * n) / perSecond });
+      expect(pacedVerdict(growing)).toMatchObject({ outcome: 'fail', condition: 'rate' });
+    },
+  );
+
+  test.each([
+    ['loss', (n) => (n % 4 ? {} : lost)],
+    ['a queue', (n) => ({ roundTrip: 1e6 + 0.25e9 * (n / perSecond - 9.8) + 0.05e9 })],
+  ])('%s that sets in just before the end is not outweighed by the clean start', (_, late) => {
+    expect(pacedVerdict((n) => (n > 9.9 * perSecond ? late(n) : {}))).toMatchObject({
+      outcome: 'fail',
+      condition: 'rate',
+    });
+  });
+
+  test('a queue that stands past the target round trip is no pass, and one that drains is', () => {
+    const queuedFor = (seconds) => (n) =>
+      n > 9 * perSecond && n < (9 + seconds) * perSecond ? { roundTrip: 12e6 } : {};
+    const tight = planTests({ ...example, rttSeconds: 0.005, minDurationSeconds: 10 });
+    const verdict = (seconds) => verdictOf(paced, queuedFor(seconds), thirtySeconds, tight);
+    expect(verdict(99)).toMatchObject({
+      outcome: 'inconclusive',
+      explanation: expect.stringMatching(/11 ms of queue/),
+    });
+    expect(verdict(3).outcome).toBe('pass');
+  });
+
+  test("a full queue on this host's interface fails, though it slows the sender and drops nothing", () => {
+    const throttled = (n) => ({
+      sentAt: (2e9 * n) / perSecond,
+      forwardQueue: Math.min(n * 5e6, 4e8),
+    });
+    expect(pacedVerdict(throttled)).toMatchObject({ outcome: 'fail', condition: 'rate' });
+  });
+
+  test('the queue that each burst builds and drains is no standing queue', () => {
+    const draining = (n) => ({ roundTrip: 1e6 + (n % 11) * 4e6 });
+    expect(verdictOf(bursts, draining, thirtySeconds, long).outcome).toBe('pass');
+  });
+
+  test('one packet that this host did not send spoils only its own burst', () => {
+    const shifted = (n) => ({ sentAt: Math.floor((n < 30 ? n : n + 1) / 11) * 0.05e9 });
+    expect(verdictOf(bursts, shifted).outcome).toBe('pass');
+  });
+
+  test('the idle round trip must be within the target', () => {
+    expect(judgeRoundTrip(plan, 0.051)).toBeUndefined();
+    expect(judgeRoundTrip(plan, 0.06)).toMatchObject({ outcome: 'fail', condition: 'round-trip' });
+  });
+
+  test.each([
+    ['nothing is lost', () => ({}), 'pass'],
+    ['a queue fills and overflows', (i) => (i < 15 ? { roundTrip: 1e6 + i * 2e6 } : lost), 'pass'],
+    ["the reflector's socket overflows", (i) => (i < 15 ? { dwell: i * 2e5 } : lost), 'pass'],
+    ['a stray packet is lost', (i) => (i === 20 ? lost : {}), 'pass'],
+    ['a policer drops without a queue', (i) => (i < 15 ? {} : lost), 'fail'],
+  ])('under overload, %s', (_, fate, outcome) => {
+    const { overload } = plan;
+    const inBurst = (n) => fate(n % overload.burstSize);
+    expect(verdictOf(overload, inBurst, 5 * overload.burstSize).outcome).toBe(outcome);
   });
 });

@@ -1,6 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { compareMethods, parseTrace, traceLine } from '../../src/diagnostics/index.js';
+import {
+  compareMethods,
+  compareOverWholeTrace,
+  findEpisodes,
+  parseTrace,
+  traceLine,
+} from '../../src/diagnostics/index.js';
 import { run, twampAgent } from '../support/processes.js';
 import { seededRandom } from '../support/random.js';
 import { scratchFile } from '../support/scratch.js';
@@ -91,6 +97,108 @@ describe('the model', () => {
       ),
       { numRuns: 30 },
     );
+  });
+});
+
+describe("the trace's time", () => {
+  /** Ten seconds at ping's default spacing; `fate` changes the probe sent at that time. */
+  const tenSeconds = (fate: (seconds: number) => object, spacingSeconds = 0.1) =>
+    traceOf(10 / spacingSeconds, (n) => ({
+      sentAt: n * spacingSeconds * 1e9,
+      ...fate(n * spacingSeconds + 1e-9),
+    }));
+  const during = (from, to, change) => (at) => (at >= from && at < to ? change : {});
+  const whole = (trace: string) => compareOverWholeTrace(parseTrace(trace), options).results;
+  const outage = during(2, 7, lost);
+
+  test.each([
+    ['in the middle', tenSeconds(outage)],
+    ['at the start', tenSeconds(during(0, 5, lost))],
+    ['at the end', tenSeconds(during(5, 10, lost))],
+    ['on the way back', tenSeconds(during(2, 7, { ...lost, lostDirection: 'reverse' }))],
+    ['with probes 10 ms apart', tenSeconds(outage, 0.01)],
+    ['with probes 1 s apart', tenSeconds(outage, 1)],
+    [
+      'with probes that this host dropped in it',
+      tenSeconds((at) => ({ ...outage(at), ...during(3, 6, { outcome: 'host-dropped' })(at) })),
+    ],
+    [
+      'before a time without probes',
+      tenSeconds((at) => (at < 7 ? outage(at) : { sentAt: (at + 60) * 1e9 })),
+    ],
+  ])('an outage of 5 s %s lasts 5 s, once', (_, trace) => {
+    for (const { completionTime, timeouts } of whole(trace)) {
+      expect(completionTime).toBeGreaterThan(5);
+      // A timer that doubles can at worst sleep as long again.
+      expect(completionTime).toBeLessThan(10);
+      expect(timeouts).toBeGreaterThanOrEqual(3);
+    }
+  });
+
+  test('a transfer much longer than the trace meets its outage only once', () => {
+    for (const { completionTime } of compareMethods(parseTrace(tenSeconds(outage)), options)) {
+      expect(completionTime).toBeLessThan(10);
+    }
+  });
+
+  test('a loss burst of 0.5 s costs a timeout, where five scattered losses cost none', () => {
+    const rack = (fate) => whole(tenSeconds(fate)).find(({ entry }) => entry === 'rack');
+    expect(rack(during(2, 2.5, lost)).completionTime).toBeGreaterThan(0.5);
+    expect(rack(during(2, 2.5, lost)).timeouts).toBeGreaterThan(0);
+    expect(rack((at) => (at % 2 > 1 && at % 2 < 1.05 ? lost : {})).timeouts).toBe(0);
+  });
+
+  test('a stall of 2 s holds the transfer up for 2 s', () => {
+    const stall = (at) => (at >= 2 && at < 4 ? { roundTrip: 2e7 + (4 - at) * 1e9 } : {});
+    for (const { completionTime } of whole(tenSeconds(stall))) {
+      expect(completionTime).toBeGreaterThan(2);
+      expect(completionTime).toBeLessThan(2.6);
+    }
+  });
+
+  test.each([
+    ['delay', during(2, 7, { roundTrip: 15e7 })],
+    ['delay', during(2, 7, { forwardQueue: 13e7 })],
+    ['heavy-loss', (at) => (at >= 2 && at < 7 && Math.floor(at * 10) % 2 === 0 ? lost : {})],
+  ])('5 s of %s last 5 s', (kind, fate) => {
+    const trace = tenSeconds(fate);
+    expect(findEpisodes(parseTrace(trace))).toMatchObject([
+      { kind, start: expect.closeTo(2), end: expect.closeTo(7, 0) },
+    ]);
+    for (const { completionTime } of whole(trace)) expect(completionTime).toBeGreaterThan(4.8);
+  });
+
+  test('the transfer is long enough to meet an outage that follows a time of high delay', () => {
+    const probes = parseTrace(
+      tenSeconds((at) => (at < 5 ? during(2, 5, { roundTrip: 1e8 })(at) : during(6, 9, lost)(at))),
+    );
+    const short = compareMethods(probes, { ...options, segments: 100 });
+    expect(short.every(({ endsEarly }) => endsEarly)).toBe(true);
+    for (const result of compareOverWholeTrace(probes, options).results) {
+      expect(result.completionTime).toBeGreaterThan(6);
+    }
+  });
+
+  test.each([0.01, 0.08, 0.3])('random loss of %s is seldom taken for an episode', (ratio) => {
+    const random = seededRandom(3);
+    const mistaken = Array.from({ length: 100 }, () =>
+      Array.from({ length: 300 }, (_, n) => ({
+        sentAt: n / 10,
+        roundTrip: random() < ratio ? undefined : 0.02,
+      })),
+    ).filter((probes) => findEpisodes(probes).length > 0);
+    expect(mistaken.length).toBeLessThanOrEqual(15);
+  });
+
+  test('the command names the outage, and says when a transfer ends before it', async () => {
+    const [{ stdout }, short] = await Promise.all([
+      replay(tenSeconds(outage), '--json'),
+      replay(tenSeconds(outage), '--segments', '5'),
+    ]);
+    const { trace, methods } = JSON.parse(stdout);
+    expect(trace.episodes).toEqual([{ kind: 'outage', start: 2, duration: 5 }]);
+    expect(methods[0]['completion-time']).toBeGreaterThan(5);
+    expect(short.stdout).toMatch(/Outages: 5(\.0+)? s in 1 episode.*raise --segments/s);
   });
 });
 

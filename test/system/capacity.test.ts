@@ -59,6 +59,8 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'tc', 'yanglint'))(
         '2.5M',
         '--rtt',
         '50ms',
+        '--min-duration',
+        '1',
         '--json',
         ...flags,
       ]);
@@ -81,12 +83,42 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'tc', 'yanglint'))(
       },
     );
 
+    test('the operation fails a path that is too slow, or whose MTU is too small', async () => {
+      const agent = await startAgent({ host: hosts.near, wrapper: realTime });
+      const invoke = async (changes: object) => {
+        const input = { reflector: hosts.far.ipv4, 'target-rate': '4000000', 'target-rtt': '0.01' };
+        const { body } = await agent.request(
+          'POST',
+          '/restconf/operations/twamp-agent:assess-capacity',
+          { 'twamp-agent:input': { ...input, ...changes } },
+        );
+        const output = body['twamp-agent:output'];
+        expect(yanglint('reply', { 'twamp-agent:assess-capacity': output })).toBe('');
+        return [output.outcome, output['unmet-condition']];
+      };
+      await hosts.router.succeed(
+        'tc qdisc add dev to-far root tbf rate 2mbit burst 3000 latency 400ms'.split(' '),
+      );
+      expect(await invoke({ 'target-mtu': 9000 })).toEqual(['fail', 'mtu']);
+      expect(await invoke({})).toEqual(['fail', 'rate']);
+    });
+
+    test('a sender that cannot forbid fragments does not pass', async () => {
+      const flags = '--rate 10M --rtt 50ms --mtu 9000 --min-duration 0.1'.split(' ');
+      const { code, stdout } = await hosts.near.run(
+        [...realTime, ...twampAgent, 'capacity', hosts.far.ipv4, ...flags],
+        { env: { TWAMP_AGENT_SOCKET_DRIVER: 'dgram' } },
+      );
+      expect([code, stdout]).toEqual([3, expect.stringMatching(/Unmet condition: mtu/)]);
+    });
+
     test('one that drops 1 packet in 25 fails, and the test stops there', async () => {
+      // The check of the MTU uses up the first of the hundred packets.
       onTheWayOut('numgen inc mod 25 == 24 drop');
       expect(await assess('--light')).toMatchObject({
         code: 1,
         outcome: 'fail',
-        test: [{ name: 'paced', packets: '100', 'lost-packets': '4' }],
+        test: [{ name: 'paced', packets: expect.stringMatching(/^9\d$/), 'lost-packets': '4' }],
       });
       expect(hosts.router.nftCounters().full).toBeLessThan(2 * 357);
     });

@@ -35,10 +35,11 @@ export function addCapacity(program: Command): void {
     .option('--alpha <share>', 'the accepted chance of a wrong fail (default: 0.05)', share)
     .option('--beta <share>', 'the accepted chance of a wrong pass (default: 0.05)', share)
     .option(
-      '--max-duration <seconds>',
-      'how long each of the two tests may send (default: 30)',
+      '--min-duration <seconds>',
+      'how long the paced test and the burst test must each send to pass (default: 10)',
       seconds,
     )
+    .option('--max-duration <seconds>', 'how long each test may send (default: 30)', seconds)
     .option('--json', 'print one JSON object')
     .optionsGroup('Options:')
     .action(async (target: HostPort, flags: CapacityFlags) => {

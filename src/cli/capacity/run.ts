@@ -19,6 +19,7 @@ export interface CapacityFlags extends PeerFlags {
   lossShare?: number;
   alpha?: number;
   beta?: number;
+  minDuration?: SecondsFlag;
   maxDuration?: SecondsFlag;
   json?: boolean;
 }
@@ -69,6 +70,7 @@ function inputOf({ host }: HostPort, flags: CapacityFlags): AssessCapacityInput 
     'loss-share': flags.lossShare?.toFixed(4),
     alpha: flags.alpha?.toFixed(4),
     beta: flags.beta?.toFixed(4),
+    'min-duration': flags.minDuration?.toFixed(6),
     'max-duration': flags.maxDuration?.toFixed(6),
   });
 }
@@ -84,13 +86,15 @@ function reportLines(output: AssessCapacityOutput): string[] {
       test['congestion-marked-packets'],
       test['reordered-packets'],
     ].map((count) => formatCount(Number(count))),
+    formatTime(test['queue-delay'] === undefined ? undefined : Number(test['queue-delay'])),
   ]);
-  const headings = ['', 'OUTCOME', 'PATTERN', 'PACKETS', 'LOST', 'ECN MARKS', 'REORDERED'];
+  const headings = ['', 'OUTCOME', 'PATTERN', 'PACKETS', 'LOST', 'ECN MARKS', 'REORDERED', 'QUEUE'];
+  const condition = output['unmet-condition'];
   return [
-    '',
-    ...alignColumns([headings, ...rows], 3),
+    ...(rows.length > 0 ? ['', ...alignColumns([headings, ...rows], 3)] : []),
     '',
     `${output.outcome?.toUpperCase()}: ${output.explanation}`,
+    ...(condition ? [`Unmet condition: ${condition}`] : []),
   ];
 }
 

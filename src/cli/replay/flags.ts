@@ -9,7 +9,7 @@ export function addReplay(program: Command): void {
     .argument('<trace>', 'a file written by ping --trace')
     .option(
       '--segments <count>',
-      'the length of the transfer (default: one segment for each probe)',
+      'the length of the transfer (default: one segment for each probe, or more to outlast the trouble in the trace)',
       integer(1, 1_000_000),
     )
     .option('--window <segments>', "the receiver's window", integer(1, 1024), 64)

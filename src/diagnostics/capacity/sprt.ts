@@ -4,9 +4,10 @@ export type SprtDecision = 'pass' | 'fail';
 
 /** The Sequential Probability Ratio Test of RFC 8337, section 7.2, in its symbols. */
 export class Sprt {
+  /** The share of marks that speaks neither for a pass nor for a fail. */
+  readonly s: number;
   private readonly h1: number;
   private readonly h2: number;
-  private readonly s: number;
 
   constructor(runLength: number, alpha: number, beta: number) {
     const p0 = 1 / runLength;

@@ -1,111 +1,81 @@
 import { nsPerMs, type ProbeRecord, nsPerSecond } from '../../stats/index.js';
-import { packetRateOf, type BurstPattern, type CapacityPlan } from './plan.js';
+import {
+  Departures,
+  marksIn,
+  PacketTally,
+  pathDelayNs,
+  type Trial,
+  type TrialEvidence,
+} from './evidence.js';
+import { longestRttSeconds, packetRateOf, type BurstPattern, type CapacityPlan } from './plan.js';
 import { type SprtDecision, Sprt } from './sprt.js';
 
-/** What one test saw, up to the packet that decided it. */
-export interface TrialEvidence {
-  readonly pattern: BurstPattern;
-  readonly decision?: SprtDecision;
-  readonly packets: number;
-  readonly lost: number;
-  readonly congestionMarked: number;
-  /** Overtaken by more than TCP would tolerate (RFC 8337, section 7.3). */
-  readonly reordered: number;
-  readonly hostDropped: number;
-  /** Packets before the first mark. */
-  readonly cleanStart: number;
-  /** Packets sent a second; absent until two bursts have begun. */
-  readonly sentRate?: number;
-  /** The share of the bursts that took more than half the headway to leave. */
-  readonly stretchedShare: number;
-}
-
-/** RFC 8337 calls each lost, ECN-marked or badly reordered packet a mark. */
-export const marksIn = (evidence: TrialEvidence): number =>
-  evidence.lost + evidence.congestionMarked + evidence.reordered;
-
-/** Judges the packets of one test, in the order in which they were sent. */
-export class CapacityTrial {
+/** The paced test or the burst test: few marks, and no queue that stands, for long enough. */
+export class CapacityTrial implements Trial {
   private readonly sprt: Sprt;
+  private readonly minPackets: number;
   private readonly reorderingToleranceNs: number;
-  private readonly seen = {
-    packets: 0,
-    lost: 0,
-    congestionMarked: 0,
-    reordered: 0,
-    hostDropped: 0,
-    cleanStart: 0,
-  };
-  private readonly bursts = { begun: 0, stretched: 0, firstAtNs: 0, lastAtNs: 0 };
-  private sent = 0;
+  private readonly seen = new PacketTally();
+  private readonly departures: Departures;
+  private readonly queue: QueueWatch;
+  /** Marks that later packets have yet to make up for. A clean start earns no credit against them. */
+  private recentMarks = 0;
   /** The return times, ascending, of unmarked packets that a later packet may yet overtake. */
-  private returnTimesNs: number[] = [];
-  private decided?: SprtDecision;
+  private readonly returnTimesNs: number[] = [];
+  private decision?: SprtDecision;
 
-  constructor(
-    plan: CapacityPlan,
-    private readonly pattern: BurstPattern,
-  ) {
+  constructor(plan: CapacityPlan, pattern: BurstPattern, idleRttSeconds: number) {
     this.sprt = Sprt.of(plan);
+    this.minPackets = Math.ceil(packetRateOf(pattern) * plan.target.minDurationSeconds);
     this.reorderingToleranceNs = Math.max((plan.target.rttSeconds * nsPerSecond) / 4, nsPerMs);
+    this.departures = new Departures(pattern);
+    this.queue = new QueueWatch((longestRttSeconds(plan) - idleRttSeconds) * nsPerSecond);
   }
 
-  get decision(): SprtDecision | undefined {
-    return this.decided;
+  get isOver(): boolean {
+    return this.decision !== undefined;
   }
 
-  /** How many packets the test will take if no more are marked. */
   get expectedPackets(): number {
-    return this.sprt.packetsToPass(marksIn(this.evidence));
+    return Math.max(this.sprt.packetsToPass(marksIn(this.seen)), this.minPackets);
   }
 
   get evidence(): TrialEvidence {
-    const { begun, stretched, firstAtNs, lastAtNs } = this.bursts;
-    const { pattern, decision } = this;
+    const { latestNs, isStanding } = this.queue;
     return {
       ...this.seen,
-      pattern,
-      decision,
-      sentRate:
-        lastAtNs > firstAtNs
-          ? ((begun - 1) * pattern.burstSize * nsPerSecond) / (lastAtNs - firstAtNs)
-          : undefined,
-      stretchedShare: stretched / Math.max(begun, 1),
+      ...this.departures.evidence,
+      decision: this.decision,
+      queueSeconds: latestNs === undefined ? undefined : latestNs / nsPerSecond,
+      hasStandingQueue: isStanding,
     };
   }
 
-  add({ outcome, sentAt = 0, roundTrip, congestionMarked }: ProbeRecord): void {
-    const seen = this.seen;
-    if (this.decided || outcome === 'abandoned') return;
-    this.recordDeparture(sentAt);
+  add(record: ProbeRecord): void {
+    const { outcome, sentAt = 0, congestionMarked } = record;
+    const { seen, queue, sprt } = this;
+    if (this.decision || outcome === 'abandoned') return;
+    this.departures.add(sentAt);
     if (outcome === 'host-dropped') {
       seen.hostDropped += 1;
       return;
     }
+    const earlierMarks = marksIn(seen);
+    const delayNs = pathDelayNs(record);
     seen.packets += 1;
     if (outcome === 'lost') seen.lost += 1;
     else if (congestionMarked) seen.congestionMarked += 1;
-    else if (roundTrip !== undefined) {
-      seen.reordered += this.overtakenBy(sentAt, sentAt + roundTrip);
-    }
+    else if (delayNs !== undefined) seen.reordered += this.overtakenBy(sentAt, sentAt + delayNs);
+    if (delayNs !== undefined) queue.add(this.departures.bursts, sentAt, delayNs);
 
-    const marks = seen.lost + seen.congestionMarked + seen.reordered;
+    const marks = marksIn(seen);
     if (marks === 0) seen.cleanStart = seen.packets;
-    this.decided = this.sprt.decide(seen.packets, marks);
-  }
-
-  private recordDeparture(sentAtNs: number): void {
-    const { burstSize, headwaySeconds } = this.pattern;
-    const bursts = this.bursts;
-    const indexInBurst = this.sent++ % burstSize;
-    if (indexInBurst === 0) {
-      if (bursts.begun++ === 0) bursts.firstAtNs = sentAtNs;
-      bursts.lastAtNs = sentAtNs;
-    } else if (
-      indexInBurst === burstSize - 1 &&
-      sentAtNs - bursts.lastAtNs > (headwaySeconds * nsPerSecond) / 2
-    ) {
-      bursts.stretched += 1;
+    this.recentMarks = Math.max(this.recentMarks + marks - earlierMarks - sprt.s, 0);
+    const byMarks = sprt.decide(seen.packets, marks);
+    const isSteady = this.recentMarks === 0 && delayNs !== undefined && !queue.isStanding;
+    if (byMarks === 'fail' || queue.hasFailed) this.decision = 'fail';
+    else if (isSteady && seen.packets + seen.hostDropped >= this.minPackets) {
+      this.decision = byMarks;
     }
   }
 
@@ -121,16 +91,61 @@ export class CapacityTrial {
   }
 }
 
-/** How this host failed to keep the pattern, which voids a pass (RFC 8337, section 7.1). */
-export function hostFaultIn(evidence: TrialEvidence): string | undefined {
-  const { pattern, sentRate, stretchedShare, hostDropped, packets } = evidence;
-  const needed = packetRateOf(pattern);
-  if (sentRate !== undefined && sentRate < 0.95 * needed) {
-    return `this host sent ${Math.round(sentRate)} of the ${Math.round(needed)} packets a second that it takes`;
+/** A shorter queue is noise, and a longer one means a lack of rate however long the target's RTT. */
+const allowedQueueNs = { least: 2 * nsPerMs, most: 50 * nsPerMs };
+
+/** A queue keeps growing if the least delay rises by `stepNs` in each of several periods in a row. */
+const growth = { periodNs: 500 * nsPerMs, stepNs: nsPerMs, periods: 4, totalNs: 25 * nsPerMs };
+
+/**
+ * Watches for a queue that does not drain between bursts. A path that is slower than the test loses
+ * nothing until its buffer is full, but its delay rises at once (RFC 8337, section 8.5.1).
+ */
+class QueueWatch {
+  private readonly allowedNs: number;
+  private leastNs = Infinity;
+  private burst = { number: 0, leastNs: Infinity };
+  private period = { startNs: -Infinity, leastNs: Infinity };
+  private lastPeriodLeastNs = Infinity;
+  private risingPeriods = 0;
+  private longPeriods = 0;
+
+  /** `spareNs` is what the target's round trip leaves beyond that of the idle path. */
+  constructor(private readonly spareNs: number) {
+    this.allowedNs = Math.min(Math.max(spareNs, allowedQueueNs.least), allowedQueueNs.most);
   }
-  if (stretchedShare > 0.1) {
-    return `this host could not send ${pattern.burstSize} packets back to back`;
+
+  /** The queue that the latest burst found on its arrival. */
+  get latestNs(): number | undefined {
+    return this.burst.number > 0 ? this.burst.leastNs - this.leastNs : undefined;
   }
-  if (hostDropped > 0.01 * packets) return `this host itself dropped ${hostDropped} replies`;
-  return undefined;
+
+  get isStanding(): boolean {
+    return (this.latestNs ?? 0) > this.allowedNs;
+  }
+
+  /** The queue keeps growing, or it is full and keeps the round trip above the target's. */
+  get hasFailed(): boolean {
+    const isLong = (this.latestNs ?? 0) > Math.max(growth.totalNs, this.allowedNs);
+    return isLong && Math.max(this.risingPeriods, this.longPeriods) >= growth.periods;
+  }
+
+  add(burstNumber: number, sentAtNs: number, delayNs: number): void {
+    if (burstNumber !== this.burst.number) {
+      this.burst = { number: burstNumber, leastNs: delayNs };
+      if (sentAtNs - this.period.startNs >= growth.periodNs) this.beginPeriod(sentAtNs);
+    }
+    this.burst.leastNs = Math.min(this.burst.leastNs, delayNs);
+    this.period.leastNs = Math.min(this.period.leastNs, delayNs);
+    this.leastNs = Math.min(this.leastNs, delayNs);
+  }
+
+  private beginPeriod(startNs: number): void {
+    const hasRisen = this.period.leastNs > this.lastPeriodLeastNs + growth.stepNs;
+    this.risingPeriods = hasRisen ? this.risingPeriods + 1 : 0;
+    const isLong = this.period.leastNs > this.leastNs + Math.max(this.spareNs, growth.totalNs);
+    this.longPeriods = isLong ? this.longPeriods + 1 : 0;
+    this.lastPeriodLeastNs = this.period.leastNs;
+    this.period = { startNs, leastNs: Infinity };
+  }
 }

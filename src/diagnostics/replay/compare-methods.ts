@@ -1,10 +1,11 @@
 import { PeakHopperTimer, Rfc6298Timer, type TimerLimits } from '../../stats/index.js';
-import type { ElapsedSeconds } from './time.js';
+import { findEpisodes, type TracedProbe } from './episodes.js';
+import type { ElapsedSeconds } from './tcp-receiver.js';
 import { DuplicateAcks, LimitedTransmit, RackEntry, SackEntry } from './recovery-entries.js';
 import type { RecoveryParts } from './recovery-parts.js';
 import { TcpTransfer, type TransferResult } from './tcp-transfer.js';
 import { Dclor, SlowStart } from './timeout-responses.js';
-import { type TracedProbe, traceNetwork } from './trace-network.js';
+import { TraceNetwork } from './trace-network.js';
 
 const timers = { rfc6298: Rfc6298Timer, 'peak-hopper': PeakHopperTimer };
 const entries = {
@@ -45,10 +46,16 @@ export interface ReplayOptions {
   readonly minTimeout: ElapsedSeconds;
 }
 
-export interface MethodResult extends RecoveryMethod, TransferResult {}
+export interface MethodResult extends RecoveryMethod, TransferResult {
+  /** The transfer was complete before the trace's last episode was over. */
+  readonly endsEarly: boolean;
+}
 
 /** In segments (RFC 6928). */
 const initialWindow = 10;
+
+/** A transfer is lengthened no further than this, so that a replay takes seconds at most. */
+const maxLengthenedSegments = 50_000;
 
 /** Runs the same transfer over the trace by each recovery method. */
 export function compareMethods(
@@ -62,10 +69,28 @@ export function compareMethods(
     slowStartThreshold: Infinity,
     receiveWindow: window,
   };
-  return methods.map((method) => ({
-    ...method,
-    ...new TcpTransfer(recoveryPartsOf(method, limits), start, traceNetwork(probes)).complete(
-      segments,
-    ),
-  }));
+  const episodes = findEpisodes(probes);
+  const lastEnd = episodes.reduce((latest, { end }) => Math.max(latest, end), 0);
+  return methods.map((method) => {
+    const network = new TraceNetwork(probes, episodes);
+    const transfer = new TcpTransfer(recoveryPartsOf(method, limits), start, (now) =>
+      network.carry(now),
+    );
+    const result = transfer.complete(segments);
+    const endsEarly = (result.completionTime ?? Infinity) + network.leadSeconds < lastEnd;
+    return { ...method, ...result, endsEarly };
+  });
+}
+
+/** As `compareMethods`, with a segment for each probe, doubled until no transfer ends early. */
+export function compareOverWholeTrace(
+  probes: readonly TracedProbe[],
+  options: Omit<ReplayOptions, 'segments'>,
+): { segments: number; results: MethodResult[] } {
+  for (let segments = probes.length; ; segments *= 2) {
+    const results = compareMethods(probes, { ...options, segments });
+    if (2 * segments > maxLengthenedSegments || !results.some(({ endsEarly }) => endsEarly)) {
+      return { segments, results };
+    }
+  }
 }

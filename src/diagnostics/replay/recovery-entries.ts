@@ -1,6 +1,6 @@
 // The ways of detecting loss from ACKs, and so of entering fast recovery.
 import { Rack } from '../../stats/index.js';
-import type { ElapsedSeconds } from './time.js';
+import type { ElapsedSeconds } from './tcp-receiver.js';
 import type { SenderView, RecoveryEntry } from './recovery-parts.js';
 import type { AckSummary, Scoreboard, Segment } from './scoreboard.js';
 import { TailLossProbe } from './tail-loss-probe.js';

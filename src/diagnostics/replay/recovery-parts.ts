@@ -1,6 +1,6 @@
 // The three interchangeable parts of a TCP sender's loss recovery.
 import type { RetransmissionTimer } from '../../stats/index.js';
-import type { ElapsedSeconds } from './time.js';
+import type { ElapsedSeconds } from './tcp-receiver.js';
 import type { CongestionWindow } from './congestion-window.js';
 import type { AckSummary, Scoreboard, Segment } from './scoreboard.js';
 import type { TailLossProbe } from './tail-loss-probe.js';

@@ -1,5 +1,4 @@
-import type { ElapsedSeconds } from './time.js';
-import { type TcpAck, blockContains } from './tcp-receiver.js';
+import { type ElapsedSeconds, type TcpAck, blockContains } from './tcp-receiver.js';
 
 export interface Segment {
   readonly sequence: number;

@@ -1,4 +1,4 @@
-import type { ElapsedSeconds } from './time.js';
+import type { ElapsedSeconds } from './tcp-receiver.js';
 import type { AckSummary, Segment } from './scoreboard.js';
 
 /** RFC 8985, section 7: sends one segment to elicit an ACK before the retransmission timeout. */

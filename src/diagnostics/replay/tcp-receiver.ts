@@ -1,4 +1,5 @@
-import type { ElapsedSeconds } from './time.js';
+/** A duration, or a time since the start of a trace or a transfer. */
+export type ElapsedSeconds = number;
 
 /** Segments `start` up to but not including `end`. */
 export interface SackBlock {

@@ -1,7 +1,6 @@
-import type { ElapsedSeconds } from './time.js';
 import { CongestionWindow } from './congestion-window.js';
 import type { SenderView, RecoveryParts } from './recovery-parts.js';
-import type { TcpAck } from './tcp-receiver.js';
+import type { ElapsedSeconds, TcpAck } from './tcp-receiver.js';
 import { Scoreboard, type Segment } from './scoreboard.js';
 
 export interface TcpSenderListener {

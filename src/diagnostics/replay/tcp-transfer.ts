@@ -1,6 +1,5 @@
-import type { ElapsedSeconds } from './time.js';
 import type { RecoveryParts } from './recovery-parts.js';
-import { type TcpAck, TcpReceiver } from './tcp-receiver.js';
+import { type ElapsedSeconds, type TcpAck, TcpReceiver } from './tcp-receiver.js';
 import { TcpSender, type TcpSenderStart } from './tcp-sender.js';
 
 /** What the network does with one segment and its ACK. */
