@@ -166,7 +166,9 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
     expect(await a.metric('twamp_packets_sent_total')).toBe(all);
     expect(await a.metric('twamp_packets_lost_total')).toBe(5);
     expect(await a.metric('twamp_packets_lost_total', { session: 'lag', member: 'lossy' })).toBe(5);
-    expect(await reflected()).toBe(before.reflected + all - 2);
+    // Full TWAMP repeats one probe, to learn whose numbers the lossy link's replies have.
+    const repeats = kind.protocol.endsWith('TWAMP') ? 1 : 0;
+    expect(await reflected()).toBe(before.reflected + all - 2 + repeats);
     expect(await dropped()).toBe(before.dropped);
   });
 

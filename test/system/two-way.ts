@@ -1,11 +1,12 @@
 import { paths, startAgent, type AgentOptions } from '../support/agent.js';
+import { twampAgent } from '../support/processes.js';
 
 export const protocols = ['twamp', 'twamp-light', 'stamp'];
 
 /** The UDP port of the far agent's reflector for each protocol that does not negotiate one. */
 export const reflectorPorts = { 'twamp-light': 9001, stamp: 9002 };
 
-/** An agent that answers all three protocols, statefully. */
+/** An agent that answers all three protocols, statefully, and OWAMP. */
 export const startResponder = (host, options: AgentOptions = {}) =>
   startAgent({
     ...options,
@@ -13,6 +14,7 @@ export const startResponder = (host, options: AgentOptions = {}) =>
     config: {
       'ietf-twamp:twamp': { server: { 'server-tcp-port': 862 } },
       'twamp-agent:agent': {
+        owamp: { server: { 'server-tcp-port': 861 } },
         light: {
           reflector: ['twamp-light', 'stamp'].map((protocol) => ({
             name: protocol,
@@ -24,6 +26,27 @@ export const startResponder = (host, options: AgentOptions = {}) =>
       },
     },
   });
+
+/** The command line of a `ping` to `startResponder`'s agent, in one of `protocols` or `owamp`. */
+export function pingCommand(address: string, protocol: string, flags: string[]) {
+  const port = reflectorPorts[protocol] ?? (protocol === 'owamp' ? 861 : 862);
+  const host = address.includes(':') ? `[${address}]` : address;
+  const mode = {
+    'twamp-light': ['--light', '--stateful'],
+    stamp: ['--stamp', '--stateful'],
+    owamp: ['--one-way'],
+  };
+  return [...twampAgent, 'ping', `${host}:${port}`, ...(mode[protocol] ?? []), ...flags];
+}
+
+/** Runs that `ping` on a host, and returns its results. */
+export const pingFrom = async (
+  host,
+  address: string,
+  protocol: string,
+  flags: string[],
+  env = {},
+) => JSON.parse(await host.succeed(pingCommand(address, protocol, [...flags, '--json']), { env }));
 
 interface Session {
   protocol: string;

@@ -3,13 +3,19 @@ import type { Layout } from '../../wire/layout.js';
 import type { TlvAnswers } from '../../wire/tlv-reflector.js';
 import { AddressHash, HashBuckets } from './address-hash.js';
 
+export type FollowUp = NonNullable<TlvAnswers['followUp']>;
+
 /** What a stateful reflector knows of one sender's stream. */
 export class Flow {
   /** Valid requests, including those that a rate limit then dropped. */
   received = 0;
   /** Replies, including those that the kernel refused, which thus show as lost on the way back. */
   sent = 0;
-  followUp: TlvAnswers['followUp'] = undefined;
+  /** What the next reply will say of an earlier reply. */
+  followUp: FollowUp | undefined = undefined;
+  isFollowUpUntold = false;
+  /** Follow-ups that wait for their turn, while replies leave an egress queue unevenly. */
+  laterFollowUps: FollowUp[] | undefined = undefined;
   /** The last reply asked for a transmit stamp, which has not come. */
   awaitsStamp = false;
 
@@ -18,9 +24,19 @@ export class Flow {
     return this.sent++ >>> 0;
   }
 
+  /** The follow-up for the reply that is being built. */
+  takeFollowUp(): FollowUp | undefined {
+    const { followUp } = this;
+    const next = this.laterFollowUps?.shift();
+    this.followUp = next ?? followUp;
+    this.isFollowUpUntold = next !== undefined;
+    return followUp;
+  }
+
   restart(): void {
     this.received = this.sent = 0;
-    this.followUp = undefined;
+    this.followUp = this.laterFollowUps = undefined;
+    this.isFollowUpUntold = false;
   }
 }
 

@@ -1,9 +1,10 @@
 import { HardwareStamp, WallTime, type OutgoingPacket, type Packet } from '../../socket/index.js';
 import { TimestampMethod } from '../../wire/tlv.js';
-import type { Flow } from './flow-table.js';
+import type { Flow, FollowUp } from './flow-table.js';
 
 /** The most replies whose transmit stamps may be under way at once. */
 const rememberedReplies = 1024;
+const maxLaterFollowUps = 64;
 
 class SentReply {
   tag = 0;
@@ -52,10 +53,33 @@ export class FollowUps {
 function recordFollowUp({ flow, sequence }: SentReply, time: WallTime, method: number): void {
   // The number of a reply from before a restart has not been given out since the restart.
   if (!flow || ((flow.sent - 1 - sequence) | 0) < 0) return;
-  const followUp = (flow.followUp ??= { sequence, time: new WallTime(), method });
-  if (sequence === (flow.sent - 1) >>> 0) flow.awaitsStamp = false;
+  const followUp = followUpFor(flow, sequence);
   followUp.sequence = sequence;
   followUp.time.seconds = time.seconds;
   followUp.time.nanoseconds = time.nanoseconds;
   followUp.method = method;
+}
+
+const blankFollowUp = (): FollowUp => ({ sequence: 0, time: new WallTime(), method: 0 });
+
+/**
+ * A follow-up is about the last reply whenever that has left. Behind an egress queue it has not, and
+ * several earlier replies may leave between two requests, so their follow-ups take turns.
+ */
+function followUpFor(flow: Flow, sequence: number): FollowUp {
+  const isOfLastReply = sequence === (flow.sent - 1) >>> 0;
+  if (isOfLastReply) {
+    flow.awaitsStamp = false;
+    flow.laterFollowUps = undefined;
+  }
+  const newest = flow.laterFollowUps?.at(-1) ?? flow.followUp;
+  if (newest?.sequence === sequence) return newest;
+  if (isOfLastReply || !flow.isFollowUpUntold) {
+    flow.isFollowUpUntold = true;
+    return (flow.followUp ??= blankFollowUp());
+  }
+  const later = (flow.laterFollowUps ??= []);
+  const followUp = blankFollowUp();
+  if (later.push(followUp) > maxLaterFollowUps) later.shift();
+  return followUp;
 }

@@ -83,7 +83,7 @@ export class StampExtensions {
     answers.syncSource = clock.synchronized ? SyncSource.ntp : SyncSource.freeRunning;
     answers.receivedPackets = flow?.received;
     answers.sentPackets = flow?.sent ?? 0;
-    answers.followUp = flow?.followUp;
+    answers.followUp = flow?.takeFollowUp();
     answers.linkId = linkId;
     answerTlvs(layout, packet.bytes, packet.length, answers, clock.taiOffset, this.mac);
     return answers;

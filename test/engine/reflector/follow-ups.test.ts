@@ -41,3 +41,23 @@ test('the stamp of a reply from before a restart is not told to the new run', ()
   followUps.onTransmitStamp(tag, at(1000, 7000));
   expect(flow.followUp).toBeUndefined();
 });
+
+test('replies that leave a queue together are each followed up, until the last reply has left', () => {
+  const [followUps, flow] = [new FollowUps(), new Flow()];
+  const outgoing = new OutgoingPacket(Buffer.alloc(0));
+  const tags: number[] = [];
+  const reply = () => {
+    const told = flow.takeFollowUp()?.sequence;
+    followUps.expect(outgoing, new Packet(Buffer.alloc(0)), flow, flow.takeSequence());
+    tags.push(outgoing.tag);
+    return told;
+  };
+  const leave = (...sequences) =>
+    sequences.forEach((sequence) => followUps.onTransmitStamp(tags[sequence], at(1000, sequence)));
+
+  expect([reply(), reply(), reply(), reply()]).toEqual(Array(4).fill(undefined));
+  leave(0, 1, 2);
+  expect([reply(), reply(), reply(), reply()]).toEqual([0, 1, 2, 2]);
+  leave(3, 4, 5, 6, 7);
+  expect([reply(), reply()]).toEqual([7, 7]);
+});
