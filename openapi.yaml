@@ -3249,7 +3249,7 @@ components:
       properties:
         lost-packets: { type: string, pattern: '^[0-9]+$', description: Packets that the network lost. (uint64) }
         loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
-        delay: { $ref: '#/components/schemas/RoundTripDelay', description: 'Delay. For one direction, only between synchronised clocks.' }
+        delay: { $ref: '#/components/schemas/RoundTripDelay', description: 'Delay. One direction has it only between synchronised clocks, and has percentiles only in a one-way session.' }
         pdv: { $ref: '#/components/schemas/RoundTripPdv', description: Delay above the least delay. }
     ForwardDelay:
       type: object
@@ -3269,7 +3269,7 @@ components:
       properties:
         lost-packets: { type: string, pattern: '^[0-9]+$', description: Packets that the network lost. (uint64) }
         loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
-        delay: { $ref: '#/components/schemas/ForwardDelay', description: 'Delay. For one direction, only between synchronised clocks.' }
+        delay: { $ref: '#/components/schemas/ForwardDelay', description: 'Delay. One direction has it only between synchronised clocks, and has percentiles only in a one-way session.' }
         pdv: { $ref: '#/components/schemas/ForwardPdv', description: Delay above the least delay. }
     ReverseDelay:
       type: object
@@ -3289,7 +3289,7 @@ components:
       properties:
         lost-packets: { type: string, pattern: '^[0-9]+$', description: Packets that the network lost. (uint64) }
         loss-ratio: { type: string, pattern: '^-?[0-9]+(\.[0-9]{1,9})?$', description: 'Lost packets among those whose fate is known. (decimal64(9) 0..100, percent)' }
-        delay: { $ref: '#/components/schemas/ReverseDelay', description: 'Delay. For one direction, only between synchronised clocks.' }
+        delay: { $ref: '#/components/schemas/ReverseDelay', description: 'Delay. One direction has it only between synchronised clocks, and has percentiles only in a one-way session.' }
         pdv: { $ref: '#/components/schemas/ReversePdv', description: Delay above the least delay. }
     SessionStep:
       type: object

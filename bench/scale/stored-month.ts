@@ -16,7 +16,7 @@ export function storeMonth(stateDir, names, startMs, endMs) {
     else spans.push({ startMs: atMs, endMs: atMs + 1000, state: 'severely-errored' });
   }
   const delaysNs = () =>
-    Array.from({ length: 3000 }, () => Math.round(1e7 + 2e5 * (random() ** -0.3 - 1)));
+    Array.from({ length: 1000 }, () => Math.round(1e7 + 2e5 * (random() ** -0.3 - 1)));
   const objective = { availability: '99.9', 'loss-ratio': '1.0', delay: '0.02' };
   fillHistory(stateDir, {
     startMs,

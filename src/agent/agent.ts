@@ -153,10 +153,10 @@ export class Agent implements Datastore {
   }
 
   private async shutDown(): Promise<void> {
+    this.measurements.recordAgentEvent('agent-stop');
     this.system.stop();
     await this.reconciler.stop();
     await this.engine.stop();
-    this.measurements.recordAgentEvent('agent-stop');
     this.measurements.close();
     this.parts.directory.close();
   }

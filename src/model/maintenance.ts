@@ -5,15 +5,14 @@ import type { AgentMaintenanceSettings } from './generated/types.js';
 
 const maintenanceList = configList('maintenance window', agentRoot, 'maintenance');
 
-/** A date-and-time in milliseconds. The type's pattern lets through days such as 31 February. */
+/** A date-and-time in milliseconds. The type's pattern lets through a leap second. */
 export function parseTimeMs(
   leaf: string,
   text: string,
   refuse: (message: string) => never,
 ): number {
   const ms = Date.parse(text);
-  const day = text.slice(0, 10);
-  if (!Number.isNaN(ms) && new Date(day).toISOString().startsWith(day)) return ms;
+  if (!Number.isNaN(ms)) return ms;
   return refuse(`${leaf} is ${quote(text)}, which is no date and time`);
 }
 

@@ -3,24 +3,12 @@ import type { Direction, Span } from '../stats/index.js';
 import {
   intersectionOf,
   lengthMsOf,
-  totalMsOf,
+  overlapMs,
   touchedSeconds,
   unionOf,
 } from '../stats/roll-up/index.js';
-import {
-  type Coverage,
-  type Stretch,
-  type Stretches,
-  within,
-  without,
-} from '../stats/roll-up/index.js';
-
-/** Measured seconds in a row that are all severely errored, or all good. */
-interface Run {
-  readonly isErrored: boolean;
-  readonly parts: Stretch[];
-  lengthMs: number;
-}
+import { type Coverage, type Stretch, type Stretches, without } from '../stats/roll-up/index.js';
+import type { Steps } from '../yang/index.js';
 
 export interface SecondCounts {
   readonly available: number;
@@ -43,31 +31,42 @@ export const wholeSecondsOf = ({ startMs, endMs }: Stretch): Stretch => ({
   endMs: Math.floor(endMs / 1000) * 1000,
 });
 
-/** An unmeasured second neither adds to a run nor ends it: it is no sign that the path works. */
-function runsOf(measured: Stretches, errored: Stretches): Run[] {
-  const parts = [
-    ...errored.map((part) => ({ part, isErrored: true })),
-    ...without(measured, errored).map((part) => ({ part, isErrored: false })),
-  ].sort((a, b) => a.part.startMs - b.part.startMs);
-  const runs: Run[] = [];
-  let run: Run | undefined;
-  for (const { part, isErrored } of parts) {
-    if (run?.isErrored !== isErrored) runs.push((run = { isErrored, parts: [], lengthMs: 0 }));
-    run.parts.push(part);
-    run.lengthMs += lengthMsOf(part);
-  }
-  return runs;
+const lengthMsIn = (set: Stretches, { startMs, endMs }: Stretch): number =>
+  overlapMs(set, startMs, endMs);
+
+interface RuleOutcome {
+  readonly unavailable: Stretches;
+  /** The start of the first run of good seconds that is long enough to end unavailable time. */
+  readonly firstGoodRunMs: number;
 }
 
-/** A run of `consecutive` seconds changes the state from its first second on. */
-function unavailableIn(runs: readonly Run[], consecutive: number): Stretches {
-  let isUnavailable = false;
-  return unionOf(
-    runs.flatMap(({ isErrored, parts, lengthMs }) => {
-      if (lengthMs >= consecutive * 1000) isUnavailable = isErrored;
-      return isUnavailable ? parts : [];
-    }),
-  );
+/**
+ * A run of `consecutive` seconds changes the state from its first second on. An unmeasured second
+ * neither adds to a run nor ends it: it is no sign that the path works.
+ */
+function applyRule(measured: Stretches, errored: Stretches, consecutive: number): RuleOutcome {
+  const neededMs = consecutive * 1000;
+  const periods: Stretch[] = [];
+  let sinceMs: number | undefined;
+  let [runStartMs, runMs, lastEndMs, firstGoodRunMs] = [0, 0, -Infinity, Infinity];
+  const passGoodSeconds = (untilMs: number): void => {
+    const goodMs = overlapMs(measured, lastEndMs, untilMs);
+    if (goodMs > 0) runMs = 0;
+    if (goodMs < neededMs) return;
+    firstGoodRunMs = Math.min(firstGoodRunMs, lastEndMs);
+    if (sinceMs !== undefined) periods.push({ startMs: sinceMs, endMs: lastEndMs });
+    sinceMs = undefined;
+  };
+  for (const { startMs, endMs } of errored) {
+    passGoodSeconds(startMs);
+    if (runMs === 0) runStartMs = startMs;
+    runMs += endMs - startMs;
+    lastEndMs = endMs;
+    if (runMs >= neededMs) sinceMs ??= runStartMs;
+  }
+  passGoodSeconds(Infinity);
+  if (sinceMs !== undefined) periods.push({ startMs: sinceMs, endMs: Infinity });
+  return { unavailable: intersectionOf(measured, periods), firstGoodRunMs };
 }
 
 /**
@@ -76,51 +75,68 @@ function unavailableIn(runs: readonly Run[], consecutive: number): Stretches {
  */
 export class Availability {
   /** Whole seconds outside maintenance. */
-  readonly measured: Stretches;
-  readonly unavailable: Stretches;
-  readonly excluded: Stretches;
-  private readonly errored: Stretches;
-  private readonly everMeasured: Stretches;
-  private readonly runs: readonly Run[];
-  private readonly measuredTime: Stretches;
-  private readonly unavailableTime: Stretches;
+  measured: Stretches = [];
+  unavailable: Stretches = [];
+  excluded: Stretches = [];
+  private readonly spans: Record<Span['state'], Span[]> = {
+    unavailable: [],
+    unmeasured: [],
+    'severely-errored': [],
+  };
+  private errored: Stretches = [];
+  private everMeasured: Stretches = [];
+  private firstGoodRunMs = Infinity;
+  private measuredTime: Stretches = [];
+  private unavailableTime: Stretches = [];
 
-  constructor(
+  private constructor(
     readonly coverage: Coverage,
     private readonly consecutive: number,
-    maintenance: Stretches,
-  ) {
+  ) {}
+
+  /** A session that repeats often has a span for each rest, so the work pauses between its parts. */
+  static *of(coverage: Coverage, consecutive: number, maintenance: Stretches): Steps<Availability> {
+    const availability = new Availability(coverage, consecutive);
+    yield* availability.judge(maintenance);
+    return availability;
+  }
+
+  private *judge(maintenance: Stretches): Steps {
+    const { coverage, consecutive } = this;
+    for (const span of coverage.spans) this.spans[span.state].push(span);
     const errored = touchedSeconds(this.spansIn('severely-errored'));
+    yield;
     const measuredTime = without(unionOf(coverage.covered), unionOf(this.spansIn('unmeasured')));
-    this.everMeasured = touchedSeconds([...measuredTime, ...errored]);
-    this.runs = runsOf(this.everMeasured, errored);
+    yield;
+    this.everMeasured = touchedSeconds([...measuredTime, ...without(errored, measuredTime)]);
+    yield;
+    const rule = applyRule(this.everMeasured, errored, consecutive);
+    this.firstGoodRunMs = rule.firstGoodRunMs;
     this.excluded = touchedSeconds(maintenance);
     this.measured = without(this.everMeasured, this.excluded);
+    yield;
     this.errored = without(errored, this.excluded);
-    this.unavailable = without(unavailableIn(this.runs, consecutive), this.excluded);
+    this.unavailable = without(rule.unavailable, this.excluded);
     this.measuredTime = without(measuredTime, maintenance);
+    yield;
     this.unavailableTime = intersectionOf(unionOf(this.spansIn('unavailable')), this.measuredTime);
   }
 
   /** Whether enough good seconds come before `atMs` that nothing earlier bears on later time. */
   isDecidedBefore(atMs: number): boolean {
-    const before = { startMs: -Infinity, endMs: atMs - 1000 };
-    return this.runs.some(
-      ({ isErrored, parts }) =>
-        !isErrored && totalMsOf(within(parts, before)) >= this.consecutive * 1000,
+    return (
+      overlapMs(this.everMeasured, this.firstGoodRunMs, atMs - 1000) >= this.consecutive * 1000
     );
   }
 
   /** Whether `following` holds enough measured seconds that nothing later bears on earlier time. */
   isDecidedBy(following: Stretch): boolean {
-    return (
-      totalMsOf(within(this.everMeasured, wholeSecondsOf(following))) >= this.consecutive * 1000
-    );
+    return lengthMsIn(this.everMeasured, wholeSecondsOf(following)) >= this.consecutive * 1000;
   }
 
   secondsIn(range: Stretch): SecondCounts {
     const seconds = wholeSecondsOf(range);
-    const count = (set: Stretches): number => totalMsOf(within(set, seconds)) / 1000;
+    const count = (set: Stretches): number => lengthMsIn(set, seconds) / 1000;
     const measured = count(this.measured);
     const unavailable = count(this.unavailable);
     const excluded = count(this.excluded);
@@ -134,8 +150,8 @@ export class Availability {
   }
 
   timeIn(range: Stretch): TimeCounts {
-    const measuredMs = totalMsOf(within(this.measuredTime, range));
-    const unavailableMs = totalMsOf(within(this.unavailableTime, range));
+    const measuredMs = lengthMsIn(this.measuredTime, range);
+    const unavailableMs = lengthMsIn(this.unavailableTime, range);
     return {
       availableMs: measuredMs - unavailableMs,
       unavailableMs,
@@ -147,9 +163,9 @@ export class Availability {
   directionIn(direction: Direction, range: Stretch): SecondCounts & { isCertain: boolean } {
     const seconds = wholeSecondsOf(range);
     const count = (set: Stretches): number =>
-      totalMsOf(within(without(set, this.excluded), seconds)) / 1000;
+      lengthMsIn(without(set, this.excluded), seconds) / 1000;
     const countUnavailable = (errored: Stretches): number =>
-      count(unavailableIn(runsOf(this.everMeasured, errored), this.consecutive));
+      count(applyRule(this.everMeasured, errored, this.consecutive).unavailable);
     const proven = this.erroredWhere((own) => own === direction);
     const possible = this.erroredWhere((own) => own === direction || own === undefined);
     const unavailable = countUnavailable(proven);
@@ -169,7 +185,7 @@ export class Availability {
     );
   }
 
-  spansIn(state: Span['state']): Span[] {
-    return this.coverage.spans.filter((span) => span.state === state);
+  spansIn(state: Span['state']): readonly Span[] {
+    return this.spans[state];
   }
 }

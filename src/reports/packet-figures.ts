@@ -55,7 +55,10 @@ export class PacketFigures {
     const figures = piece.figures();
     if (!figures) return;
     const index = this.stepAt((startMs + lastStartMs) / 2);
-    const step = this.steps.get(index) ?? { merged: new MergedSummary(), isCoarse };
+    const step = this.steps.get(index) ?? {
+      merged: new MergedSummary(this.stepMs < Infinity),
+      isCoarse,
+    };
     this.steps.set(index, step);
     step.merged.add(figures);
     step.isCoarse ||= isCoarse;

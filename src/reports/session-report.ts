@@ -56,19 +56,23 @@ export function* reportSession(
   const [seconds, time] = [availability.secondsIn(range), availability.timeIn(range)];
   const measured = within(availability.measured, wholeSecondsOf(range));
   const omittedMs = figures ? totalMsOf(without(measured, touchedSeconds(figures.counted))) : 0;
+  yield;
   const outages = outagesIn(availability, range);
   const severeLossRatio = terms.sla['severe-loss-ratio'];
   const explained = explainOutages(availability, longestOf(outages, maxListed), severeLossRatio);
+  yield;
   const gaps = explainUnmeasured(
     availability,
     longestOf(unmeasuredIn(availability, range), maxListed),
   );
   yield;
+  const forward = summary && directionState(subject, summary, 'forward');
+  yield;
   return {
     ...(summary && summaryState(summary)),
     ...stretchState(range),
     ...secondsState(seconds, time),
-    'forward-availability': summary && directionState(subject, summary, 'forward'),
+    'forward-availability': forward,
     'reverse-availability': summary && directionState(subject, summary, 'reverse'),
     consecutive: terms.sla.consecutive,
     'severe-loss-ratio': severeLossRatio,

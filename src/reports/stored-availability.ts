@@ -21,7 +21,7 @@ export function* readAvailability(
   yield* reader.enterDays(coverage, { startMs, endMs });
   yield* reader.enterUnrolled(coverage);
   for (let moreMs = dayMs; ; moreMs *= 4) {
-    const availability = new Availability(coverage, consecutive, maintenance);
+    const availability = yield* Availability.of(coverage, consecutive, maintenance);
     const { days } = reader;
     const needsEarlier =
       days && days.startMs < startMs && !availability.isDecidedBefore(range.startMs);

@@ -75,3 +75,14 @@ test('an outage that was stored without spans keeps its length, and is marked as
   });
   expect((await store.report(at(50), at(60))).session[0]['objectives-met']).toBe(true);
 });
+
+test('the roll-ups of format 3 give the report that they gave when they were written', async () => {
+  const stateDir = scratchFolder();
+  copyFileSync('test/fixtures/store/history-format-3.db', join(stateDir, 'history.db'));
+  const expected = JSON.parse(readFileSync('test/fixtures/store/report-format-3.json', 'utf8'));
+  const store = openHistory(stateDir, { history: { 'max-age': 0 } });
+  onTestFinished(store.close);
+  store.settle();
+  const [sinceMs, untilMs] = [expected['start-time'], expected['end-time']].map(Date.parse);
+  expect(await store.report(sinceMs, untilMs)).toMatchObject(expected);
+});

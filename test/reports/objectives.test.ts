@@ -77,8 +77,11 @@ test('an outage in which no probe could be sent counts against the loss objectiv
   const session = store.session('a', { objective: { 'loss-ratio': '1.0' } });
   session.add(at(0), at(50), { delaysNs: tenOf(1e6) });
   session.add(at(50), at(100), { delaysNs: [], spans: cutSpans(at(50), at(100)) });
+  session.add(at(100), at(200), { delaysNs: [], spans: cutSpans(at(100), at(200)) });
   const [report] = (await store.report(at(0), at(100))).session;
   expect(report.objective).toMatchObject([{ value: '50.0', verdict: 'missed' }]);
+  const [mostlyOut] = (await store.report(at(0), at(200))).session;
+  expect(mostlyOut['round-trip']).toMatchObject({ 'lost-packets': '0', 'loss-ratio': undefined });
 });
 
 test('a one-way session is judged by its worse direction, and its delay only between synchronised clocks', async () => {

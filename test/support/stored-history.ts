@@ -24,7 +24,7 @@ export const cutSpans = (startMs, endMs, { direction, reason = 'the path is cut'
  */
 export function intervalSummary(startMs, endMs, { delaysNs = [1e6], lost = {}, spans = [] } = {}) {
   const stream = { stateful: true };
-  const figures = Object.assign(new Accumulator(stream), { startMs, endMs, synchronized: true });
+  const figures = Object.assign(new Accumulator(stream), { synchronized: true });
   for (const delayNs of delaysNs) {
     const forwardNs = Math.round(0.4 * delayNs);
     figures.roundTrip.addDelay(delayNs);
@@ -54,6 +54,8 @@ export function intervalSummary(startMs, endMs, { delaysNs = [1e6], lost = {}, s
   const summary = summarize(figures, stream, []);
   return {
     ...summary,
+    startMs,
+    endMs,
     counts: { ...summary.counts, availableTime, unavailableTime, unmeasuredTime },
     spans: own.length > 0 ? own.sort((a, b) => a.startMs - b.startMs) : undefined,
   };
@@ -132,11 +134,12 @@ export function fillHistory(stateDir, { startMs, endMs, intervalMs = hourMs, ses
     const untilMs = Math.min(atMs + intervalMs, endMs);
     sessions.forEach(({ spans = [], delaysNs = () => [1e6, 2e6, 3e6] }, index) => {
       const lost = { forward: 0, reverse: 0, unknown: 0 };
-      for (const span of spans.filter(({ state }) => state === 'severely-errored')) {
+      const near = spans.filter((span) => span.startMs < untilMs && span.endMs > atMs - 1000);
+      for (const span of near.filter(({ state }) => state === 'severely-errored')) {
         const cutMs = Math.min(span.endMs, untilMs) - Math.max(span.startMs, atMs);
         lost[span.direction ?? 'unknown'] += Math.max(Math.round(cutMs / 1000), 0);
       }
-      writers[index].add(atMs, untilMs, { delaysNs: delaysNs(atMs), lost, spans });
+      writers[index].add(atMs, untilMs, { delaysNs: delaysNs(atMs), lost, spans: near });
     });
     if (count % 200 === 0) store.settle();
   }

@@ -39,6 +39,7 @@ const packBuffer: number[] = [];
 export class SessionHistory {
   private readonly storedSettings = new WeakMap<RecordedSession, ReportTerms>();
   private readonly storedStatuses = new WeakMap<RecordedSession, SessionStatus | undefined>();
+  private isStopping = false;
 
   constructor(private readonly history: History) {}
 
@@ -67,12 +68,18 @@ export class SessionHistory {
     status: SessionStatus | undefined,
     reason: string | undefined,
   ): void {
-    if (status === 'pending' || this.storedStatuses.get(session) === status) return;
+    const previous = this.storedStatuses.get(session);
+    if (status === 'pending' || status === previous) return;
     this.storedStatuses.set(session, status);
+    // Every start of the agent would otherwise add an event for each session.
+    if (previous === undefined && (status === 'running' || status === 'stopped')) return;
     this.addEvent(session, { kind: 'status-change', status, reason });
   }
 
   addEvent({ name, member }: Partial<SeriesName>, details: EventDetails): void {
+    // What the agent's stop does to its sessions is told by that one event.
+    if (this.isStopping) return;
+    this.isStopping = details.kind === 'agent-stop';
     this.history.record({ timeMs: Date.now(), name, member, details });
   }
 

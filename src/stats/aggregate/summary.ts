@@ -43,7 +43,7 @@ export interface PathSummary {
 
 /** What a path's figures were made from. Roll-ups need it to merge intervals. */
 export interface PathBasis {
-  readonly delays: { readonly count: number; bucketCounts(): ArrayLike<number> | undefined };
+  readonly delays: { readonly count: number; bucketCounts(): ArrayLike<number> };
   /** The packets of the stream whose fate is known. */
   readonly decided: number;
   readonly ipdvCount: number;

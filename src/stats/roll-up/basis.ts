@@ -1,7 +1,7 @@
 // The stored form of what a summary's figures were made from, without which they cannot be merged.
-// For each path: four counts, and whether the buckets of its delays follow. The order never
+// For each path four counts and whether it has buckets, then each path's buckets. The order never
 // changes.
-import type { Summary } from '../aggregate/summary.js';
+import type { PathSummary, Summary } from '../aggregate/summary.js';
 import type { MeasuredPath } from '../common/stream-profile.js';
 import { type BitReader, BitWriter } from './bit-stream.js';
 import { writeBuckets } from './merged-delays.js';
@@ -20,16 +20,22 @@ export interface Weights {
 
 const writer = new BitWriter();
 
+/** Merged delays of which some had no buckets have no percentiles either. */
+const hasBuckets = ({ basis, delay }: PathSummary): boolean =>
+  basis !== undefined && delay !== undefined && !Number.isNaN(delay.p50);
+
 export function packBasis(summary: Summary): Uint8Array {
   for (const path of measuredPaths) {
-    const { basis, delay } = summary[path];
-    const buckets = delay && basis?.delays.bucketCounts();
+    const { basis } = summary[path];
     writer.put(basis?.decided ?? 0);
     writer.put(basis?.ipdvCount ?? 0);
     writer.put(basis?.queueCount ?? 0);
     writer.put(basis?.delays.count ?? 0);
-    writer.put(buckets ? 1 : 0);
-    if (buckets) writeBuckets(writer, buckets);
+    writer.put(hasBuckets(summary[path]) ? 1 : 0);
+  }
+  for (const path of measuredPaths) {
+    const own = summary[path];
+    if (own.basis && hasBuckets(own)) writeBuckets(writer, own.basis.delays.bucketCounts());
   }
   // A Buffer comes from a pool, which is quicker than an array of its own.
   return Buffer.from(writer.finish());

@@ -57,6 +57,19 @@ export class BitReader {
   constructor(private readonly bytes: Uint8Array) {}
 
   take(order = 0): number {
+    const word = this.peek();
+    const bits = 2 * Math.clz32(word) + 1 + order;
+    if (bits > partBits) return this.takeLong(order);
+    this.position += bits;
+    return (word >>> (32 - bits)) - (1 << order);
+  }
+
+  takeSigned(order = 0): number {
+    const code = this.take(order);
+    return code % 2 === 1 ? (code + 1) / 2 : 0 - code / 2;
+  }
+
+  private takeLong(order: number): number {
     let zeros = 0;
     for (let run = partBits; run === partBits;) {
       if (this.position >= 8 * this.bytes.length) throw new RangeError('a stored row is cut short');
@@ -65,11 +78,6 @@ export class BitReader {
       this.position += run;
     }
     return this.takeBits(zeros + 1 + order) - (1 << order);
-  }
-
-  takeSigned(order = 0): number {
-    const code = this.take(order);
-    return code % 2 === 1 ? (code + 1) / 2 : 0 - code / 2;
   }
 
   private takeBits(bits: number): number {

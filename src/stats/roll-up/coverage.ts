@@ -34,9 +34,11 @@ export class Coverage {
   addPacked({ covered, approximate, spans, labels }: PackedCoverage): this {
     unpack(covered, 2, (stretch) => this.covered.push(stretch));
     unpack(approximate, 2, (stretch) => this.approximate.push(stretch));
-    unpack(spans, 3, (stretch, index) => {
+    unpack(spans, 3, ({ startMs, endMs }, index) => {
       const label = labels[index];
-      if (label) this.spans.push({ ...stretch, ...label });
+      if (!label) return;
+      const { state, direction, reason } = label;
+      this.spans.push({ startMs, endMs, state, direction, reason });
     });
     return this;
   }

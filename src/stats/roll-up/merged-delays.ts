@@ -70,8 +70,8 @@ export class MergedDelays {
     };
   }
 
-  bucketCounts(): ArrayLike<number> | undefined {
-    return this.hasBuckets ? this.buckets?.countsUpTo(this.max) : undefined;
+  bucketCounts(): ArrayLike<number> {
+    return this.buckets?.countsUpTo(this.max) ?? [];
   }
 
   private readBuckets(from: BitReader, origin: number, total: number): void {

@@ -119,6 +119,9 @@ export class MergedSummary {
   private clockError: number | undefined;
   private timestampFault: Summary['timestampFault'];
 
+  /** A brief one leaves out the one-way percentiles of round trips, and is thrice as quick. */
+  constructor(private readonly isBrief = false) {}
+
   get stretch(): Stretch {
     return { startMs: this.startMs, endMs: this.endMs };
   }
@@ -136,10 +139,14 @@ export class MergedSummary {
     if (clockError !== undefined) this.clockError = Math.max(this.clockError ?? 0, clockError);
     this.timestampFault = graverFault(this.timestampFault, summary.timestampFault);
     const from = basis && new BitReader(basis);
-    for (const path of measuredPaths) {
-      const weights = from ? readWeights(from) : inferWeights(summary, path);
+    const weighted = measuredPaths.map((path) => ({
+      path,
+      weights: from ? readWeights(from) : inferWeights(summary, path),
+    }));
+    const skipsOneWay = this.isBrief && summary.roundTrip.lost !== undefined;
+    for (const { path, weights } of weighted) {
       const own = summary[path];
-      this.paths[path].add(own, weights, from);
+      this.paths[path].add(own, weights, skipsOneWay && path !== 'roundTrip' ? undefined : from);
       const hasReplies = own.lost !== undefined && weights.decided > own.lost;
       const isSplit = own.reordered !== undefined || summary.counts.received === 0;
       this.paths[path].lacksOrder ||= hasReplies && !isSplit;
@@ -163,9 +170,12 @@ export class MergedSummary {
     const { roundTrip, forward, reverse } = this.paths;
     const { startMs, endMs, unattributedLost, synchronized, clockError } = this;
     const neverReturned = roundTrip.counts.lost === undefined ? 0 : (forward.counts.lost ?? 0);
+    // As in an interval, the few probes beside an outage do not make its time free of loss.
+    const isMostlyOut = this.counts.unavailableTime > this.counts.availableTime;
+    const isRated = !isMostlyOut || [roundTrip, forward, reverse].some(({ counts }) => counts.lost);
     // Over many intervals, the drift and steps of unsynchronised clocks would pass for variation.
     const oneWay = (path: MergedPath, outOf: number): PathSummary =>
-      path.summarize(unattributedLost > 0 ? 0 : outOf, synchronized === true, ranks);
+      path.summarize(isRated && unattributedLost === 0 ? outOf : 0, synchronized === true, ranks);
     return {
       startMs,
       endMs,
@@ -175,7 +185,7 @@ export class MergedSummary {
       timestampFault: this.timestampFault,
       counts: { ...this.counts },
       unattributedLost,
-      roundTrip: roundTrip.summarize(roundTrip.decided, true, ranks),
+      roundTrip: roundTrip.summarize(isRated ? roundTrip.decided : 0, true, ranks),
       forward: oneWay(forward, forward.decided),
       reverse: oneWay(reverse, reverse.decided - neverReturned),
     };

@@ -17,12 +17,12 @@ export interface HistoryLimits {
  * the shares, quarter hours would in time crowd out even the latest intervals.
  */
 const shares: readonly (readonly [Tier, number])[] = [
-  ['intervals', 0.25],
-  ['quarters', 0.03],
-  ['hours', 0.05],
-  ['events', 0.02],
-  ['windows', 0.05],
-  ['months', 0.2],
+  ['intervals', 0.2],
+  ['quarters', 0.02],
+  ['hours', 0.04],
+  ['events', 0.01],
+  ['windows', 0.01],
+  ['months', 0.14],
   ['days', 0],
 ];
 

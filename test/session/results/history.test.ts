@@ -45,7 +45,7 @@ test('a controller pages through the intervals of an agent that has restarted, t
   expect((await agent.invoke('get-history'))?.interval).toBeUndefined();
 });
 
-test.each([1, 2])('a history of format %i opens with all that it held', async (format) => {
+test.each([1, 2, 3])('a history of format %i opens with all that it held', async (format) => {
   const [stateDir, fixture] = [scratchFolder(), `test/fixtures/store/history-format-${format}`];
   copyFileSync(`${fixture}.db`, join(stateDir, 'history.db'));
   // The file's intervals must not be too old to keep.
