@@ -74,8 +74,9 @@ test('an outage and a restart of a running agent are in its report and its event
     event: [event[0]],
     'more-events': true,
   });
-  if (!lacks('yanglint'))
+  if (!lacks('yanglint')) {
     expect(yanglint('reply', { 'twamp-agent:get-events': { event } })).toBe('');
+  }
 });
 
 test('a read-only user gets a valid report, and bad input gets a clear refusal', async () => {
@@ -112,9 +113,7 @@ test('a read-only user gets a valid report, and bad input gets a clear refusal',
     status: 400,
     text: expect.stringMatching(/must be later/),
   });
-  expect((await putWindow({ 'end-time': '2999-02-30T00:00:00Z' })).text).toMatch(
-    /must be a time/,
-  );
+  expect((await putWindow({ 'end-time': '2999-02-30T00:00:00Z' })).text).toMatch(/must be a time/);
   expect((await putWindow({ 'end-time': timeText(startMs + 15_000) })).status).toBe(201);
 
   const output = await agent.invoke('get-report', { since, until, step: 86_400 });
