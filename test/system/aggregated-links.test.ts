@@ -232,12 +232,16 @@ describe.skipIf(isLacking)('micro sessions on a group of three links', () => {
       cable(near, 'extra', far, 'extra');
       enslave(near, 'extra');
       const down = { status: 'unreachable', 'last-error': 'the link extra is down' };
-      await expect.poll(async () => (await members(kind)).extra).toEqual(down);
+      await expect.poll(async () => (await members(kind)).extra).toMatchObject(down);
       expect(await a.metric('twamp_session_up', { member: 'extra' })).toBe(0);
       expect((await a.results(kind.path)).status).toBe('running');
 
+      await expect
+        .poll(async () => Number((await members(kind)).extra.total?.['unavailable-time']))
+        .toBeGreaterThan(0);
+
       enslave(far, 'extra');
-      await expect.poll(async () => (await members(kind)).extra.latest).toBeDefined();
+      await expect.poll(async () => (await members(kind)).extra.latest?.forward).toBeDefined();
       for (const results of Object.values(await members(kind))) {
         expect(lostEachWay(results)).toEqual([0, 0]);
       }

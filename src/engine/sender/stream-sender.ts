@@ -235,7 +235,10 @@ export class StreamSender extends Alarm implements SocketListener, ProbeRepeater
     const sequence = this.nextSequence;
     this.transmit(sequence, sequence, this.wantsTransmitStamp);
     this.codec.sent?.(sequence, outgoing);
-    events.sent(this.id, sequence, departureTimeNs(nowNs, monotonicNowNs()), outgoing.time);
+    const leftAtNs = departureTimeNs(nowNs, monotonicNowNs());
+    // After a stall in mid-send, the probe before would seem to stand for all of the stall.
+    if (leftAtNs > nowNs && !this.isOneWay) events.skipped(this.id, 0, leftAtNs);
+    events.sent(this.id, sequence, leftAtNs, outgoing.time);
     this.nextSequence = (sequence + 1) >>> 0;
     this.sentPackets++;
     if (!this.readPolicy.isSlow) events.fastSentAtNs = nowNs;

@@ -64,7 +64,10 @@ export interface ProbeSink {
    * replies.
    */
   replied(reply: Readonly<Reply>): void;
-  /** Probes were due, but this host was too far behind to send them. */
+  /**
+   * Probes were due, but this host was too far behind to send them. `count` is 0 for a stall in the
+   * midst of sending the probe that is reported next.
+   */
   skipped(count: number, atNs: number): void;
   /**
    * The kernel refused to send a probe. Each `reason` is a clause that last-error can quote, and

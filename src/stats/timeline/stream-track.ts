@@ -56,7 +56,7 @@ export class StreamTrack {
 
   /** `atNs` may be when a stall ended, and the stall began when the first of the probes was due. */
   skipped(sequence: number, atNs: number, count: number, reason = stalledReason): Accumulator {
-    const spacingNs = this.spacingNs || Math.round((atNs - this.lastDueAtNs) / count);
+    const spacingNs = this.spacingNs || Math.round((atNs - this.lastDueAtNs) / (count || 1));
     const firstDueAtNs = Math.min(this.lastDueAtNs + (this.isInStep ? spacingNs : 0), atNs);
     this.omit({ atNs: firstDueAtNs, kind: 'skipped', reason });
     this.lastDueAtNs = Math.max(atNs, this.lastDueAtNs);

@@ -254,6 +254,15 @@ describe('trouble on this host', () => {
     expect(session.spans('severely-errored')).toEqual([]);
   });
 
+  test('a stall in the midst of a send is unmeasured, though that probe leaves', () => {
+    const session = after2Seconds([
+      [7000, (sink, at) => sink.skipped(0, at)],
+      [7000, (sink, at) => sink.sent(20, at, 1_800_000_007, 0)],
+      [7000, (sink, at) => sink.skipped(50, at)],
+    ]);
+    expect(agreedSeconds(session)).toEqual([2, 0, 5.1]);
+  });
+
   test('replies that this host dropped are unmeasured', () => {
     const session = watchedSession();
     const events = [[3000, (sink, at) => sink.hostDropped(10, at)]];
