@@ -235,3 +235,24 @@ test('clearing a name takes its roll-ups, and no others', async () => {
   await store.measurements.clearHistory({ name: 'a' });
   expect((await store.report(juneMs, julyMs)).session.map(({ name }) => name)).toEqual(['b']);
 });
+
+test('with little room for each session only days are rolled up, and with less the log says so', async () => {
+  const store = open({ history: { 'max-size': 1, 'max-age': 0 } });
+  const session = store.session('a');
+  const run = (count) => {
+    for (let index = 0; index < count; index++) {
+      store.measurements.open({ name: `s${index}`, labels: {}, settings: session.settings });
+    }
+    session.add(juneMs, juneMs + hourMs);
+    session.add(juneMs + hourMs, juneMs + 2 * hourMs);
+    store.settle();
+  };
+  run(9);
+  const sentIn = async (lengthMs) =>
+    (await store.report(juneMs, juneMs + lengthMs, { name: 'a' })).session[0]['sent-packets'];
+  expect([await sentIn(dayMs), await sentIn(hourMs), store.warnings]).toEqual(['2', undefined, []]);
+  run(60);
+  expect(store.warnings).toMatchObject([
+    { sessions: 69, message: expect.stringMatching(/too small/) },
+  ]);
+});

@@ -46,6 +46,8 @@ const rollAtShare = 0.15;
 const rollPauseMs = 45;
 /** With less room for each session, roll-ups would be deleted as fast as they are made. */
 const leastBytesPerSession = 16 * 1024;
+/** With less than this, the same holds for quarter hours and hours. */
+const fineBytesPerSession = 128 * 1024;
 const searchRows = 5000;
 
 /** Closed intervals, their roll-ups, and events, bounded by age and size. Writing never throws. */
@@ -187,10 +189,12 @@ export class History {
     return !this.isClosed && !this.isFailing;
   }
 
-  private get rollsUp(): boolean {
+  /** Decides, by the room that each session has, which roll-ups are made. False for none. */
+  private chooseRollUps(): boolean {
     const { maxBytes, rollUpAgeMs } = this.limits;
     if (rollUpAgeMs === 0 || maxBytes === 0) return false;
     const sessions = this.countSessions();
+    this.roller.hasOnlyDays = sessions * fineBytesPerSession > maxBytes;
     const wasCrowded = this.isCrowded;
     this.isCrowded = sessions * leastBytesPerSession > maxBytes;
     if (this.isCrowded && !wasCrowded) this.listener.crowded?.(sessions);
@@ -239,7 +243,7 @@ export class History {
       const hasRows = this.waiting.length > 0;
       if (hasRows) this.writeWaiting();
       if (this.corrections.length > 0) this.writeCorrections();
-      const hasExcess = this.pruner.prune(this.limits, this.rollsUp);
+      const hasExcess = this.pruner.prune(this.limits, this.chooseRollUps());
       if (hasExcess || this.waiting.length + this.corrections.length > 0) this.schedule(0);
       this.scheduleRoll();
       if (!this.isFailing || !hasRows) return;
@@ -277,7 +281,7 @@ export class History {
   }
 
   private scheduleRoll(): void {
-    if (this.rollTimer || this.isClosed || !this.rollsUp) return;
+    if (this.rollTimer || this.isClosed || !this.chooseRollUps()) return;
     const { intervals, series } = this.tables;
     const oldest = intervals.following(series.rolledId);
     if (!oldest || !this.isDue(oldest)) return;

@@ -35,6 +35,8 @@ export function coverageOf(bytes: Uint8Array, into = new Coverage()): Coverage {
  * changes in the same transaction as the roll-ups, so a crash counts nothing twice.
  */
 export class Roller {
+  /** Leaves out quarter hours and hours, which more than halves the work. */
+  hasOnlyDays = false;
   /** A key for each hold, in which undefined stands for every series. */
   private readonly holds: (string | undefined)[] = [];
 
@@ -85,6 +87,16 @@ export class Roller {
         ? [{ figures, intervals: 1, firstId: id, lastId: id, lastStartMs: startMs }]
         : [];
     });
+    const sums = this.hasOnlyDays ? parts : this.addQuartersAndHours(series, parts);
+    const intervalsByDay = byPeriod(parts, dayMs);
+    for (const [periodMs, group] of byPeriod(sums, dayMs)) {
+      this.add(series, dayMs, periodMs, group, intervalsByDay.get(periodMs));
+    }
+    this.tables.series.setRolledId(series, last.id);
+  }
+
+  /** Returns the sum of each quarter hour, which is quicker to add again than its intervals. */
+  private addQuartersAndHours(series: Series, parts: readonly Part[]): Part[] {
     const quarters = [...byPeriod(parts, quarterMs)].map(([periodMs, group]) => {
       const { merged, ...sum } = sumOf(group);
       const part = { ...sum, figures: rollUpFigures(packMerged(merged)) };
@@ -94,11 +106,7 @@ export class Roller {
     for (const [periodMs, group] of byPeriod(quarters, hourMs)) {
       this.add(series, hourMs, periodMs, group);
     }
-    const intervalsByDay = byPeriod(parts, dayMs);
-    for (const [periodMs, group] of byPeriod(quarters, dayMs)) {
-      this.add(series, dayMs, periodMs, group, intervalsByDay.get(periodMs));
-    }
-    this.tables.series.setRolledId(series, last.id);
+    return quarters;
   }
 
   /** Only a day has a coverage, as days are kept longest. `intervals` are entered in it. */
