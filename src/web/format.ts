@@ -29,3 +29,35 @@ export const formatCount = (count: number | undefined): string =>
 /** RFC 7951 writes decimals and 64-bit counts as strings. What was not measured stays absent. */
 export const numberOf = (value: string | number | undefined): number | undefined =>
   value === undefined ? undefined : Number(value);
+
+const durationUnits = [
+  ['d', 86_400],
+  ['h', 3600],
+  ['min', 60],
+  ['s', 1],
+] as const;
+
+/** A length of time, such as `2 h 5 min`, in at most so many neighbouring units. */
+export function formatDuration(seconds: number | undefined, maxUnits = 2): string {
+  if (seconds === undefined) return notMeasured;
+  if (seconds > 0 && seconds < 0.1) return '<0.1 s';
+  if (seconds < 10) return `${Number(seconds.toFixed(1))} s`;
+  let restSeconds = Math.round(seconds);
+  return durationUnits
+    .filter(([, unitSeconds]) => unitSeconds <= restSeconds)
+    .slice(0, maxUnits)
+    .flatMap(([unit, unitSeconds]) => {
+      const count = Math.floor(restSeconds / unitSeconds);
+      restSeconds -= count * unitSeconds;
+      return count > 0 ? `${count} ${unit}` : [];
+    })
+    .join(' ');
+}
+
+/** A decimal percentage with its further digits cut off, so it never reads better than it is. */
+export function formatAvailability(percent: string | undefined, decimals = 3): string {
+  if (percent === undefined) return notMeasured;
+  if (Number(percent) === 100) return '100%';
+  const [whole = '', fraction = ''] = percent.split('.');
+  return `${whole}.${fraction.padEnd(decimals, '0').slice(0, decimals)}%`;
+}

@@ -25,9 +25,9 @@ const agentRoot = 'twamp-agent:agent';
 /** The agent's own state is read with the kinds' nodes, to save a request. */
 const systemView: KindView = { root: agentRoot, fields: () => 'system', sessions: () => [] };
 
-export async function readOverview(read: RestconfRead): Promise<Overview> {
+export async function readOverview(read: RestconfRead, results = resultFields): Promise<Overview> {
   const views = [systemView, ...kindViews];
-  const tree = await readTree(read, views);
+  const tree = await readTree(read, views, results);
   const agent: (AgentConfig & AgentState) | undefined = tree[agentRoot];
   const byText = new Intl.Collator('en', { numeric: true });
   const sessions = views
@@ -38,9 +38,13 @@ export async function readOverview(read: RestconfRead): Promise<Overview> {
 }
 
 /** One request for each top-level container. */
-async function readTree(read: RestconfRead, views: readonly KindView[]): Promise<RootConfig> {
+async function readTree(
+  read: RestconfRead,
+  views: readonly KindView[],
+  results: string,
+): Promise<RootConfig> {
   const replies = [...new Set(views.map(({ root }) => root))].map((root) => {
-    const fields = views.flatMap((view) => (view.root === root ? view.fields(resultFields) : []));
+    const fields = views.flatMap((view) => (view.root === root ? view.fields(results) : []));
     return read(`data/${root}?fields=${encodeURIComponent(fields.join(';'))}`);
   });
   return Object.assign({}, ...(await Promise.all(replies))) as RootConfig;

@@ -1,7 +1,13 @@
 // A row of the table that the page and `twamp-agent status` both show: its figures, words and
 // order.
 import type { ResultsState, SessionStatus, SummaryState } from '../model/generated/types.js';
-import { formatPercent, formatTime, numberOf, type DelaySeconds } from './format.js';
+import {
+  formatDuration,
+  formatPercent,
+  formatTime,
+  numberOf,
+  type DelaySeconds,
+} from './format.js';
 
 /** The figures of one row. Loss is in percent. */
 export interface Figures {
@@ -11,6 +17,18 @@ export interface Figures {
   median?: DelaySeconds;
   p99?: DelaySeconds;
   variation?: DelaySeconds;
+}
+
+/** What else the summary behind a row's figures says about the path. */
+export interface Findings {
+  /** Absent until the session has any results. */
+  sentPackets?: number;
+  unavailableSeconds?: number;
+  errorResponses?: number;
+  /** The mean wait in the sending host's queue, which the delays leave out. */
+  forwardQueueSeconds?: number;
+  reverseQueueSeconds?: number;
+  discardedDelayReason?: string;
 }
 
 /**
@@ -35,6 +53,9 @@ export interface SessionRow extends RowKey {
   reason?: string;
   crossed: readonly string[];
   figures: Figures;
+  findings?: Findings;
+  /** The seconds of the session's time line since the run began. */
+  time?: { available?: number; unavailable?: number; unmeasured?: number };
   display: {
     isOneWay?: boolean | undefined;
     /** For one peer of a session that has many: what to call such a session. */
@@ -46,30 +67,72 @@ export interface SessionRow extends RowKey {
 export const healths = ['down', 'degraded', 'healthy', 'idle'] as const;
 export type Health = (typeof healths)[number];
 
-export function healthOf({ status, crossed, figures }: SessionRow): Health {
-  const isLossy = figures.loss || figures.forwardLoss || figures.reverseLoss;
-  if (status === 'running') return crossed.length > 0 || isLossy ? 'degraded' : 'healthy';
-  return ['no-replies', 'unreachable', 'failed'].includes(status) ? 'down' : 'idle';
+export const isDownStatus = (status: SessionStatus): boolean =>
+  status === 'no-replies' || status === 'unreachable' || status === 'failed';
+
+/** What is wrong with a session that runs or rests between runs, the worst first. */
+function troubleOf({ crossed, figures, findings = {} }: SessionRow): string | undefined {
+  if (crossed.length > 0) return 'over limit';
+  if (findings.unavailableSeconds) return 'was down';
+  if (figures.loss || figures.forwardLoss || figures.reverseLoss) return 'lossy';
+  return findings.errorResponses ? 'errors' : undefined;
+}
+
+export function healthOf(session: SessionRow): Health {
+  const { status, findings } = session;
+  if (isDownStatus(status)) return 'down';
+  if (status !== 'running' && status !== 'pending') return 'idle';
+  if (troubleOf(session)) return 'degraded';
+  return status === 'running' && findings?.sentPackets !== 0 ? 'healthy' : 'idle';
 }
 
 export const rowKeyText = ({ name, member }: RowKey): string => JSON.stringify([name, member]);
 
-export const titleOf = ({ name, member, node }: SessionRow): string =>
+export const titleOf = ({ name, member, node }: RowKey & { node?: string }): string =>
   member === undefined ? name : `${name} / ${node ?? member}`;
 
 export const subtitleOf = ({ protocol, peer }: SessionRow): string =>
   [protocol.toUpperCase(), peer].filter(Boolean).join(' · ');
 
 export function statusText(session: SessionRow): string {
-  if (healthOf(session) !== 'degraded') return session.status.replace('-', ' ');
-  return session.crossed.length > 0 ? 'over limit' : 'lossy';
+  const health = healthOf(session);
+  if (health === 'idle' && session.status === 'running') return 'no probes';
+  return (health === 'degraded' && troubleOf(session)) || session.status.replace('-', ' ');
 }
 
-/** Why a session is not simply running, if that is known. */
-export function reasonText({ status, reason, crossed }: SessionRow): string | undefined {
+/** The waits in egress queues that are too long to pass over beside the row's delay. */
+export function notableQueues({
+  figures,
+  findings = {},
+}: SessionRow): { host: string; seconds: number }[] {
+  return [
+    { host: "this host's", seconds: findings.forwardQueueSeconds ?? 0 },
+    { host: "the reflector's", seconds: findings.reverseQueueSeconds ?? 0 },
+  ].filter(({ seconds }) => isNotableQueue(seconds, figures.median));
+}
+
+/** A wait matters if it is long, and not small beside the delay that it would add to. */
+const isNotableQueue = (waitSeconds: number, delaySeconds = 0): boolean =>
+  waitSeconds >= Math.max(0.001, delaySeconds / 20);
+
+/** Why a session is not simply running, or why its figures need care, if that is known. */
+export function reasonText(session: SessionRow): string | undefined {
+  const { status, reason, crossed, findings = {} } = session;
   if (status !== 'running') return reason;
+  const { sentPackets, unavailableSeconds, errorResponses } = findings;
   const metrics = crossed.map((metric) => metric.replace('-', ' ')).join(' and ');
-  return metrics ? `${metrics} above the threshold` : reason;
+  const remarks = [
+    metrics && `${metrics} above the threshold`,
+    unavailableSeconds &&
+      `unavailable for ${formatDuration(unavailableSeconds)} of the last interval`,
+    !unavailableSeconds && sentPackets === 0 && 'no probe was sent in the last interval',
+    errorResponses && `${errorResponses} of the last interval's responses had an error code`,
+    findings.discardedDelayReason ?? reason,
+    ...notableQueues(session).map(
+      ({ host, seconds }) => `delay leaves out ${formatTime(seconds)} in ${host} egress queue`,
+    ),
+  ];
+  return remarks.filter(Boolean).join('; ') || undefined;
 }
 
 /** Where nothing flows, the reason takes the place of figures that would be out of date. */
@@ -100,21 +163,56 @@ export function figuresOf(summary: SummaryState = {}): Figures {
   };
 }
 
-const figureFields =
-  'round-trip(loss-ratio;delay(p50;p99);pdv/p99);forward(loss-ratio;pdv/p99);reverse(loss-ratio;pdv/p99)';
+export const findingsOf = (summary: SummaryState = {}): Findings => ({
+  sentPackets: numberOf(summary['sent-packets']),
+  unavailableSeconds: numberOf(summary['unavailable-time']),
+  errorResponses: numberOf(summary['error-responses']),
+  forwardQueueSeconds: numberOf(summary.forward?.['egress-queue-delay']?.mean),
+  reverseQueueSeconds: numberOf(summary.reverse?.['egress-queue-delay']?.mean),
+  discardedDelayReason: summary['discarded-delay-reason'],
+});
+
+function fieldsWith(more: { summary: string; oneWay: string; total: string }): string {
+  const path = 'loss-ratio;pdv/p99';
+  const summary =
+    `sent-packets;error-responses;unavailable-time${more.summary};round-trip(${path};delay(p50;p99));` +
+    `forward(${path}${more.oneWay});reverse(${path}${more.oneWay})`;
+  return `results(status;last-error;crossed-threshold;latest(${summary});total(${summary}${more.total}))`;
+}
 
 /** What `outcomeOf` reads, as a `fields` expression (RFC 8040, section 4.8.3). */
-export const resultFields = `results(status;last-error;crossed-threshold;latest(${figureFields});total(${figureFields}))`;
+export const resultFields = fieldsWith({
+  summary: ';discarded-delay-reason',
+  oneWay: ';egress-queue-delay/mean',
+  total: ';available-time;unmeasured-time',
+});
 
-/** A row's status and figures. The total stands in until the first interval has closed. */
+/** As much of that as an agent of the first release knows. */
+export const earlierResultFields = fieldsWith({ summary: '', oneWay: '', total: '' });
+
+export const hasEnded = (status: SessionStatus | undefined): boolean =>
+  status === 'finished' || status === 'stopped';
+
+/**
+ * A row's status and figures. The total stands in until the first interval has closed, and once the
+ * run has ended, as its last interval is only a remnant.
+ */
 export function outcomeOf(
   results: ResultsState = {},
-): Pick<SessionRow, 'status' | 'reason' | 'crossed' | 'figures'> {
+): Pick<SessionRow, 'status' | 'reason' | 'crossed' | 'figures' | 'findings' | 'time'> {
+  const { latest, total } = results;
+  const shown = hasEnded(results.status) ? total : (latest ?? total);
   return {
     status: results.status ?? 'pending',
     reason: results['last-error'],
     crossed: results['crossed-threshold'] ?? [],
-    figures: figuresOf(results.latest ?? results.total),
+    figures: figuresOf(shown),
+    findings: findingsOf(shown),
+    time: {
+      available: numberOf(total?.['available-time']),
+      unavailable: numberOf(total?.['unavailable-time']),
+      unmeasured: numberOf(total?.['unmeasured-time']),
+    },
   };
 }
 

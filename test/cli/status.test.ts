@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
-import { describe, expect, it } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { statusTable } from '../../src/cli/status/table.js';
 import { freePort, startAgent } from '../support/agent.js';
 import { run, twampAgent } from '../support/processes.js';
@@ -90,6 +92,20 @@ describe('twamp-agent status', () => {
       code: 1,
       stderr: expect.stringContaining('--listen'),
     });
+  });
+
+  it('asks for less of an agent that does not know the newer leaves', async () => {
+    const results = { status: 'running', total: { 'unavailable-time': '125' } };
+    const agent = { light: { session: [{ name: 'a', reflector: '::1', results }] } };
+    const server = createServer(({ url }, response) => {
+      const status = /egress|unmeasured|discarded/.test(url) ? 400 : 200;
+      response.writeHead(status, { 'content-type': 'application/yang-data+json' });
+      response.end(JSON.stringify({ 'twamp-agent:agent': agent }));
+    }).listen(0, '127.0.0.1');
+    onTestFinished(() => void server.close());
+    await once(server, 'listening');
+    const { stdout } = await status([`127.0.0.1:${server.address().port}`]);
+    expect(stdout).toMatch(/\nwas down +a .*unavailable for 2 min 5 s since the run began/);
   });
 
   it("keeps a name's control characters from the terminal", () => {

@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
-import { describe, expect, it } from 'vitest';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { freePort, paths, startAgent } from '../support/agent.js';
 import { openPage } from '../support/browser.js';
+import { startWithLastMonth } from '../support/sample-month.js';
 import { scratchFile } from '../support/scratch.js';
 import { markup, startShowcase } from '../support/showcase.js';
 import { lacks } from '../support/tools.js';
@@ -60,6 +63,7 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
       'twamp-agent:reflector': [{ name: 'own', enabled: false }],
     });
     await row(markup).toContain('no replies');
+    await text('#events').toMatch(/full\s+Stopped/);
   });
 
   it('goes on by reading when it cannot have the event stream', async () => {
@@ -89,7 +93,8 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
     const press = async (...keys: string[]) => {
       for (const key of keys) await page.keyboard.press(key);
     };
-    await press('Tab', 'Tab', 'Tab', 'Enter');
+    await page.locator('#theme').focus();
+    await press('Tab', 'Tab', 'Enter');
     await titles().toEqual(['silent']);
     await press('Shift+Tab', 'Space', '/', ...'RING .3');
     await titles().toEqual(['ring / 127.0.0.3']);
@@ -151,6 +156,74 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
     await text('#contact').toBe('live');
   });
 
+  it("says why a peer's delays are discarded, and shows the egress queue", async () => {
+    // RFC 8762 section 4.3.1, with a Timestamp that is 5 s before the Receive Timestamp.
+    const reflector = createSocket('udp4', (probe, { address, port }) => {
+      const reply = Buffer.from(probe);
+      probe.copy(reply, 16, 4, 12);
+      probe.copy(reply, 24, 0, 14);
+      reply.writeUInt32BE(probe.readUInt32BE(4) - 5, 4);
+      reflector.send(reply, port, address);
+    }).bind(0, '127.0.0.1');
+    onTestFinished(() => void reflector.close());
+    await once(reflector, 'listening');
+    const agent = await startShowcase();
+    const session = agent.session('odd', { 'reflector-udp-port': reflector.address().port });
+    await agent.put(paths.lightSession('odd'), { 'twamp-agent:session': [session] });
+    const { row, text } = await open(`${agent.url}/#session=odd`);
+    await row('odd').toContain('bad timestamps');
+    const { total } = await agent.results(paths.lightSession('odd'));
+    await text('#reason').toContain(total['discarded-delay-reason'].slice(0, 20));
+    await text('#figures').toMatch(/Egress queue\s+–\s+[\d.]+ [µm]s/);
+  });
+
+  it('shows any stored range, with its outages in the strips and among the events', async () => {
+    const { agent, month } = await startWithLastMonth();
+    const { page, row, text, errors } = await open(agent.url, { timezoneId: 'Asia/Kolkata' });
+    const choose = async (since: string, until: string) => {
+      await page.getByLabel('From').fill(`${month}-${since}`);
+      await page.getByLabel('Until').fill(`${month}-${until}`);
+      await page.getByLabel('Until').press('Enter');
+    };
+    await page.getByRole('button', { name: 'Custom' }).click();
+    await choose('12T05:30', '02T05:30');
+    await text('#range-fault').toBe('The end must be after the start.');
+    await choose('02T05:30', '12T05:30');
+    await row('lyon').toContain('2 min unavailable');
+    expect(await page.getByLabel('From').isVisible()).toBe(false);
+    expect(decodeURIComponent(page.url())).toContain(`since=${month}-02T00:00:00Z`);
+
+    await page.reload();
+    await row('oslo').toContain('30 s unavailable');
+    await row('new').toContain('not measured');
+    const states = (name: string) =>
+      page
+        .getByRole('row')
+        .filter({ hasText: name })
+        .locator('rect:not(.tip)')
+        .evaluateAll((rects) =>
+          [...new Set(rects.map((rect) => rect.getAttribute('class')))].sort(),
+        );
+    expect(await states('oslo')).toEqual(['available', 'excluded', 'unavailable', 'unmeasured']);
+    expect(await states('new')).toEqual(['unmeasured']);
+    await text('#events').toMatch(
+      /19:30:00\s+oslo\s+Unavailable for 30 s[^]*07:30:00\s+lyon\s+Unavailable for 2 min on the way out <b>cut/,
+    );
+
+    await page.locator('#events').getByText('lyon').click();
+    await text('#title').toBe('lyon');
+    await text('#custom').toMatch(/07:25 – 07:37$/);
+    await text('#times').toMatch(/10 min available\s+2 min unavailable/);
+    await row('oslo').toContain('no outage');
+    await page.goBack();
+    await row('oslo').toContain('30 s unavailable');
+    await page.getByRole('row').filter({ hasText: 'oslo' }).click();
+    await text('#times').toMatch(/30 s unavailable[^]*1 h maintenance\s+1 d unmeasured/);
+    await text('#delay-chart').toMatch(/median\s*[\d.]+ ms/);
+    // This agent has no ietf-twamp configuration to read.
+    expect(errors.filter((error) => !error.includes('404'))).toEqual([]);
+  });
+
   it('holds ten thousand sessions in a few rows', async () => {
     const session = Array.from({ length: 10_000 }, (_, n) => ({
       name: `s${n}`,
@@ -158,12 +231,14 @@ describe.skipIf(lacks('chromium'))('the status page', () => {
       enabled: false,
     }));
     const agent = await startAgent({ config: { 'twamp-agent:agent': { light: { session } } } });
-    const { page, titles, text } = await open(agent.url);
+    const { page, titles, text, row, requests } = await open(agent.url);
     await text('#filters').toMatch(/^10,000\s+all/);
     await page.getByRole('grid').press('End');
     await text('#title').toBe('s9999');
     await titles().toContain('s9999');
     expect(await page.getByRole('row').count()).toBeLessThan(40);
+    await row('s9999').toContain('not measured');
+    expect(requests.filter((url) => url.endsWith('get-report')).length).toBeLessThan(100);
     await page.getByRole('searchbox').fill('s4321');
     await titles().toEqual(['s4321']);
   });

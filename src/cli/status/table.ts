@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import { formatCount } from '../../web/format.js';
+import { formatCount, formatDuration } from '../../web/format.js';
 import { describeSystem, type Overview } from '../../web/overview.js';
 import {
   figureColumns,
@@ -14,6 +14,7 @@ import {
   type SessionRow,
 } from '../../web/session-row.js';
 import { alignColumns } from '../common/columns.js';
+import { printable } from '../common/printable.js';
 
 const colours = { down: 'red', degraded: 'yellow', healthy: 'green', idle: 'dim' } as const;
 const textHeadings = ['Status', 'Session', 'Protocol', 'Peer'];
@@ -42,9 +43,15 @@ function tableOf(sessions: SessionRow[], isColoured: boolean): string[] {
     const status = statusText(session);
     const rest = (lines[n] ?? '').padEnd(top.indexOf('Loss') - 2).slice(status.length);
     const shown = isColoured ? styleText(colours[healthOf(session)], status) : status;
-    return `${shown}${rest}  ${printable(reasonText(session) ?? '')}`.trimEnd();
+    return `${shown}${rest}  ${printable(remarksOf(session))}`.trimEnd();
   });
   return [top.toUpperCase(), ...rows];
+}
+
+function remarksOf(session: SessionRow): string {
+  const { unavailable } = session.time ?? {};
+  const inAll = unavailable && `unavailable for ${formatDuration(unavailable)} since the run began`;
+  return [reasonText(session), inAll].filter(Boolean).join('; ');
 }
 
 function cellsOf(session: SessionRow): string[] {
@@ -65,10 +72,3 @@ function tallyOf(sessions: SessionRow[]): string {
     .map(({ health, count }) => `${formatCount(count)} ${health}`)
     .join(', ');
 }
-
-/** Names are data: none may move the cursor, break the line or turn the text around. */
-const printable = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\p{Bidi_Control}]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );

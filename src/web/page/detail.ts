@@ -1,9 +1,6 @@
-import type {
-  DirectionSummaryState,
-  ResultsState,
-  SummaryState,
-} from '../../model/generated/types.js';
-import { formatCount, formatPercent, formatTime, numberOf } from '../format.js';
+import type { ResultsState, SummaryState } from '../../model/generated/types.js';
+import { formatAvailability } from '../format.js';
+import { msPer, periodOf, type Period, type ReportedSession } from '../report.js';
 import {
   healthOf,
   rowKeyText,
@@ -11,36 +8,45 @@ import {
   statusText,
   subtitleOf,
   titleOf,
+  type SessionRow,
 } from '../session-row.js';
-import type { SessionRow } from '../session-row.js';
+import { periodOfRange, refreshMsOf, type TimeRange } from '../time-range.js';
 import { Charts } from './charts.js';
-import { byId, element, setChildren, showText, buttonGroup } from './dom.js';
-import { pointOf, readHistory, type ChartPoint } from './history.js';
+import { byId, setChildren, showText, buttonGroup } from './dom.js';
+import { showFigures } from './figure-table.js';
+import { pointOf, pointOfStep, readHistory, withGaps, type ChartPoint } from './history.js';
+import { readPast } from './pasts.js';
 import { agentNowMs, readResource } from './restconf.js';
+import { stripOf, timesKey } from './strip.js';
 
-const minuteMs = 60_000;
 const settleMs = 80;
+const chartSteps = { maxSteps: 200, figures: true };
+/** Up to this long, a chart shows single intervals while they are stored. */
+const intervalsUpToMs = 1.1 * msPer.hour;
 
 const delayHeading = ({ display }: SessionRow): string =>
   display.isOneWay ? 'One-way delay (the slower way, if synchronised)' : 'Round trip';
 
-/** The selected session: its history as charts, and its figures in each direction. */
+/** The selected session: its past as a strip and as charts, and its figures in each direction. */
 export class DetailPanel {
-  readonly charts = new Charts();
+  readonly charts: Charts;
   private session?: SessionRow;
-  private rangeMs = 15 * minuteMs;
-  private span: 'latest' | 'total' = 'latest';
-  private points: ChartPoint[] = [];
+  private range: TimeRange = '24h';
+  private span: 'latest' | 'total' | 'range' = 'latest';
+  private past?: ReportedSession;
+  /** Set while the charts show single intervals, to which the event stream adds. */
+  private intervals?: Map<number, ChartPoint>;
   private results: ResultsState = {};
   private loading = new AbortController();
+  private timer?: number;
 
-  constructor() {
-    const ranges = { '15 min': 15, '1 h': 60, '6 h': 360, '24 h': 1440 };
-    buttonGroup(byId('ranges'), Object.entries(ranges), (minutes) => {
-      this.rangeMs = minutes * minuteMs;
-      this.reload();
-    });
-    const spans = { 'Last interval': 'latest', 'Whole run': 'total' } as const;
+  constructor(onZoom: (period: Period) => void) {
+    this.charts = new Charts(onZoom);
+    const spans = {
+      'Last interval': 'latest',
+      'Whole run': 'total',
+      'This range': 'range',
+    } as const;
     buttonGroup(byId('spans'), Object.entries(spans), (span) => {
       this.span = span;
       this.showResults();
@@ -63,32 +69,103 @@ export class DetailPanel {
     byId('reason').className = healthOf(session);
   }
 
+  setRange(range: TimeRange): void {
+    this.range = range;
+    // Beside the charts of another day, the last interval's figures would mislead.
+    if (typeof range !== 'string') (byId('spans').lastElementChild as HTMLElement).click();
+    this.reload();
+  }
+
   intervalClosed(session: SessionRow, interval: SummaryState): void {
     if (session !== this.session) return;
-    this.add([pointOf(interval)]);
+    if (this.intervals) this.addIntervals(this.intervals, [pointOf(interval)]);
     this.readResults(session, this.loading.signal).catch(() => {});
   }
 
   reload(): void {
     this.loading.abort();
-    const { signal } = (this.loading = new AbortController());
-    this.points = [];
+    this.loading = new AbortController();
+    this.past = this.intervals = undefined;
     this.results = {};
     this.charts.show([]);
     this.showResults();
     showText(byId('no-history'), undefined);
     // The read waits a moment, as a held arrow key passes over many sessions.
-    setTimeout(() => void this.load(signal), settleMs);
+    this.loadIn(settleMs);
   }
 
-  private async load(signal: AbortSignal): Promise<void> {
-    if (!this.session || signal.aborted) return;
+  private loadIn(delayMs: number): void {
+    clearTimeout(this.timer);
+    if (delayMs < Infinity) this.timer = setTimeout(() => void this.load(), delayMs);
+  }
+
+  private async load(): Promise<void> {
+    const { session } = this;
+    const { signal } = this.loading;
+    if (!session) return;
+    if (document.hidden) return this.loadIn(1000);
     try {
-      await this.readResults(this.session, signal);
-      this.add(await readHistory(this.session, agentNowMs() - this.rangeMs, signal));
+      await this.readResults(session, signal);
+      const period = periodOfRange(this.range, agentNowMs());
+      this.past = await readPast(session, period, chartSteps, signal);
+      this.showResults();
+      await this.chart(session, this.past, signal);
+      this.loadIn(refreshMsOf(this.range, agentNowMs()));
     } catch (error) {
-      if (!signal.aborted) showText(byId('no-history'), `No history: ${(error as Error).message}.`);
+      if (signal.aborted) return;
+      showText(byId('no-history'), `No history: ${(error as Error).message}.`);
+      this.loadIn(5000);
     }
+  }
+
+  /** With a preset, the charts of a young session begin where its results do. */
+  private async chart(row: SessionRow, past: ReportedSession, signal: AbortSignal): Promise<void> {
+    const { step: steps = [] } = past;
+    const whole = periodOf(past);
+    const first = steps.findIndex((step) => step.availability ?? step['sent-packets']);
+    const isYoung = typeof this.range === 'string' && (first < 0 || first > steps.length / 2);
+    const period = isYoung
+      ? { ...whole, sinceMs: periodOf(steps.at(first) ?? past).sinceMs }
+      : whole;
+    if (period.untilMs - period.sinceMs <= intervalsUpToMs) {
+      const points = await readHistory(row, this.unsettledPartOf(period), signal);
+      // Single intervals are kept for days, and roll-ups for much longer.
+      if (points.length > 0 || first < 0 || this.intervals?.size) {
+        return this.addIntervals((this.intervals ??= new Map<number, ChartPoint>()), points);
+      }
+    }
+    if (isYoung && first > 0) {
+      return this.chart(row, await readPast(row, period, chartSteps, signal), signal);
+    }
+    this.intervals = undefined;
+    this.showPoints(first < 0 ? [] : steps.flatMap(pointOfStep), whole);
+  }
+
+  /** Of the intervals on show only the newest can change, when a loss's direction is proven. */
+  private unsettledPartOf({ sinceMs, untilMs }: Period): Period {
+    const newestMs = 1000 * [...(this.intervals?.keys() ?? [])].reduce((a, b) => Math.max(a, b), 0);
+    return { sinceMs: Math.max(sinceMs, newestMs - 5 * msPer.minute), untilMs };
+  }
+
+  /** An interval may come both from history and from the event stream, and in either order. */
+  private addIntervals(intervals: Map<number, ChartPoint>, points: ChartPoint[]): void {
+    const isPreset = typeof this.range === 'string';
+    const period = periodOfRange(this.range, agentNowMs());
+    for (const point of points) intervals.set(point.endSeconds, point);
+    for (const { startSeconds, endSeconds } of intervals.values()) {
+      const isAfter = !isPreset && startSeconds * 1000 >= period.untilMs;
+      if (isAfter || endSeconds * 1000 <= period.sinceMs) intervals.delete(endSeconds);
+    }
+    const sorted = [...intervals.values()].sort((a, b) => a.endSeconds - b.endSeconds);
+    this.showPoints(withGaps(sorted), isPreset ? undefined : period);
+  }
+
+  private showPoints(points: ChartPoint[], period?: Period): void {
+    this.charts.show(points, period);
+    showText(
+      byId('no-history'),
+      points.length > 0 ? undefined : 'Nothing is stored for this time.',
+    );
   }
 
   private async readResults({ resource }: SessionRow, signal: AbortSignal): Promise<void> {
@@ -99,78 +176,13 @@ export class DetailPanel {
   }
 
   private showResults(): void {
-    showFigures(this.results[this.span] ?? this.results.total);
+    const { past, span, results } = this;
+    showFigures(span === 'range' ? past : (results[span] ?? results.total), span !== 'range');
+    setChildren(byId('past'), stripOf(past));
+    setChildren(byId('times'), ...(past ? timesKey(past) : []));
+    const verdict = past?.['objectives-met'] ? ' · objectives met' : ' · an objective is missed';
+    const availability = past?.availability && formatAvailability(past.availability);
+    const isJudged = availability && past?.['objectives-met'] !== undefined;
+    setChildren(byId('availability'), (availability ?? '') + (isJudged ? verdict : ''));
   }
-
-  /** An interval may come both from history and from the event stream, and in either order. */
-  private add(points: ChartPoint[]): void {
-    const byEnd = new Map([...this.points, ...points].map((point) => [point.endSeconds, point]));
-    const oldestSeconds = (agentNowMs() - this.rangeMs) / 1000;
-    this.points = [...byEnd.values()]
-      .filter(({ endSeconds }) => endSeconds > oldestSeconds)
-      .sort((a, b) => a.endSeconds - b.endSeconds);
-    this.charts.show(this.points);
-    showText(
-      byId('no-history'),
-      this.points.length > 0 ? undefined : 'No interval has closed in this time.',
-    );
-  }
-}
-
-const directions = { 'round-trip': 'Round trip', forward: 'Out', reverse: 'Back' } as const;
-
-interface FigureLine {
-  heading: string;
-  text: (direction: DirectionSummaryState) => string;
-  /** The figure's one-way values include the offset between the two clocks. */
-  needsClocks?: boolean;
-}
-
-const delayLine = (heading: string, figure: 'min' | 'p50' | 'p99'): FigureLine => ({
-  heading,
-  text: ({ delay }) => formatTime(numberOf(delay?.[figure])),
-  needsClocks: true,
-});
-
-const lines: FigureLine[] = [
-  { heading: 'Loss', text: (path) => formatPercent(numberOf(path['loss-ratio'])) },
-  delayLine('Least delay', 'min'),
-  delayLine('Median delay', 'p50'),
-  delayLine('99th percentile', 'p99'),
-  { heading: 'Variation (PDV)', text: ({ pdv }) => formatTime(numberOf(pdv?.p99)) },
-  { heading: 'Reordered', text: (path) => formatCount(numberOf(path['reordered-packets'])) },
-  { heading: 'Hops', text: ({ hops }) => formatCount(hops) },
-];
-
-/** Shows one summary as a table, with a column for each direction. */
-function showFigures(summary: SummaryState = {}): void {
-  const hasClockOffset =
-    !summary.synchronized && Boolean(summary.forward?.delay ?? summary.reverse?.delay);
-  const headings = Object.values(directions).map((text) => element('th', { scope: 'col' }, text));
-  const rows = lines.map(({ heading, text, needsClocks }) => {
-    const cells = (Object.keys(directions) as (keyof typeof directions)[]).map((direction) => {
-      const isMarked = hasClockOffset && needsClocks && direction !== 'round-trip';
-      return element('td', isMarked ? { class: 'doubtful' } : {}, text(summary[direction] ?? {}));
-    });
-    return element('tr', {}, element('th', { scope: 'row' }, heading), ...cells);
-  });
-  setChildren(byId('figures'), element('tr', {}, element('td'), ...headings), ...rows);
-  const warning = '* The clocks are not synchronised: one-way delay includes their offset.';
-  setChildren(
-    byId('footnote'),
-    [countsOf(summary), hasClockOffset && warning].filter(Boolean).join('\n'),
-  );
-}
-
-function countsOf(summary: SummaryState): string {
-  const counts = {
-    'probes sent': summary['sent-packets'],
-    'lost in an unknown direction': summary['unattributed-lost-packets'],
-    'skipped by this host': summary['skipped-packets'],
-    'dropped by this host': summary['host-dropped-packets'],
-  };
-  return Object.entries(counts)
-    .filter(([, count]) => Number(count) > 0)
-    .map(([what, count]) => `${formatCount(Number(count))} ${what}`)
-    .join(' · ');
 }

@@ -1,14 +1,28 @@
+type Attributes = Record<string, string | number | boolean>;
+
 /** Strings become text nodes, so no name or reason is ever read as markup. */
-export function element<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag,
-  attributes: Record<string, string | number | boolean> = {},
-  ...children: (Node | string)[]
-): HTMLElementTagNameMap[Tag] {
-  const made = document.createElement(tag);
+function filled<Made extends Element>(
+  made: Made,
+  attributes: Attributes,
+  children: (Node | string)[],
+): Made {
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
   made.append(...children);
   return made;
 }
+
+export const element = <Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] => filled(document.createElement(tag), attributes, children);
+
+export const svgElement = (
+  tag: string,
+  attributes: Attributes,
+  ...children: (Node | string)[]
+): SVGElement =>
+  filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
 export function byId(id: string): HTMLElement {
   const found = document.getElementById(id);

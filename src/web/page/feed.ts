@@ -1,6 +1,6 @@
 import type { Notifications, SummaryState } from '../../model/generated/types.js';
 import { readOverview, type Overview } from '../overview.js';
-import { figuresOf, rowKeyText, type SessionRow } from '../session-row.js';
+import { figuresOf, findingsOf, hasEnded, rowKeyText, type SessionRow } from '../session-row.js';
 import { readResource, urlOf } from './restconf.js';
 
 /** An event of the stream has one of these members. */
@@ -11,6 +11,8 @@ type Notification = {
 export interface FeedListener {
   changed(): void;
   intervalClosed(session: SessionRow, interval: SummaryState): void;
+  /** A status has changed, or a threshold was crossed or has cleared. */
+  eventHappened(): void;
   /** The stream is open again, and intervals may have been missed. */
   resumed(): void;
 }
@@ -114,13 +116,18 @@ export class OverviewFeed {
     } = notification;
     const { name, member } = interval ?? change ?? crossing ?? {};
     if (name === undefined) return;
+    if (!interval) this.listener.eventHappened();
     const session = this.find(rowKeyText({ name, member }));
     if (!session) return this.readWithin(this.soonMs);
 
-    if (interval) session.figures = figuresOf(interval);
+    if (interval && !hasEnded(session.status)) {
+      Object.assign(session, { figures: figuresOf(interval), findings: findingsOf(interval) });
+    }
     if (interval && isFirstTime) this.listener.intervalClosed(session, interval);
     if (change?.status) {
       Object.assign(session, { status: change.status, reason: change['last-error'] });
+      // The figures of a run that has ended are its total, which no event carries.
+      if (hasEnded(change.status)) this.readWithin(this.soonMs);
     }
     if (crossing?.metric) {
       const others = session.crossed.filter((metric) => metric !== crossing.metric);

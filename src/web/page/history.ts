@@ -4,10 +4,11 @@ import type {
   SummaryState,
 } from '../../model/generated/types.js';
 import { numberOf, type DelaySeconds } from '../format.js';
+import { periodInput, type Period, type ReportedStep } from '../report.js';
 import { figuresOf, type RowKey } from '../session-row.js';
 import { invokeOperation } from './restconf.js';
 
-/** One closed interval, as the charts draw it. Start and end are Unix times; loss is in percent. */
+/** One closed interval or one step of a report, as the charts draw it. Start and end are Unix times; loss is in percent. */
 export interface ChartPoint {
   startSeconds: number;
   endSeconds: number;
@@ -18,6 +19,7 @@ export interface ChartPoint {
   forward?: number;
   reverse?: number;
   unknown?: number;
+  unavailableSeconds?: number;
 }
 
 export function pointOf(interval: SummaryState): ChartPoint {
@@ -29,7 +31,17 @@ export function pointOf(interval: SummaryState): ChartPoint {
     median: numberOf(delay?.p50),
     p99: numberOf(delay?.p99),
     ...lossesOf(interval),
+    unavailableSeconds: numberOf(interval['unavailable-time']),
   };
+}
+
+/** A step that merely fell between two probes is no point, and so breaks no line. */
+export function pointOfStep(step: ReportedStep): ChartPoint[] {
+  const isBetweenProbes = !Number(step['sent-packets']) && Number(step.availability) === 100;
+  if (isBetweenProbes && !Number(step['unavailable-time'])) return [];
+  // A step has one-way delays only where the clocks were synchronised.
+  const point = pointOf({ ...step, synchronized: true });
+  return [{ ...point, median: point.median ?? numberOf(step['round-trip']?.delay?.mean) }];
 }
 
 /** Between unsynchronised clocks a one-way delay would chart their drift. */
@@ -51,22 +63,21 @@ function lossesOf(interval: SummaryState): Pick<ChartPoint, 'forward' | 'reverse
   const share = (packets: number): number | undefined =>
     loss && (loss * packets) / lost('round-trip');
   return {
-    forward: forwardLoss && share(lost('forward')),
-    reverse: reverseLoss && share(lost('reverse')),
+    forward: lost('forward') > 0 ? share(lost('forward')) : forwardLoss,
+    reverse: lost('reverse') > 0 ? share(lost('reverse')) : reverseLoss,
     unknown: share(lost('round-trip') - lost('forward') - lost('reverse')),
   };
 }
 
 export async function readHistory(
   { name, member }: RowKey,
-  sinceMs: number,
+  period: Period,
   signal: AbortSignal,
 ): Promise<ChartPoint[]> {
-  const since = new Date(sinceMs).toISOString();
   const points: ChartPoint[] = [];
   let cursor: string | undefined;
   do {
-    const input = { name, member, since, cursor, limit: 1000 };
+    const input = { name, member, ...periodInput(period), cursor, limit: 1000 };
     const page = (await invokeOperation('get-history', input, signal)) as GetHistoryOutput;
     for (const interval of page.interval ?? []) points.push(pointOf(interval));
     cursor = page['next-cursor'];

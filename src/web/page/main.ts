@@ -1,11 +1,14 @@
 import { formatCount } from '../format.js';
 import { describeSystem, type Overview } from '../overview.js';
-import { healthOf, rowKeyText } from '../session-row.js';
+import { healthOf, rowKeyText, type RowKey } from '../session-row.js';
+import { rangeInUrl, rangeParameters, type TimeRange } from '../time-range.js';
 import { DetailPanel } from './detail.js';
 import { byId, element, setChildren, showText } from './dom.js';
+import { EventList } from './event-list.js';
 import { OverviewFeed } from './feed.js';
 import { Filters } from './filters.js';
 import { PeerGrid } from './peer-grid.js';
+import { RangePicker } from './range-picker.js';
 import { SessionTable } from './table.js';
 import { offerThemes } from './theme.js';
 
@@ -15,38 +18,68 @@ const redrawMs = 250;
 const contactClasses = { connecting: 'idle', live: 'healthy', polling: 'idle', lost: 'down' };
 const lostContact = 'The agent does not answer. What you see is from before; trying again.';
 
-const detail = new DetailPanel();
+const detail = new DetailPanel(chooseRange);
+const picker = new RangePicker(chooseRange);
+const events = new EventList({
+  find: (key) => feed.find(key),
+  sessionCount: () => feed.overview?.sessions.length ?? 0,
+  open: chooseRange,
+});
 const filters = new Filters(draw);
 const table = new SessionTable((session) => select(rowKeyText(session)));
 const peers = new PeerGrid(select);
-const feed = new OverviewFeed({
+const feed: OverviewFeed = new OverviewFeed({
   changed: () => (redraw ??= setTimeout(draw, redrawMs + table.sessions.length / 10)),
   intervalClosed: (session, interval) => detail.intervalClosed(session, interval),
+  eventHappened: () => events.readSoon(),
   resumed: () => detail.reload(),
 });
 let redraw: number | undefined;
-let selectedKey = keyInUrl();
+let selectedKey = '';
+let range: TimeRange | undefined;
 
 offerThemes(() => detail.charts.repaint());
-addEventListener('hashchange', () => select(keyInUrl()));
+addEventListener('hashchange', followUrl);
+followUrl();
 
-function keyInUrl(): string {
-  const fragment = new URLSearchParams(location.hash.slice(1));
-  return rowKeyText({
-    name: fragment.get('session') ?? '',
-    member: fragment.get('member') ?? undefined,
+/** The URL's fragment holds the selected session and the range, so a link shows what was seen. */
+function fragmentOf(row: RowKey | undefined, shown: TimeRange | undefined): string {
+  const fragment = new URLSearchParams({
+    ...(row && { session: row.name }),
+    ...(row?.member && { member: row.member }),
+    ...(shown && rangeParameters(shown)),
   });
+  return `#${fragment.toString()}`;
+}
+
+function followUrl(): void {
+  const fragment = new URLSearchParams(location.hash.slice(1));
+  const wanted = rangeInUrl(fragment);
+  if (JSON.stringify(wanted) !== JSON.stringify(range)) {
+    range = wanted;
+    picker.show(range);
+    for (const part of [table, detail, events]) part.setRange(range);
+  }
+  const name = fragment.get('session');
+  if (name !== null) show(rowKeyText({ name, member: fragment.get('member') ?? undefined }));
+}
+
+/** Each range is an entry of the browser's history, so Back undoes a zoom. */
+function chooseRange(chosen: TimeRange, row: RowKey | undefined = feed.find(selectedKey)): void {
+  location.assign(fragmentOf(row, chosen));
 }
 
 function select(key: string): void {
+  const session = show(key);
+  if (session) location.replace(fragmentOf(session, range));
+}
+
+function show(key: string): RowKey | undefined {
   selectedKey = key;
   draw();
   const session = feed.find(key);
-  if (!session) return;
-  table.scrollTo(session);
-  const { name, member } = session;
-  const fragment = new URLSearchParams({ session: name, ...(member && { member }) });
-  location.replace(`#${fragment.toString()}`);
+  if (session) table.scrollTo(session);
+  return session;
 }
 
 function draw(): void {
@@ -67,6 +100,7 @@ function draw(): void {
   table.mark(selected);
   peers.show(all, selected);
   detail.show(selected);
+  events.select(selected);
 }
 
 function showCount(shown: number, all: number): void {

@@ -17,8 +17,16 @@ async function send(path: string, request: RequestInit): Promise<unknown> {
   const response = await fetch(urlOf(path), { ...request, headers, cache: 'no-store' });
   clockOffsetMs = Date.parse(response.headers.get('date') ?? '') - Date.now() || 0;
   if (response.status === 204 || response.status === 404) return undefined;
-  if (!response.ok) throw new Error(`the agent answered ${response.status} ${response.statusText}`);
+  if (!response.ok) throw new Error(await refusalOf(response));
   return response.json();
+}
+
+async function refusalOf(response: Response): Promise<string> {
+  const body = (await response.json().catch(() => ({}))) as {
+    'ietf-restconf:errors'?: { error?: { 'error-message'?: string }[] };
+  };
+  const message = body['ietf-restconf:errors']?.error?.[0]?.['error-message'];
+  return message ?? `the agent answered ${response.status} ${response.statusText}`;
 }
 
 export const readResource = (

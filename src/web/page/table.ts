@@ -1,3 +1,4 @@
+import { formatTime } from '../format.js';
 import {
   figureColumns,
   sortRows,
@@ -5,6 +6,7 @@ import {
   type SortOrder,
   hasCurrentFigures,
   healthOf,
+  notableQueues,
   rowKeyText,
   reasonText,
   statusText,
@@ -12,7 +14,10 @@ import {
   titleOf,
   type SessionRow,
 } from '../session-row.js';
+import type { TimeRange } from '../time-range.js';
 import { byId, element, setChildren } from './dom.js';
+import { Pasts } from './pasts.js';
+import { pastCaption, stripOf } from './strip.js';
 
 const rowHeightPx = 48;
 const extraRows = 4;
@@ -24,6 +29,9 @@ export class SessionTable {
   private unsorted: SessionRow[] = [];
   private selected?: SessionRow;
   private order = worstFirst;
+  private endsNow = true;
+  private readonly pasts = new Pasts(() => this.draw());
+  private readonly pastHeading = element('div', { role: 'columnheader', class: 'past' });
   private readonly grid = byId('table');
   private readonly rows = byId('rows');
   private readonly headings = new Map<SortOrder['by'], HTMLElement>();
@@ -31,6 +39,7 @@ export class SessionTable {
   constructor(private readonly onSelect: (session: SessionRow) => void) {
     this.addHeading('status', 'Status', 'Worst first');
     this.addHeading('title', 'Session', 'Name');
+    byId('headings').append(this.pastHeading);
     for (const { figure, heading, meaning } of figureColumns) {
       this.addHeading(figure, heading, meaning);
     }
@@ -54,6 +63,17 @@ export class SessionTable {
       const direction = this.order.descending ? 'descending' : 'ascending';
       heading.ariaSort = by === this.order.by ? direction : null;
     }
+    this.draw();
+  }
+
+  setRange(range: TimeRange): void {
+    this.pasts.setRange(range);
+    const isPreset = typeof range === 'string';
+    this.endsNow = isPreset;
+    setChildren(
+      this.pastHeading,
+      isPreset ? `Last ${range.replace(/\d+/, '$& ')}` : 'Chosen range',
+    );
     this.draw();
   }
 
@@ -93,13 +113,25 @@ export class SessionTable {
     const first = Math.max(0, Math.floor(this.grid.scrollTop / rowHeightPx) - extraRows);
     const count = Math.ceil(this.visibleHeight / rowHeightPx) + 2 * extraRows;
     const inView = this.sessions.slice(first, first + count);
+    this.pasts.want(inView);
     this.rows.style.paddingTop = `${first * rowHeightPx}px`;
     setChildren(
       this.rows,
-      ...inView.map((each, n) => rowOf(each, first + n, each === this.selected)),
+      ...inView.map((each, n) =>
+        rowOf(each, first + n, each === this.selected, this.pastCell(each)),
+      ),
     );
     const active = this.rows.querySelector('[aria-selected=true]');
     this.grid.setAttribute('aria-activedescendant', active?.id ?? '');
+  }
+
+  private pastCell(session: SessionRow): HTMLElement {
+    const past = this.pasts.of(session);
+    return cell(
+      'past',
+      stripOf(past),
+      pastCaption(past, this.endsNow && healthOf(session) === 'down'),
+    );
   }
 
   private onKey(event: KeyboardEvent): void {
@@ -121,7 +153,12 @@ export class SessionTable {
   }
 }
 
-function rowOf(session: SessionRow, index: number, isSelected: boolean): HTMLElement {
+function rowOf(
+  session: SessionRow,
+  index: number,
+  isSelected: boolean,
+  pastCell: HTMLElement,
+): HTMLElement {
   const health = healthOf(session);
   const title = titleOf(session);
   return element(
@@ -135,6 +172,7 @@ function rowOf(session: SessionRow, index: number, isSelected: boolean): HTMLEle
     },
     cell('', element('span', { class: `status ${health}` }, statusText(session))),
     cell('title', element('strong', { title }, title), element('small', {}, subtitleOf(session))),
+    pastCell,
     ...outcomeCells(session),
   );
 }
@@ -144,8 +182,20 @@ function outcomeCells(session: SessionRow): HTMLElement[] {
   if (reason) return [cell('reason', element('span', { title: reason }, reason))];
   return figureColumns.map(({ figure, format }) => {
     const value = session.figures[figure];
-    return cell(value ? figure : `${figure} none`, format(value));
+    const remark = figure === 'median' ? delayRemark(session) : [];
+    return cell(value ? figure : `${figure} none`, format(value), ...remark);
   });
+}
+
+/** A word under the delay where it does not tell the whole story. The panel has the sentence. */
+function delayRemark(session: SessionRow): HTMLElement[] {
+  const queueSeconds = notableQueues(session).reduce((sum, { seconds }) => sum + seconds, 0);
+  const text = session.findings?.discardedDelayReason
+    ? 'bad timestamps'
+    : queueSeconds > 0 && `+${formatTime(queueSeconds)} queued`;
+  return text
+    ? [element('small', { class: 'degraded', title: reasonText(session) ?? '' }, text)]
+    : [];
 }
 
 const cell = (className: string, ...content: (Node | string)[]): HTMLElement =>
