@@ -7,6 +7,7 @@ import { CommandError, exitOnOutputError, exitStatus } from './common/exit.js';
 import { addPasswd } from './passwd/flags.js';
 import { addPing } from './ping/flags.js';
 import { addReplay } from './replay/flags.js';
+import { addReport } from './report/flags.js';
 import { addServe } from './serve/flags.js';
 import { addStatus } from './status/flags.js';
 import { addValidate } from './validate/flags.js';
@@ -23,6 +24,7 @@ Examples:
   twamp-agent ping 192.0.2.2               measure once against a TWAMP server
   twamp-agent serve --config agent.yaml    run an agent
   twamp-agent status                       see what it measures
+  twamp-agent report --since 7d -o a.html  report on the last week
 
 Exit status: 0 success, 1 the measurement or the agent failed,
 2 wrong usage or configuration, 3 inconclusive.`,
@@ -33,6 +35,7 @@ const packageRoot = new URL('../../', import.meta.url);
 
 addServe(program, packageRoot);
 addStatus(program);
+addReport(program);
 addPing(program);
 addCapacity(program);
 addReplay(program);
