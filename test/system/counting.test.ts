@@ -129,7 +129,9 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('through a router', (
       expect(total).toMatchObject({
         'sent-packets': `${sent}`,
         'rcv-packets': `${sent}`,
-        'skipped-packets': `${100 - sent}`,
+        'unsent-packets': `${refused}`,
+        'skipped-packets': `${100 - sent - refused}`,
+        'unavailable-time': '0.0',
         'timestamp-source': 'kernel',
       });
     },
