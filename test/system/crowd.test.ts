@@ -21,7 +21,9 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl'))('thousands of TWAMP s
       expect.poll(() => agent.metric('twamp_sessions', { status }), patiently).toBe(count);
 
     dropSome();
-    const sender = { ...continuous, 'periodic-interval': '0.2' };
+    // Left to find out whose numbers the replies have, sessions would send uncounted probes.
+    const stateful = { 'twamp-agent:stateful-reflector': true };
+    const sender = { ...continuous, ...stateful, 'periodic-interval': '0.2' };
     const names = Array.from({ length: count }, (_, n) => `session-${n}`);
     const sessions = Object.fromEntries(names.map((name) => [name, { sender }]));
     await agent.configure(clientDocument(862, { address: far.ipv4, sessions }));
