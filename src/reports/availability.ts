@@ -179,7 +179,7 @@ export class Availability {
     };
   }
 
-  erroredWhere(matches: (direction: Direction | undefined) => boolean): Stretches {
+  private erroredWhere(matches: (direction: Direction | undefined) => boolean): Stretches {
     return touchedSeconds(
       this.spansIn('severely-errored').filter(({ direction }) => matches(direction)),
     );

@@ -1,6 +1,13 @@
 // The stretches of unavailable and of unmeasured time, each with its cause.
 import type { Direction, Span } from '../stats/index.js';
-import { lengthMsOf, totalMsOf, unionOf, within, without } from '../stats/roll-up/index.js';
+import {
+  lengthMsOf,
+  overlapMs,
+  totalMsOf,
+  unionOf,
+  within,
+  without,
+} from '../stats/roll-up/index.js';
 import type { Stretch, Stretches } from '../stats/roll-up/index.js';
 import { type Availability, wholeSecondsOf } from './availability.js';
 
@@ -32,8 +39,11 @@ export function explainOutages(
   if (outages.length === 0) return [];
   const causes = byReason(availability.spansIn('unavailable'));
   const heavyLoss = `more than ${Number(severeLossRatio)}% of the packets were lost`;
+  const errored = availability
+    .spansIn('severely-errored')
+    .filter(({ startMs, endMs }) => overlapMs(outages, startMs, endMs) > 0);
   const notIn = (direction: Direction): Stretches =>
-    availability.erroredWhere((own) => own !== direction);
+    unionOf(errored.filter((span) => span.direction !== direction));
   const [notForward, notReverse] = [notIn('forward'), notIn('reverse')];
   return outages.map((outage) => {
     const mayBeReverse = within(notForward, outage).length > 0;

@@ -86,3 +86,15 @@ test('the roll-ups of format 3 give the report that they gave when they were wri
   const [sinceMs, untilMs] = [expected['start-time'], expected['end-time']].map(Date.parse);
   expect(await store.report(sinceMs, untilMs)).toMatchObject(expected);
 });
+
+test('an old interval that lost every probe is not available, though it booked no outage', async () => {
+  const store = openHistory();
+  onTestFinished(store.close);
+  const [startMs, endMs] = [Date.UTC(2025, 5, 1), Date.UTC(2025, 5, 1) + 10_000];
+  const summary = intervalSummary(startMs, endMs, { delaysNs: [], lost: { unknown: 4 } });
+  const counts = { ...summary.counts, availableTime: undefined };
+  const figures = JSON.stringify(packSummary({ ...summary, counts }));
+  store.measurements.history.append({ name: 'a', startMs, endMs, figures });
+  const [report] = (await store.report(startMs, endMs)).session;
+  expect(report).toMatchObject({ availability: '0.0', 'available-time': '0.0' });
+});

@@ -75,9 +75,11 @@ export class Coverage {
     extend(this.approximate, stretch);
     const lengthMs = Math.min(counts.unavailableTime / nsPerMs, stretch.endMs - stretch.startMs);
     if (lengthMs === 0) {
-      if (counts.sent === 0) {
+      // Short runs of probes could all be lost without any time being booked as unavailable.
+      if (2 * counts.received <= counts.sent) {
         this.addSpan({ ...stretch, state: 'unmeasured', reason: unplacedReason });
       }
+      if (counts.received === 0 && counts.sent > counts.hostDropped) this.addErrored(stretch);
       return;
     }
     const continues = this.spans
@@ -88,6 +90,10 @@ export class Coverage {
     const startMs = continues ? stretch.startMs : stretch.endMs - lengthMs;
     const endMs = startMs + lengthMs;
     this.addSpan({ startMs, endMs, state: 'unavailable', reason: unplacedReason });
+    this.addErrored({ startMs, endMs });
+  }
+
+  private addErrored({ startMs, endMs }: Stretch): void {
     const toSecond = (ms: number): number => Math.round(ms / 1000) * 1000;
     this.addSpan({ startMs: toSecond(startMs), endMs: toSecond(endMs), state: 'severely-errored' });
   }
