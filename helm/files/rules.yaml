@@ -114,15 +114,33 @@ groups:
           summary: 'Session {{ $labels.session }} on {{ $labels.instance }} is down'
           description: '{{ $labels.peer }} does not answer. twamp-agent status gives the reason.'
 
+      # The worse direction counts. The second ratio is for agents that lack the series of the first.
       - alert: TwampSessionLoss
         expr: |
-          sum without (direction) (rate(twamp_packets_lost_total{peer_node=""}[2m]))
-          / rate(twamp_packets_sent_total{peer_node=""}[2m]) > 0.01 < 0.9
+          (
+            max without (direction) (
+              rate(twamp_probes_failed_total{peer_node=""}[2m])
+              / (rate(twamp_probes_total{peer_node=""}[2m]) > 0)
+            )
+            or
+            sum without (direction) (rate(twamp_packets_lost_total{peer_node=""}[2m]))
+            / (rate(twamp_packets_sent_total{peer_node=""}[2m]) > 0)
+          ) > 0.01 < 0.9
         for: 5m
         labels: { severity: warning }
         annotations:
           summary: 'Session {{ $labels.session }} on {{ $labels.instance }} loses packets'
           description: '{{ $value | humanizePercentage }} of probes to {{ $labels.peer }} are lost.'
+
+      - alert: TwampDnsErrors
+        expr: |
+          rate(twamp_dns_error_responses_total[2m])
+          / (rate(twamp_packets_received_total[2m]) > 0) > 0.01
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.peer }} answers session {{ $labels.session }} on {{ $labels.instance }} with errors'
+          description: '{{ $value | humanizePercentage }} of its responses have an error code, such as SERVFAIL or NXDOMAIN.'
 
       - alert: TwampThresholdCrossed
         expr: twamp_thresholds_exceeded > 0
@@ -142,10 +160,12 @@ groups:
           summary: '{{ $labels.instance }} refused its configuration file'
           description: 'It runs on with the configuration before. Its log names the line and the cause.'
 
+      # A session that is down skips packets for other reasons, as when its OWAMP server cannot send.
       - alert: TwampAgentOverloaded
         expr: |
           sum by (job, instance) (
             rate(twamp_packets_skipped_total[2m]) + rate(twamp_packets_host_dropped_total[2m])
+            unless twamp_session_up == 0
           )
           / sum by (job, instance) (
             rate(twamp_packets_skipped_total[2m]) + rate(twamp_packets_sent_total[2m])

@@ -1,10 +1,11 @@
 export { Admission, type ControlLimits } from './common/admission.js';
 export type { ClientPolicy } from './common/client-handshake.js';
 export { millisecondsUntil, ntpNow, unixTimeOf } from './common/clock.js';
-export { Declined, Disconnected, Refusal, type RefusalReason } from './common/errors.js';
+export { Dialer, type ControlTarget } from './common/dialer.js';
+export { CannotConnect, Declined, Disconnected, NoAnswer, Unmeasurable } from './common/errors.js';
+export { Refusal, Stalled, type RefusalReason } from './common/errors.js';
 export type { ControlListener, ListeningPort } from './common/listener.js';
 export { memberPollMs, maxMemberLinks } from './common/micro-sessions.js';
-export type { ControlTarget } from './common/tcp-connection.js';
 export { paddingFor, testFormatOf, variantOf } from './common/test-format.js';
 export type { PacketOutcomes, PacketOutcome } from './owamp/client/packet-outcomes.js';
 export { OwampConnectionPool } from './owamp/client/pool.js';

@@ -1,5 +1,5 @@
 import { bareHost, familyOfAddress } from '../common/address.js';
-import type { ProbeFormat, SenderOptions, Stream } from '../engine/index.js';
+import type { ProbeFormat, SenderOptions } from '../engine/index.js';
 import type { StreamProfile } from '../stats/index.js';
 import { HostPlan, type Destination } from './host-plan.js';
 import { openSenders } from './lag/micro-senders.js';
@@ -12,7 +12,6 @@ export interface SenderConfig extends Destination {
   /** The type of socket to send from, which is UDP unless given. */
   readonly socketProtocol?: SenderOptions['protocol'];
   readonly format: ProbeFormat;
-  readonly stream: Omit<Stream, 'peer' | 'format'>;
   /** What the statistics need to know of the stream. */
   readonly profile: StreamProfile;
 }

@@ -1,13 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { familyOf, familyOfAddress, type IpFamily } from '../common/address.js';
 import { pause } from '../common/backoff.js';
+import type { Stream } from '../engine/index.js';
 import type { Named } from '../model/config-list.js';
 import type { MeasurementSettings, StreamSettings } from '../model/generated/types.js';
 import { agentKeys } from '../model/key-lists.js';
-import { Unreachable, type Attempt, type SessionPlan } from './loop/session-loop.js';
+import { Unreachable } from './loop/failure.js';
+import { repeatForever, type Attempt, type SessionPlan } from './loop/session-loop.js';
 import type { Resolution } from './resolver.js';
 import type { RunningSession, SessionType } from './session-runner.js';
-import { settingsOfRun } from './stream.js';
+import { settingsOfRun, spacingSecondsOf } from './stream.js';
 
 /** The far end of a session, and what it takes to get there. */
 export interface Destination {
@@ -19,6 +21,7 @@ export interface Destination {
   readonly keyId?: string | undefined;
   /** Each link of the aggregated group that leads to the host is measured by itself. */
   readonly isMicro?: boolean | undefined;
+  readonly stream: Omit<Stream, 'peer' | 'format'>;
 }
 
 /** A list entry that uses the model's `stream` and `measurement` groupings. */
@@ -43,6 +46,10 @@ export abstract class HostPlan<Config extends Destination> implements SessionPla
 
   get isMicro(): boolean | undefined {
     return this.config.isMicro;
+  }
+
+  get spacingSeconds(): number {
+    return spacingSecondsOf(this.config.stream.schedule);
   }
 
   /** Why the host's name does not resolve at present. Its last address may still be probed. */
@@ -116,6 +123,23 @@ export function hostSessionType<
       settings,
     }),
     isSameRun: (one, other) => isDeepStrictEqual(runIdentityOf(one), runIdentityOf(other)),
-    plan: (session, settings) => new parts.Plan(session, settings, parts.configOf(settings)),
+    plan(session, configured) {
+      const settings = withRunsJoined(configured);
+      return new parts.Plan(session, settings, parts.configOf(settings));
+    },
   };
+}
+
+/**
+ * Makes one stream of runs that have no pause between them. Run by run, nothing would be sent while
+ * a run waits for its last packets, which in an outage is nearly all the time. The stream of a
+ * registry entry keeps its runs, as each begins at a random moment (RFC 8912).
+ */
+function withRunsJoined<Settings extends StreamSettings>(settings: Settings): Settings {
+  const { repeat, 'repeat-interval': pauseSeconds, 'number-of-packets': count } = settings;
+  if (repeat === 0 || pauseSeconds > 0 || !count || settings['pm-index'].length > 0) {
+    return settings;
+  }
+  const total = repeat === repeatForever ? undefined : count * (repeat + 1);
+  return { ...settings, repeat: 0, 'number-of-packets': total };
 }

@@ -21,6 +21,9 @@ interface WatchedName {
   latest?: Resolution;
 }
 
+/** Without an address nothing is measured, so the wait for the next look-up is short. */
+const longestWaitWithoutAddressMs = 1000;
+
 const systemLookup: Lookup = async (name, family) => {
   const answers = await lookup(name, { all: true, family: family && Number(family.at(-1)) });
   return answers.map(({ address }) => bareHost(address));
@@ -79,7 +82,8 @@ export class Resolver {
         for (const listener of watched.listeners) listener(next);
       }
       if (!next.problem) backoff.reset();
-      await pause(next.problem ? backoff.nextMs() : this.refreshMs, signal);
+      const waitMs = next.problem ? backoff.nextMs() : this.refreshMs;
+      await pause(next.address ? waitMs : Math.min(waitMs, longestWaitWithoutAddressMs), signal);
     }
   }
 

@@ -34,6 +34,14 @@ export function streamOf(
   };
 }
 
+/** The mean time between a stream's packets while no replies come. */
+export function spacingSecondsOf(schedule: Schedule): number {
+  if (schedule.kind === 'periodic') return schedule.interval;
+  if (schedule.kind === 'poisson') return schedule.meanInterval;
+  if (schedule.kind === 'send-on-receive') return Math.max(schedule.interval, schedule.timeout);
+  throw new Error(`a session has no ${schedule.kind} schedule`);
+}
+
 function scheduleOf(stream: EffectiveStream, timeoutSeconds: number): Schedule {
   const {
     lambdaSeconds: lambda,

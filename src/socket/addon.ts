@@ -61,6 +61,7 @@ export interface Addon {
 
   setTos(fd: number, tos: number): number;
   saveSyn(fd: number): number;
+  unacknowledgedOctets(fd: number): number;
   /** Returns 1 for a descriptor so near the limit that it is reserved for the management API. */
   isReservedDescriptor(fd: number): number;
   readSyn(fd: number, headers: Uint8Array): number;

@@ -39,6 +39,7 @@ export {
 } from './packet.js';
 export {
   holdsReservedDescriptor,
+  isAcknowledged,
   saveSyn,
   setTcpDscp,
   avoidReservedDescriptors,

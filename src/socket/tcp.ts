@@ -35,6 +35,11 @@ export function setTcpDscp(socket: Socket | Server, dscp: number): void {
   addon?.setTos(descriptorOf(socket), dscp << 2);
 }
 
+/** Whether the peer's host is known to have acknowledged all that was written. */
+export function isAcknowledged(socket: Socket): boolean {
+  return addon?.unacknowledgedOctets(descriptorOf(socket)) === 0;
+}
+
 /** Makes a listening server keep each connection's SYN for `readSynDscp`. */
 export function saveSyn(server: Server): void {
   addon?.saveSyn(descriptorOf(server));

@@ -64,6 +64,20 @@ function eachDirection(
   emit(figure(summary.reverse), ',direction="reverse"');
 }
 
+/** Emits one of the two counts behind a loss ratio that also holds while nothing can be sent. */
+function eachPath({ counters }: Measurement, emit: Emit, count: 'probes' | 'failed'): void {
+  const { oneWay, lost, unsent, received } = counters;
+  const unreached = Math.floor(counters.unreached);
+  if (oneWay) {
+    const { forward, reverse } = oneWay;
+    emit(forward && forward[count] + unreached, ',direction="forward"');
+    emit(reverse && reverse[count] + unreached, ',direction="reverse"');
+    return;
+  }
+  const failed = lost.forward + lost.reverse + lost.unknown + unsent + unreached;
+  emit(count === 'failed' ? failed : failed + received, ',direction="round-trip"');
+}
+
 /**
  * The count of sent packets is read after the counts of received and lost ones, so that a slow
  * scrape never shows more outcomes than packets.
@@ -85,9 +99,34 @@ export const sessionFamilies: readonly SessionFamily[] = [
       emit(lost.unknown, ',direction="unknown"');
     },
   },
+  {
+    name: 'twamp_probes_failed_total',
+    type: 'counter',
+    help: 'Probes that were lost, or not sent because there was no route or no control connection.',
+    samples: (measurement, emit) => eachPath(measurement, emit, 'failed'),
+  },
+  {
+    name: 'twamp_probes_total',
+    type: 'counter',
+    help: 'Probes that arrived or failed.',
+    samples: (measurement, emit) => eachPath(measurement, emit, 'probes'),
+  },
+  {
+    name: 'twamp_dns_error_responses_total',
+    type: 'counter',
+    help: 'DNS responses with an error code, such as SERVFAIL. They count as received.',
+    samples({ labels, counters }, emit) {
+      if (labels.protocol === 'dns') emit(counters.errorResponses);
+    },
+  },
   counter('twamp_packets_host_dropped_total', 'hostDropped', 'Replies that this host dropped.'),
   counter('twamp_packets_sent_total', 'sent', 'Test packets sent.'),
-  counter('twamp_packets_skipped_total', 'skipped', 'Packets that were due and not sent.'),
+  counter('twamp_packets_skipped_total', 'skipped', 'Packets that this host was too busy to send.'),
+  counter(
+    'twamp_packets_unsent_total',
+    'unsent',
+    'Packets that the kernel refused, as for want of a route.',
+  ),
   counter('twamp_packets_duplicate_total', 'duplicate', 'Copies of a reply after the first.'),
   counter('twamp_packets_reordered_total', 'reordered', 'Replies that came after a later one.'),
   counter('twamp_packets_late_total', 'late', 'Replies that came after the loss timeout.'),

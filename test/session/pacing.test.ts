@@ -2,6 +2,8 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { Backoff } from '../../src/common/backoff.js';
 import { rateLimited } from '../../src/common/log.js';
 import { TimeSlicedQueue } from '../../src/common/time-sliced-queue.js';
+import { CannotConnect, Declined, NoAnswer } from '../../src/control/index.js';
+import { RetryPace } from '../../src/session/loop/retry-pace.js';
 import { ListRunner } from '../../src/session/runner.js';
 
 afterEach(() => vi.useRealTimers());
@@ -44,6 +46,25 @@ test('backoff doubles up to its limit, with jitter, and starts over', () => {
   expect(new Set(shares).size).toBe(shares.length);
   backoff.reset();
   expect(backoff.nextMs()).toBeLessThanOrEqual(100);
+});
+
+test.each([
+  { error: new Declined('refused'), mostTries: 330, longestWaitMs: 15_000, share: 1 / 10 },
+  { error: new CannotConnect('no route'), mostTries: 2500, longestWaitMs: 2000, share: 1 / 100 },
+])('an hour of $error.message is few tries, and no wait is much of the time so far', (limits) => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const pace = new RetryPace();
+  let tries = 0;
+  for (let elapsedMs = 0; elapsedMs < 3_600_000; tries++) {
+    const waitMs = pace.nextMs(new Error('wrapped', { cause: limits.error }));
+    expect(waitMs).toBeLessThan(Math.min(250 + elapsedMs * limits.share, limits.longestWaitMs) + 1);
+    vi.advanceTimersByTime(waitMs);
+    elapsedMs += waitMs;
+  }
+  expect(tries).toBeLessThan(limits.mostTries);
+  expect(pace.nextMs(new NoAnswer('it has waited already'))).toBe(0);
+  pace.reset();
+  expect(pace.nextMs(limits.error)).toBeLessThanOrEqual(250);
 });
 
 test('a flood of one log message is cut short and counted, and hides no other', () => {

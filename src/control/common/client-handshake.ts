@@ -7,7 +7,7 @@ import { setUpResponse, unkeyedResponse } from '../../wire/control/set-up-respon
 import { createOpener, createSealer, unprotected } from '../../wire/control/stream-cipher.js';
 import { deriveTokenKey, sealToken } from '../../wire/keys.js';
 import { Channel, type ConnectionSetup } from './channel.js';
-import { Declined, Disconnected } from './errors.js';
+import { Declined, Disconnected, Stalled } from './errors.js';
 import type { TcpConnection } from './tcp-connection.js';
 
 /** The smallest PBKDF2 Count that RFC 4656 section 3.1 allows. */
@@ -65,17 +65,25 @@ export async function setUpAsClient(
   };
 }
 
-/** Runs `exchange`, and closes the connection if the server's answer takes too long. */
-function awaitAnswer<T>(
+/** Runs `exchange`, and closes the connection if the path is cut or the answer takes too long. */
+async function awaitAnswer<T>(
   connection: TcpConnection,
   name: string,
   exchange: () => Promise<T>,
+  Timeout = Disconnected,
 ): Promise<T> {
+  const askedAtMs = performance.now();
   const timeoutError = (): Error =>
-    new Disconnected(
+    new Timeout(
       `${connection.remote.toString()} sent no ${name} in ${answerTimeoutMs / 1000} s`,
+      askedAtMs,
     );
-  return connection.within(answerTimeoutMs, timeoutError, exchange);
+  const unwatch = connection.watchAnswer?.();
+  try {
+    return await connection.within(answerTimeoutMs, timeoutError, exchange);
+  } finally {
+    unwatch?.();
+  }
 }
 
 /** Sends a command, each part with its HMAC, and reads the answer within the time limit. */
@@ -85,10 +93,11 @@ export function sendCommand<T>(
   answerName: string,
   readAnswer: () => Promise<T>,
 ): Promise<T> {
-  return awaitAnswer(connection, answerName, async () => {
+  const exchange = async (): Promise<T> => {
     await channel.send(...parts);
     return readAnswer();
-  });
+  };
+  return awaitAnswer(connection, answerName, exchange, Stalled);
 }
 
 async function chooseMode(

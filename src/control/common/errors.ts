@@ -58,5 +58,25 @@ export class Declined extends Error {
   }
 }
 
+/** The server would take the session, but its results cannot be used, as when the clocks differ. */
+export class Unmeasurable extends Declined {}
+
 /** The control connection could not be made, or is gone. */
-export class Disconnected extends Error {}
+export class Disconnected extends Error {
+  constructor(
+    message: string,
+    /** If the server was out of reach before this was found: since when, by `performance.now()`. */
+    readonly sinceMs?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** No connection was made, for a reason that the server's host, a router or this host gave. */
+export class CannotConnect extends Disconnected {}
+
+/** Nothing comes back from the server's host, so the path is cut or the host is down. */
+export class NoAnswer extends CannotConnect {}
+
+/** The server took too long over a command, although no outage of the path was found. */
+export class Stalled extends Disconnected {}

@@ -1,9 +1,18 @@
-import { once } from 'node:events';
-import { connect, type Socket } from 'node:net';
-import { Endpoint, explainCode, setTcpDscp, avoidReservedDescriptors } from '../../socket/index.js';
+import type { Socket } from 'node:net';
+import { Endpoint, explainCode } from '../../socket/index.js';
 import { Disconnected } from './errors.js';
 
 const maxUnreadOctets = 65_536;
+
+/**
+ * A control connection is silent during a test. Keep-alives hold NAT state and detect a rebooted
+ * peer.
+ */
+export const keepAliveMs = 30_000;
+const eagerKeepAliveMs = 1000;
+
+/** A timer that fires this late shows a stall of this process, and the peer gets this long anew. */
+const stallMs = 1000;
 
 /** A TCP connection that is read in pieces of known size, however the peer segmented the stream. */
 export class TcpConnection {
@@ -14,13 +23,20 @@ export class TcpConnection {
    */
   readonly ended: Promise<Error>;
 
+  private ending: AbortController | undefined;
   private unread: Buffer = Buffer.alloc(0);
   private cause?: Error;
   private resolveEnded: (cause: Error) => void = () => {};
   private wakeReader: () => void = () => {};
 
-  /** The socket must be connected, and allow half-open so that a last command gets its reply. */
-  constructor(private readonly socket: Socket) {
+  /**
+   * The socket must be connected, and allow half-open so that a last command gets its reply. A
+   * client calls `watchAnswer` when it awaits an answer, and the returned function when it has one.
+   */
+  constructor(
+    private readonly socket: Socket,
+    readonly watchAnswer?: () => () => void,
+  ) {
     this.local = Endpoint.parse(socket.localAddress ?? '', socket.localPort);
     this.remote = Endpoint.parse(socket.remoteAddress ?? '', socket.remotePort);
     this.ended = new Promise((resolve) => (this.resolveEnded = resolve));
@@ -33,6 +49,17 @@ export class TcpConnection {
         new Disconnected(`the control connection to ${peer} broke: ${explainTcpError(error)}`),
       ),
     );
+  }
+
+  /** Aborted when `ended` resolves. */
+  get endedSignal(): AbortSignal {
+    if (this.cause) return AbortSignal.abort();
+    return (this.ending ??= new AbortController()).signal;
+  }
+
+  /** Eager keep-alives find within a second that the peer has forgotten the connection. */
+  keepAliveEagerly(isEager: boolean): void {
+    this.socket.setKeepAlive(true, isEager ? eagerKeepAliveMs : keepAliveMs);
   }
 
   /**
@@ -65,7 +92,14 @@ export class TcpConnection {
     timeoutError: () => Error,
     work: () => Promise<T>,
   ): Promise<T> {
-    const timer = setTimeout(() => this.close(timeoutError()), timeoutMs);
+    let timer: NodeJS.Timeout | undefined;
+    const arm = (waitMs: number): void => {
+      const dueMs = performance.now() + waitMs;
+      const expire = (): void =>
+        performance.now() - dueMs > stallMs ? arm(stallMs) : this.close(timeoutError());
+      timer = setTimeout(expire, waitMs);
+    };
+    arm(timeoutMs);
     try {
       return await work();
     } finally {
@@ -91,6 +125,7 @@ export class TcpConnection {
   private end(cause: Error): void {
     this.cause ??= cause;
     this.resolveEnded(this.cause);
+    this.ending?.abort(null);
     this.wakeReader();
   }
 }
@@ -107,59 +142,4 @@ const tcpCauses: Partial<Record<string, string>> = {
 export function explainTcpError({ code, message }: NodeJS.ErrnoException): string {
   if (code === undefined) return message;
   return code in tcpCauses ? `${tcpCauses[code]} (${code})` : explainCode(code);
-}
-
-const connectTimeoutMs = 5000;
-
-/**
- * A control connection is silent during a test. Keep-alives hold NAT state and detect a rebooted
- * peer.
- */
-export const keepAliveMs = 30_000;
-
-/** Where a control connection goes, from which address, and with which DSCP. */
-export interface ControlTarget {
-  address: string;
-  port: number;
-  localAddress?: string;
-  dscp: number;
-}
-
-/**
- * Opens a control connection. `signal` cancels connecting, but does not close an open connection.
- */
-export async function dial(target: ControlTarget, signal: AbortSignal): Promise<TcpConnection> {
-  let socket: Socket | undefined;
-  try {
-    socket = avoidReservedDescriptors(openSocket(target));
-    await connected(socket, signal);
-    return new TcpConnection(socket.setKeepAlive(true, keepAliveMs));
-  } catch (error) {
-    socket?.on('error', () => {}).destroy();
-    const to = `${target.address} port ${target.port}`;
-    const from = target.localAddress === undefined ? '' : ` from ${target.localAddress}`;
-    throw new Disconnected(`cannot connect to ${to}${from}: ${explainTcpError(error as Error)}`);
-  }
-}
-
-function openSocket({ address, port, localAddress, dscp }: ControlTarget): Socket {
-  const server = Endpoint.parse(address, port);
-  const local = Endpoint.parse(localAddress ?? (server.isIPv4 ? '0.0.0.0' : '::'));
-  // Binding makes the descriptor exist before the SYN leaves, and the SYN needs the DSCP too.
-  const binds = localAddress !== undefined || dscp !== 0;
-  const socket = connect({
-    host: server.address,
-    port,
-    localAddress: binds ? local.address : undefined,
-    allowHalfOpen: true,
-  });
-  const setDscp = (): void => setTcpDscp(socket, dscp);
-  return dscp === 0 ? socket : socket.once('connectionAttempt', setDscp);
-}
-
-async function connected(socket: Socket, signal: AbortSignal): Promise<void> {
-  const timeOut = (): Socket =>
-    socket.destroy(new Error(`no answer in ${connectTimeoutMs / 1000} s`));
-  const timer = setTimeout(timeOut, connectTimeoutMs);
-  await once(socket, 'connect', { signal }).finally(() => clearTimeout(timer));
 }

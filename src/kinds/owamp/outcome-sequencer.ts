@@ -45,17 +45,22 @@ export class OutcomeSequencer {
     private readonly originNtp: bigint,
     private readonly timeoutSeconds: number,
     private readonly originNs = monotonicNsOf(originNtp),
+    private readonly counts = { probes: 0, failed: 0 },
   ) {
     const { seconds, nanoseconds } = unixTimeOf(originNtp);
     this.lastDueNs = this.watermarkNs = this.originNs;
     sink.started(this.originNs, seconds, nanoseconds);
   }
 
-  /** The time that is in no figure yet, and in which nothing is known to have arrived. */
-  get silentNs(): number {
-    const arrivals = this.parts.flatMap(({ outcomes }) => outcomes.arrivals.slice(-1));
-    const arrivalsNs = arrivals.map(({ receiveTime }) => this.sinkTimeNsOf(receiveTime));
-    return Math.max(this.sinkTimeNsOf(ntpNow()) - Math.max(this.watermarkNs, ...arrivalsNs), 0);
+  /** The time since the first packet that is missing with no arrival after it, if there is one. */
+  get silentMs(): number {
+    const last = this.parts.findLastIndex(({ outcomes }) => outcomes.arrivals.length > 0);
+    for (const { outcomes, reportedPackets } of this.parts.slice(Math.max(last, 0))) {
+      const missing = Math.max(reportedPackets, (outcomes.arrivals.at(-1)?.sequence ?? -1) + 1);
+      if (missing === outcomes.session.packets) continue;
+      return Math.max(secondsBetween(outcomes.timetable.timeOf(missing), ntpNow()), 0) * 1000;
+    }
+    return 0;
   }
 
   add(outcomes: PacketOutcomes): void {
@@ -116,9 +121,17 @@ export class OutcomeSequencer {
         const outcome = part.outcomes.outcomeOf(part.reportedPackets);
         if (!outcome) return false;
         this.reportDeparture(part, outcome);
+        this.count(part, outcome);
       }
     }
     return true;
+  }
+
+  private count({ outcomes }: TestSessionPart, outcome: PacketOutcome): void {
+    const isUnsent = outcome === 'skipped' && outcomes.sendError !== undefined;
+    const hasFailed = isUnsent || outcome === 'lost' || outcome === 'late';
+    if (hasFailed) this.counts.failed++;
+    if (hasFailed || outcome === 'arrived') this.counts.probes++;
   }
 
   /** An arrival that waits behind an unknown packet must not be taken for lost. */
@@ -137,8 +150,8 @@ export class OutcomeSequencer {
     const atNs = (this.lastDueNs = this.sinkTimeNsOf(dueNtp));
     if (outcome === 'unknown') return sink.unaccounted(atNs);
     if (outcome === 'skipped') {
-      const skipReason = outcomes.skipReasonOf(index);
-      return skipReason === undefined ? sink.skipped(1, atNs) : sink.unsent(atNs, skipReason);
+      const { sendError } = outcomes;
+      return sendError === undefined ? sink.skipped(1, atNs) : sink.unsent(atNs, sendError);
     }
 
     const { seconds, nanoseconds } = unixTimeOf(dueNtp);

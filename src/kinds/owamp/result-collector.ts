@@ -3,7 +3,7 @@ import type { Measurement } from '../../session/results/index.js';
 import { ClockWatch } from '../../socket/index.js';
 import { SlotType } from '../../wire/owamp/schedule.js';
 import { monotonicNsOf, OutcomeSequencer } from './outcome-sequencer.js';
-import type { OwampSenderConfig } from './sender-config.js';
+import { pathOfDirection, type OwampSenderConfig } from './sender-config.js';
 
 /** Takes the packet outcomes of one attempt's test sessions into the session's measurement. */
 export class ResultCollector {
@@ -34,12 +34,15 @@ export class ResultCollector {
     if (!this.hasStepped) for (const [, sequencer] of this.sequencers) sequencer.report();
   }
 
-  /** Counts the silence so far as unavailable time: a dead control connection is noticed late. */
-  disconnected(): void {
-    for (const [member, sequencers] of this.byMember) {
-      const silencesNs = [...sequencers.values()].map(({ silentNs }) => silentNs);
-      this.measurementOf(member)?.wasUnreachableFor(Math.min(...silencesNs));
-    }
+  /**
+   * When the server's packets ceased on every link, by `performance.now()`. Of the packets to the
+   * server, a lack of news proves nothing.
+   */
+  get silentSinceMs(): number | undefined {
+    const silencesMs = [...this.byMember.values()].flatMap(
+      (each) => each.get('from')?.silentMs ?? [],
+    );
+    return silencesMs.length > 0 ? performance.now() - Math.min(...silencesMs) : undefined;
   }
 
   /** Returns how many packets in each direction have been accounted for. */
@@ -66,16 +69,21 @@ export class ResultCollector {
     member,
   }: PacketOutcomes): Map<OwampDirection, OutcomeSequencer> {
     const sequencers = new Map<OwampDirection, OutcomeSequencer>();
-    const sinks = this.measurementOf(member)?.beginEach(this.config.profile) ?? [];
+    const measurement = this.measurementOf(member);
+    const sinks = measurement?.beginEach(this.config.profile) ?? [];
     const { directions, timeoutSeconds } = this.config;
+    measurement?.counters.countOneWay(directions.map(pathOfDirection));
     const originNtp =
       session.slots[0]?.type === SlotType.fixed ? timetable.timeOf(0) : session.startTime;
     const originNs = monotonicNsOf(originNtp);
     for (const [index, sink] of sinks.entries()) {
       const direction = directions[index];
-      if (direction) {
-        sequencers.set(direction, new OutcomeSequencer(sink, originNtp, timeoutSeconds, originNs));
-      }
+      if (!direction) continue;
+      const counts = measurement?.counters.oneWay?.[pathOfDirection(direction)];
+      sequencers.set(
+        direction,
+        new OutcomeSequencer(sink, originNtp, timeoutSeconds, originNs, counts),
+      );
     }
     this.byMember.set(member, sequencers);
     return sequencers;

@@ -1,6 +1,6 @@
 // An entry of owamp/session in the terms of the control client.
 import type { ClientPolicy, OwampDirection } from '../../control/index.js';
-import { headerSize, type Stream } from '../../engine/index.js';
+import { headerSize } from '../../engine/index.js';
 import type { OwampSessionConfig, OwampSessionSettings } from '../../model/generated/types.js';
 import type { PacketTraits } from '../../model/stream-checks.js';
 import type { Destination } from '../../session/host-plan.js';
@@ -12,7 +12,6 @@ export interface OwampSenderConfig extends Destination {
   readonly port: number;
   readonly preferences: ClientPolicy['preferences'];
   readonly directions: readonly OwampDirection[];
-  readonly stream: Omit<Stream, 'peer' | 'format'>;
   readonly timeoutSeconds: number;
   /** What the statistics need to know of the stream. */
   readonly profile: StreamProfile;
@@ -34,6 +33,9 @@ export function owampTraitsOf(security: Security): PacketTraits {
   const mode = isKeyed(security) ? 'encrypted' : 'open';
   return { probe: 'one-way', unpaddedLength: headerSize({ protocol: 'twamp', mode }) };
 }
+
+export const pathOfDirection = (direction: OwampDirection): 'forward' | 'reverse' =>
+  direction === 'to' ? 'forward' : 'reverse';
 
 export function owampConfigOf(settings: OwampSessionSettings): OwampSenderConfig {
   const { direction } = settings;

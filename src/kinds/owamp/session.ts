@@ -1,21 +1,23 @@
 import { bareHost, familyOfAddress } from '../../common/address.js';
 import {
   OwampConnectionPool,
+  Dialer,
   Disconnected,
   SessionChain,
   type SessionChainOptions,
   type OwampDirection,
 } from '../../control/index.js';
-import { usualSpreadSeconds, type Schedule } from '../../engine/index.js';
+import { usualSpreadSeconds } from '../../engine/index.js';
 import type { OwampSessionSettings } from '../../model/generated/types.js';
 import { agentKeys } from '../../model/key-lists.js';
 import { HostPlan, hostSessionType } from '../../session/host-plan.js';
-import { Unreachable, type Attempt } from '../../session/loop/session-loop.js';
+import { Unreachable } from '../../session/loop/failure.js';
+import type { Attempt } from '../../session/loop/session-loop.js';
 import type { SessionType } from '../../session/session-runner.js';
 import { requireZeroFlowLabel } from '../../socket/index.js';
 import { FixedLinks } from './fixed-links.js';
 import { ResultCollector } from './result-collector.js';
-import { owampConfigOf, type OwampSenderConfig } from './sender-config.js';
+import { owampConfigOf, pathOfDirection, type OwampSenderConfig } from './sender-config.js';
 
 /** The most PBKDF2 iterations that a server may ask for, as ietf-twamp's client has by default. */
 const maxCount = 2 ** 20;
@@ -25,11 +27,17 @@ const maxCount = 2 ** 20;
  */
 class OwampPlan extends HostPlan<OwampSenderConfig> {
   private pool: OwampConnectionPool | undefined;
+  private server: { address: string; dialer: Dialer } | undefined;
   /** The packets that the present run's attempts have accounted for. */
   private accounted: Record<OwampDirection, number> = { to: 0, from: 0 };
 
   get connections(): number {
     return this.pool?.size ?? 0;
+  }
+
+  override watch(): () => void {
+    this.session.measurement.counters.countOneWay(this.config.directions.map(pathOfDirection));
+    return super.watch();
   }
 
   protected async runAt(address: string, { signal, isResumed }: Attempt): Promise<void> {
@@ -62,8 +70,10 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
       await series.run();
     } catch (error) {
       if (!(error instanceof Disconnected)) throw error;
-      collector.disconnected();
-      throw new Unreachable(error.message);
+      throw new Unreachable(error.message, {
+        cause: error,
+        silentSinceMs: collector.silentSinceMs,
+      });
     } finally {
       fixedLinks?.close();
       for (const [direction, packets] of collector.end()) {
@@ -82,7 +92,8 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
       id === undefined
         ? undefined
         : { id, secret: () => this.session.context.keyChains.of(agentKeys).require(id) };
-    return new OwampConnectionPool(route, { preferences, maxCount, key });
+    if (this.server?.address !== address) this.server = { address, dialer: new Dialer(route) };
+    return new OwampConnectionPool(route, { preferences, maxCount, key }, this.server.dialer);
   }
 
   private optionsOf({
@@ -91,7 +102,7 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
     timeoutSeconds,
   }: OwampSenderConfig): SessionChainOptions {
     const { schedule, count = Infinity, padding = 0, dscp = 0, fill, spread } = stream;
-    const spacingSeconds = spacingSecondsOf(schedule);
+    const { spacingSeconds } = this;
     const left = (direction: OwampDirection): number =>
       directions.includes(direction) ? count - this.accounted[direction] : 0;
     return {
@@ -117,9 +128,3 @@ export const owampSessionType: SessionType<OwampSessionSettings, OwampPlan> = {
   }),
   traits: { isOneWay: true },
 };
-
-function spacingSecondsOf(schedule: Schedule): number {
-  if (schedule.kind === 'periodic') return schedule.interval;
-  if (schedule.kind === 'poisson') return schedule.meanInterval;
-  throw new Error(`OWAMP has no ${schedule.kind} schedule`);
-}

@@ -5,7 +5,7 @@ import type {
   TwampClientSettings,
 } from '../../model/generated/types.js';
 import type { RunnerContext } from '../../session/context.js';
-import { Unreachable } from '../../session/loop/session-loop.js';
+import { Unreachable } from '../../session/loop/failure.js';
 import { Mode } from '../../wire/control/modes.js';
 import { clientKeys } from './lists.js';
 import { preferencesOf, selectedMode, unusableModes } from './modes.js';
@@ -56,7 +56,7 @@ export class CtrlConnection {
    */
   readonly reconnectBackoff = new SharedBackoff();
   readonly requestBackoff = new SharedBackoff();
-  readonly silence = new SilenceWatch();
+  readonly silence = new SilenceWatch((signal) => void this.pool.findForgottenConnections(signal));
   private readonly closing = new AbortController();
   private readonly unwatchKey?: () => void;
   private loggedError?: string;
@@ -94,8 +94,10 @@ export class CtrlConnection {
   }
 
   /** All the sessions share one error, as each new error costs a stack trace. */
-  unreachable({ message }: Error): Unreachable {
-    if (this.lastUnreachable?.message !== message) this.lastUnreachable = new Unreachable(message);
+  unreachable(cause: Error): Unreachable {
+    if (this.lastUnreachable?.cause !== cause) {
+      this.lastUnreachable = new Unreachable(cause.message, { cause });
+    }
     return this.lastUnreachable;
   }
 
@@ -114,8 +116,8 @@ export class CtrlConnection {
     while (!signal.aborted) {
       try {
         return await this.pool.connect();
-      } catch {
-        await this.reconnectBackoff.wait(signal);
+      } catch (error) {
+        await this.reconnectBackoff.wait(error, signal);
       }
     }
   }

@@ -14,13 +14,15 @@ import type {
   SessionSenderTestSessionSettings,
 } from '../../model/generated/types.js';
 import { openSenders } from '../../session/lag/micro-senders.js';
-import { Unreachable } from '../../session/loop/session-loop.js';
+import { Unreachable } from '../../session/loop/failure.js';
+import { repeatForever } from '../../session/loop/session-loop.js';
 import type { AnySender, Attempt, SessionPlan } from '../../session/loop/session-loop.js';
 import type { RunningSession } from '../../session/session-runner.js';
-import { ecnBits, streamOf } from '../../session/stream.js';
+import { ecnBits, spacingSecondsOf, streamOf } from '../../session/stream.js';
 import { Endpoint } from '../../socket/index.js';
 import { Accept } from '../../wire/control/accept.js';
 import type { CtrlConnection } from './ctrl-connection.js';
+import type { WatchedSession } from './retries.js';
 import { streamSettingsOf, twampTraitsOf } from './session-halves.js';
 
 /** A session is requested no earlier than this before its start-time, or REFWAIT could end it. */
@@ -39,10 +41,13 @@ export interface RequestProgress {
 }
 
 /** Negotiates and sends the runs of one full TWAMP session. */
-export class TwampPlan implements SessionPlan {
+export class TwampPlan implements SessionPlan, WatchedSession {
   readonly progress: RequestProgress = { repeats: 0, isSending: false };
   /** The last sender that was given up for want of replies. */
   private silentSender: AnySender | undefined;
+  private receivedAMinuteAgo: number | undefined;
+  /** The last run ended without a reply, and the present one goes on until replies come. */
+  private awaitsReplies = false;
 
   constructor(
     private readonly session: RunningSession,
@@ -82,7 +87,7 @@ export class TwampPlan implements SessionPlan {
       throw error instanceof Disconnected ? this.connection.unreachable(error) : error;
     } finally {
       this.progress.isSending = false;
-      if (sender) this.connection.silence.forget(sender);
+      this.connection.silence.forget(this);
       handle?.release();
       await sender?.close();
     }
@@ -91,7 +96,31 @@ export class TwampPlan implements SessionPlan {
   awaitRetry(error: unknown, signal: AbortSignal): Promise<void> {
     const { pool, reconnectBackoff, requestBackoff } = this.connection;
     const isConnection = error instanceof Unreachable || error === pool.lastError;
-    return (isConnection ? reconnectBackoff : requestBackoff).wait(signal);
+    return (isConnection ? reconnectBackoff : requestBackoff).wait(error, signal);
+  }
+
+  get isSilent(): boolean {
+    return this.session.measurement.status === 'no-replies';
+  }
+
+  /** A server may have dropped a session that has had no reply for a minute, as REFWAIT does. */
+  check(isNewMinute: boolean): void {
+    const { sender } = this.session.loop;
+    if (!sender) return;
+    if (this.awaitsReplies && this.session.measurement.status === 'running') void sender.stop();
+    if (!isNewMinute) return;
+    const { receivedPackets } = sender.counters;
+    if (receivedPackets === this.receivedAMinuteAgo && this.isSilent) {
+      this.silentSender = sender;
+      void sender.stop();
+    }
+    this.receivedAMinuteAgo = receivedPackets;
+  }
+
+  get spacingSeconds(): number {
+    const settings = streamSettingsOf(this.request, this.testSession);
+    // The mode changes only the padding.
+    return spacingSecondsOf(streamOf(settings, twampTraitsOf({ mode: 'open' })).schedule);
   }
 
   get isMicro(): boolean {
@@ -113,6 +142,16 @@ export class TwampPlan implements SessionPlan {
     const time = new Date(Math.round((Date.now() + untilStartMs) / 1000) * 1000);
     this.session.measurement.pending(`waiting for start-time, ${time.toISOString()}`);
     await pause(untilStartMs - leadMs, signal);
+  }
+
+  private get repeatsWithoutPause(): boolean {
+    return this.repeat === repeatForever && this.repeatIntervalSeconds === 0;
+  }
+
+  /** Whether the last probe of the last run got no reply. */
+  private get endedUnanswered(): boolean {
+    const counters = this.session.loop.sender?.counters;
+    return counters?.lastSentSequence !== counters?.lastReceivedSequence;
   }
 
   private addressOn({ setup }: SessionHandle): string {
@@ -190,11 +229,11 @@ export class TwampPlan implements SessionPlan {
     const stateful = this.testSession['twamp-agent:stateful-reflector'] ?? true;
     // What is in flight may meet a reflector that is gone, which is not the network's loss.
     handle.whenFailed(() => void sender.close());
-    this.connection.silence.watch(sender, () => {
-      if (this.session.measurement.status !== 'no-replies') return;
-      this.silentSender = sender;
-      void sender.stop();
-    });
+    this.receivedAMinuteAgo = undefined;
+    this.awaitsReplies = this.repeatsWithoutPause && this.endedUnanswered;
+    // Each run waits out `loss-timeout` for its last probe, and the path's return would go unseen.
+    if (this.awaitsReplies) stream.count = undefined;
+    this.connection.silence.watch(this);
     this.progress.isSending = true;
     return attempt.send(sender, stream, { stateful, dscp, replyDscp: dscp, pmIndexes });
   }

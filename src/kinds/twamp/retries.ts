@@ -1,47 +1,66 @@
 // How the sessions of one ctrl-connection try again together, so that they can share a connection.
-import { Backoff } from '../../common/backoff.js';
-import type { AnySender } from '../../session/loop/session-loop.js';
+import { RetryPace } from '../../session/loop/retry-pace.js';
 
-const silenceMs = 60_000;
+const checkEveryMs = 1000;
+const checksPerMinute = 60;
 
-/**
- * Finds senders that have had no reply for a whole minute. A server may have dropped such a session
- * without a word, as REFWAIT does. All senders are checked at the same moment.
- */
+/** A session that is sending. */
+export interface WatchedSession {
+  readonly isSilent: boolean;
+  /** Called every second. `isNewMinute` is true for all sessions at the same moment. */
+  check(isNewMinute: boolean): void;
+}
+
+/** Looks at the sessions of one ctrl-connection every second, with one timer for them all. */
 export class SilenceWatch {
-  private readonly watched = new Map<AnySender, { received?: number; onSilence: () => void }>();
+  private readonly watched = new Set<WatchedSession>();
   private timer?: NodeJS.Timeout;
+  private checks = 0;
+  private silence?: AbortController;
 
-  watch(sender: AnySender, onSilence: () => void): void {
-    this.watched.set(sender, { received: undefined, onSilence });
-    this.timer ??= setInterval(() => this.check(), silenceMs);
+  /** `onSilence` is called when a session gets no replies. Its signal aborts once all have some. */
+  constructor(private readonly onSilence: (signal: AbortSignal) => void) {}
+
+  watch(session: WatchedSession): void {
+    this.watched.add(session);
+    this.timer ??= setInterval(() => this.check(), checkEveryMs);
   }
 
-  forget(sender: AnySender): void {
-    this.watched.delete(sender);
+  forget(session: WatchedSession): void {
+    this.watched.delete(session);
     if (this.watched.size > 0) return;
     clearInterval(this.timer);
     this.timer = undefined;
+    this.endSilence();
   }
 
   private check(): void {
-    for (const [{ counters }, entry] of this.watched) {
-      if (entry.received === counters.receivedPackets) entry.onSilence();
-      entry.received = counters.receivedPackets;
+    const isNewMinute = ++this.checks % checksPerMinute === 0;
+    let isAnySilent = false;
+    for (const session of this.watched) {
+      isAnySilent ||= session.isSilent;
+      session.check(isNewMinute);
     }
+    if (!isAnySilent) this.endSilence();
+    else if (!this.silence) this.onSilence((this.silence = new AbortController()).signal);
+  }
+
+  private endSilence(): void {
+    this.silence?.abort(null);
+    this.silence = undefined;
   }
 }
 
 /** One backoff for many sessions, which all wake at the same moment. */
 export class SharedBackoff {
-  private readonly backoff = new Backoff();
+  private readonly pace = new RetryPace();
   private readonly waiting = new Set<() => void>();
   private timer?: NodeJS.Timeout;
 
   /** Resolves at the next try, or on an abort. */
-  wait(signal: AbortSignal): Promise<void> {
+  wait(error: unknown, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return Promise.resolve();
-    this.timer ??= setTimeout(() => this.release(), this.backoff.nextMs());
+    this.timer ??= setTimeout(() => this.release(), this.pace.nextMs(error));
     return new Promise((resolve) => {
       const wake = (): void => {
         signal.removeEventListener('abort', wake);
@@ -56,7 +75,7 @@ export class SharedBackoff {
 
   /** Makes the next wait a short one again. */
   reset(): void {
-    this.backoff.reset();
+    this.pace.reset();
   }
 
   /** Ends the present wait now. */

@@ -4,7 +4,7 @@ import { reasonOf } from '../../common/log.js';
 import { memberPollMs } from '../../control/index.js';
 import type { MemberLink } from '../../engine/index.js';
 import { Endpoint, findNeighbour, routeTo, type Route } from '../../socket/index.js';
-import { Unreachable } from '../loop/session-loop.js';
+import { Unreachable } from '../loop/failure.js';
 import { membersOf, type GroupMember, type LinkGroups } from './group.js';
 
 /** The part of a RunnerContext that a route needs. */

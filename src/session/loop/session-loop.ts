@@ -1,10 +1,11 @@
 // A session makes a first run and then its repeats. A run takes one attempt, or more if attempts
 // fail or are interrupted; each attempt sends the packets that earlier attempts left.
-import { Backoff, pause } from '../../common/backoff.js';
-import { reasonOf } from '../../common/log.js';
+import { pause } from '../../common/backoff.js';
 import type { Sender, Stream } from '../../engine/index.js';
 import type { ProbeSink, StreamProfile } from '../../stats/index.js';
 import type { Measurement } from '../results/index.js';
+import { reportFailure } from './failure.js';
+import { RetryPace } from './retry-pace.js';
 import type { SessionControl } from './session-registry.js';
 
 /** How a session runs under its present configuration. An edit that matters makes a new plan. */
@@ -16,11 +17,13 @@ export interface SessionPlan {
   /** How many runs follow the first. 2^32 - 1 means for ever (RFC 8913). */
   readonly repeat: number;
   readonly repeatIntervalSeconds: number;
+  /** The mean time between packets. A plan that cannot fail need not give it. */
+  readonly spacingSeconds?: number;
   /** Shown as `last-error` while the session has no error of its own. */
   readonly warning?: string | undefined;
   /** Sets up, sends and tears down. After a throw or an interruption it is called again. */
   run(attempt: Attempt): Promise<void>;
-  /** Takes the place of the loop's own backoff after a throw. */
+  /** Takes the place of the loop's own wait after a throw. */
   awaitRetry?(error: unknown, signal: AbortSignal): Promise<void>;
   /**
    * Begins to watch what can change without an edit, such as a host's address or a key. Returns a
@@ -63,10 +66,8 @@ export interface Attempt {
   sendOwn(sender: OwnSender, count: number | undefined, profile: StreamProfile): Promise<void>;
 }
 
-/** Thrown by an attempt that has no control connection or no address. Other errors are `failed`. */
-export class Unreachable extends Error {}
-
-const forever = 2 ** 32 - 1;
+/** The value of `repeat` that means for ever (RFC 8913). */
+export const repeatForever = 2 ** 32 - 1;
 
 /** Runs, repeats and retries a session of any kind, and keeps its status true. */
 export class SessionLoop implements SessionControl {
@@ -149,8 +150,9 @@ export class SessionLoop implements SessionControl {
 
   /** Kept as one async function: each extra suspended call costs about 500 bytes per session. */
   private async runAll(plan: SessionPlan, generation: number): Promise<void> {
-    const backoff = new Backoff();
+    const pace = new RetryPace();
     let [runIndex, dueBeforeRun] = [0, this.due];
+    let missedSinceMs = performance.now();
     while (generation === this.generation) {
       const { signal } = (this.attempt = new AbortController());
       const dueAtStart = this.due;
@@ -158,22 +160,26 @@ export class SessionLoop implements SessionControl {
       try {
         await plan.run(this.attemptAt(runIndex, dueAtStart - dueBeforeRun, signal));
       } catch (error) {
-        if (this.due > dueAtStart) backoff.reset();
+        if (this.due > dueAtStart) pace.reset();
+        const missedMs = this.due > dueAtStart ? 0 : performance.now() - missedSinceMs;
+        missedSinceMs = performance.now();
         if (signal.aborted) continue;
-        if (error instanceof Unreachable) this.measurement.unreachable(reasonOf(error));
-        else this.measurement.failed(reasonOf(error));
-        await (plan.awaitRetry?.(error, signal) ?? pause(backoff.nextMs(), signal));
+        reportFailure(this.measurement, error, missedMs / 1000 / (plan.spacingSeconds ?? Infinity));
+        await (plan.awaitRetry?.(error, signal) ?? pause(pace.nextMs(error), signal));
         continue;
       }
+      missedSinceMs = performance.now();
       if (signal.aborted) continue;
-      if (plan.repeat !== forever && runIndex >= plan.repeat) return this.measurement.finished();
+      if (plan.repeat !== repeatForever && runIndex >= plan.repeat) {
+        return this.measurement.finished();
+      }
       this.measurement.awaitingRepeat(plan.repeatIntervalSeconds);
       await pause(
         plan.repeatIntervalSeconds * 1000,
         (this.repeatWait = new AbortController()).signal,
       );
-      [runIndex, dueBeforeRun] = [runIndex + 1, this.due];
-      backoff.reset();
+      [runIndex, dueBeforeRun, missedSinceMs] = [runIndex + 1, this.due, performance.now()];
+      pace.reset();
     }
   }
 

@@ -6,7 +6,7 @@ import type {
   SessionStatus,
   ThresholdMetric,
 } from '../../model/generated/types.js';
-import { nsPerMs, SessionCounters } from '../../stats/index.js';
+import { SessionCounters } from '../../stats/index.js';
 import type {
   ProbeListener,
   ProbeSink,
@@ -187,18 +187,15 @@ export class Measurement implements SessionReference {
 
   /**
    * There is no address or no control connection. The time up to now is unavailable, from the start
-   * of the attempt or from the wall time `sinceMs`. The time after is so only if more failure follows.
+   * of the attempt. The time after is so only if more failure follows.
    */
-  unreachable(why: string, sinceMs?: number): void {
-    if (sinceMs !== undefined) {
-      this.wasUnreachableFor((this.owner.clock.host.wallMs() - sinceMs) * nsPerMs);
-    }
+  unreachable(why: string): void {
     this.ownLine?.failed(why);
     this.endProbing('unreachable', why);
-    this.members.forEach((member) => member.unreachable(why, sinceMs));
+    this.members.forEach((member) => member.unreachable(why));
   }
 
-  /** Makes the next `unreachable` reach back, for an outage that a plan learns of afterwards. */
+  /** Makes the next failure reach back this far, and not to the start of its attempt. */
   wasUnreachableFor(durationNs: number): void {
     this.ownLine?.backdate(durationNs);
   }

@@ -84,7 +84,7 @@ export class SessionLine implements IdleLine {
   /** The failure that comes next began this long ago, and has only just been noticed. */
   backdate(agoNs: number): void {
     const nowNs = this.clock.nowNs();
-    this.attemptAtNs = Math.min(this.endAttempt(nowNs), nowNs - Math.round(agoNs));
+    this.attemptAtNs = nowNs - Math.round(agoNs);
   }
 
   /** The peer has been out of reach since the attempt began. */

@@ -34,6 +34,7 @@ static const struct entry {
     {"sendQueued", send_queued},
     {"setTos", set_tos},
     {"saveSyn", save_syn},
+    {"unacknowledgedOctets", unacknowledged_octets},
     {"isReservedDescriptor", is_reserved_descriptor},
     {"readSyn", read_syn},
     {"openAes", open_aes},

@@ -168,7 +168,7 @@ addon_function receive_packets, receive_errors;
 addon_function send_packet, send_queued;
 
 // tcp.c
-addon_function set_tos, save_syn, read_syn;
+addon_function set_tos, save_syn, read_syn, unacknowledged_octets;
 
 // cipher.c
 addon_function open_aes, encrypt_blocks, decrypt_blocks;

@@ -2,7 +2,9 @@
 #include "addon.h"
 
 #include <errno.h>
+#include <linux/sockios.h>
 #include <netinet/tcp.h>
+#include <sys/ioctl.h>
 
 double set_tos(const struct call *call) {
   int fd = int_argument(call, 0), tos = int_argument(call, 1);
@@ -23,4 +25,9 @@ double read_syn(const struct call *call) {
     return -errno;
   }
   return length;
+}
+
+double unacknowledged_octets(const struct call *call) {
+  int octets;
+  return ioctl(int_argument(call, 0), SIOCOUTQ, &octets) < 0 ? -errno : octets;
 }

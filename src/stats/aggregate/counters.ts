@@ -1,4 +1,4 @@
-import { type Nanoseconds, nsPerSecond } from '../common/stream-profile.js';
+import { type Direction, type Nanoseconds, nsPerSecond } from '../common/stream-profile.js';
 
 /** The counts that an interval, a run and the Prometheus counters all keep. */
 export class PacketCounts {
@@ -45,12 +45,23 @@ export class RoundTripHistogram {
 
 /** A session's Prometheus counters, over all its runs. No counter ever decreases. */
 export class SessionCounters extends PacketCounts {
+  /** The probes, in each direction, that would have been due while the peer was out of reach. */
+  unreached = 0;
+  /** The probes of each direction of a one-way session: those with an outcome, and those that failed. */
+  oneWay: Partial<Record<Direction, { probes: number; failed: number }>> | undefined;
   readonly lost = { forward: 0, reverse: 0, unknown: 0 };
   roundTrip: RoundTripHistogram;
 
   constructor(boundsSeconds: readonly number[] = []) {
     super();
     this.roundTrip = new RoundTripHistogram(boundsSeconds);
+  }
+
+  /** Keeps the counts of these directions, and forgets those of another. */
+  countOneWay(directions: readonly Direction[]): void {
+    const { oneWay } = this;
+    this.oneWay = {};
+    for (const each of directions) this.oneWay[each] = oneWay?.[each] ?? { probes: 0, failed: 0 };
   }
 
   /** The packets that have fallen due. */

@@ -7,6 +7,7 @@ import {
   Disconnected,
   ntpNow,
   Refusal,
+  Unmeasurable,
 } from '../../../src/control/index.js';
 import { SessionPair } from '../../../src/control/owamp/client/session-pair.js';
 import { Engine } from '../../../src/engine/index.js';
@@ -94,7 +95,7 @@ test('cut or altered streams end in results or a known error, with nothing left 
   await fc.assert(
     fc.asyncProperty(modes, damage, damage, async (mode, up, down) => {
       const outcome = await runPair(started, mode, { up, down, mayStall: true });
-      expect([Array, Declined, Disconnected, Refusal]).toContain(outcome.constructor);
+      expect([Array, Declined, Disconnected, Refusal, Unmeasurable]).toContain(outcome.constructor);
       expect(started.reasons).not.toContain('internal-error');
     }),
     { numRuns: 150 },

@@ -163,7 +163,8 @@ describe('time without a stream', () => {
     const { measurement } = session;
     play(measurement.begin(), { count: 10, spacing: 100 });
     elapse(6000 - nowMs());
-    measurement.unreachable('no answer', simulatedClocks.wallMs() - 4000);
+    measurement.wasUnreachableFor(4e9);
+    measurement.unreachable('no answer');
     elapse(1000);
     measurement.failed('the port is in use', 'host');
     elapse(1000);

@@ -3,7 +3,7 @@ import { timeOfSid } from '../../../wire/control/sid.js';
 import { secondsBetween, secondsOf } from '../../../wire/owamp/fixed-point.js';
 import type { FixedPointSeconds, NtpTimestamp } from '../../../wire/timestamp.js';
 import { ntpNow } from '../../common/clock.js';
-import { Declined } from '../../common/errors.js';
+import { Unmeasurable } from '../../common/errors.js';
 
 /** A SID need not contain a time. An offset above this is taken to mean that it contains none. */
 const maxOffsetSeconds = 86_400;
@@ -31,9 +31,9 @@ export function serverLagSeconds(
  * When clocks differ by more than Timeout, a receiver discards every packet (RFC 4656 section 4.2),
  * which would look like loss.
  */
-export function clockOffsetError(aheadSeconds: number): Declined {
+export function clockOffsetError(aheadSeconds: number): Unmeasurable {
   const offset = `${Math.abs(aheadSeconds).toFixed(3)} s ${aheadSeconds > 0 ? 'ahead of' : 'behind'}`;
-  return new Declined(
+  return new Unmeasurable(
     `the server's clock seems ${offset} this host's: synchronise them, or raise loss-timeout above that`,
   );
 }

@@ -8,7 +8,7 @@ import { isLost, type PacketRecord } from '../../../wire/owamp/packet-record.js'
 import type { SessionDescription } from '../../../wire/owamp/session-description.js';
 import type { UnixTime } from '../../../wire/timestamp.js';
 import { ntpNow, unixTimeOf } from '../../common/clock.js';
-import { Declined } from '../../common/errors.js';
+import { Unmeasurable } from '../../common/errors.js';
 import { PacketOutcomes } from './packet-outcomes.js';
 import { SessionSender, type SendingLink } from '../common/session-sender.js';
 import type { SessionSockets } from '../common/session-sockets.js';
@@ -102,14 +102,14 @@ export class ForwardSession {
     const { links } = this;
     const records = await client.fetch(this.session, wholeSession);
     if (!Array.isArray(records)) {
-      throw new Declined(`the server refused its records with ${describeAccept(records)}`);
+      throw new Unmeasurable(`the server refused its records with ${describeAccept(records)}`);
     }
     distributeRecords(records, links, true);
     const hasUndecided = links.some(
       ({ outcomes, sent }) => outcomes.firstUndecided < sent.log.nextSequence,
     );
     if (records.length === 0 && hasUndecided) {
-      throw new Declined(
+      throw new Unmeasurable(
         "the server has no record of any packet; check this host's clock and the server's",
       );
     }

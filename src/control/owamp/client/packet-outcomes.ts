@@ -31,10 +31,8 @@ export class PacketOutcomes {
   arrivals: Arrival[] = [];
   /** When each packet left, by sequence number. Empty unless this host is the sender. */
   readonly departures: Departure[] = [];
-  /** Why packets could not be sent, if known. */
+  /** Why skipped packets could not be sent. Undefined if their sender was only behind schedule. */
   sendError: string | undefined;
-  /** Skipped packets that were due by this time were delayed by the control connection. */
-  stalledUntil: NtpTimestamp | undefined;
   /**
    * Received packets that did not belong to the session. The reader subtracts those it has
    * recorded.
@@ -87,13 +85,6 @@ export class PacketOutcomes {
 
   outcomeOf(sequence: number): PacketOutcome | undefined {
     return this.outcomes[sequence] ?? (this.isFinal ? 'unknown' : undefined);
-  }
-
-  /** Why a skipped packet could not be sent. Undefined if its sender was only behind schedule. */
-  skipReasonOf(sequence: number): string | undefined {
-    const { stalledUntil, timetable } = this;
-    const isStalled = stalledUntil !== undefined && timetable.isDueBy(sequence, stalledUntil);
-    return isStalled ? 'the control connection stalled' : this.sendError;
   }
 
   /** Sets a packet's outcome, unless the packet has one already. */

@@ -1,8 +1,7 @@
 import type { Receiver } from '../../../engine/index.js';
-import { timeOfSid } from '../../../wire/control/sid.js';
 import { secondsBetween } from '../../../wire/owamp/fixed-point.js';
 import type { SentPackets } from '../../../wire/owamp/session-description.js';
-import { newSid } from '../../common/clock.js';
+import { newSid, ntpNow } from '../../common/clock.js';
 import { Declined } from '../../common/errors.js';
 import { PacketOutcomes } from './packet-outcomes.js';
 import { SessionReceiver } from '../common/session-receiver.js';
@@ -25,6 +24,8 @@ export class ReverseSession {
   private readonly untimely = new Map<number, number>();
   /** The highest sequence number that has arrived. */
   private highest = -1;
+  /** The server had its Start-Sessions before any packet was due. */
+  private wasStartedInTime = false;
 
   /** Requests the session. Returns one instance for each link. */
   static async request(
@@ -53,6 +54,11 @@ export class ReverseSession {
       untimely: (sequence, transitSeconds) => this.untimely.set(sequence, transitSeconds),
       overdue: (sequence) => outcomes.decide(sequence, 'skipped'),
     });
+  }
+
+  /** Call this when Start-Ack has come. */
+  started(): void {
+    this.wasStartedInTime = secondsBetween(ntpNow(), this.outcomes.session.startTime) > 0;
   }
 
   /** Takes in the packets that have arrived. Throws if the clocks are too far apart to measure. */
@@ -87,9 +93,7 @@ export class ReverseSession {
       nextSequence === 0 || (skipped?.first === 0 && skipped.last >= nextSequence - 1);
     if (this.highest >= nextSequence) throw new Declined('the server denies packets that it sent');
     if (this.highest < 0 && transitSeconds !== undefined) throw clockOffsetError(-transitSeconds);
-    const { sid, startTime } = this.outcomes.session;
-    const wasAskedInTime = secondsBetween(timeOfSid(sid), startTime) > 0;
-    if (sentNone && wasAskedInTime) {
+    if (sentNone && this.wasStartedInTime) {
       this.outcomes.sendError = 'the server sent none; check its clock, its route and its firewall';
     }
   }

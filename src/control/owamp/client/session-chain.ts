@@ -4,22 +4,19 @@ import { fixedPointOf, secondsBetween, timeAfter } from '../../../wire/owamp/fix
 import type { NtpTimestamp } from '../../../wire/timestamp.js';
 import { ntpNow } from '../../common/clock.js';
 import { PacketOutcomes } from './packet-outcomes.js';
-import type { OwampSessionRequest, OwampDirection } from '../common/test-session.js';
+import type { OwampDirection } from '../common/test-session.js';
 import { ChainPlan, type OneWayStream } from './chain-plan.js';
 import type { OwampConnectionPool } from './pool.js';
 import { SessionPair } from './session-pair.js';
 
 /** How often the records of running forward sessions are fetched. */
-const partialFetchMs = 500;
+const partialFetchMs = 250;
 
 /** How long a chain that is stopped early waits for Stop-Sessions and Fetch-Session. */
 const stopTimeoutMs = 800;
 
 /** The time from the first connection to the first Start Time, besides what the commands take. */
 const firstLeadSeconds = 0.3;
-
-/** The resolution with which the wait for the server's answers is measured. */
-const tickMs = 100;
 
 export interface SessionChainOptions extends OneWayStream {
   engine: Engine;
@@ -45,8 +42,6 @@ export class SessionChain {
   /** The pairs that are running, each with the promise of its end. */
   private readonly pairs = new Map<SessionPair, Promise<void>>();
   private readonly ending = new AbortController();
-  /** When a pair last started late because the server was slow to answer. */
-  private stalledUntil: NtpTimestamp | undefined;
   private failure: Error | undefined;
 
   constructor(
@@ -112,35 +107,11 @@ export class SessionChain {
     // The links of a set of micro sessions share one session, which advances the plan once.
     const byDirection = new Map(all.map((outcomes) => [outcomes.direction, outcomes]));
     for (const outcomes of byDirection.values()) plan.advance(outcomes);
-    for (const outcomes of all) {
-      outcomes.stalledUntil = this.stalledUntil;
-      this.listener.began(outcomes);
-    }
+    for (const outcomes of all) this.listener.began(outcomes);
   }
 
   /** Resolves once the pair has started. The pair then runs in the background. */
-  private async startPair(plan: ChainPlan, start: NtpTimestamp): Promise<void> {
-    const untilStartSeconds = secondsBetween(ntpNow(), start);
-    // Timers do not fire while this process is stalled, so the ticks count only the wait for the
-    // server.
-    let waitedSeconds = 0;
-    const ticking = setInterval(() => (waitedSeconds += tickMs / 1000), tickMs);
-    try {
-      await this.launch(plan.requests(start), ({ outcomes }) => {
-        if (waitedSeconds > Math.max(untilStartSeconds, plan.leadSeconds)) {
-          this.stalledUntil = ntpNow();
-        }
-        this.announce(plan, outcomes);
-      });
-    } finally {
-      clearInterval(ticking);
-    }
-  }
-
-  private launch(
-    requests: Partial<Record<OwampDirection, OwampSessionRequest>>,
-    onStart: (pair: SessionPair) => void,
-  ): Promise<void> {
+  private startPair(plan: ChainPlan, start: NtpTimestamp): Promise<void> {
     const { engine, fill, links } = this.options;
     const progressed = (): void => this.listener.progressed();
     const options = { engine, fill, links, progressed, signal: this.ending.signal };
@@ -148,8 +119,8 @@ export class SessionChain {
       const finished = this.pool.withClient(async (client) => {
         const pair = new SessionPair(client, options);
         try {
-          await pair.start(requests);
-          onStart(pair);
+          await pair.start(plan.requests(start));
+          this.announce(plan, pair.outcomes);
           this.pairs.set(
             pair,
             finished.catch((error: Error) => this.fail(error)),
@@ -168,6 +139,7 @@ export class SessionChain {
   private async pollRecords(): Promise<void> {
     while (!this.ending.signal.aborted) {
       for (const pair of this.pairs.keys()) await pair.fetchPartial(this.pool);
+      if (this.pool.outage) this.fail(this.pool.outage);
       this.listener.progressed();
       await this.pause(partialFetchMs);
     }

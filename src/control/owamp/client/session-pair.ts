@@ -3,7 +3,7 @@ import type { Engine, MemberLink, Receiver, Sender, Stream } from '../../../engi
 import { Accept, describeAccept } from '../../../wire/control/accept.js';
 import { secondsBetween, secondsOf } from '../../../wire/owamp/fixed-point.js';
 import { ntpNow } from '../../common/clock.js';
-import { Declined } from '../../common/errors.js';
+import { Unmeasurable } from '../../common/errors.js';
 import type { PacketOutcomes } from './packet-outcomes.js';
 import type { OwampStop } from '../common/messages.js';
 import { openSessionSockets, type SessionSockets } from '../common/session-sockets.js';
@@ -64,6 +64,7 @@ export class SessionPair {
       this.reverse = await ReverseSession.request(client, receivers, { ...from, isMicro });
     }
     await client.start();
+    for (const session of this.reverse) session.started();
   }
 
   /** Runs the started sessions, and resolves when their outcomes are final. */
@@ -116,20 +117,20 @@ export class SessionPair {
     const remainingMs = (): number => (this.untilLastPacketSeconds + waitSeconds) * 1000;
     while (remainingMs() > 0 && !signal.aborted) {
       await setTimeout(Math.min(remainingMs(), collectEveryMs));
-      failed.throwIfAborted();
       for (const session of this.reverse) await session.collect();
+      failed.throwIfAborted();
       progressed();
     }
   }
 
   private checkStop(stop: OwampStop): OwampStop {
     if (stop.accept !== Accept.ok) {
-      throw new Declined(
+      throw new Unmeasurable(
         `the server declared its results invalid with ${describeAccept(stop.accept)}`,
       );
     }
     if (this.untilLastPacketSeconds > 0 && !this.options.signal.aborted) {
-      throw new Declined(
+      throw new Unmeasurable(
         "the server stopped the session early; check this host's clock and the server's",
       );
     }

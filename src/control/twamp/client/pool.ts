@@ -1,7 +1,9 @@
+import { once } from 'node:events';
 import type { ConnectionSetup } from '../../common/channel.js';
 import { setUpAsClient, type ClientPolicy } from '../../common/client-handshake.js';
-import { Disconnected } from '../../common/errors.js';
-import { dial, type ControlTarget, type TcpConnection } from '../../common/tcp-connection.js';
+import { Dialer, type ControlTarget } from '../../common/dialer.js';
+import { Disconnected, NoAnswer } from '../../common/errors.js';
+import type { TcpConnection } from '../../common/tcp-connection.js';
 import { SessionGroup } from './session-group.js';
 import { unlessAborted, type SessionHandle } from './session-handle.js';
 
@@ -19,6 +21,7 @@ export class TwampConnectionPool {
   /** Why connecting last failed. Cleared by the next success. */
   lastError?: Error;
 
+  private readonly dialer: Dialer;
   private newest?: SessionGroup;
   private connecting?: Promise<void>;
   private handshaking?: TcpConnection;
@@ -29,7 +32,9 @@ export class TwampConnectionPool {
     private readonly policy: ClientPolicy,
     /** Called after each try at connecting, with the error if it failed. */
     private readonly onConnectResult: (error?: Error) => void,
-  ) {}
+  ) {
+    this.dialer = new Dialer(target);
+  }
 
   /** Connects, unless the newest connection accepts sessions. Concurrent callers share one try. */
   async connect(): Promise<void> {
@@ -50,6 +55,29 @@ export class TwampConnectionPool {
     return group.reserveSession();
   }
 
+  /**
+   * Until `signal` aborts, looks for connections that the server has forgotten, as when it restarted
+   * during an outage. Eager keep-alives would end a connection whose path is only cut, so they begin
+   * once a new connection shows that the server is in reach.
+   */
+  async findForgottenConnections(signal: AbortSignal): Promise<void> {
+    const dialer = new Dialer(this.target);
+    while (!signal.aborted) {
+      try {
+        (await dialer.dial(signal)).close();
+        break;
+      } catch (error) {
+        // Any answer at all, such as a reset, shows that keep-alives would get through.
+        if (!(error instanceof NoAnswer)) break;
+      }
+    }
+    if (signal.aborted) return;
+    const connections = [...this.groups].map(({ setup }) => setup.connection);
+    for (const connection of connections) connection.keepAliveEagerly(true);
+    await once(signal, 'abort');
+    for (const connection of connections) connection.keepAliveEagerly(false);
+  }
+
   /** Stops every session at the server, and closes the connections. */
   async close(): Promise<void> {
     this.closing.abort(new Disconnected('the control connection was closed'));
@@ -64,7 +92,7 @@ export class TwampConnectionPool {
 
   private async addGroup(): Promise<void> {
     try {
-      this.handshaking = await dial(this.target, this.closing.signal);
+      this.handshaking = await this.dialer.dial(this.closing.signal);
       this.closing.signal.throwIfAborted();
       const setup = await setUpAsClient(this.handshaking, this.policy);
       this.closing.signal.throwIfAborted();
