@@ -1,9 +1,9 @@
 import { cpSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { importTypeScript } from '../../scripts/files.js';
-import { startAgent } from '../frame/agent.js';
+import { startAgent, twampAgent } from '../frame/agent.js';
 import { cores } from '../frame/machine.js';
-import { scratchFolder } from '../frame/processes.js';
+import { run, scratchFile, scratchFolder } from '../frame/processes.js';
 import { atRate, kinds, prepareLoad, sessionName } from './loads.js';
 import { scrape, totalsOf, troubleIn, untilAll, watchHealth } from './observe.js';
 
@@ -33,17 +33,26 @@ async function storedMonth() {
 }
 
 /** From request to the end of the answer. */
-async function timeReport(agent, step) {
+async function timeReport(agent) {
   const [since, until] = [sinceMs, untilMs].map((ms) => new Date(ms).toISOString());
   const began = performance.now();
   const text = await agent.request('POST', '/restconf/operations/twamp-agent:get-report', {
-    'twamp-agent:input': { since, until, step },
+    'twamp-agent:input': { since, until },
   });
   const seconds = (performance.now() - began) / 1000;
   const { session } = JSON.parse(text)['twamp-agent:output'];
   const isWhole = (each) => each['unmeasured-seconds'] === '0' && !each['omitted-seconds'];
   if (session.filter(isWhole).length !== count) throw new Error('the report is not whole');
   return seconds;
+}
+
+/** The whole command, which also asks for the steps of its charts. */
+async function timePage({ url }) {
+  const month = new Date(sinceMs + dayMs).toISOString().slice(0, 7);
+  const flags = ['--month', month, '--time-zone', 'Asia/Kathmandu', '-o', scratchFile('sla.html')];
+  const began = performance.now();
+  await run([...twampAgent, 'report', url, ...flags]);
+  return (performance.now() - began) / 1000;
 }
 
 /** The same sessions run meanwhile, on the one core that also makes the report. */
@@ -54,12 +63,12 @@ async function turn() {
   await untilAll('running', agent, kinds.Light, count);
   const stopWatching = watchHealth(agent);
   const totals = await timeReport(agent);
-  const daily = await timeReport(agent, 86_400);
+  const page = await timePage(agent);
   const healthMs = await stopWatching();
   // A probe counts as lost only after its timeout.
   await sleep(3500);
   const { lost, skipped } = troubleIn(totalsOf(await scrape(agent)));
-  return { totals, daily, healthMs, disturbed: lost + skipped };
+  return { totals, page, healthMs, disturbed: lost + skipped };
 }
 
 const subject = 'agent';
@@ -72,7 +81,7 @@ export const report = {
   contenders: { [subject]: { turn } },
   rows: [
     { title: 'Report on a month of 100 sessions', figure: 'totals', unit: 's', atMost: 5 },
-    { title: 'The same with a step of a day', figure: 'daily', unit: 's', atMost: 5 },
+    { title: 'The same as a page, by `report`', figure: 'page', unit: 's', atMost: 5 },
     { title: 'Probes lost or skipped meanwhile', figure: 'disturbed', atMost: 0, worst: true },
     { title: 'Longest wait for /healthz meanwhile', figure: 'healthMs', unit: 'ms', worst: true },
   ].map((row) => ({ ...row, subject })),
