@@ -85,6 +85,7 @@ export class Availability {
   };
   private errored: Stretches = [];
   private everMeasured: Stretches = [];
+  private everUnavailable: Stretches = [];
   private firstGoodRunMs = Infinity;
   private measuredTime: Stretches = [];
   private unavailableTime: Stretches = [];
@@ -111,6 +112,7 @@ export class Availability {
     this.everMeasured = touchedSeconds([...measuredTime, ...without(errored, measuredTime)]);
     yield;
     const rule = applyRule(this.everMeasured, errored, consecutive);
+    this.everUnavailable = rule.unavailable;
     this.firstGoodRunMs = rule.firstGoodRunMs;
     this.excluded = touchedSeconds(maintenance);
     this.measured = without(this.everMeasured, this.excluded);
@@ -166,8 +168,12 @@ export class Availability {
       lengthMsIn(without(set, this.excluded), seconds) / 1000;
     const countUnavailable = (errored: Stretches): number =>
       count(applyRule(this.everMeasured, errored, this.consecutive).unavailable);
-    const proven = this.erroredWhere((own) => own === direction);
-    const possible = this.erroredWhere((own) => own === direction || own === undefined);
+    const proven = this.erroredWhere((span) => span.direction === direction);
+    // A direction is unavailable only where the whole is, so no other second can change it.
+    const possible = this.erroredWhere(
+      (span) =>
+        (span.direction ?? direction) === direction && lengthMsIn(this.everUnavailable, span) > 0,
+    );
     const unavailable = countUnavailable(proven);
     const all = this.secondsIn(range);
     return {
@@ -179,10 +185,8 @@ export class Availability {
     };
   }
 
-  private erroredWhere(matches: (direction: Direction | undefined) => boolean): Stretches {
-    return touchedSeconds(
-      this.spansIn('severely-errored').filter(({ direction }) => matches(direction)),
-    );
+  private erroredWhere(matches: (span: Span) => boolean): Stretches {
+    return touchedSeconds(this.spansIn('severely-errored').filter(matches));
   }
 
   spansIn(state: Span['state']): readonly Span[] {

@@ -7,7 +7,7 @@ import type { SessionReport } from './report-state.js';
 
 type Judged = NonNullable<SessionReport['objective']>[number];
 
-export interface Evidence {
+export interface JudgedFigures {
   /** In percent, as it is reported. */
   readonly availability: string | undefined;
   readonly time: TimeCounts;
@@ -24,9 +24,9 @@ interface Finding {
 
 export function judgeObjectives(
   objective: ObjectiveSettings,
-  evidence: Evidence,
+  figures: JudgedFigures,
 ): Pick<SessionReport, 'objective' | 'objectives-met'> {
-  const { packets, isPatchy } = evidence;
+  const { packets, isPatchy } = figures;
   const rank = objective['delay-percentile'];
   const atMost = (metric: Judged['metric'], finding: Finding, percentile?: string): Judged[] => {
     const target = objective[metric];
@@ -43,8 +43,8 @@ export function judgeObjectives(
   );
   const variation = worstOf(packets?.summary, (path, summary) => summary[path].pdv?.p99);
   const judged = [
-    ...judgeAvailability(objective.availability, evidence.availability),
-    ...atMost('loss-ratio', lossOf(evidence)),
+    ...judgeAvailability(objective.availability, figures.availability),
+    ...atMost('loss-ratio', lossOf(figures)),
     ...atMost('delay', inSeconds(delay), rank),
     ...atMost('delay-variation', inSeconds(variation), decimal64(99, 3)),
   ];
@@ -67,7 +67,7 @@ function judgeAvailability(target: string | undefined, value: string | undefined
  * Without a control connection or a route no probe is sent, and so none is lost. The share of
  * unavailable time is what a stream that went on sending would have lost at the least.
  */
-function lossOf({ packets, time }: Evidence): Finding {
+function lossOf({ packets, time }: JudgedFigures): Finding {
   const loss = worstOf(packets?.summary, (path, summary) => summary[path].lossRatio);
   if (time.unavailableMs === 0) return loss;
   const share = (100 * time.unavailableMs) / (time.unavailableMs + time.availableMs);

@@ -1,7 +1,7 @@
 import type { Direction } from '../common/stream-profile.js';
 import type { TimeState } from './path-line.js';
 
-export interface Stretch {
+export interface LinePart {
   endNs: number;
   readonly state: TimeState;
   readonly direction: Direction | undefined;
@@ -12,17 +12,17 @@ const badness: Record<TimeState, number> = { available: 0, unmeasured: 1, unavai
 
 /** Makes one line of the lines of two one-way streams: each moment has the worse of their states. */
 export class LineJoiner {
-  private readonly waiting: [Stretch[], Stretch[]] = [[], []];
+  private readonly waiting: [LinePart[], LinePart[]] = [[], []];
 
   /** Takes the next stretch of one line, and returns what both lines have decided by that. */
-  add(index: 0 | 1, stretch: Stretch): Stretch[] {
+  add(index: 0 | 1, stretch: LinePart): LinePart[] {
     const [first, second] = this.waiting;
     const own = this.waiting[index];
     const last = own.at(-1);
     if (last?.state === 'available' && stretch.state === 'available') last.endNs = stretch.endNs;
     else own.push(stretch);
 
-    const joined: Stretch[] = [];
+    const joined: LinePart[] = [];
     while (first[0] && second[0]) {
       const [one, other] = [first[0], second[0]];
       const endNs = Math.min(one.endNs, other.endNs);
