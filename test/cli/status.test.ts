@@ -95,7 +95,7 @@ describe('twamp-agent status', () => {
   });
 
   it('asks for less of an agent that does not know the newer leaves', async () => {
-    const results = { status: 'running', total: { 'unavailable-time': '125' } };
+    const results = { status: 'no-replies', total: { 'unavailable-time': '125' } };
     const agent = { light: { session: [{ name: 'a', reflector: '::1', results }] } };
     const server = createServer(({ url }, response) => {
       const status = /egress|unmeasured|discarded/.test(url) ? 400 : 200;
@@ -105,7 +105,7 @@ describe('twamp-agent status', () => {
     onTestFinished(() => void server.close());
     await once(server, 'listening');
     const { stdout } = await status([`127.0.0.1:${server.address().port}`]);
-    expect(stdout).toMatch(/\nwas down +a .*unavailable for 2 min 5 s since the run began/);
+    expect(stdout).toMatch(/\nno replies +a .*unavailable for 2 min 5 s since the run began/);
   });
 
   it("keeps a name's control characters from the terminal", () => {

@@ -1,7 +1,6 @@
 import { extname } from 'node:path';
 import type { AgentState, GetReportOutput } from '../../model/generated/types.js';
-import { msPer, grainMsOf, periodInput, periodOf, stepMsFor } from '../../web/report.js';
-import { rowKeyText } from '../../web/session-row.js';
+import { periodInput, stepMsFor } from '../../web/report.js';
 import { connect, type AgentClient } from '../common/agent-client.js';
 import { UsageError } from '../common/exit.js';
 import { printable, printableJson } from '../common/printable.js';
@@ -9,7 +8,7 @@ import { outagesCsv, sessionsCsv } from './csv.js';
 import { reportPage } from './html/document.js';
 import type { ReportFormat, ReportFlags } from './options.js';
 import { checkWritable, writeWhole } from './output-file.js';
-import { askedPeriod } from './period.js';
+import { askedPeriod, type AskedPeriod } from './period.js';
 import { TimeZone } from '../common/time-zone.js';
 
 /** With more sessions than this, charts would make a page too large to open. */
@@ -24,17 +23,24 @@ export async function writeReport(url: string, options: ReportFlags): Promise<vo
   if (file !== undefined) checkWritable(file);
 
   const agent = await connect(url, options);
-  const report = await getReport(agent, {
+  const input = {
     name: options.session,
     since: new Date(asked.sinceMs).toISOString(),
     until: asked.untilMs === undefined ? undefined : new Date(asked.untilMs).toISOString(),
+  };
+  const step =
+    format === 'html' ? await chartStepSeconds(agent, options.session, asked) : undefined;
+  const report = await getReport(agent, { ...input, step }).catch((error: unknown) => {
+    // Sessions that came and went within the period can make the steps more than the agent gives.
+    if (step !== undefined && error instanceof UsageError) return getReport(agent, input);
+    throw error;
   });
   const writers = {
     json: () => `${printableJson(report)}\n`,
     csv: () => (options.outages ? outagesCsv : sessionsCsv)(report, zone),
     html: async () =>
       reportPage({
-        report: await withSteps(agent, report, options.session),
+        report,
         system: await readSystem(agent),
         zone,
         month: options.month,
@@ -72,28 +78,18 @@ async function readSystem(agent: AgentClient): Promise<AgentState['system']> {
   ];
 }
 
-/** Adds the charts' steps. How fine they may be depends on how many sessions the report has. */
-async function withSteps(
+/**
+ * The charts' step, which depends on how many sessions there are. A report on the period's first
+ * second tells that at little cost.
+ */
+async function chartStepSeconds(
   agent: AgentClient,
-  report: GetReportOutput,
   name: string | undefined,
-): Promise<GetReportOutput> {
-  const { session: sessions = [] } = report;
-  if (sessions.length === 0 || sessions.length > maxChartedSessions) return report;
-  const period = periodOf(report);
-  const stepMs = stepMsFor(period, sessions.length <= 20 ? 250 : 64);
-  // Steps that begin on a quarter hour come from roll-ups. The charts lose less than one step.
-  const grainMs =
-    stepMs < 15 * msPer.minute ? 1000 : Math.min(grainMsOf(stepMs), 15 * msPer.minute);
-  const sinceMs = Math.ceil(period.sinceMs / grainMs) * grainMs;
-  if (sinceMs >= period.untilMs) return report;
-  const input = { name, ...periodInput({ ...period, sinceMs }), step: stepMs / 1000 };
-  const stepped = await getReport(agent, input);
-  const keyOf = ({ name = '', member }: (typeof sessions)[number]): string =>
-    rowKeyText({ name, member });
-  const steps = new Map(stepped.session?.map((session) => [keyOf(session), session.step]));
-  return {
-    ...report,
-    session: sessions.map((each) => ({ ...each, step: steps.get(keyOf(each)) })),
-  };
+  { sinceMs, untilMs = Infinity }: AskedPeriod,
+): Promise<number | undefined> {
+  const first = periodInput({ sinceMs, untilMs: sinceMs + 1000 });
+  const { session = [] } = await getReport(agent, { name, ...first, figures: false });
+  if (session.length > maxChartedSessions) return undefined;
+  const period = { sinceMs, untilMs: Math.min(untilMs, Date.now()) };
+  return stepMsFor(period, session.length <= 20 ? 250 : 32) / 1000;
 }

@@ -48,9 +48,11 @@ function tableOf(sessions: SessionRow[], isColoured: boolean): string[] {
   return [top.toUpperCase(), ...rows];
 }
 
+/** A session that is down also says for how long it has been in all, once that is a minute. */
 function remarksOf(session: SessionRow): string {
-  const { unavailable } = session.time ?? {};
-  const inAll = unavailable && `unavailable for ${formatDuration(unavailable)} since the run began`;
+  const { unavailable: seconds = 0 } = session.time ?? {};
+  const isLong = healthOf(session) === 'down' && seconds >= 60;
+  const inAll = isLong && `unavailable for ${formatDuration(seconds)} since the run began`;
   return [reasonText(session), inAll].filter(Boolean).join('; ');
 }
 

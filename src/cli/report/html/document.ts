@@ -99,9 +99,13 @@ function summaryOf(sessions: readonly ReportedSession[]): string {
     .filter(([number]) => number > 0)
     .map(([number, one, many]) => `${formatCount(number)} ${number === 1 ? one : many}`);
   const partly = sessions.filter(isPartlyMeasured).length;
-  const caution = `For ${formatCount(partly)}, more than 1% of the period is unmeasured.`;
-  const all = `${formatCount(sessions.length)} ${sessions.length === 1 ? 'session' : 'sessions'}`;
-  return `Of ${all}, ${new Intl.ListFormat('en-GB').format(verdicts)}.${partly > 0 ? ` ${caution}` : ''}`;
+  const caution = `${sessions.length === 1 ? 'More' : `For ${formatCount(partly)} of them, more`} than 1% of the period is unmeasured.`;
+  const said = new Intl.ListFormat('en-GB').format(verdicts);
+  const sentence =
+    sessions.length === 1
+      ? said.replace('1', 'The session')
+      : `Of ${formatCount(sessions.length)} sessions, ${said}`;
+  return `${sentence}.${partly > 0 ? ` ${caution}` : ''}`;
 }
 
 /** A report on one customer's session must not name the sessions or the windows of others. */
