@@ -1,7 +1,7 @@
 // The reflectors that the bare C senders are run against. Opening one gives the `port` to send
 // from, the `peerPort` to send to, and the `format` of its packets.
 import { setUpAsClient } from '../../dist/control/common/client-handshake.js';
-import { dial } from '../../dist/control/common/tcp-connection.js';
+import { Dialer } from '../../dist/control/common/dialer.js';
 import { paddingFor, testFormatOf } from '../../dist/control/index.js';
 import { TwampClient } from '../../dist/control/twamp/client/client.js';
 import { Endpoint } from '../../dist/socket/index.js';
@@ -18,7 +18,8 @@ const unnegotiated = async (peerPort) => ({
 /** Asks a TWAMP server for one session, which lasts until the server is killed. */
 async function negotiated(serverPort, security) {
   const route = { address: loopback, port: serverPort, dscp: 0 };
-  const setup = await setUpAsClient(await dial(route, new AbortController().signal), {
+  const connection = await new Dialer(route).dial(new AbortController().signal);
+  const setup = await setUpAsClient(connection, {
     preferences: [{ security, extensions: 0 }],
     maxCount: 2 ** 20,
     key: { id: key.id, secret: () => key.secret },
