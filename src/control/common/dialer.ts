@@ -52,10 +52,13 @@ const ownCodes = new Set(['EMFILE', 'ENFILE', 'ENOBUFS', 'ENOMEM']);
 /** Opens the control connections to one server, and remembers how the last try went. */
 export class Dialer {
   private hasConnected = false;
-  private failingSinceMs: number | undefined;
   private patienceMs = patience.leastMs;
 
-  constructor(private readonly target: ControlTarget) {}
+  /** With `failingSinceMs`, by `performance.now()`, the first try expects an outage already. */
+  constructor(
+    private readonly target: ControlTarget,
+    private failingSinceMs?: number,
+  ) {}
 
   /**
    * Opens a connection. `signal` cancels connecting, but does not close an open connection. A try

@@ -61,7 +61,7 @@ export class TwampConnectionPool {
    * once a new connection shows that the server is in reach.
    */
   async findForgottenConnections(signal: AbortSignal): Promise<void> {
-    const dialer = new Dialer(this.target);
+    const dialer = new Dialer(this.target, performance.now());
     while (!signal.aborted) {
       try {
         (await dialer.dial(signal)).close();
