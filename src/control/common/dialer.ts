@@ -51,6 +51,8 @@ const ownCodes = new Set(['EMFILE', 'ENFILE', 'ENOBUFS', 'ENOMEM']);
 
 /** Opens the control connections to one server, and remembers how the last try went. */
 export class Dialer {
+  /** Test packets have shown an outage already, so one lost SYN shows that it goes on. */
+  isPathSilent = false;
   private hasConnected = false;
   private patienceMs = patience.leastMs;
 
@@ -70,7 +72,7 @@ export class Dialer {
     if (isInOutage) dialsInOutage++;
     try {
       const { socket, lostSyns } = await raceSyns(this.target, syns, signal);
-      if (lostSyns >= (isInOutage ? 1 : synsLostInOutage)) {
+      if (lostSyns >= (isInOutage ? 1 : this.synsToLose)) {
         socket.destroy();
         throw new SynTimeout();
       }
@@ -87,6 +89,10 @@ export class Dialer {
     } finally {
       if (isInOutage) dialsInOutage--;
     }
+  }
+
+  private get synsToLose(): number {
+    return this.isPathSilent ? 1 : synsLostInOutage;
   }
 
   private nextSyns(): SynSchedule {
@@ -155,7 +161,7 @@ export class Dialer {
     );
     socket?.destroy();
     const hasNoPath = error !== undefined && noPathCodes.has(error.code ?? '');
-    if (!hasNoPath && !(error instanceof SynTimeout) && lostSyns < synsLostInOutage) return;
+    if (!hasNoPath && !(error instanceof SynTimeout) && lostSyns < this.synsToLose) return;
     this.failingSinceMs ??= performance.now();
     const why = hasNoPath ? explainTcpError(error) : 'the peer does not answer';
     const peer = beside.remote.toString();

@@ -59,7 +59,8 @@ export class TcpConnection {
 
   /** Eager keep-alives find within a second that the peer has forgotten the connection. */
   keepAliveEagerly(isEager: boolean): void {
-    this.socket.setKeepAlive(true, isEager ? eagerKeepAliveMs : keepAliveMs);
+    // Node 20 passes a new delay on only when keep-alive is turned on.
+    this.socket.setKeepAlive(false).setKeepAlive(true, isEager ? eagerKeepAliveMs : keepAliveMs);
   }
 
   /**

@@ -70,10 +70,12 @@ class OwampPlan extends HostPlan<OwampSenderConfig> {
       await series.run();
     } catch (error) {
       if (!(error instanceof Disconnected)) throw error;
-      throw new Unreachable(error.message, {
-        cause: error,
-        silentSinceMs: collector.silentSinceMs,
-      });
+      // A fetch of partial results that fails ends nothing, but may be the first sign of an outage.
+      const silentSinceMs = Math.min(
+        collector.silentSinceMs ?? Infinity,
+        this.pool.failingSinceMs ?? Infinity,
+      );
+      throw new Unreachable(error.message, { cause: error, silentSinceMs });
     } finally {
       fixedLinks?.close();
       for (const [direction, packets] of collector.end()) {

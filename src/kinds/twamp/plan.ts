@@ -70,6 +70,7 @@ export class TwampPlan implements SessionPlan, WatchedSession {
     let handle: SessionHandle | undefined;
     let sender: AnySender | undefined;
     this.progress.repeats = attempt.runIndex;
+    this.connection.pool.dialer.isPathSilent = this.session.measurement.up === 0;
     try {
       await this.awaitStartTime(attempt.signal);
       handle = await this.connection.pool.reserveSession(attempt.signal);
@@ -198,6 +199,7 @@ export class TwampPlan implements SessionPlan, WatchedSession {
     };
     const grant = await handle.open(sessionRequest, signal);
     this.answered(Accept.ok, grant.sid);
+    this.connection.pool.dialer.isPathSilent = false;
     return Object.assign(stream, {
       peer: { address: sessionRequest.reflector.address, port: grant.port },
       format: testFormatOf(setup, grant.sid, grant.serverOctets, isMicro),

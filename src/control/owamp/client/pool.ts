@@ -1,6 +1,6 @@
 import { setUpAsClient, type ClientPolicy } from '../../common/client-handshake.js';
 import { Dialer, type ControlTarget } from '../../common/dialer.js';
-import { NoAnswer } from '../../common/errors.js';
+import { Disconnected, NoAnswer, Stalled } from '../../common/errors.js';
 import type { TcpConnection } from '../../common/tcp-connection.js';
 import { OwampClient } from './client.js';
 
@@ -11,6 +11,8 @@ import { OwampClient } from './client.js';
 export class OwampConnectionPool {
   /** The outage that one connection has found. It ends them all. */
   outage: NoAnswer | undefined;
+  /** Since when, by `performance.now()`, connections have failed and none has worked. */
+  failingSinceMs: number | undefined;
   private readonly connections = new Set<TcpConnection>();
   private readonly idle = new Map<TcpConnection, OwampClient>();
   private readonly closing = new AbortController();
@@ -34,10 +36,14 @@ export class OwampConnectionPool {
       connection = client.setup.connection;
       this.idle.delete(connection);
       const result = await work(client);
+      this.failingSinceMs = undefined;
       if (this.connections.has(connection)) this.idle.set(connection, client);
       return result;
     } catch (error) {
       connection?.close();
+      if (error instanceof Disconnected && !(error instanceof Stalled)) {
+        this.failingSinceMs ??= performance.now();
+      }
       this.noteEnd(error);
       throw this.outage ?? error;
     }
@@ -57,6 +63,7 @@ export class OwampConnectionPool {
 
   private async connect(): Promise<OwampClient> {
     const connection = await this.dialer.dial(this.closing.signal);
+    this.failingSinceMs = undefined;
     this.connections.add(connection);
     void connection.ended.then((cause) => {
       this.noteEnd(cause);

@@ -21,7 +21,7 @@ export class TwampConnectionPool {
   /** Why connecting last failed. Cleared by the next success. */
   lastError?: Error;
 
-  private readonly dialer: Dialer;
+  readonly dialer: Dialer;
   private newest?: SessionGroup;
   private connecting?: Promise<void>;
   private handshaking?: TcpConnection;
