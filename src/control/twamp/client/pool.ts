@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import type { ConnectionSetup } from '../../common/channel.js';
 import { setUpAsClient, type ClientPolicy } from '../../common/client-handshake.js';
 import { Dialer, type ControlTarget } from '../../common/dialer.js';
@@ -9,6 +10,9 @@ import { unlessAborted, type SessionHandle } from './session-handle.js';
 
 /** How long `close` waits for the server to take Stop-Sessions. */
 const stopTimeoutMs = 2000;
+
+/** The wait after a refused try at finding out whether a silent server is in reach. */
+const refusedRetryMs = 500;
 
 /**
  * The TWAMP-Control connections to one server. One connection is used for as long as it accepts
@@ -62,15 +66,18 @@ export class TwampConnectionPool {
    */
   async findForgottenConnections(signal: AbortSignal): Promise<void> {
     const dialer = new Dialer(this.target, performance.now());
-    while (!signal.aborted) {
+    let [fresh, wasOutOfReach]: [TcpConnection | undefined, boolean] = [undefined, false];
+    while (!fresh && !signal.aborted) {
       try {
-        (await dialer.dial(signal)).close();
-        break;
+        fresh = await dialer.dial(signal);
       } catch (error) {
-        // Any answer at all, such as a reset, shows that keep-alives would get through.
-        if (!(error instanceof NoAnswer)) break;
+        wasOutOfReach = true;
+        if (error instanceof NoAnswer) continue;
+        await setTimeout(refusedRetryMs, undefined, { signal }).catch(() => {});
       }
     }
+    if (fresh && wasOutOfReach) await this.closeIfRestarted(fresh, signal);
+    fresh?.close();
     if (signal.aborted) return;
     const connections = [...this.groups].map(({ setup }) => setup.connection);
     for (const connection of connections) connection.keepAliveEagerly(true);
@@ -88,6 +95,17 @@ export class TwampConnectionPool {
     await Promise.all(
       connections.map((each) => each.within(stopTimeoutMs, timeoutError, () => each.ended)),
     );
+  }
+
+  /** The host of a restarted server still answers keep-alives while it repeats the old one's FIN. */
+  private async closeIfRestarted(fresh: TcpConnection, signal: AbortSignal): Promise<void> {
+    signal.addEventListener('abort', () => fresh.close());
+    const present = await setUpAsClient(fresh, this.policy).catch(() => undefined);
+    if (!present || signal.aborted) return;
+    for (const { setup } of this.groups) {
+      if (setup.serverStartTime === present.serverStartTime) continue;
+      setup.connection.close(new Disconnected('the server has restarted'));
+    }
   }
 
   private async addGroup(): Promise<void> {
