@@ -61,7 +61,7 @@ test('nor does one that is stopped in the middle of a send', () => {
   expect(total().counts).toMatchObject({ sent: 4, received: 4, skipped: 4, late: 0 });
 });
 
-test('packets that the kernel refuses are skipped, and leave no gap in the numbers', () => {
+test('packets that the kernel refuses are unsent, and leave no gap in the numbers', () => {
   const path = pathOf(8);
   const { total, calls } = path.start({ schedule: every(0.01), count: 300 });
   path.pass(995);
@@ -69,7 +69,7 @@ test('packets that the kernel refuses are skipped, and leave no gap in the numbe
   path.pass(1000);
   path.sendError = undefined;
   path.pass(5000);
-  expect(total().counts).toMatchObject({ sent: 200, received: 200, skipped: 100 });
+  expect(total().counts).toMatchObject({ sent: 200, received: 200, unsent: 100, skipped: 0 });
   expect(path.requests.map((request) => request.readUInt32BE())).toEqual([...Array(200).keys()]);
   expect(calls('unsent')[0][1]).toContain('no route');
 });

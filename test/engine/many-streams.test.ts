@@ -22,6 +22,14 @@ const settings = {
 const wall = (at) => ({ seconds: 1000 + Math.floor(at / second), nanoseconds: at % second });
 const listener = () => ({ counters: { sentPackets: 0, receivedPackets: 0 }, onSettled() {} });
 
+/** A summary's distributions are used again once its interval has closed, so their figures are copied. */
+const copyOf = (summary) =>
+  JSON.parse(
+    JSON.stringify(summary, (key, value) =>
+      key === 'delays' ? [value.count, value.min, value.mean, value.max, value.stddev] : value,
+    ),
+  );
+
 /** Each probe is answered after its delay or else lost, and read within `rest`. In milliseconds. */
 function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } = {}) {
   const [streams, log, totals] = [
@@ -32,7 +40,7 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
   const [intervals, verdicts, unread] = [[], [], []];
   let [tick, readUntil] = [0, 0];
   const sink = new Recorder(totals, {
-    intervalClosed: (summary) => intervals.push(summary),
+    intervalClosed: (summary) => intervals.push(copyOf(summary)),
     livenessChanged: (silent) => verdicts.push({ tick, isSilent: silent !== undefined }),
   });
   const others = Array.from({ length: bystanders }, () => streams.add(listener(), {}));
@@ -64,7 +72,7 @@ function play(delays, { bystanders = 0, rest = 1, gap = 100, each = undefined } 
   for (const reply of unread) log.replied(id, reply);
   streams.dispatch(log.take(), tick * ms);
   streams.end(id);
-  return { intervals, total: totals.summarize(), verdicts };
+  return { intervals, total: copyOf(totals.summarize()), verdicts };
 }
 
 const atScale = { bystanders: 2500, rest: 700 };

@@ -2,7 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { losing, ms, simulate } from '../support/simulated-path.js';
 
 const noReflectorTimes = () => ({ t2Seconds: NaN, t2Nanos: NaN, t3Seconds: NaN, t3Nanos: NaN });
-const measured = (figures) => Object.keys(figures).filter((name) => figures[name] !== undefined);
+/** `basis` is what roll-ups are made from, and is no figure. */
+const measured = (figures) =>
+  Object.keys(figures).filter((name) => name !== 'basis' && figures[name] !== undefined);
 
 test('probes with no reflector timestamps give round-trip figures alone', () => {
   const { total } = simulate({ count: 10, stream: {}, dwell: 1, amend: noReflectorTimes });
