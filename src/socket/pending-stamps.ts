@@ -63,8 +63,9 @@ export class PendingStamps {
 
   private clearDuplicates(): void {
     for (let offset = 0; offset < this.ring.length; offset += entrySize) {
-      if (this.slotOf(this.read(offset + Field.id)) !== offset)
+      if (this.slotOf(this.read(offset + Field.id)) !== offset) {
         this.ring[offset + Field.stampsLeft] = 0;
+      }
     }
   }
 }

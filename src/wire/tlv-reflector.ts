@@ -95,8 +95,9 @@ export function answerTlvs(
       return markMalformed(packet, offset, length);
     }
     if (type === TlvType.hmac && mac) signTlvs(mac, packet, layout.senderSize, offset);
-    else if (isKnown)
+    else if (isKnown) {
       answer(layout, packet, type, offset + tlvHeaderSize, answers, taiOffsetSeconds);
+    }
   }
 }
 

@@ -104,8 +104,9 @@ export class SenderTlvs {
       if (type === TlvType.directMeasurement) packet.writeUInt32BE(sentPackets >>> 0, offset + 4);
       else if (type === TlvType.microSession && ids) writeIds(packet, offset + tlvHeaderSize, ids);
     }
-    if (this.mac && this.hmacOffset)
+    if (this.mac && this.hmacOffset) {
       signTlvs(this.mac, packet, this.layout.senderSize, this.hmacOffset);
+    }
   }
 
   /** Adds to `into` what the reflector answered, under the rules of section 4 on the flags. */

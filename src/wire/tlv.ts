@@ -56,7 +56,8 @@ const signedText = Buffer.alloc(2 ** 16);
  */
 function gatherText(packet: Buffer, first: number, end: number): number {
   signedText.writeInt32BE(packet.readInt32BE(0));
-  for (let offset = first; offset < end; offset++)
+  for (let offset = first; offset < end; offset++) {
     signedText[4 + offset - first] = packet[offset] ?? 0;
+  }
   return 4 + end - first;
 }
