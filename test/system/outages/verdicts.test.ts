@@ -107,9 +107,8 @@ describe
       expect(await query('ALERTS{alertname="TwampLinkDown"}')).not.toEqual([]);
       expect(await query('ALERTS{alertname="TwampAgentOverloaded"}')).toEqual([]);
       for (const session of sessions.filter(({ kind }) => kind !== 'owamp-from')) {
-        expect((await resultsOf(agent, session))['last-error'], session.name).toMatch(
-          'ENETUNREACH',
-        );
+        const reason = async () => (await resultsOf(agent, session))['last-error'];
+        await eventually(async () => expect(await reason(), session.name).toMatch('ENETUNREACH'));
       }
 
       const panel = (title: string) => panels.find((each) => each.title === title);
