@@ -97,6 +97,16 @@ function mostUnmeasuredIn(session: Session, episode: Episode) {
   return (isBlind ? mostSeconds : 0) + 2 * probeIntervalOf(session) + setUpSeconds + busySeconds;
 }
 
+/** A report lists an outage in parts if unmeasured time lies inside it. This leaves out the later parts. */
+const outagesApartIn = ({ outage = [], unmeasured = [] }) =>
+  outage.filter((each, index) =>
+    unmeasured.every(
+      (gap) =>
+        gap['start-time'] !== outage[index - 1]?.['end-time'] ||
+        gap['end-time'] !== each['start-time'],
+    ),
+  );
+
 const outside = (what: string, value: number, least: number, most: number) =>
   value >= least && value <= most
     ? []
@@ -184,7 +194,9 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'dnsmasq'))(`schedule 
     const least = sum(bounds.map((each) => Math.max(each.least - 1, 0)));
     const most = sum(bounds.map((each) => each.most + 1));
     expect.soft(outside('report', Number(report['unavailable-seconds']), least, most)).toEqual([]);
-    expect(Number(report['outage-count'])).toBeLessThanOrEqual(bounds.length);
+    expect(outagesApartIn(report).length, JSON.stringify(report.outage)).toBeLessThanOrEqual(
+      bounds.length,
+    );
     expect(sum(states.map((state) => Number(report[`${state}-seconds`])))).toBe(
       Math.floor(ended) - Math.floor(began),
     );
