@@ -162,17 +162,24 @@ export class Availability {
   }
 
   /** The seconds that are proven for one direction, and whether the unproven ones change nothing. */
-  directionIn(direction: Direction, range: Stretch): SecondCounts & { isCertain: boolean } {
+  directionIn(
+    direction: Direction,
+    range: Stretch,
+    isRoundTrip: boolean,
+  ): SecondCounts & { isCertain: boolean } {
     const seconds = wholeSecondsOf(range);
     const count = (set: Stretches): number =>
       lengthMsIn(without(set, this.excluded), seconds) / 1000;
     const countUnavailable = (errored: Stretches): number =>
       count(applyRule(this.everMeasured, errored, this.consecutive).unavailable);
     const proven = this.erroredWhere((span) => span.direction === direction);
+    // A probe that is lost on the way out gets no reply, and so says nothing of the way back.
+    const mayBeAny = isRoundTrip && direction === 'reverse';
     // A direction is unavailable only where the whole is, so no other second can change it.
     const possible = this.erroredWhere(
       (span) =>
-        (span.direction ?? direction) === direction && lengthMsIn(this.everUnavailable, span) > 0,
+        (mayBeAny || (span.direction ?? direction) === direction) &&
+        lengthMsIn(this.everUnavailable, span) > 0,
     );
     const unavailable = countUnavailable(proven);
     const all = this.secondsIn(range);

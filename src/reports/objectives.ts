@@ -14,11 +14,14 @@ export interface JudgedFigures {
   readonly packets?: { readonly merged: MergedSummary; readonly summary: Summary };
   /** So many packets are left out that those that remain cannot show an objective to be met. */
   readonly isPatchy: boolean;
+  /** So little of the range was measured that it cannot show any objective to be met. */
+  readonly isMostlyUnmeasured: boolean;
 }
 
-/** A figure that is at least `least`, and exactly that if it is whole. */
+/** A figure that is at least `least`. If it is whole, it is at most `most`, or else exactly `least`. */
 interface Finding {
   readonly least: number;
+  readonly most?: number;
   readonly isWhole: boolean;
 }
 
@@ -26,13 +29,14 @@ export function judgeObjectives(
   objective: ObjectiveSettings,
   figures: JudgedFigures,
 ): Pick<SessionReport, 'objective' | 'objectives-met'> {
-  const { packets, isPatchy } = figures;
+  const { packets, isPatchy, isMostlyUnmeasured } = figures;
   const rank = objective['delay-percentile'];
   const atMost = (metric: Judged['metric'], finding: Finding, percentile?: string): Judged[] => {
     const target = objective[metric];
     if (target === undefined) return [];
     const value = Number.isNaN(finding.least) ? undefined : decimal64(finding.least, 9);
-    const isMet = finding.isWhole && !isPatchy;
+    const isMet =
+      finding.isWhole && !isPatchy && !isMostlyUnmeasured && (finding.most ?? 0) <= Number(target);
     const verdict = Number(value) > Number(target) ? 'missed' : isMet ? 'met' : 'unknown';
     return [{ metric, percentile, target, value, verdict }];
   };
@@ -43,7 +47,7 @@ export function judgeObjectives(
   );
   const variation = worstOf(packets?.summary, (path, summary) => summary[path].pdv?.p99);
   const judged = [
-    ...judgeAvailability(objective.availability, figures.availability),
+    ...judgeAvailability(objective.availability, figures),
     ...atMost('loss-ratio', lossOf(figures)),
     ...atMost('delay', inSeconds(delay), rank),
     ...atMost('delay-variation', inSeconds(variation), decimal64(99, 3)),
@@ -56,22 +60,46 @@ export function judgeObjectives(
   };
 }
 
-function judgeAvailability(target: string | undefined, value: string | undefined): Judged[] {
+function judgeAvailability(target: string | undefined, figures: JudgedFigures): Judged[] {
   if (target === undefined) return [];
-  const verdict =
-    value === undefined ? 'unknown' : Number(value) >= Number(target) ? 'met' : 'missed';
+  const { availability: value, packets, isMostlyUnmeasured } = figures;
+  const isMet =
+    !isMostlyUnmeasured && Number(value) - errorPercentOf(packets?.summary) >= Number(target);
+  const verdict = Number(value) < Number(target) ? 'missed' : isMet ? 'met' : 'unknown';
   return [{ metric: 'availability', target, value, verdict }];
 }
 
 /**
- * Without a control connection or a route no probe is sent, and so none is lost. The share of
- * unavailable time is what a stream that went on sending would have lost at the least.
+ * A probe that could not be sent, or that got a DNS error, failed as a lost one did. Without a control
+ * connection no probe is even due, so the loss is at least the share of unavailable time. It is at most
+ * that share, and the packets' loss over the rest of the time.
  */
 function lossOf({ packets, time }: JudgedFigures): Finding {
-  const loss = worstOf(packets?.summary, (path, summary) => summary[path].lossRatio);
+  const loss = worstOf(packets?.summary, (path, summary) =>
+    path === 'roundTrip' ? failedPercentOf(summary) : summary[path].lossRatio,
+  );
   if (time.unavailableMs === 0) return loss;
-  const share = (100 * time.unavailableMs) / (time.unavailableMs + time.availableMs);
-  return { ...loss, least: Math.max(share, loss.least || 0) };
+  const share = time.unavailableMs / (time.unavailableMs + time.availableMs);
+  const percent = loss.least || 0;
+  return {
+    ...loss,
+    least: Math.max(100 * share, percent),
+    most: 100 * share + (1 - share) * percent,
+  };
+}
+
+function failedPercentOf({ counts, roundTrip }: Summary): number | undefined {
+  const { lost = 0, lossRatio } = roundTrip;
+  const { received, hostDropped, errorResponses, unsent = 0 } = counts;
+  if (unsent + errorResponses === 0) return lossRatio;
+  return (100 * (lost + unsent + errorResponses)) / (received + hostDropped + lost + unsent);
+}
+
+/** The seconds of a resolver that answers with errors count as available, though it did not serve. */
+function errorPercentOf(summary: Summary | undefined): number {
+  return summary?.counts.errorResponses
+    ? (100 * summary.counts.errorResponses) / summary.counts.received
+    : 0;
 }
 
 /** The figure of the round trip or, for a one-way session, of its worse direction. */

@@ -16,7 +16,8 @@ export interface ExplainedStretch extends Stretch {
   readonly direction?: Direction;
 }
 
-const nothingStored = 'nothing is stored: the agent or the session was not running';
+const nothingStored = 'nothing is stored: the agent or the session was not running, or was killed';
+const notYetEnded = 'too few good seconds had followed the outage before to end it';
 
 export const outagesIn = (availability: Availability, range: Stretch): Stretches =>
   within(availability.unavailable, wholeSecondsOf(range));
@@ -50,7 +51,8 @@ export function explainOutages(
     const mayBeForward = within(notReverse, outage).length > 0;
     const direction =
       mayBeForward === mayBeReverse ? undefined : mayBeForward ? 'forward' : 'reverse';
-    return { ...outage, direction, reason: longestCause(causes, outage) ?? heavyLoss };
+    const fallback = mayBeForward || mayBeReverse ? heavyLoss : notYetEnded;
+    return { ...outage, direction, reason: longestCause(causes, outage) ?? fallback };
   });
 }
 

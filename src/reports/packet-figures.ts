@@ -16,8 +16,6 @@ export class PacketFigures {
   readonly steps = new Map<number, StepFigures>();
   /** The time whose packets are counted, here or in the range before. */
   readonly counted: Stretch[] = [];
-  /** A roll-up had to be left out, wholly or in part, because its finer pieces are gone. */
-  lacksFinerPieces = false;
 
   constructor(
     private readonly reader: SeriesReader,
@@ -46,7 +44,6 @@ export class PacketFigures {
 
     const { pieces, isComplete } = this.reader.finer(rollUp);
     if (!isComplete && belongs) return this.add(piece, true);
-    this.lacksFinerPieces ||= !isComplete;
     for (const part of pieces) yield* this.take(part);
   }
 

@@ -40,7 +40,7 @@ export interface ReportOptions {
 }
 
 const maxListed = 1000;
-/** With more than this share of its time left out for want of finer pieces, no figure is "met". */
+/** With more than this share of the measured time left out, no figure of packets is "met". */
 const maxOmittedShare = 0.1;
 
 export function* reportSession(
@@ -82,8 +82,8 @@ export function* reportSession(
       availability: availabilityPercent(seconds),
       time,
       packets: merged && summary && { merged, summary },
-      isPatchy:
-        figures?.lacksFinerPieces === true && omittedMs > maxOmittedShare * totalMsOf(measured),
+      isPatchy: omittedMs > maxOmittedShare * totalMsOf(measured),
+      isMostlyUnmeasured: seconds.unmeasured > seconds.available + seconds.unavailable,
     }),
     'outage-count': String(outages.length),
     outage: listState(explained.map(explainedState)),
@@ -112,7 +112,7 @@ function directionState(
     summary[direction === 'forward' ? 'reverse' : 'forward'].lost === undefined;
   const seconds = isOnlyDirection
     ? { ...availability.secondsIn(range), isCertain: true }
-    : availability.directionIn(direction, range);
+    : availability.directionIn(direction, range, summary.roundTrip.lost !== undefined);
   return {
     availability: seconds.isCertain ? availabilityPercent(seconds) : undefined,
     'unavailable-seconds': String(seconds.unavailable),

@@ -118,8 +118,9 @@ test('each second has the state that a plain oracle gives it, whatever borders l
         const own = report[`${direction}-availability`];
         const proven = unavailableBy(direction).length;
         expect(Number(own['unavailable-seconds'])).toBe(proven);
-        const isKnown =
-          measured.length > 0 && unavailableBy(direction, 'unknown').length === proven;
+        // A probe that is lost on the way out says nothing of the way back.
+        const possible = unavailableBy(direction, 'unknown', 'forward').length;
+        const isKnown = measured.length > 0 && possible === proven;
         expect(own.availability !== undefined).toBe(isKnown);
       }
     },
@@ -143,7 +144,7 @@ test('nine bad seconds are no outage, ten are, and nine good ones do not end it'
     'severely-errored-seconds': '20',
     'unmeasured-seconds': '100',
     'forward-availability': { availability: '93.333333333' },
-    'reverse-availability': { availability: '100.0' },
+    'reverse-availability': { availability: undefined, 'unavailable-seconds': '0' },
     outage: [
       {
         'start-time': timeText(at(50)),

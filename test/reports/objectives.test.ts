@@ -95,3 +95,44 @@ test('a one-way session is judged by its worse direction, and its delay only bet
   expect(a.objective).toMatchObject([{ value: '0.012', verdict: 'missed' }]);
   expect(b.objective).toMatchObject([{ value: undefined, verdict: 'unknown' }]);
 });
+
+/** The verdicts on 100 s in which these packets were counted, and an outage had no probes. */
+async function verdictsOn(counts: object, lost: number, outageSeconds = 0) {
+  const store = open();
+  const session = store.session('a', { objective: { availability: '50.0', 'loss-ratio': '12.0' } });
+  const spans = outageSeconds > 0 ? cutSpans(at(0), at(outageSeconds)) : undefined;
+  const delaysNs = Array(100 - lost).fill(1e6);
+  const summary = intervalSummary(at(0), at(100), { delaysNs, lost: { forward: lost }, spans });
+  session.addSummary({ ...summary, counts: { ...summary.counts, ...counts } });
+  return store.verdicts();
+}
+
+test('unsent probes add to the loss of those that were sent', async () => {
+  expect(await verdictsOn({}, 10)).toEqual([true, 'met', 'met']);
+  expect(await verdictsOn({ unsent: 11 }, 10, 10)).toEqual([false, 'met', 'missed']);
+});
+
+test('an outage and loss that may together miss the objective do not meet it', async () => {
+  expect(await verdictsOn({}, 1, 10)).toEqual([true, 'met', 'met']);
+  expect(await verdictsOn({}, 10, 10)).toEqual([undefined, 'met', 'unknown']);
+});
+
+test('a resolver that answers with errors meets no objective', async () => {
+  expect(await verdictsOn({ errorResponses: 100 }, 0)).toEqual([false, 'unknown', 'missed']);
+});
+
+test('a range that is mostly unmeasured meets no objective', async () => {
+  const store = open();
+  store.session('a', { objective }).add(at(0), at(60), { delaysNs: tenOf(1e6) });
+  expect(await store.verdicts(0, 100)).toEqual([true, ...Array(4).fill('met')]);
+  expect(await store.verdicts(0, 200)).toEqual([undefined, ...Array(4).fill('unknown')]);
+});
+
+test('a short window that takes a long interval with it does not hide that interval’s loss', async () => {
+  const window = { name: 'w', 'start-time': timeText(at(3)), 'end-time': timeText(at(4)) };
+  const store = open({ maintenance: [window] });
+  const session = store.session('a', { objective });
+  session.add(at(0), at(50), { delaysNs: tenOf(1e6), lost: { forward: 3 } });
+  session.add(at(50), at(100), { delaysNs: tenOf(1e6) });
+  expect(await store.verdicts()).toEqual([undefined, 'met', 'unknown', 'unknown', 'unknown']);
+});

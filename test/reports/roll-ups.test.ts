@@ -179,7 +179,7 @@ test('a direction that is proven late reaches intervals, roll-ups and outages', 
     'unattributed-lost-packets': '0',
     forward: { 'lost-packets': '395', 'loss-ratio': '98.75' },
     reverse: { 'loss-ratio': '0.0' },
-    'reverse-availability': { availability: '100.0' },
+    'reverse-availability': { availability: undefined, 'unavailable-seconds': '0' },
     outage: [{ direction: 'forward' }],
   };
   expect(await read()).toMatchObject(proven);

@@ -46,6 +46,8 @@ const leaves = [
   'sent-packets',
   'rcv-packets',
   'unattributed-lost-packets',
+  'unsent-packets',
+  'error-responses',
 ] as const;
 
 const directionColumns = (way: 'round-trip' | 'forward' | 'reverse'): Column<ReportedSession>[] => [

@@ -1,6 +1,11 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addAgentFlags, agentUrlOf } from '../common/agent-flags.js';
 import type { ReportFlags } from './options.js';
+
+function onlyOnce(name: string, earlier: string | undefined): string {
+  if (earlier === undefined) return name;
+  throw new InvalidArgumentError('Give one session, or none for all.');
+}
 
 export function addReport(program: Command): void {
   const command = program
@@ -22,7 +27,7 @@ export function addReport(program: Command): void {
       'the zone of the month and of all times, such as Europe/Paris',
       'UTC',
     )
-    .option('--session <name>', 'only this session or mesh')
+    .option('--session <name>', 'only this session or mesh', onlyOnce)
     .addOption(
       new Option('--format <format>', "default: the output file's extension, or html").choices([
         'html',

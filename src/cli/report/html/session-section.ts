@@ -62,7 +62,9 @@ function cautionsOf(session: ReportedSession): string[] {
     session.availability === undefined
       ? 'Nothing was measured in this period, so nothing is known of the service.'
       : isPartlyMeasured(session) &&
-        `Only ${formatAvailability(coverage, 1)} of the period was measured. The figures and verdicts say nothing of the rest.`,
+        `${Number(coverage) < 0.1 ? 'Under 0.1%' : `Only ${formatAvailability(coverage, 1)}`} of the period was measured. The figures and verdicts say nothing of the rest.`,
+    session['error-responses'] !== undefined &&
+      `${formatCount(Number(session['error-responses']))} responses had an error code. They count against the loss objective.`,
     session.approximate &&
       'Part of the period was stored in less detail: it has no percentiles, and its outages are placed to within a measurement interval.',
     omittedSeconds > 0 &&
