@@ -115,8 +115,8 @@ export const sessionFamilies: readonly SessionFamily[] = [
     name: 'twamp_dns_error_responses_total',
     type: 'counter',
     help: 'DNS responses with an error code, such as SERVFAIL. They count as received.',
-    samples({ labels, counters }, emit) {
-      if (labels.protocol === 'dns') emit(counters.errorResponses);
+    samples({ traits, counters }, emit) {
+      if (traits.hasErrorResponses) emit(counters.errorResponses);
     },
   },
   counter('twamp_packets_host_dropped_total', 'hostDropped', 'Replies that this host dropped.'),

@@ -188,7 +188,10 @@ describe.skipIf(isUnfit)('a cluster installed with default values', () => {
 
   it('exports every metric that the rules read', async () => {
     const rules = readFileSync(join(chart, 'files/rules.yaml'), 'utf8');
-    for (const metric of new Set(rules.match(/(?<![:\w])twamp_\w+/g))) {
+    const metrics = new Set(rules.match(/(?<![:\w])twamp_\w+/g));
+    // Only a DNS probe has this series, and test/system/probes.test.ts reads it.
+    metrics.delete('twamp_dns_error_responses_total');
+    for (const metric of metrics) {
       expect(await count(metric), metric).toBeGreaterThan(0);
     }
   });

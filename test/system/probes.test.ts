@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { paths, startAgent } from '../support/agent.js';
+import { paths, startAgent, sumOf } from '../support/agent.js';
 import { slowPair } from '../support/delay.js';
 import { lacksNamespaces } from '../support/namespace.js';
 import { lacks } from '../support/tools.js';
@@ -83,6 +83,8 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'dnsmasq'))(
         'error-responses': '2',
         'round-trip': { 'lost-packets': '0' },
       });
+      const session = `probe-${probes}`;
+      expect(sumOf(await agent.metrics(), 'twamp_dns_error_responses_total', { session })).toBe(2);
     });
 
     test('the registry’s ICMP stream with no interval sends on each reply', async () => {

@@ -29,11 +29,14 @@ function check(probe: AgentProbeConfig, refuse: Refuse): void {
   checkProbe(probe, traits, refuse);
 }
 
-const session = hostSessionType({
-  protocolOf: () => 'dns',
-  peerOf: ({ target }) => target,
-  configOf,
-  Plan: DirectPlan,
-});
+const session = {
+  ...hostSessionType({
+    protocolOf: () => 'dns',
+    peerOf: ({ target }) => target,
+    configOf,
+    Plan: DirectPlan,
+  }),
+  traits: { hasErrorResponses: true },
+};
 
 export const kind = sessionListKind(probeList('dns'), session, check);

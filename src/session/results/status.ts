@@ -6,6 +6,8 @@ import { explainTimestampFault, type MeasuredPath, type Summary } from '../../st
 export interface MeasurementTraits {
   /** Packets are not returned, so the session has no round-trip series. */
   readonly isOneWay?: boolean;
+  /** A reply may carry an error code, so the session has a series that counts those. */
+  readonly hasErrorResponses?: boolean;
   /** The `last-error` for silence of unknown cause, where the kind can say more than the usual. */
   readonly noRepliesReason?: string;
 }
