@@ -3,7 +3,7 @@ export type { ClientPolicy } from './common/client-handshake.js';
 export { millisecondsUntil, ntpNow, unixTimeOf } from './common/clock.js';
 export { Dialer, type ControlTarget } from './common/dialer.js';
 export { CannotConnect, Declined, Disconnected, NoAnswer, Unmeasurable } from './common/errors.js';
-export { Refusal, Stalled, type RefusalReason } from './common/errors.js';
+export { Refusal, SetUpStalled, Stalled, type RefusalReason } from './common/errors.js';
 export type { ControlListener, ListeningPort } from './common/listener.js';
 export { memberPollMs, maxMemberLinks } from './common/micro-sessions.js';
 export { paddingFor, testFormatOf, variantOf } from './common/test-format.js';

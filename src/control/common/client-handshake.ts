@@ -7,7 +7,7 @@ import { setUpResponse, unkeyedResponse } from '../../wire/control/set-up-respon
 import { createOpener, createSealer, unprotected } from '../../wire/control/stream-cipher.js';
 import { deriveTokenKey, sealToken } from '../../wire/keys.js';
 import { Channel, type ConnectionSetup } from './channel.js';
-import { Declined, Disconnected, Stalled } from './errors.js';
+import { Declined, SetUpStalled, Stalled } from './errors.js';
 import type { TcpConnection } from './tcp-connection.js';
 
 /** The smallest PBKDF2 Count that RFC 4656 section 3.1 allows. */
@@ -70,7 +70,7 @@ async function awaitAnswer<T>(
   connection: TcpConnection,
   name: string,
   exchange: () => Promise<T>,
-  Timeout = Disconnected,
+  Timeout = SetUpStalled,
 ): Promise<T> {
   const askedAtMs = performance.now();
   const timeoutError = (): Error =>

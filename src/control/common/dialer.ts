@@ -24,12 +24,12 @@ interface SynSchedule {
 }
 
 /** Towards a server that answered the last time. */
-const knownServerSyns: SynSchedule = { spacingMs: 100, limitMs: 3000 };
+const knownServerSyns: SynSchedule = { spacingMs: 60, limitMs: 3000 };
 const connectLimitMs = 5000;
 /** The kernel repeats a SYN after a second. A first connection leaves that second to it. */
 const kernelRetryMs = 1000;
-/** Random loss of 30% each way takes this many SYNs in a row once in 3,000 tries. */
-const synsLostInOutage = 12;
+/** Random loss of 30% each way takes this many SYNs in a row about once in a million tries. */
+const synsLostInOutage = 20;
 
 /** In an outage, SYNs are this share of its length apart, within these bounds. */
 const outageSyns = { share: 1 / 400, leastMs: 200, mostMs: 1000 };

@@ -80,3 +80,6 @@ export class NoAnswer extends CannotConnect {}
 
 /** The server took too long over a command, although no outage of the path was found. */
 export class Stalled extends Disconnected {}
+
+/** As `Stalled`, while the connection was being set up. */
+export class SetUpStalled extends Stalled {}

@@ -1,6 +1,7 @@
 // Why an attempt failed decides what its time counts as.
 import { reasonOf } from '../../common/log.js';
-import { Declined, Disconnected, Refusal, Stalled, Unmeasurable } from '../../control/index.js';
+import { Declined, Disconnected, Refusal, Unmeasurable } from '../../control/index.js';
+import { SetUpStalled, Stalled } from '../../control/index.js';
 import { nsPerMs } from '../../stats/index.js';
 import type { Measurement } from '../results/index.js';
 
@@ -17,6 +18,12 @@ export class Unreachable extends Error {
   }
 }
 
+/** Under heavy random loss, TCP's backoff stalls one set-up in twenty. So many in a row are a hung server. */
+const stalledSetUpsInOutage = 3;
+
+export const isStalledSetUp = (error: unknown): boolean =>
+  error instanceof Unreachable && error.cause instanceof SetUpStalled;
+
 /** Whether the path or the peer is to blame, and not this host or a slow answer. */
 function isOutage(error: unknown): boolean {
   if (error instanceof Unreachable) return !(error.cause instanceof Stalled);
@@ -25,19 +32,23 @@ function isOutage(error: unknown): boolean {
   );
 }
 
-/** `missedProbes` is how many probes the session would have sent since it last sent or failed. */
+/**
+ * `missedProbes` is how many probes the session would have sent since it last sent or failed.
+ * `stalledSetUps` is how many attempts in a row, this one included, have stalled in their set-up.
+ */
 export function reportFailure(
   measurement: Measurement,
   error: unknown,
-  missedProbes: number,
+  { missedProbes, stalledSetUps }: { missedProbes: number; stalledSetUps: number },
 ): void {
-  const isPeerAtFault = isOutage(error);
+  const isPeerAtFault = isOutage(error) || stalledSetUps >= stalledSetUpsInOutage;
   // The rest of the attempt may have gone on a path that worked, or on this host's own delays.
   const sinceMs = isPeerAtFault && error instanceof Unreachable ? error.sinceMs : Infinity;
   for (const each of [measurement, ...measurement.members.values()]) {
     each.wasUnreachableFor(Math.max(performance.now() - sinceMs, 0) * nsPerMs);
     if (isPeerAtFault) each.counters.unreached += missedProbes;
   }
-  if (error instanceof Unreachable) measurement.unreachable(reasonOf(error));
-  else measurement.failed(reasonOf(error), isPeerAtFault ? 'peer' : 'host');
+  const atFault = isPeerAtFault ? 'peer' : 'host';
+  if (error instanceof Unreachable) measurement.unreachable(reasonOf(error), atFault);
+  else measurement.failed(reasonOf(error), atFault);
 }

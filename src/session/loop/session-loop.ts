@@ -4,7 +4,7 @@ import { pause } from '../../common/backoff.js';
 import type { Sender, Stream } from '../../engine/index.js';
 import type { ProbeSink, StreamProfile } from '../../stats/index.js';
 import type { Measurement } from '../results/index.js';
-import { reportFailure } from './failure.js';
+import { isStalledSetUp, reportFailure } from './failure.js';
 import { RetryPace } from './retry-pace.js';
 import type { SessionControl } from './session-registry.js';
 
@@ -153,6 +153,7 @@ export class SessionLoop implements SessionControl {
     const pace = new RetryPace();
     let [runIndex, dueBeforeRun] = [0, this.due];
     let missedSinceMs = performance.now();
+    let stalledSetUps = 0;
     while (generation === this.generation) {
       const { signal } = (this.attempt = new AbortController());
       const dueAtStart = this.due;
@@ -164,11 +165,15 @@ export class SessionLoop implements SessionControl {
         const missedMs = this.due > dueAtStart ? 0 : performance.now() - missedSinceMs;
         missedSinceMs = performance.now();
         if (signal.aborted) continue;
-        reportFailure(this.measurement, error, missedMs / 1000 / (plan.spacingSeconds ?? Infinity));
+        if (this.due > dueAtStart || !isStalledSetUp(error)) stalledSetUps = 0;
+        if (isStalledSetUp(error)) stalledSetUps++;
+        const missedProbes = missedMs / 1000 / (plan.spacingSeconds ?? Infinity);
+        reportFailure(this.measurement, error, { missedProbes, stalledSetUps });
         await (plan.awaitRetry?.(error, signal) ?? pause(pace.nextMs(error), signal));
         continue;
       }
       missedSinceMs = performance.now();
+      stalledSetUps = 0;
       if (signal.aborted) continue;
       if (plan.repeat !== repeatForever && runIndex >= plan.repeat) {
         return this.measurement.finished();

@@ -189,10 +189,12 @@ export class Measurement implements SessionReference {
    * There is no address or no control connection. The time up to now is unavailable, from the start
    * of the attempt. The time after is so only if more failure follows.
    */
-  unreachable(why: string): void {
-    this.ownLine?.failed(why);
+  /** `atFault` is `host` also where nothing shows the peer or the path to be at fault. */
+  unreachable(why: string, atFault: 'peer' | 'host' = 'peer'): void {
+    if (atFault === 'peer') this.ownLine?.failed(why);
+    else this.ownLine?.untested(why);
     this.endProbing('unreachable', why);
-    this.members.forEach((member) => member.unreachable(why));
+    this.members.forEach((member) => member.unreachable(why, atFault));
   }
 
   /** Makes the next failure reach back this far, and not to the start of its attempt. */
