@@ -13,7 +13,8 @@ const formats = {
   'ipv4-prefix': ['192.0.2.0/24', '0.0.0.0/0'],
   'ipv6-prefix': ['2001:db8::/32'],
   'domain-name': ['example.net', 'a.example.'],
-  'date-and-time': ['2030-01-31T12:00:00Z'],
+  // The canonical form has the device's own offset (RFC 6991), and yanglint writes UTC's like this.
+  'date-and-time': ['2030-01-31T12:00:00+00:00'],
   host: ['example.net', '192.0.2.1', '[2001:db8::1]'],
 };
 

@@ -36,7 +36,7 @@ export function runYanglint(kind: Kind, document: string | object) {
   const { status, stdout, stderr, error } = spawnSync(
     'yanglint',
     [...options, ...modules, monitoring, file],
-    { encoding: 'utf8', maxBuffer: 2 ** 28 },
+    { encoding: 'utf8', maxBuffer: 2 ** 28, env: { ...process.env, TZ: 'UTC' } },
   );
   if (error) throw error;
   return { complaint: status === 0 ? '' : stderr || `exit status ${status}`, canonical: stdout };
