@@ -44,10 +44,13 @@ interface Episode {
 const waitedSecondsOf = ({ process }) =>
   Number(readFileSync(`/proc/${process.child.pid}/schedstat`, 'utf8').split(' ')[1]) / 1e9;
 
+/** The time for which a hypervisor has kept this machine's processors from running. */
+const stolenSeconds = () => Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / 100;
+
 async function play(network, agent): Promise<Episode[]> {
   const episodes: Episode[] = [];
   for (const { name, seconds, calmSeconds } of schedule) {
-    const from = nowSeconds();
+    const [from, stolenBefore] = [nowSeconds(), stolenSeconds()];
     const before = new Map([agent, network.farAgent].map((each) => [each, waitedSecondsOf(each)]));
     await setTimeout(calmSeconds * 500);
     const beginning = nowSeconds();
@@ -62,7 +65,11 @@ async function play(network, agent): Promise<Episode[]> {
     const waits = [agent, network.farAgent].map(
       (each) => waitedSecondsOf(each) - (before.get(each) ?? 0),
     );
-    episodes.push({ name, ...times, busySeconds: Math.max(...waits) });
+    episodes.push({
+      name,
+      ...times,
+      busySeconds: Math.max(...waits) + stolenSeconds() - stolenBefore,
+    });
   }
   return episodes;
 }
