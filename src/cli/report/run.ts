@@ -65,8 +65,9 @@ function warnOfUnlistedOutages({ session: sessions = [] }: GetReportOutput): voi
 
 function formatOfFile(file: string): ReportFormat {
   const extension = extname(file).slice(1).toLowerCase();
-  if (extension === 'pdf')
+  if (extension === 'pdf') {
     throw new UsageError('there is no PDF format: write HTML, and print it from a browser');
+  }
   return extension === 'csv' || extension === 'json' ? extension : 'html';
 }
 
