@@ -2,6 +2,11 @@ import { defineConfig } from 'vitest/config';
 
 const shared = { setupFiles: ['test/support/setup.ts'], expect: { poll: { timeout: 20_000 } } };
 
+const system = { ...shared, testTimeout: 300_000, hookTimeout: 600_000 };
+
+/** These judge by the clock, or run programs at a priority that starves a test beside them. */
+const runAlone = ['test/system/shaped-links.test.ts', 'test/system/outages/schedule.test.ts'];
+
 export default defineConfig({
   test: {
     projects: [
@@ -17,11 +22,19 @@ export default defineConfig({
       },
       {
         test: {
-          ...shared,
+          ...system,
           name: 'system',
           include: ['test/system/**/*.test.ts'],
-          testTimeout: 300_000,
-          hookTimeout: 600_000,
+          exclude: runAlone,
+        },
+      },
+      {
+        test: {
+          ...system,
+          name: 'system-alone',
+          include: runAlone,
+          maxWorkers: 1,
+          sequence: { groupOrder: 1 },
         },
       },
     ],
