@@ -91,12 +91,18 @@ export class CapacityAssessment {
   }
 
   private judge(results: readonly CapacityTestResult[]): CapacityVerdict | undefined {
-    const { plan, peer } = this.options;
+    const { plan } = this.options;
     const verdict = judgePath(results.map((result) => judgeTest(plan, result)));
     if (verdict?.outcome !== 'pass') return verdict;
-    const mayFragment = plan.target.mtu > unfragmentedOctets[familyOf(peer.address) ?? 'ipv4'];
-    if (mayFragment && this.engine.driver.name !== 'native') return mtuNotShown(plan);
+    if (this.mayFragment) return mtuNotShown(plan);
     return { ...verdict, explanation: `${verdict.explanation} ${describeLoad(plan, results)}` };
+  }
+
+  /** Without the addon packets may leave as fragments, and then no result is a pass. */
+  private get mayFragment(): boolean {
+    const { plan, peer } = this.options;
+    const isLarge = plan.target.mtu > unfragmentedOctets[familyOf(peer.address) ?? 'ipv4'];
+    return isLarge && this.engine.driver.name !== 'native';
   }
 
   private async survey(): Promise<Survey> {
@@ -172,7 +178,10 @@ export class CapacityAssessment {
       if (result.decision === 'fail' || signal.aborted) return results;
     }
     // Overload disturbs other traffic, so it is sent only if a pass depends on it.
-    if (results.every((result) => judgeTest(plan, result).outcome === 'pass')) {
+    if (
+      !this.mayFragment &&
+      results.every((result) => judgeTest(plan, result).outcome === 'pass')
+    ) {
       results.push(await this.test(plan.overload, survey));
     }
     return results;
