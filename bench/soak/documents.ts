@@ -54,7 +54,9 @@ function fullTwamp({ kind, name, address, interval, dscp }: Session) {
     'key-id': kind === 'keyed' ? 'soak' : undefined,
     'test-session-request': [{ name, 'reflector-ip': address, 'test-packet-dscp': dscp }],
   };
-  const ours = Object.entries({ continuous: true, ...timing });
+  // Left to find out whose numbers the replies have, the session may send an uncounted probe.
+  const stateful = { 'stateful-reflector': true };
+  const ours = Object.entries({ continuous: true, ...stateful, ...timing });
   const stream = {
     name,
     'number-of-packets': 0,

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { paths, startAgent } from '../support/agent.js';
 import { lacksNamespaces, routed } from '../support/namespace.js';
@@ -32,6 +33,14 @@ const udpCounter = async (host, name) =>
 
 // The kernel verifies a packet of more than 76 octets only as it is read.
 const stream = ['-c', '50', '-i', '0.02', '-s', '200', '-L', '1'];
+
+/** Sends SIGSTOP, and waits until every thread of the agent has stopped. */
+async function stop(agent) {
+  agent.signal('SIGSTOP');
+  const tasks = `/proc/${agent.process.child.pid}/task`;
+  const isRunning = (task: string) => !/\) T /.test(readFileSync(`${tasks}/${task}/stat`, 'utf8'));
+  await expect.poll(() => readdirSync(tasks).filter(isRunning), { interval: 5 }).toEqual([]);
+}
 
 describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'ethtool'))('corrupt packets', () => {
   describe.concurrent.each(['ipv4', 'ipv6'])('over %s', (family) => {
@@ -95,7 +104,7 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'ethtool'))('corrupt p
       protocol: 'twamp-light',
       address: far.ipv4,
       interval: '0.005',
-      measurement: { 'padding-length': 1400, 'loss-timeout': '5' },
+      measurement: { 'padding-length': 1400, 'loss-timeout': '8' },
     });
     await reaches(agent, path, 'running');
     if (corrupts) {
@@ -106,12 +115,12 @@ describe.skipIf(lacksNamespaces() || lacks('nft', 'curl', 'ethtool'))('corrupt p
     await eventually(async () => expect(await udpCounter(near, 'InCsumErrors')).toBe(spoilt));
 
     // Probes gather in the stopped reflector's large queue, and their replies in the sender's.
-    responder.signal('SIGSTOP');
+    await stop(responder);
     const sent = await udpCounter(near, 'OutDatagrams');
     await eventually(async () =>
-      expect(await udpCounter(near, 'OutDatagrams')).toBeGreaterThan(sent + 150),
+      expect(await udpCounter(near, 'OutDatagrams')).toBeGreaterThan(sent + 300),
     );
-    agent.signal('SIGSTOP');
+    await stop(agent);
     responder.signal('SIGCONT');
     await eventually(async () => expect(await udpCounter(near, 'RcvbufErrors')).toBeGreaterThan(0));
     agent.signal('SIGCONT');

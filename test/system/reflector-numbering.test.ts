@@ -33,7 +33,7 @@ async function measure(
     address: far[family],
     count: 30,
     interval: '0.05',
-    measurement: { 'loss-timeout': '1', ...measurement },
+    measurement: { 'loss-timeout': '1', 'stateful-reflector': undefined, ...measurement },
   });
   const { total } = await reaches(agent, path, 'finished');
   expect(total).toMatchObject({ 'duplicate-packets': '0', 'invalid-packets': '0' });

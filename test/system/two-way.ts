@@ -78,7 +78,9 @@ function fullTwamp(name, { address, count, interval, dscp = 0, measurement = {} 
     'reflector-ip': address,
     'test-packet-dscp': dscp,
   };
-  const ours = Object.entries({ continuous: count === undefined, ...measurement });
+  // Left to find out whose numbers the replies have, the session may send an uncounted probe.
+  const stateful = { 'stateful-reflector': true };
+  const ours = Object.entries({ continuous: count === undefined, ...stateful, ...measurement });
   const stream = {
     name,
     'number-of-packets': count ?? 0,
