@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
@@ -81,3 +82,10 @@ export async function succeed(command: string[], options: RunOptions = {}) {
   }
   return stdout;
 }
+
+/** The time for which an agent's main thread has waited for a processor, by the kernel's count. */
+export const waitedSecondsOf = ({ process }) =>
+  Number(readFileSync(`/proc/${process.child.pid}/schedstat`, 'utf8').split(' ')[1]) / 1e9;
+
+/** The time for which a hypervisor has kept this machine's processors from running. */
+export const stolenSeconds = () => Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / 100;

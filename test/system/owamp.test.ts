@@ -147,15 +147,21 @@ describe.skipIf(isLacking)('OWAMP through a lossy router', () => {
       router.nft(`add chain inet loss cut${port} { type filter hook forward priority 0; }
         ${[`tcp dport ${port}`, `tcp sport ${port}`, `ip dscp ${dscp}`].map((match) => `add rule inet loss cut${port} ${match} drop`).join('\n')}`);
       const cutAt = Date.now();
+      const withheldSeconds = () => waitedSecondsOf(agent) + stolenSeconds();
+      const withheldBefore = withheldSeconds();
       await setTimeout(seconds * 1000);
       router.nft(`flush chain inet loss cut${port}`);
       const mendedAt = Date.now();
+      // Time in which this machine did not run the agent is rightly unmeasured.
+      const errorSeconds = 1 + withheldSeconds() - withheldBefore;
       const { total } = await eventually(async () => {
         const results = await reaches(agent, path, 'running');
         expect(Date.parse(results.latest['start-time'])).toBeGreaterThan(mendedAt);
         return results;
       });
-      expect(Number(total['unavailable-time'])).toBeGreaterThan((mendedAt - cutAt) / 1000 - 1);
+      expect(Number(total['unavailable-time'])).toBeGreaterThan(
+        (mendedAt - cutAt) / 1000 - errorSeconds,
+      );
       expect(Number(total['unavailable-time'])).toBeLessThan((Date.now() - cutAt) / 1000);
       await agent.delete(path);
     });

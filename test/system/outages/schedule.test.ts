@@ -1,10 +1,10 @@
 // A random schedule of faults against every kind of session. The schedule itself is the judge.
 // OUTAGES=seed,faults,longest chooses another schedule, its number of faults, and the longest in seconds.
-import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { startAgent, sumOf } from '../../support/agent.js';
 import { lacksNamespaces } from '../../support/namespace.js';
+import { stolenSeconds, waitedSecondsOf } from '../../support/processes.js';
 import { lacks } from '../../support/tools.js';
 import { faults, scheduleOf, startNetwork } from './faults.js';
 import {
@@ -39,13 +39,6 @@ interface Episode {
   /** The time for which this machine was too busy to run an agent. */
   busySeconds: number;
 }
-
-/** The time for which an agent's main thread has waited for a processor, by the kernel's count. */
-const waitedSecondsOf = ({ process }) =>
-  Number(readFileSync(`/proc/${process.child.pid}/schedstat`, 'utf8').split(' ')[1]) / 1e9;
-
-/** The time for which a hypervisor has kept this machine's processors from running. */
-const stolenSeconds = () => Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / 100;
 
 async function play(network, agent): Promise<Episode[]> {
   const episodes: Episode[] = [];
