@@ -8,7 +8,7 @@ const keys = { 'key-chain': [{ 'key-id': 'soak', 'secret-key': btoa('a long nigh
 // Whatever an agent keeps for a time is kept for seconds, so that a minute reaches the plateau.
 export const measurer = {
   'ietf-twamp:twamp': { client: keys },
-  ...agentWith({ history: { 'max-age': 3 } }),
+  ...agentWith({ history: { 'max-age': 3, 'roll-up-age': 0 } }),
 };
 
 export const responder = {

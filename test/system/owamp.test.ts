@@ -6,7 +6,7 @@ import { startAgent } from '../support/agent.js';
 import { lacksNamespaces, routed } from '../support/namespace.js';
 import { countsOf, eventually, owampDocument, reaches, sessionPath } from '../support/owamp.js';
 import { keyFile, startDaemon } from '../support/perfsonar.js';
-import { succeed } from '../support/processes.js';
+import { stolenSeconds, succeed, waitedSecondsOf } from '../support/processes.js';
 import { scratchFolder } from '../support/scratch.js';
 import { lacks, lacksPerfsonar } from '../support/tools.js';
 import { yanglint } from '../support/yanglint.js';
