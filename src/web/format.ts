@@ -61,3 +61,10 @@ export function formatAvailability(percent: string | undefined, decimals = 3): s
   const [whole = '', fraction = ''] = percent.split('.');
   return `${whole}.${fraction.padEnd(decimals, '0').slice(0, decimals)}%`;
 }
+
+/**
+ * A wait in an egress queue matters if it is long, and not small beside the delay that it would add
+ * to. Even with no queue, a packet takes some tens of microseconds to reach its interface.
+ */
+export const isNotableQueue = (waitSeconds: number, delaySeconds = 0): boolean =>
+  waitSeconds >= Math.max(0.001, delaySeconds / 20);

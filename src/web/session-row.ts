@@ -5,6 +5,7 @@ import {
   formatDuration,
   formatPercent,
   formatTime,
+  isNotableQueue,
   numberOf,
   type DelaySeconds,
 } from './format.js';
@@ -110,10 +111,6 @@ export function notableQueues({
     { host: "the reflector's", seconds: findings.reverseQueueSeconds ?? 0 },
   ].filter(({ seconds }) => isNotableQueue(seconds, figures.median));
 }
-
-/** A wait matters if it is long, and not small beside the delay that it would add to. */
-const isNotableQueue = (waitSeconds: number, delaySeconds = 0): boolean =>
-  waitSeconds >= Math.max(0.001, delaySeconds / 20);
 
 /** Why a session is not simply running, or why its figures need care, if that is known. */
 export function reasonText(session: SessionRow): string | undefined {

@@ -1,14 +1,17 @@
 // What ping prints: a line for each packet, and the summary.
 import type { SummaryState } from '../../model/generated/types.js';
 import { type ProbeRecord, nsPerSecond } from '../../stats/index.js';
-import { notMeasured, formatCount, formatPercent, formatTime } from '../../web/format.js';
+import {
+  notMeasured,
+  formatCount,
+  formatPercent,
+  formatTime,
+  isNotableQueue,
+} from '../../web/format.js';
 import { alignColumns } from '../common/columns.js';
 import type { TerminalHistograms } from './histogram.js';
 
 const directionPhrases = { forward: ' on the way out', reverse: ' on the way back', unknown: '' };
-
-/** Even with no queue, a packet takes some tens of microseconds to reach its interface. */
-const notableQueueSeconds = 0.001;
 
 /** What ping prints for a reply, or for a packet that had none. */
 export function packetLine(record: ProbeRecord): string {
@@ -47,8 +50,7 @@ function describeReply(record: ProbeRecord): string {
     '(clocks unsynchronised)': figures.length > 0 && roundTrip === undefined && !synchronized,
     '(reordered)': record.reordered,
     '(ECN mark)': record.congestionMarked,
-    [`(after ${formatTime(queueSeconds)} in this host's queue)`]:
-      queueSeconds >= notableQueueSeconds,
+    [`(after ${formatTime(queueSeconds)} in this host's queue)`]: isNotableQueue(queueSeconds),
   };
   return [
     ...figures,
@@ -181,9 +183,8 @@ function noteLines(total: SummaryState): string[] {
 function queueNotes(total: SummaryState): string[] {
   const explain = (path: PathState | undefined, packets: string, host: string): string[] => {
     const { mean, max } = path?.['egress-queue-delay'] ?? {};
-    // A wait matters if it is long, and not small beside the delay that it would add to.
     const delaySeconds = Number(total['round-trip']?.delay?.p50 ?? 0);
-    if (!(Number(mean) >= Math.max(notableQueueSeconds, delaySeconds / 20))) return [];
+    if (!isNotableQueue(Number(mean), delaySeconds)) return [];
     return [
       `${packets} waited ${time(mean)} on average (at most ${time(max)}) in ${host} egress queue.`,
       '  Delay is time on the wire and leaves that out; ICMP ping and applications see both.',
